@@ -1,0 +1,41 @@
+//! What an action is given to work with.
+
+use std::sync::Arc;
+
+use crate::db::{Conn, Pool};
+use crate::domain::caller::Caller;
+use crate::domain::error::Result;
+use crate::domain::keyring::Keyring;
+use crate::domain::links::Links;
+
+/// Each serving thread has its own, so that a call never waits on another thread.
+pub struct Services {
+    pub db: Pool,
+    pub keyring: Arc<Keyring>,
+    pub links: Arc<Links>,
+}
+
+/// For an action that reads.
+pub struct Context<'a> {
+    pub services: &'a Services,
+    pub caller: &'a Caller,
+}
+
+/// For an action that writes: all that it does is committed together, or not at all.
+pub struct Tx<'a> {
+    pub conn: &'a mut Conn,
+    pub caller: &'a Caller,
+    pub keyring: &'a Keyring,
+    pub links: &'a Links,
+}
+
+impl Context<'_> {
+    /// `work` runs again if it loses a race, so it must have no effect outside the database.
+    pub async fn transaction<T>(&self, work: impl AsyncFn(&mut Tx<'_>) -> Result<T>) -> Result<T> {
+        let Services { db, keyring, links } = self.services;
+        db.transaction(async |conn| {
+            work(&mut Tx { conn, caller: self.caller, keyring, links }).await
+        })
+        .await
+    }
+}

@@ -1,0 +1,19 @@
+//! The rules that actions share: proof of ownership, giving and ending access, and the verdict.
+
+pub mod direct;
+pub mod erasure;
+pub mod listing;
+pub mod locks;
+pub mod ownership;
+pub mod passes;
+pub mod people;
+pub mod personal;
+pub mod quota;
+pub mod records;
+pub mod verdict;
+
+mod context;
+mod renewal;
+mod settling;
+
+pub use context::{Context, Services, Tx};

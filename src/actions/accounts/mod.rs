@@ -1,0 +1,36 @@
+//! Profiles and their keys.
+
+mod create_key;
+mod delete_key;
+mod delete_profile;
+mod list_keys;
+mod me;
+mod save_profile;
+
+pub use create_key::*;
+pub use delete_key::*;
+pub use delete_profile::*;
+pub use list_keys::*;
+pub use me::*;
+pub use save_profile::*;
+
+use crate::access::records::Profile;
+use crate::actions::prelude::*;
+
+#[derive(Serialize, JsonSchema)]
+pub struct OneProfile {
+    profile: Profile,
+}
+
+/// An API key, without its secret.
+#[derive(Serialize, JsonSchema, Queryable, Selectable)]
+#[diesel(table_name = api_keys)]
+struct Key {
+    id: Uuid,
+    name: Option<String>,
+    /// `full` or `check`.
+    scope: String,
+    /// The start of the secret.
+    prefix: String,
+    created_at: Timestamp,
+}

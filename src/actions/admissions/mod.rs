@@ -1,0 +1,11 @@
+//! Visitors coming in.
+
+mod check;
+mod delete_admission;
+mod list_admissions;
+mod redeem;
+
+pub use check::*;
+pub use delete_admission::*;
+pub use list_admissions::*;
+pub use redeem::*;

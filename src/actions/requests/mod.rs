@@ -1,0 +1,11 @@
+//! Asking for access, and giving it to an address.
+
+mod invite;
+mod list_requests;
+mod request_access;
+mod resolve;
+
+pub use invite::*;
+pub use list_requests::*;
+pub use request_access::*;
+pub use resolve::*;

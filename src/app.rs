@@ -1,0 +1,102 @@
+//! Wiring: from settings to a running service.
+
+use std::net::TcpListener;
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result};
+use serde_json::Value;
+use uuid::Uuid;
+
+use crate::access::{Context, Services, people};
+use crate::auth::{Authenticator, service_key};
+use crate::config::Config;
+use crate::db::prelude::*;
+use crate::db::{self, Database, Pool};
+use crate::domain::email::Email;
+use crate::domain::error::Error;
+use crate::domain::keyring::Keyring;
+use crate::domain::links::Links;
+use crate::http::request::Request;
+use crate::http::{self, Shared};
+use crate::outbox::mail::Mailer;
+use crate::outbox::worker::Worker;
+
+/// For calls, shared out among the serving threads.
+const CONNECTIONS: usize = 16;
+/// For the outbox and for commands.
+const BACKGROUND_CONNECTIONS: usize = 2;
+
+pub async fn migrate(database_url: &str) -> Result<usize> {
+    db::migrate::run(&Database::at(database_url)?).await
+}
+
+pub struct App {
+    config: Config,
+    database: Database,
+    services: Services,
+}
+
+impl App {
+    /// Migrates the database, and makes sure that the secret key fits its data.
+    pub async fn open(config: &Config) -> Result<Self> {
+        let database =
+            Database::at(config.database_url.as_deref().context("DATABASE_URL is not set")?)?;
+        let secret_key = config.secret_key.as_ref().context("GENIE_SECRET_KEY is not set")?;
+        let public_url =
+            config.public_url.clone().unwrap_or_else(|| format!("http://{}", config.bind));
+        let services = Services {
+            db: Pool::new(&database, BACKGROUND_CONNECTIONS)?,
+            keyring: Arc::new(Keyring::new(secret_key, &config.old_secret_keys)?),
+            links: Arc::new(Links::new(&public_url, config.link_template.as_deref())),
+        };
+        db::migrate::run(&database).await?;
+        let register =
+            async |conn: &mut Conn| db::sealing_keys::register(conn, &services.keyring).await;
+        services.db.transaction(register).await.map_err(Error::into_cause)?;
+        Ok(Self { config: config.clone(), database, services })
+    }
+
+    pub async fn serve(self, listener: TcpListener) -> Result<()> {
+        let Self { config, database, services: Services { db, keyring, links } } = self;
+        let worker = Worker { db, keyring: keyring.clone(), mailer: Mailer::new(&config) };
+        let shared = Shared { authenticator: Authenticator::new(&config) };
+        let threads =
+            std::thread::available_parallelism().map_or(1, usize::from).min(CONNECTIONS / 4);
+        let services = move || {
+            Ok(Services {
+                db: Pool::new(&database, CONNECTIONS / threads)?,
+                keyring: keyring.clone(),
+                links: links.clone(),
+            })
+        };
+        tokio::select! {
+            served = http::serve(listener, threads, shared, services) => Ok(served?),
+            () = worker.run() => Ok(()),
+        }
+    }
+
+    /// Runs an action as the service key would, for `profile` if one is given.
+    pub async fn perform(&self, profile: Option<Uuid>, request: Value) -> Result<Value> {
+        let perform = async {
+            let caller =
+                service_key::identify(&self.services, profile.map(|id| id.to_string()).as_deref())
+                    .await?;
+            let action = Request::read(request.to_string().as_bytes(), false)?.into_action(None)?;
+            action.perform(&Context { services: &self.services, caller: &caller }).await
+        };
+        Ok(serde_json::from_slice(&perform.await.map_err(Error::into_cause)?.json)?)
+    }
+
+    pub async fn profile_with_email(&self, email: &str) -> Result<Option<Uuid>> {
+        let email = Email::parse(email).map_err(|rule| anyhow::anyhow!("the address {rule}"))?;
+        let holder = self.services.db.with(async |conn| people::holder_of(conn, &email).await);
+        holder.await.map_err(Error::into_cause)
+    }
+
+    /// Whether the database has never had a profile.
+    pub async fn is_empty(&self) -> Result<bool> {
+        let any = diesel::select(diesel::dsl::exists(profiles::table.select(profiles::id)));
+        let any = self.services.db.with(async |conn| Ok(any.get_result::<bool>(conn).await?));
+        Ok(!any.await.map_err(Error::into_cause)?)
+    }
+}

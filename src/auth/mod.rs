@@ -1,0 +1,62 @@
+//! From a credential to a caller. Nothing here is cached, so a revoked key stops at once.
+
+mod api_key;
+pub mod service_key;
+
+use crate::access::Services;
+use crate::config::Config;
+use crate::domain::caller::Caller;
+use crate::domain::error::{Code, Result};
+use crate::domain::secret::API_KEY_PREFIX;
+use service_key::ServiceKey;
+
+/// What a request presents.
+#[derive(Default)]
+pub struct Presented<'a> {
+    pub bearer: Option<&'a str>,
+    pub api_key: Option<&'a str>,
+    /// Means something only beside the service key.
+    pub user_id: Option<&'a str>,
+    pub admin_mode: bool,
+}
+
+pub struct Authenticator {
+    service_key: Option<ServiceKey>,
+}
+
+impl Authenticator {
+    pub fn new(config: &Config) -> Self {
+        Self { service_key: config.service_key.as_deref().map(ServiceKey::new) }
+    }
+
+    pub async fn identify(&self, services: &Services, presented: &Presented<'_>) -> Result<Caller> {
+        let mut caller = match (presented.api_key, presented.bearer) {
+            // This header comes first, because clients such as supabase-js always send a bearer.
+            (Some(key), _) => api_key::identify(services, key).await?,
+            (None, Some(bearer)) => {
+                self.identify_bearer(services, bearer, presented.user_id).await?
+            }
+            (None, None) => Caller::Visitor,
+        };
+        if let Caller::Profile(actor) = &mut caller {
+            actor.admin_mode = presented.admin_mode;
+        }
+        Ok(caller)
+    }
+
+    async fn identify_bearer(
+        &self,
+        services: &Services,
+        bearer: &str,
+        user_id: Option<&str>,
+    ) -> Result<Caller> {
+        if self.service_key.as_ref().is_some_and(|key| key.is(bearer)) {
+            service_key::identify(services, user_id).await
+        } else if bearer.starts_with(API_KEY_PREFIX) {
+            api_key::identify(services, bearer).await
+        } else {
+            Err(Code::InvalidToken
+                .because("The bearer token is neither an API key nor the service key."))
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! The service key is the host application or, with `x-user-id`, exactly that profile.
+
+use crate::access::{Services, people};
+use crate::domain::caller::{Actor, Caller, Credential};
+use crate::domain::error::{Error, Result};
+use crate::domain::secret::Digest;
+
+pub struct ServiceKey(Digest);
+
+impl ServiceKey {
+    pub fn new(key: &str) -> Self {
+        Self(Digest::of(key))
+    }
+
+    /// Compares digests, so the time it takes says nothing about the key.
+    pub fn is(&self, bearer: &str) -> bool {
+        self.0 == Digest::of(bearer)
+    }
+}
+
+pub async fn identify(services: &Services, user_id: Option<&str>) -> Result<Caller> {
+    let Some(user_id) = user_id else {
+        return Ok(Caller::Service);
+    };
+    let id = user_id
+        .parse()
+        .map_err(|_| Error::invalid("The `x-user-id` header must be a profile's UUID."))?;
+    let profile = services.db.with(async |conn| people::find(conn, id).await).await?;
+    let role = profile.ok_or_else(|| Error::not_found("profile", "x-user-id"))?.role;
+    Ok(Caller::Profile(Actor { id, role, credential: Credential::Delegated, admin_mode: false }))
+}

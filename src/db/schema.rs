@@ -1,0 +1,153 @@
+// The tables as Diesel sees them. `diesel print-schema` writes this file.
+
+pub mod genie_access {
+    diesel::table! {
+        genie_access.admissions (id) {
+            id -> Int8,
+            grant_id -> Int8,
+            agent_id -> Uuid,
+            user_id -> Nullable<Uuid>,
+            created_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.agent_access_grants (id) {
+            id -> Int8,
+            agent_id -> Uuid,
+            token_digest -> Bytea,
+            token_sealed -> Bytea,
+            label -> Text,
+            max_uses -> Int4,
+            use_count -> Int4,
+            expires_at -> Nullable<Timestamptz>,
+            last_used_at -> Nullable<Timestamptz>,
+            granted_by -> Uuid,
+            email -> Nullable<Text>,
+            user_id -> Nullable<Uuid>,
+            created_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.agent_access_requests (id) {
+            id -> Uuid,
+            seq -> Int8,
+            agent_id -> Uuid,
+            email -> Text,
+            message -> Nullable<Text>,
+            solution -> Nullable<Text>,
+            resolved_at -> Nullable<Timestamptz>,
+            created_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.agent_users (agent_id, user_id) {
+            agent_id -> Uuid,
+            user_id -> Uuid,
+            seq -> Int8,
+            granted_by -> Uuid,
+            expires_at -> Nullable<Timestamptz>,
+            created_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.agents (id) {
+            id -> Uuid,
+            seq -> Int8,
+            owner_id -> Uuid,
+            name -> Text,
+            url_name -> Text,
+            is_public -> Bool,
+            url -> Nullable<Text>,
+            created_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.api_keys (id) {
+            id -> Uuid,
+            seq -> Int8,
+            user_id -> Uuid,
+            digest -> Bytea,
+            prefix -> Text,
+            name -> Nullable<Text>,
+            scope -> Text,
+            created_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.deliveries (id) {
+            id -> Int8,
+            message_id -> Uuid,
+            agent_id -> Nullable<Uuid>,
+            kind -> Text,
+            recipient -> Text,
+            about -> Nullable<Text>,
+            content_sealed -> Nullable<Bytea>,
+            turn -> Int4,
+            state -> Text,
+            attempts -> Int4,
+            next_attempt_at -> Timestamptz,
+            last_error -> Nullable<Text>,
+            created_at -> Timestamptz,
+            finished_at -> Nullable<Timestamptz>,
+        }
+    }
+
+    diesel::table! {
+        genie_access.passes (digest) {
+            digest -> Bytea,
+            admission_id -> Nullable<Int8>,
+            agent_id -> Nullable<Uuid>,
+            user_id -> Nullable<Uuid>,
+            owner_id -> Nullable<Uuid>,
+            expires_at -> Nullable<Timestamptz>,
+        }
+    }
+
+    diesel::table! {
+        genie_access.profiles (id) {
+            id -> Uuid,
+            email -> Nullable<Text>,
+            full_name -> Nullable<Text>,
+            avatar_url -> Nullable<Text>,
+            role -> Text,
+            created_at -> Timestamptz,
+            deleted_at -> Nullable<Timestamptz>,
+        }
+    }
+
+    diesel::table! {
+        genie_access.quota_uses (id) {
+            id -> Int8,
+            quota -> Text,
+            subject -> Uuid,
+            amount -> Int4,
+            expires_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.sealing_keys (fingerprint) {
+            fingerprint -> Bytea,
+        }
+    }
+
+    diesel::allow_tables_to_appear_in_same_query!(
+        admissions,
+        agent_access_grants,
+        agent_access_requests,
+        agent_users,
+        agents,
+        api_keys,
+        deliveries,
+        passes,
+        profiles,
+        quota_uses,
+        sealing_keys,
+    );
+}

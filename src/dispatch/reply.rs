@@ -1,0 +1,41 @@
+//! From an action's answer to a status and JSON.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::actions::shapes::{Created, Saved};
+use crate::domain::error::Result;
+
+pub struct Reply {
+    pub status: u16,
+    pub json: Vec<u8>,
+}
+
+pub trait Answer {
+    fn into_reply(self) -> Result<Reply>;
+}
+
+fn reply(status: u16, body: &impl Serialize) -> Result<Reply> {
+    Ok(Reply { status, json: serde_json::to_vec(body)? })
+}
+
+impl<T: Serialize + JsonSchema> Answer for T {
+    fn into_reply(self) -> Result<Reply> {
+        reply(200, &self)
+    }
+}
+
+impl<T: Serialize + JsonSchema> Answer for Created<T> {
+    fn into_reply(self) -> Result<Reply> {
+        reply(201, &self.0)
+    }
+}
+
+impl<T: Serialize + JsonSchema> Answer for Saved<T> {
+    fn into_reply(self) -> Result<Reply> {
+        match self {
+            Self::Created(body) => reply(201, &body),
+            Self::Updated(body) => reply(200, &body),
+        }
+    }
+}

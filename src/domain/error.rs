@@ -1,0 +1,177 @@
+//! Every way in which a call can fail.
+
+use std::time::Duration;
+
+use diesel::result::DatabaseErrorKind::{
+    ForeignKeyViolation, SerializationFailure, UniqueViolation,
+};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug)]
+pub enum Error {
+    /// The caller can mend it, and the message says how.
+    Refused(Refusal),
+    /// Another write got there first. Running the action again gives the right answer.
+    LostRace(anyhow::Error),
+    /// The cause goes to the log, never to the client.
+    Internal(anyhow::Error),
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Error")]
+pub struct Refusal {
+    pub code: Code,
+    /// Names the field, the cause and the remedy.
+    pub message: String,
+    /// The HTTP status.
+    pub status: u16,
+    /// Why `redeem` was refused.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<Reason>,
+    #[serde(skip)]
+    pub retry_after: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+#[schemars(rename = "ErrorCode")]
+pub enum Code {
+    ValidationError,
+    InvalidAction,
+    Unauthorized,
+    InvalidKeyPrefix,
+    KeyNotFound,
+    InvalidToken,
+    Forbidden,
+    GeniePrivate,
+    AgentNotFound,
+    NotFound,
+    RateLimitExceeded,
+    InternalError,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Reason {
+    Invalid,
+    Expired,
+    Exhausted,
+}
+
+impl Code {
+    pub fn status(self) -> u16 {
+        match self {
+            Self::ValidationError | Self::InvalidAction => 400,
+            Self::Unauthorized
+            | Self::InvalidKeyPrefix
+            | Self::KeyNotFound
+            | Self::InvalidToken => 401,
+            Self::Forbidden | Self::GeniePrivate => 403,
+            Self::AgentNotFound | Self::NotFound => 404,
+            Self::RateLimitExceeded => 429,
+            Self::InternalError => 500,
+        }
+    }
+
+    /// The code as it is written on the wire.
+    pub fn name(self) -> String {
+        heck::AsShoutySnakeCase(format!("{self:?}")).to_string()
+    }
+
+    pub fn refusal(self, message: impl Into<String>) -> Refusal {
+        Refusal {
+            code: self,
+            message: message.into(),
+            status: self.status(),
+            reason: None,
+            retry_after: None,
+        }
+    }
+
+    pub fn because(self, message: impl Into<String>) -> Error {
+        Error::Refused(self.refusal(message))
+    }
+}
+
+impl Error {
+    pub fn invalid(message: impl Into<String>) -> Self {
+        Code::ValidationError.because(message)
+    }
+
+    /// A `VALIDATION_ERROR` for which HTTP has a more exact status than 400.
+    pub fn invalid_as(status: u16, message: impl Into<String>) -> Self {
+        Self::Refused(Refusal { status, ..Code::ValidationError.refusal(message) })
+    }
+
+    pub fn forbidden(message: impl Into<String>) -> Self {
+        Code::Forbidden.because(message)
+    }
+
+    pub fn not_found(thing: &str, field: &str) -> Self {
+        Code::NotFound.because(format!("No such {thing}. Check `{field}`."))
+    }
+
+    pub fn no_genie() -> Self {
+        Code::AgentNotFound.because("No such Genie. `list-genies` shows yours.")
+    }
+
+    pub fn unauthorized() -> Self {
+        Code::Unauthorized
+            .because("This needs a credential. Send `Authorization: Bearer <API key or token>`.")
+    }
+
+    pub fn private(reason: Reason) -> Self {
+        let cause = match reason {
+            Reason::Invalid => "This Genie is private, and no valid link or pass was given.",
+            Reason::Expired => "This link has expired.",
+            Reason::Exhausted => "This link has been used up.",
+        };
+        let refusal =
+            Code::GeniePrivate.refusal(format!("{cause} Ask for access with `request-access`."));
+        Self::Refused(Refusal { reason: Some(reason), ..refusal })
+    }
+
+    pub fn rate_limited(cause: &str, wait: Duration) -> Self {
+        let wait = Duration::from_secs(wait.as_secs() + 1);
+        let refusal =
+            Code::RateLimitExceeded.refusal(format!("{cause} Try again in {} s.", wait.as_secs()));
+        Self::Refused(Refusal { retry_after: Some(wait), ..refusal })
+    }
+
+    /// For callers that report to an operator rather than to a client.
+    pub fn into_cause(self) -> anyhow::Error {
+        match self {
+            Self::Refused(refusal) => anyhow::Error::msg(refusal.message),
+            Self::LostRace(cause) | Self::Internal(cause) => cause,
+        }
+    }
+}
+
+impl From<anyhow::Error> for Error {
+    fn from(cause: anyhow::Error) -> Self {
+        Self::Internal(cause)
+    }
+}
+
+impl From<serde_json::Error> for Error {
+    fn from(cause: serde_json::Error) -> Self {
+        Self::Internal(cause.into())
+    }
+}
+
+impl From<diesel::result::Error> for Error {
+    fn from(cause: diesel::result::Error) -> Self {
+        // Actions look before they write, so a broken key means that the data changed in between.
+        let raced = match &cause {
+            diesel::result::Error::DatabaseError(kind, info) => {
+                matches!(kind, UniqueViolation | ForeignKeyViolation | SerializationFailure)
+                    || info.sqlstate() == Some(diesel::pg::sql_state::T_R_DEADLOCK_DETECTED)
+            }
+            _ => false,
+        };
+        if raced { Self::LostRace(cause.into()) } else { Self::Internal(cause.into()) }
+    }
+}

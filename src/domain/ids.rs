@@ -1,0 +1,25 @@
+//! Identifiers that need more than a plain UUID's meaning.
+
+use diesel::deserialize::FromSqlRow;
+use diesel::expression::AsExpression;
+use diesel::sql_types;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::newtype::{described_as, stored_as};
+
+/// Its own type, so that it can't be passed where a profile's id is meant.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, AsExpression, FromSqlRow,
+)]
+#[diesel(sql_type = sql_types::Uuid)]
+pub struct GenieId(pub Uuid);
+
+stored_as!(GenieId(Uuid) as sql_types::Uuid);
+described_as!(GenieId, { "type": "string", "format": "uuid", "x-alias": "agentId" });
+
+/// A row's number as a parameter. The published API sends it as text, and answers with a number.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct RowId(pub i64);
+
+described_as!(RowId, { "type": ["integer", "string"], "pattern": "^[0-9]+$" });

@@ -1,0 +1,116 @@
+//! Encryption of what must be read back: link tokens, queued mail and the like.
+//!
+//! The stored form is `0x01 | key fingerprint (8) | nonce (12) | ciphertext | tag (16)`, by
+//! AES-256-GCM with the first nine bytes as associated data. It is a released format.
+
+use anyhow::{Context, Result, anyhow};
+use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
+use aws_lc_rs::hmac;
+use diesel::deserialize::FromSqlRow;
+use diesel::expression::AsExpression;
+use diesel::sql_types::Binary;
+
+use super::newtype::stored_as;
+use super::secret::Secret;
+
+const VERSION: u8 = 1;
+const HEADER_LEN: usize = 9;
+
+#[derive(Clone, Debug, AsExpression, FromSqlRow)]
+#[diesel(sql_type = Binary)]
+pub struct Sealed(Vec<u8>);
+
+stored_as!(Sealed(Vec<u8>) as Binary);
+
+/// The key that seals, and the older ones that still open.
+pub struct Keyring {
+    current: Key,
+    old: Vec<Key>,
+}
+
+struct Key {
+    header: Vec<u8>,
+    cipher: RandomizedNonceKey,
+}
+
+impl Key {
+    fn new(bytes: &[u8; 32]) -> Result<Self> {
+        let tag =
+            hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, bytes), b"genie-access key fingerprint");
+        let header = [VERSION].iter().chain(tag.as_ref()).take(HEADER_LEN).copied().collect();
+        Ok(Self { header, cipher: RandomizedNonceKey::new(&AES_256_GCM, bytes)? })
+    }
+}
+
+impl Keyring {
+    pub fn new(current: &[u8; 32], old: &[[u8; 32]]) -> Result<Self> {
+        Ok(Self {
+            current: Key::new(current)?,
+            old: old.iter().map(Key::new).collect::<Result<_>>()?,
+        })
+    }
+
+    /// The bytes that begin everything the current key seals. They reveal nothing of the key.
+    pub fn fingerprint(&self) -> &[u8] {
+        &self.current.header
+    }
+
+    pub fn has(&self, fingerprint: &[u8]) -> bool {
+        self.find(fingerprint).is_some()
+    }
+
+    pub fn seal(&self, plain: impl AsRef<[u8]>) -> Result<Sealed> {
+        let Key { header, cipher } = &self.current;
+        let mut body = plain.as_ref().to_vec();
+        let nonce = cipher.seal_in_place_append_tag(Aad::from(header), &mut body)?;
+        Ok(Sealed([header.as_slice(), nonce.as_ref(), &body].concat()))
+    }
+
+    pub fn open(&self, sealed: &Sealed) -> Result<Vec<u8>> {
+        let damaged = || anyhow!("an encrypted value is damaged");
+        let (header, rest) = sealed.0.split_at_checked(HEADER_LEN).ok_or_else(damaged)?;
+        let (nonce, body) = rest.split_first_chunk::<NONCE_LEN>().ok_or_else(damaged)?;
+        let key = self.find(header).context("a value was encrypted with a key that is in neither GENIE_SECRET_KEY nor GENIE_OLD_SECRET_KEYS")?;
+        let mut body = body.to_vec();
+        let plain = key.cipher.open_in_place(Nonce::from(nonce), Aad::from(header), &mut body);
+        let length = plain.map_err(|_| damaged())?.len();
+        body.truncate(length);
+        Ok(body)
+    }
+
+    pub fn open_secret(&self, sealed: &Sealed) -> Result<Secret> {
+        Ok(String::from_utf8(self.open(sealed)?)?.into())
+    }
+
+    fn find(&self, header: &[u8]) -> Option<&Key> {
+        [&self.current].into_iter().chain(&self.old).find(|key| key.header == header)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::domain::seeded())]
+
+        #[test]
+        fn an_old_key_still_opens_and_a_strange_one_does_not(plain: Vec<u8>) {
+            let sealed = Keyring::new(&[1; 32], &[]).unwrap().seal(&plain).unwrap();
+            prop_assert_eq!(Keyring::new(&[2; 32], &[[1; 32]]).unwrap().open(&sealed).unwrap(), plain);
+            prop_assert!(Keyring::new(&[2; 32], &[]).unwrap().open(&sealed).is_err());
+        }
+
+        #[test]
+        fn any_changed_or_missing_byte_is_noticed(plain: Vec<u8>, at: prop::sample::Index) {
+            let keyring = Keyring::new(&[1; 32], &[]).unwrap();
+            let mut sealed = keyring.seal(&plain).unwrap();
+            let at = at.index(sealed.0.len());
+            prop_assert!(keyring.open(&Sealed(sealed.0[..at].to_vec())).is_err());
+            sealed.0[at] ^= 1;
+            prop_assert!(keyring.open(&sealed).is_err());
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! The URLs that people are given.
+
+use super::ids::GenieId;
+use super::secret::Secret;
+
+pub struct Links {
+    template: String,
+}
+
+impl Links {
+    pub fn new(public_url: &str, template: Option<&str>) -> Self {
+        // In the fragment, the token stays out of server logs and `Referer`.
+        let standard = || format!("{public_url}/g/{{url_name}}#token={{token}}");
+        Self { template: template.map_or_else(standard, str::to_owned) }
+    }
+
+    /// The links of one Genie.
+    pub fn to(&self, id: GenieId, url_name: &str) -> GenieLinks {
+        GenieLinks(self.template.replace("{id}", &id.0.to_string()).replace("{url_name}", url_name))
+    }
+}
+
+pub struct GenieLinks(String);
+
+impl GenieLinks {
+    pub fn with(&self, token: &Secret) -> Secret {
+        self.0.replace("{token}", token.expose()).into()
+    }
+}

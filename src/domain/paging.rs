@@ -1,0 +1,80 @@
+//! Paging by position. Rows are numbered as they are added and listed from the highest down, so
+//! rows added meanwhile land before the first page and can't shift a later one.
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::newtype::described_as;
+use super::numbers::PageSize;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Cursor(i64);
+
+described_as!(Cursor, { "type": "string" });
+
+impl From<Cursor> for String {
+    fn from(cursor: Cursor) -> Self {
+        BASE64_URL_SAFE_NO_PAD.encode(cursor.0.to_be_bytes())
+    }
+}
+
+impl TryFrom<String> for Cursor {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let bytes =
+            BASE64_URL_SAFE_NO_PAD.decode(text).ok().and_then(|bytes| bytes.try_into().ok());
+        bytes
+            .map(i64::from_be_bytes)
+            .map(Self)
+            .ok_or("must be the `nextCursor` of an earlier answer")
+    }
+}
+
+/// The part of a listing that was asked for.
+#[derive(Clone, Copy)]
+pub struct Window {
+    limit: Option<i32>,
+    cursor: Option<Cursor>,
+}
+
+/// What a listing's answer says about the rows beyond it.
+#[derive(Serialize, JsonSchema)]
+pub struct More {
+    /// Present when the listing is paged; null on the last page.
+    #[serde(rename = "nextCursor", skip_serializing_if = "Option::is_none")]
+    next_cursor: Option<Option<Cursor>>,
+}
+
+impl Window {
+    pub fn new(limit: Option<PageSize>, cursor: Option<Cursor>) -> Self {
+        Self { limit: limit.map(PageSize::get), cursor }
+    }
+
+    /// Rows come from below this position.
+    pub fn before(self) -> i64 {
+        self.cursor.map_or(i64::MAX, |cursor| cursor.0)
+    }
+
+    /// The SQL `LIMIT`: one more than asked for, which tells whether another page follows.
+    pub fn fetch(self) -> Option<i64> {
+        self.limit.map(|limit| i64::from(limit) + 1)
+    }
+
+    /// Cuts fetched rows, each with its position, down to the page.
+    pub fn page<T>(self, rows: impl IntoIterator<Item = (i64, T)>) -> (Vec<T>, More) {
+        let mut rows = rows.into_iter();
+        let mut last = None;
+        let size = self.limit.map_or(usize::MAX, |limit| limit as usize);
+        let page = rows.by_ref().take(size).map(|(position, row)| {
+            last = Some(Cursor(position));
+            row
+        });
+        let page = page.collect();
+        let paged = self.limit.is_some() || self.cursor.is_some();
+        (page, More { next_cursor: paged.then(|| rows.next().and(last)) })
+    }
+}

@@ -1,0 +1,78 @@
+//! Tokens, passes and keys. A secret and its digest are different types, and neither prints.
+
+use std::fmt;
+
+use aws_lc_rs::digest::{SHA256, digest};
+use diesel::expression::AsExpression;
+use diesel::sql_types::Binary;
+use serde::{Deserialize, Serialize};
+
+use super::newtype::{described_as, stored_as};
+
+pub const API_KEY_PREFIX: &str = "hg_live_";
+
+#[allow(clippy::expect_used, reason = "without randomness nothing here is safe to continue")]
+pub fn random_bytes() -> [u8; 32] {
+    let mut bytes = [0; 32];
+    getrandom::fill(&mut bytes).expect("the operating system gives random bytes");
+    bytes
+}
+
+pub fn random_hex() -> String {
+    hex::encode(random_bytes())
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Secret(String);
+
+described_as!(Secret, { "type": "string" });
+
+impl Secret {
+    pub fn generate() -> Self {
+        Self(random_hex())
+    }
+
+    pub fn expose(&self) -> &str {
+        &self.0
+    }
+
+    /// The first characters: enough to tell secrets apart, too few to help guess one.
+    pub fn start(&self, length: usize) -> String {
+        self.0.chars().take(length).collect()
+    }
+
+    pub fn digest(&self) -> Digest {
+        Digest::of(&self.0)
+    }
+}
+
+impl From<String> for Secret {
+    fn from(text: String) -> Self {
+        Self(text)
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Secret(…)")
+    }
+}
+
+/// SHA-256. Secrets hold 256 random bits, so they need no salt and no slow hash.
+#[derive(Clone, PartialEq, Eq, Hash, AsExpression)]
+#[diesel(sql_type = Binary)]
+pub struct Digest(Vec<u8>);
+
+stored_as!(Digest(Vec<u8>) as Binary);
+
+impl Digest {
+    pub fn of(bytes: impl AsRef<[u8]>) -> Self {
+        Self(digest(&SHA256, bytes.as_ref()).as_ref().to_vec())
+    }
+}
+
+impl fmt::Debug for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Digest(…)")
+    }
+}

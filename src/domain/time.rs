@@ -1,0 +1,182 @@
+//! Points in time: read in the spellings that tools send, written as RFC 3339 in UTC.
+
+use diesel::deserialize::FromSqlRow;
+use diesel::expression::AsExpression;
+use diesel::sql_types::Timestamptz;
+use serde::{Deserialize, Serialize, Serializer, ser};
+use time::format_description::well_known::{Iso8601, Rfc3339};
+use time::macros::{format_description, time};
+use time::{Date, OffsetDateTime, PrimitiveDateTime, UtcOffset};
+
+use super::newtype::{described_as, stored_as};
+
+const EXPECTED: &str = "must be an ISO 8601 time from 1970 to 9999, such as 2030-01-31T09:00:00Z, \
+                        or a date such as 2030-01-31; other forms are ambiguous";
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, AsExpression, FromSqlRow,
+)]
+#[serde(try_from = "String")]
+#[diesel(sql_type = Timestamptz)]
+pub struct Timestamp(OffsetDateTime);
+
+stored_as!(Timestamp(OffsetDateTime) as Timestamptz);
+described_as!(Timestamp, { "type": "string", "format": "date-time" });
+
+impl Timestamp {
+    fn parse(text: &str) -> Option<Self> {
+        // A bare number could be a date without hyphens, seconds or a spreadsheet's day count.
+        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let text = text.to_ascii_uppercase();
+        let time = match text.split_once(['T', ' ']) {
+            None => end_of_day(&text)?,
+            Some((date, time)) => moment(&format!("{date}T{}", with_standard_offset(time)))?,
+        };
+        let time = time.checked_to_offset(UtcOffset::UTC)?;
+        // Postgres keeps microseconds.
+        let time = time.replace_microsecond(time.microsecond()).ok()?;
+        (1970..=9999).contains(&time.year()).then_some(Self(time))
+    }
+
+    /// As a person reads it: "31 January 2030 at 09:00 UTC".
+    pub fn in_words(self) -> String {
+        let (hour, minute, _) = self.0.to_hms();
+        format!(
+            "{} {} {} at {hour:02}:{minute:02} UTC",
+            self.0.day(),
+            self.0.month(),
+            self.0.year()
+        )
+    }
+}
+
+/// Whether changing an expiry gives more time. `None` is never.
+pub fn extends(before: Option<Timestamp>, after: Option<Timestamp>) -> bool {
+    before.is_some_and(|before| after.is_none_or(|after| after > before))
+}
+
+fn end_of_day(date: &str) -> Option<OffsetDateTime> {
+    let date = Date::parse(date, format_description!("[year]-[month]-[day]")).ok()?;
+    Some(date.with_time(time!(23:59:59)).assume_utc())
+}
+
+fn moment(text: &str) -> Option<OffsetDateTime> {
+    if let Ok(time) = OffsetDateTime::parse(text, &Rfc3339)
+        .or_else(|_| OffsetDateTime::parse(text, &Iso8601::PARSING))
+    {
+        return Some(time);
+    }
+    // Checked here, because the parser below would read an offset and then ignore it.
+    let has_offset = text.split_once('T')?.1.contains(['Z', '+', '-']);
+    let time = PrimitiveDateTime::parse(text, &Iso8601::PARSING).ok().filter(|_| !has_offset)?;
+    Some(time.assume_utc())
+}
+
+/// `09:00:00 +0100` and `09:00:00 UTC` become `09:00:00+01:00` and `09:00:00Z`.
+fn with_standard_offset(time: &str) -> String {
+    if let Some(clock) = time.strip_suffix("UTC") {
+        return format!("{}Z", clock.trim_end());
+    }
+    let Some((clock, offset)) = time.find(['+', '-']).and_then(|at| time.split_at_checked(at))
+    else {
+        return time.to_owned();
+    };
+    match offset.split_at_checked(3) {
+        // ISO 8601 doesn't mix `09:00` with `+0100`, but `strftime` does.
+        Some((hours, minutes)) if clock.contains(':') && minutes.len() == 2 => {
+            format!("{}{hours}:{minutes}", clock.trim_end())
+        }
+        _ => format!("{}{offset}", clock.trim_end()),
+    }
+}
+
+impl TryFrom<String> for Timestamp {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        Self::parse(&text).ok_or(EXPECTED)
+    }
+}
+
+impl Serialize for Timestamp {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.0.format(&Rfc3339).map_err(ser::Error::custom)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn read(text: &str) -> Option<String> {
+        Timestamp::parse(text).map(|time| time.0.format(&Rfc3339).unwrap())
+    }
+
+    #[test]
+    fn every_usual_spelling_is_the_same_moment() {
+        for text in [
+            "2030-01-31T09:00:00Z",
+            "2030-01-31t09:00:00z",
+            "2030-01-31T09:00:00.000Z",
+            "2030-01-31T09:00",
+            "2030-01-31T09:00Z",
+            "2030-01-31 09:00:00",
+            "2030-01-31 09:00:00+00",
+            "2030-01-31 14:30:00+05:30",
+            "2030-01-31T10:00:00+0100",
+            "2030-01-31 04:00:00 -0500",
+            "2030-01-31 09:00:00 UTC",
+            "20300131T090000Z",
+            "2030-01-31T09:00:00.000000400Z",
+        ] {
+            assert_eq!(read(text).as_deref(), Some("2030-01-31T09:00:00Z"), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_bare_date_lasts_through_its_day() {
+        assert_eq!(read("2030-01-31").unwrap(), "2030-01-31T23:59:59Z");
+    }
+
+    #[test]
+    fn ambiguous_and_impossible_times_are_refused() {
+        for text in [
+            "01/02/2030",
+            "1896080400",
+            "20300131",
+            "2030-02-30",
+            "1969-12-31",
+            "9999-12-31T23:59:59-01:00",
+            "2030-01-31 09:00 PM",
+            "2030-01-31T09:00:00 01:00",
+            "2030-01-31 09:00:00 EST",
+            "2030-01-31T09:00+99:00",
+            "tomorrow",
+        ] {
+            assert_eq!(read(text), None, "{text}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::domain::seeded())]
+
+        #[test]
+        fn an_offset_never_changes_the_moment(seconds in 0..253_000_000_000_i64, minutes in -720..=840) {
+            let time = OffsetDateTime::from_unix_timestamp(seconds + 86_400).unwrap();
+            let text = time.to_offset(UtcOffset::from_whole_seconds(minutes * 60).unwrap()).format(&Rfc3339).unwrap();
+            prop_assert_eq!(Timestamp::parse(&text), Some(Timestamp(time)));
+            prop_assert_eq!(Timestamp::parse(&text.replace('T', " ")), Some(Timestamp(time)));
+        }
+
+        #[test]
+        fn no_text_panics(text in "[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9:.+Zé -]{0,18}") {
+            if let Some(time) = read(&text) {
+                prop_assert!(time.ends_with('Z'));
+            }
+        }
+    }
+}

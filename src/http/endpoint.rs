@@ -1,0 +1,51 @@
+//! The one endpoint: bytes, action, answer.
+
+use actix_web::web::{Data, Payload};
+use actix_web::{HttpMessage, HttpRequest, HttpResponse};
+
+use super::envelope::{self, Framing};
+use super::observe::Call;
+use super::request::Request;
+use super::{Shared, body, headers};
+use crate::access::{Context, Services};
+use crate::dispatch::reply::Reply;
+use crate::domain::error::Result;
+
+pub async fn call(
+    http: HttpRequest,
+    payload: Payload,
+    shared: Data<Shared>,
+    services: Data<Services>,
+) -> HttpResponse {
+    let mut call = Call::default();
+    let mut response = match answer(&http, payload, &shared, &services, &mut call).await {
+        Ok(reply) => envelope::success(reply, http.app_data().copied().unwrap_or(Framing::Bare)),
+        Err(error) => envelope::failure(error),
+    };
+    response.extensions_mut().insert(call);
+    response
+}
+
+async fn answer(
+    http: &HttpRequest,
+    payload: Payload,
+    shared: &Shared,
+    services: &Services,
+    call: &mut Call,
+) -> Result<Reply> {
+    let bytes = body::read(http, payload).await?;
+    let is_form = http.content_type().eq_ignore_ascii_case("application/x-www-form-urlencoded");
+    let request = Request::read(&bytes, is_form)?;
+    call.action = Some(&request.entry().name);
+
+    let caller = shared
+        .authenticator
+        .identify(services, &headers::presented(http, request.admin_mode)?)
+        .await?;
+    call.profile = caller.id();
+    // Before the parameters, so that a caller who may not use an action learns that first.
+    caller.must_be_in(request.entry().audience)?;
+
+    let action = request.into_action(headers::text(http, "x-agent-access-token")?)?;
+    action.perform(&Context { services, caller: &caller }).await
+}

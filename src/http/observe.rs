@@ -1,0 +1,58 @@
+//! One log line for each request, under an id that its response carries too.
+//! Paths and bodies stay out of it, because a client may have put a secret there.
+
+use std::time::Instant;
+
+use actix_web::body::MessageBody;
+use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::http::header::{HeaderName, HeaderValue};
+use actix_web::middleware::Next;
+use tracing::field::display;
+use tracing::{error, info};
+use uuid::Uuid;
+
+use crate::domain::error::Code;
+
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// What the endpoint learned about a request.
+#[derive(Clone, Copy, Default)]
+pub struct Call {
+    pub action: Option<&'static str>,
+    pub profile: Option<Uuid>,
+}
+
+/// Why a request failed.
+pub struct Outcome {
+    pub code: Code,
+    pub cause: Option<String>,
+}
+
+pub async fn request(
+    request: ServiceRequest,
+    next: Next<impl MessageBody>,
+) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
+    let started = Instant::now();
+    let request_id = Uuid::new_v4().to_string();
+    let mut response = next.call(request).await?;
+    log(&response, &request_id, started);
+    response.headers_mut().insert(REQUEST_ID, HeaderValue::try_from(request_id)?);
+    Ok(response)
+}
+
+fn log<B>(response: &ServiceResponse<B>, request_id: &str, started: Instant) {
+    let extensions = response.response().extensions();
+    let Call { action, profile } = extensions.get().copied().unwrap_or_default();
+    let outcome = extensions.get::<Outcome>();
+    let route = action.is_none().then(|| response.request().match_pattern()).flatten();
+    let profile = profile.map(display);
+    let status = response.status().as_u16();
+    let code = outcome.map(|outcome| outcome.code.name());
+    let micros = u64::try_from(started.elapsed().as_micros()).unwrap_or(u64::MAX);
+    match outcome.and_then(|outcome| outcome.cause.as_deref()) {
+        Some(cause) => {
+            error!(request_id, action, route, profile, status, code, micros, cause, "request")
+        }
+        None => info!(request_id, action, route, profile, status, code, micros, "request"),
+    }
+}

@@ -1,0 +1,167 @@
+//! Turns each accepted spelling of a value into the one that its Rust type reads.
+
+use std::ops::RangeInclusive;
+
+use serde_json::{Map, Value};
+use uuid::Uuid;
+
+use super::fields::{Field, Kind};
+use super::syntax::{Members, Raw};
+use crate::domain::error::Error;
+use crate::domain::text::trim;
+
+/// How much of a client's own word is compared or repeated in an error.
+const QUOTED_LENGTH: usize = 40;
+
+/// What is wrong, and where. Values are never quoted: one may be a secret in the wrong place.
+pub struct Fault {
+    path: String,
+    problem: String,
+}
+
+pub fn object(members: Members, fields: &[Field]) -> Result<Map<String, Value>, Fault> {
+    let mut clean = Map::with_capacity(members.len() + 1);
+    for (key, raw) in members {
+        let field = fields
+            .iter()
+            .find(|field| field.spellings.contains(&key))
+            .ok_or_else(|| Fault::unknown(&key, fields))?;
+        let Some(value) = member(raw, field).map_err(|fault| fault.within(&key))? else {
+            continue;
+        };
+        match clean.get(&field.name) {
+            Some(earlier) if *earlier != value => return Err(Fault::repeated(&field.name)),
+            _ => clean.insert(field.name.clone(), value),
+        };
+    }
+    match fields.iter().find(|field| field.required && !clean.contains_key(&field.name)) {
+        Some(missing) => Err(Fault::new("is required").within(&missing.name)),
+        None => Ok(clean),
+    }
+}
+
+/// `None` where what was sent means the same as leaving the field out.
+fn member(raw: Raw, field: &Field) -> Result<Option<Value>, Fault> {
+    match raw {
+        Raw::Null => Ok(field.null_clears.then_some(Value::Null)),
+        _ if !raw.is_blank() => value(raw, &field.kind).map(Some),
+        _ => match field.kind {
+            Kind::Integer if field.null_clears => Err(Fault::new(
+                "is empty, which is ambiguous: leave it out to keep the limit, or send 0 for none",
+            )),
+            Kind::Expiry if field.null_clears => Err(Fault::new(
+                r#"is empty, which is ambiguous: leave it out to keep the expiry, or send "never" to remove it"#,
+            )),
+            _ => Ok(None),
+        },
+    }
+}
+
+pub fn value(raw: Raw, kind: &Kind) -> Result<Value, Fault> {
+    let text = |raw: Raw| match raw {
+        Raw::Text(text) if text.contains('\0') => {
+            Err(Fault::new("must not contain a NUL character"))
+        }
+        Raw::Text(text) if trim(&text).len() == text.len() => Ok(text),
+        Raw::Text(text) => Ok(trim(&text).to_owned()),
+        Raw::Number(number) => Ok(number.to_string()),
+        Raw::Bool(flag) if matches!(kind, Kind::Boolean) => Ok(flag.to_string()),
+        _ => Err(Fault::expected(kind)),
+    };
+    let clean = match kind {
+        Kind::Text => Some(text(raw)?.into()),
+        Kind::Word => Some(text(raw)?.to_ascii_lowercase().into()),
+        Kind::OneOf(words) => Some(text(raw)?.to_ascii_lowercase())
+            .filter(|word| words.contains(word))
+            .map(Value::from),
+        Kind::Uuid => Uuid::try_parse(&text(raw)?).ok().map(|id| id.to_string().into()),
+        Kind::Integer => whole_number(&text(raw)?).map(Value::from),
+        Kind::Boolean => text(raw)?.to_ascii_lowercase().parse::<bool>().ok().map(Value::from),
+        Kind::Expiry => Some(text(raw)?)
+            .map(|time| if time.eq_ignore_ascii_case("never") { Value::Null } else { time.into() }),
+        Kind::List(item, length) => Some(list(raw, item, length)?),
+        Kind::Object(fields) => match raw.unpacked() {
+            Raw::Object(members) => Some(object(members, fields)?.into()),
+            _ => None,
+        },
+    };
+    clean.ok_or_else(|| Fault::expected(kind))
+}
+
+fn whole_number(text: &str) -> Option<i64> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    // In much of the world, "1.000" is a thousand.
+    let exact = fraction.bytes().all(|digit| digit == b'0') && fraction.len() != 3;
+    whole.parse().ok().filter(|_| exact)
+}
+
+fn list(raw: Raw, item: &Kind, length: &RangeInclusive<usize>) -> Result<Value, Fault> {
+    let items = match raw.unpacked() {
+        Raw::List(items) => items,
+        Raw::Text(text) => {
+            let parts =
+                text.split([',', ';', '\t', '\r', '\n']).filter(|part| !trim(part).is_empty());
+            parts.map(|part| Raw::Text(part.into())).collect()
+        }
+        _ => return Err(Fault::new("must be a list")),
+    };
+    if !length.contains(&items.len()) {
+        return Err(Fault::new(format!(
+            "must have from {} to {} items",
+            length.start(),
+            length.end()
+        )));
+    }
+    let clean =
+        |(index, raw)| value(raw, item).map_err(|fault| fault.within(&format!("[{index}]")));
+    items.into_iter().enumerate().map(clean).collect()
+}
+
+pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let word: String = word.chars().take(QUOTED_LENGTH).collect();
+    candidates.min_by_key(|candidate| strsim::damerau_levenshtein(&word, candidate))
+}
+
+impl Fault {
+    fn new(problem: impl Into<String>) -> Self {
+        Self { path: String::new(), problem: problem.into() }
+    }
+
+    fn expected(kind: &Kind) -> Self {
+        Self::new(match kind {
+            Kind::Text | Kind::Word => "must be text".into(),
+            Kind::OneOf(words) => format!("must be one of: {}", words.join(", ")),
+            Kind::Uuid => "must be a UUID, such as 3f2b8c1e-5d47-4a9b-8e60-1c2d3e4f5a6b".into(),
+            Kind::Integer => "must be a whole number within its range, such as 10".into(),
+            Kind::Boolean => "must be true or false".into(),
+            Kind::Expiry => "must be a time, such as 2030-01-31T09:00:00Z".into(),
+            Kind::List(..) => "must be a list".into(),
+            Kind::Object(_) => "must be an object".into(),
+        })
+    }
+
+    fn unknown(key: &str, fields: &[Field]) -> Self {
+        let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
+        let remedy = match nearest(key, names.iter().copied()) {
+            Some(nearest) => format!("Did you mean `{nearest}`? It takes: {}", names.join(", ")),
+            None => "It takes none".into(),
+        };
+        let key: String = key.chars().take(QUOTED_LENGTH).collect();
+        Self::new(format!("is not a field of this action. {remedy}")).within(&key)
+    }
+
+    pub fn repeated(name: &str) -> Self {
+        Self::new("is given twice with different values. Send it once").within(name)
+    }
+
+    pub fn within(self, parent: &str) -> Self {
+        let dot = if self.path.is_empty() || self.path.starts_with('[') { "" } else { "." };
+        Self { path: format!("{parent}{dot}{}", self.path), ..self }
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Self::invalid(format!("`{}` {}.", fault.path, fault.problem))
+    }
+}

@@ -1,0 +1,86 @@
+//! What an action's parameters are, read from their JSON Schema.
+
+use std::ops::RangeInclusive;
+
+use heck::{ToLowerCamelCase, ToSnakeCase};
+use schemars::generate::SchemaSettings;
+use serde_json::Value;
+
+use crate::dispatch::catalogue::Entry;
+
+pub struct Field {
+    pub name: String,
+    pub spellings: Vec<String>,
+    pub kind: Kind,
+    pub required: bool,
+    /// On an update, null clears the stored value; elsewhere it is the same as absent.
+    pub null_clears: bool,
+}
+
+pub enum Kind {
+    Text,
+    /// Text whose case doesn't matter.
+    Word,
+    OneOf(Vec<String>),
+    Uuid,
+    Integer,
+    Boolean,
+    Expiry,
+    List(Box<Kind>, RangeInclusive<usize>),
+    Object(Vec<Field>),
+}
+
+pub fn of(entry: &Entry) -> Vec<Field> {
+    let mut generator = SchemaSettings::default()
+        .with(|settings| settings.inline_subschemas = true)
+        .into_generator();
+    of_object((entry.signature.params)(&mut generator).as_value())
+}
+
+fn of_object(schema: &Value) -> Vec<Field> {
+    let required = words(schema, "required");
+    let properties = schema.get("properties").and_then(Value::as_object);
+    let field = |(name, schema): (&String, &Value)| Field {
+        name: name.clone(),
+        spellings: [name.clone()]
+            .into_iter()
+            .chain(words(schema, "x-alias"))
+            .flat_map(|name| [name.to_snake_case(), name.to_lower_camel_case()])
+            .collect(),
+        kind: kind(schema),
+        required: required.contains(name),
+        null_clears: schema.get("x-null-clears").is_some(),
+    };
+    properties.into_iter().flatten().map(field).collect()
+}
+
+fn kind(schema: &Value) -> Kind {
+    let types = words(schema, "type");
+    let is = |name: &str| types.iter().any(|one| one == name);
+    let count = |key: &str| {
+        schema.get(key).and_then(Value::as_u64).and_then(|count| usize::try_from(count).ok())
+    };
+    match (schema.get("format").and_then(Value::as_str), schema.get("items")) {
+        (_, Some(items)) => Kind::List(
+            Box::new(kind(items)),
+            count("minItems").unwrap_or(0)..=count("maxItems").unwrap_or(usize::MAX),
+        ),
+        (Some("uuid"), _) => Kind::Uuid,
+        (Some("date-time"), _) => Kind::Expiry,
+        _ if schema.get("enum").is_some() => Kind::OneOf(words(schema, "enum")),
+        _ if is("integer") => Kind::Integer,
+        _ if is("boolean") => Kind::Boolean,
+        _ if is("object") => Kind::Object(of_object(schema)),
+        _ => Kind::Text,
+    }
+}
+
+/// A keyword's value where that is one string or a list of them.
+fn words(schema: &Value, keyword: &str) -> Vec<String> {
+    let values = match schema.get(keyword) {
+        Some(Value::Array(values)) => values.as_slice(),
+        Some(value) => std::slice::from_ref(value),
+        None => &[],
+    };
+    values.iter().filter_map(Value::as_str).map(str::to_owned).collect()
+}

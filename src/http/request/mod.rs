@@ -1,0 +1,125 @@
+//! From the bytes of a body to an `Action`. All the spellings that clients use end here: what each
+//! parameter accepts follows from its type's schema, so no action knows about any of this.
+
+mod coerce;
+mod fields;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::dispatch::Action;
+use crate::dispatch::catalogue::{CATALOGUE, Entry};
+use crate::domain::error::{Code, Error, Result};
+use fields::{Field, Kind};
+use syntax::{Members, Raw};
+
+const RESOURCE: &str = "genie-access";
+
+struct Form {
+    entry: &'static Entry,
+    fields: Vec<Field>,
+}
+
+static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
+    CATALOGUE.iter().map(|entry| Form { entry, fields: fields::of(entry) }).collect()
+});
+
+/// A body whose action is known, and whose parameters are still as they were sent.
+pub struct Request {
+    form: &'static Form,
+    params: Members,
+    pub admin_mode: bool,
+}
+
+impl Request {
+    pub fn read(body: &[u8], is_form: bool) -> Result<Self> {
+        let mut params = flatten(syntax::parse(body, is_form)?)?;
+        if take(&mut params, &["resource"], &Kind::Word)?
+            .is_some_and(|resource| resource != RESOURCE)
+        {
+            return Err(Code::InvalidAction
+                .because(format!("Unknown `resource`. This service has only `{RESOURCE}`.")));
+        }
+        let Some(Value::String(name)) = take(&mut params, &["action"], &Kind::Word)? else {
+            return Err(Error::invalid(r#"`action` is required, as in {"action":"list-genies"}."#));
+        };
+        let form = FORMS
+            .iter()
+            .find(|form| form.entry.name == name)
+            .ok_or_else(|| unknown_action(&name))?;
+        let admin_mode = take(&mut params, &["adminMode", "admin_mode"], &Kind::Boolean)?
+            == Some(Value::Bool(true));
+        Ok(Self { form, params, admin_mode })
+    }
+
+    pub fn entry(&self) -> &'static Entry {
+        self.form.entry
+    }
+
+    pub fn into_action(self, token_header: Option<&str>) -> Result<Action> {
+        let Self { form: Form { entry, fields }, mut params, .. } = self;
+        if let Some(token) = token_header.filter(|_| entry.name == "redeem") {
+            params.push(("token".into(), Raw::Text(token.into())));
+        }
+        // `id` is allowed on every action. Where it is unused or null, it is as good as absent.
+        let uses_id = fields.iter().any(|field| field.name == "id");
+        params.retain(|(key, value)| key != "id" || (uses_id && !matches!(value, Raw::Null)));
+
+        let mut clean = coerce::object(params, fields)?;
+        clean.insert("action".into(), entry.name.as_str().into());
+        let clean = Value::Object(clean);
+        Action::deserialize(&clean).map_err(|error| match (entry.signature.fault)(&clean) {
+            Some(fault) => Error::invalid(format!("`{}` {}.", fault.path(), fault.inner())),
+            None => error.into(),
+        })
+    }
+}
+
+/// Lifts the members of `data` to the top, so that flat and nested parameters are alike.
+fn flatten(members: Members) -> Result<Members> {
+    let mut flat = Members::with_capacity(members.len());
+    for (key, value) in members {
+        if key != "data" {
+            flat.push((key, value));
+            continue;
+        }
+        match value.unpacked() {
+            Raw::Object(nested) => flat.extend(nested),
+            value if value.is_blank() => {}
+            _ => {
+                return Err(Error::invalid(
+                    "`data` must be an object that holds the action's parameters.",
+                ));
+            }
+        }
+    }
+    Ok(flat)
+}
+
+/// Removes one of the fields that every action has, and gives its value.
+fn take(members: &mut Members, names: &[&str], kind: &Kind) -> Result<Option<Value>> {
+    let mut found = None;
+    for (key, raw) in members.extract_if(.., |(key, _)| names.contains(&key.as_str())) {
+        if !raw.is_blank() {
+            let value = coerce::value(raw, kind).map_err(|fault| fault.within(&key))?;
+            if found.replace(value.clone()).is_some_and(|earlier| earlier != value) {
+                return Err(coerce::Fault::repeated(&key).into());
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn unknown_action(name: &str) -> Error {
+    let names: Vec<&str> = CATALOGUE.iter().map(|entry| entry.name.as_str()).collect();
+    let nearest = coerce::nearest(name, names.iter().copied()).unwrap_or_default();
+    Code::InvalidAction.because(format!(
+        "Unknown `action`. Did you mean `{nearest}`? Actions: {}.",
+        names.join(", ")
+    ))
+}

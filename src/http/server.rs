@@ -1,0 +1,78 @@
+//! The routes, and the server that answers them.
+
+use std::net::TcpListener;
+use std::sync::Arc;
+
+use actix_web::http::Method;
+use actix_web::http::header::{ALLOW, HeaderValue};
+use actix_web::middleware::from_fn;
+use actix_web::web::{self, Data, ServiceConfig};
+use actix_web::{App, HttpResponse, HttpServer, Resource};
+
+use super::envelope::{self, Framing};
+use super::{endpoint, health, observe};
+use crate::access::Services;
+use crate::auth::Authenticator;
+use crate::domain::error::{Code, Error};
+
+/// What all serving threads have in common.
+pub struct Shared {
+    pub authenticator: Authenticator,
+}
+
+/// Serves until SIGINT or SIGTERM. `services` is called once on each serving thread.
+pub async fn serve(
+    listener: TcpListener,
+    threads: usize,
+    shared: Shared,
+    services: impl Fn() -> anyhow::Result<Services> + Send + Clone + 'static,
+) -> std::io::Result<()> {
+    let shared = Data::from(Arc::new(shared));
+    let app = move || {
+        App::new()
+            .app_data(shared.clone())
+            .data_factory({
+                let services = services.clone();
+                move || std::future::ready(services())
+            })
+            .wrap(from_fn(observe::request))
+            .configure(routes)
+            .default_service(web::to(no_such_path))
+    };
+    HttpServer::new(app).workers(threads).listen(listener)?.run().await
+}
+
+fn routes(config: &mut ServiceConfig) {
+    for (path, framing) in [
+        ("/genie-access", Framing::Bare),
+        ("/functions/v1/genie-access", Framing::Bare),
+        ("/v1", Framing::Enveloped),
+        ("/v1/genie-access", Framing::Enveloped),
+    ] {
+        config.service(only("POST", path).app_data(framing).post(endpoint::call));
+    }
+    config.service(only("GET, HEAD", "/healthz").route(get().to(health::alive)));
+    config.service(only("GET, HEAD", "/readyz").route(get().to(health::ready)));
+}
+
+fn get() -> actix_web::Route {
+    web::route().guard(actix_web::guard::fn_guard(|request| {
+        matches!(request.head().method, Method::GET | Method::HEAD)
+    }))
+}
+
+/// A path that answers other methods with the error envelope.
+fn only(methods: &'static str, path: &str) -> Resource {
+    web::resource(path).default_service(web::to(move || async move {
+        let mut response = envelope::failure(Error::invalid_as(
+            405,
+            format!("Wrong method. This path takes {methods}."),
+        ));
+        response.headers_mut().insert(ALLOW, HeaderValue::from_static(methods));
+        response
+    }))
+}
+
+async fn no_such_path() -> HttpResponse {
+    envelope::failure(Code::NotFound.because("No such path. Send actions to `POST /genie-access`."))
+}

@@ -1,0 +1,37 @@
+//! A finished mail.
+
+use lettre::Message;
+use lettre::message::{Mailbox, MultiPart};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+/// Rendered when it is queued, so that every attempt sends the same words. Stored as sealed JSON.
+#[derive(Serialize, Deserialize)]
+pub struct Content {
+    pub subject: String,
+    pub text: String,
+    pub html: String,
+}
+
+pub struct Outgoing<'a> {
+    pub id: Uuid,
+    pub from: &'a Mailbox,
+    pub to: &'a str,
+    pub content: Content,
+}
+
+impl Outgoing<'_> {
+    pub fn message_id(&self) -> String {
+        format!("<{}@{}>", self.id, self.from.email.domain())
+    }
+
+    pub fn to_mime(&self) -> anyhow::Result<Message> {
+        let Content { subject, text, html } = &self.content;
+        Ok(Message::builder()
+            .message_id(Some(self.message_id()))
+            .from(self.from.clone())
+            .to(Mailbox::new(None, self.to.parse()?))
+            .subject(subject)
+            .multipart(MultiPart::alternative_plain_html(text.clone(), html.clone()))?)
+    }
+}

@@ -1,0 +1,32 @@
+//! The transport that sends nothing: each mail becomes an `.eml` file.
+
+use std::path::Path;
+
+use anyhow::Context;
+use tokio::fs;
+use tokio::io::AsyncWriteExt;
+
+use super::content::Outgoing;
+
+pub async fn write(folder: &Path, mail: &Outgoing<'_>) -> anyhow::Result<()> {
+    let bytes = mail.to_mime()?.formatted();
+    // Named by its id, so a repeat replaces itself; renamed, so a reader never sees half of it.
+    let path = folder.join(format!("{}.eml", mail.id));
+    let draft = path.with_extension("part");
+    let save = async {
+        // Only we may read it: it holds a link that works.
+        fs::DirBuilder::new().recursive(true).mode(0o700).create(folder).await?;
+        let mut file = fs::File::options()
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .mode(0o600)
+            .open(&draft)
+            .await?;
+        file.write_all(&bytes).await?;
+        file.flush().await?;
+        file.sync_all().await?;
+        fs::rename(&draft, &path).await
+    };
+    save.await.context("can't write to the mail folder")
+}
