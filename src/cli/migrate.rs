@@ -1,0 +1,21 @@
+//! `genie-access migrate`
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+
+use crate::app;
+use crate::config::Config;
+use crate::db::private::{PrivateDatabase, Purpose};
+
+/// Needs no key, so a deployment step can run it with `DATABASE_URL` alone.
+pub async fn run(config: Config) -> Result<()> {
+    let applied = match &config.database_url {
+        Some(url) => app::migrate(url).await?,
+        None => {
+            let database = PrivateDatabase::open(&config.data_dir, Purpose::Command)?;
+            app::migrate(&database.url()).await?
+        }
+    };
+    Ok(writeln!(io::stdout(), "The schema is up to date. Migrations applied: {applied}.")?)
+}

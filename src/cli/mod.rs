@@ -1,0 +1,69 @@
+//! The command line.
+
+mod banner;
+mod database;
+mod logging;
+mod migrate;
+mod owner;
+mod seed;
+mod serve;
+
+use std::process::ExitCode;
+
+use actix_web::rt::System;
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+use crate::config::Config;
+
+#[derive(Parser)]
+#[command(
+    version,
+    about,
+    after_help = "Settings come from the environment and .env; see docs/configuration.md.\n\
+                  With no DATABASE_URL, a private Postgres runs in GENIE_DATA_DIR (default .genie)."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the service (the default)
+    Serve,
+    /// Bring the database's schema up to date, and exit
+    Migrate,
+    /// Manage the people who own Genies
+    #[command(subcommand)]
+    Owner(OwnerCommand),
+}
+
+#[derive(Subcommand)]
+enum OwnerCommand {
+    /// Make an owner's profile, unless it exists, and print a new API key for it
+    Add(owner::NewOwner),
+}
+
+/// Runs the command that the process's arguments name.
+pub fn run() -> ExitCode {
+    match execute(Cli::parse().command.unwrap_or(Command::Serve)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn execute(command: Command) -> Result<()> {
+    let config = Config::load()?;
+    logging::start(&config.log_filter);
+    System::new().block_on(async {
+        match command {
+            Command::Serve => serve::run(config).await,
+            Command::Migrate => migrate::run(config).await,
+            Command::Owner(OwnerCommand::Add(owner)) => owner::add(config, owner).await,
+        }
+    })
+}

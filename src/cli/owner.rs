@@ -1,0 +1,75 @@
+//! `genie-access owner add`
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result, bail};
+use clap::Args;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::{database, serve};
+use crate::app::App;
+use crate::config::Config;
+use crate::db::private::Purpose;
+
+#[derive(Args)]
+pub struct NewOwner {
+    /// The owner's address
+    #[arg(long)]
+    pub email: String,
+    /// The profile's id, to match the user's id in your application [default: random]
+    #[arg(long)]
+    pub id: Option<Uuid>,
+    /// The full name of a new profile
+    #[arg(long)]
+    pub name: Option<String>,
+}
+
+pub async fn add(mut config: Config, owner: NewOwner) -> Result<()> {
+    let _private_database = database::provide(&mut config, Purpose::Command)?;
+    config.public_url.get_or_insert_with(|| serve::local_url(config.bind));
+    let app = App::open(&config).await?;
+    let id = ensure_profile(&app, &owner).await?;
+    let key = create_key(&app, id, "owner add").await?;
+    Ok(writeln!(io::stdout(), "{key}")?)
+}
+
+/// An existing profile stays as it is, except that a consumer is raised so that it may own Genies.
+pub async fn ensure_profile(app: &App, owner: &NewOwner) -> Result<Uuid> {
+    let NewOwner { email, id, name } = owner;
+    let Some(existing) = app.profile_with_email(email).await? else {
+        return create_profile(app, id.unwrap_or_else(Uuid::new_v4), email, name.as_deref()).await;
+    };
+    if id.is_some_and(|id| id != existing) {
+        bail!("{email} belongs to the profile {existing}; leave out --id, or give that one");
+    }
+    let me = app.perform(Some(existing), json!({"action": "me"})).await?;
+    if field::<String>(&me, "/profile/role")? == "consumer" {
+        let raise = json!({
+            "action": "save-profile", "userId": existing, "email": email, "role": "standard_user",
+        });
+        app.perform(None, raise).await?;
+    }
+    Ok(existing)
+}
+
+async fn create_profile(app: &App, id: Uuid, email: &str, name: Option<&str>) -> Result<Uuid> {
+    // `save-profile` would move an existing profile to this address.
+    if app.perform(Some(id), json!({"action": "me"})).await.is_ok() {
+        bail!("the profile {id} has another address; give that one as --email, or leave out --id");
+    }
+    let save = json!({"action": "save-profile", "userId": id, "email": email, "full_name": name});
+    app.perform(None, save).await?;
+    Ok(id)
+}
+
+pub async fn create_key(app: &App, owner: Uuid, name: &str) -> Result<String> {
+    let answer = app.perform(Some(owner), json!({"action": "create-key", "name": name})).await?;
+    field(&answer, "/key/secret")
+}
+
+pub fn field<T: DeserializeOwned>(answer: &Value, pointer: &str) -> Result<T> {
+    let value = answer.pointer(pointer).with_context(|| format!("the answer has no {pointer}"))?;
+    Ok(T::deserialize(value)?)
+}

@@ -1,0 +1,56 @@
+//! Gives an empty private database an owner, a sample Genie and an API key.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde_json::{Value, json};
+use tracing::info;
+use uuid::Uuid;
+
+use super::owner::{self, NewOwner};
+use crate::app::App;
+use crate::db::private::key_file;
+
+const KEY_FILE: &str = "owner.key";
+
+/// Returns the file that holds the first owner's key, where there is one.
+pub async fn ensure(app: &App, data_dir: &Path) -> Result<Option<PathBuf>> {
+    // The marker outlives an interrupted attempt, after which the database is no longer empty.
+    let marker = data_dir.join("seeding");
+    if marker.exists() || app.is_empty().await? {
+        File::create(&marker)?.sync_all()?;
+        seed(app, data_dir).await.context("cannot make the first owner")?;
+        fs::remove_file(marker)?;
+    }
+    Ok(Some(data_dir.join(KEY_FILE)).filter(|file| file.exists()))
+}
+
+/// Every step is safe to repeat.
+async fn seed(app: &App, data_dir: &Path) -> Result<()> {
+    let first_owner = NewOwner {
+        email: "owner@example.com".to_owned(),
+        id: None,
+        name: Some("Sample Owner".to_owned()),
+    };
+    let owner = owner::ensure_profile(app, &first_owner).await?;
+    if list(app, owner, "genies").await?.is_empty() {
+        let genie = json!({
+            "action": "save-genie", "name": "Sample Genie", "url_name": "sample", "is_public": false,
+        });
+        app.perform(Some(owner), genie).await?;
+    }
+    for key in list(app, owner, "keys").await? {
+        if key.get("name").is_some_and(|name| name == KEY_FILE) {
+            app.perform(Some(owner), json!({"action": "delete-key", "id": key.get("id")})).await?;
+        }
+    }
+    key_file::write(data_dir, KEY_FILE, &owner::create_key(app, owner, KEY_FILE).await?)?;
+    info!("made the first owner and a sample Genie");
+    Ok(())
+}
+
+async fn list(app: &App, owner: Uuid, things: &str) -> Result<Vec<Value>> {
+    let answer = app.perform(Some(owner), json!({"action": format!("list-{things}")})).await?;
+    owner::field(&answer, &format!("/{things}"))
+}

@@ -1,0 +1,53 @@
+//! The settings, read from the environment and `.env` and checked once, at start.
+
+mod env_file;
+mod parse;
+mod variables;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use lettre::message::Mailbox;
+
+pub use parse::{secret_key as parse_secret_key, service_key as parse_service_key};
+use variables::Variables;
+
+/// Not `Debug`, because it holds secrets.
+#[derive(Clone)]
+pub struct Config {
+    pub database_url: Option<String>,
+    pub data_dir: PathBuf,
+    pub bind: SocketAddr,
+    /// Has no trailing slash.
+    pub public_url: Option<String>,
+    pub link_template: Option<String>,
+    pub secret_key: Option<[u8; 32]>,
+    pub old_secret_keys: Vec<[u8; 32]>,
+    pub service_key: Option<String>,
+    pub mail_from: Mailbox,
+    pub log_filter: String,
+}
+
+impl Config {
+    pub fn load() -> Result<Self> {
+        let vars = Variables::load()?;
+        vars.optional("GENIE_MAIL", parse::mail_transport)?;
+        Ok(Self {
+            database_url: vars.optional("DATABASE_URL", parse::database_url)?,
+            data_dir: vars.or("GENIE_DATA_DIR", ".genie", parse::folder)?,
+            bind: vars.or("GENIE_BIND", "127.0.0.1:8080", parse::socket_address)?,
+            public_url: vars.optional("GENIE_PUBLIC_URL", parse::base_url)?,
+            link_template: vars.optional("GENIE_LINK_TEMPLATE", parse::link_template)?,
+            secret_key: vars.optional("GENIE_SECRET_KEY", parse::secret_key)?,
+            old_secret_keys: vars.list("GENIE_OLD_SECRET_KEYS", parse::secret_key)?,
+            service_key: vars.optional("GENIE_SERVICE_KEY", parse::service_key)?,
+            mail_from: vars.or(
+                "GENIE_MAIL_FROM",
+                "Genie Access <genie@localhost>",
+                parse::mailbox,
+            )?,
+            log_filter: vars.or("RUST_LOG", "info", parse::log_filter)?,
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! One parser for each kind of setting. No message repeats the text, which may be a secret.
+
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::{self, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use hex::FromHex;
+use lettre::message::Mailbox;
+use tracing_subscriber::EnvFilter;
+use url::Url;
+
+pub fn database_url(text: &str) -> Result<String> {
+    ensure!(
+        text.starts_with("postgres://") || text.starts_with("postgresql://"),
+        "it must look like postgresql://user:password@host:5432/database"
+    );
+    Ok(text.to_owned())
+}
+
+/// An absolute path. No shell reads `.env`, so `~` is expanded here.
+pub fn folder(text: &str) -> Result<PathBuf> {
+    let path = match text.strip_prefix("~/") {
+        Some(rest) => std::env::home_dir().context("there is no home folder for ~")?.join(rest),
+        None => PathBuf::from(text),
+    };
+    Ok(path::absolute(path)?)
+}
+
+pub fn socket_address(text: &str) -> Result<SocketAddr> {
+    text.to_socket_addrs()
+        .ok()
+        .and_then(|mut addresses| addresses.next())
+        .context("it must be an address and a port, such as 127.0.0.1:8080 or [::]:8080")
+}
+
+pub fn base_url(text: &str) -> Result<String> {
+    let url = Url::parse(text)
+        .ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https"))
+        .context("it must be an http or https URL, such as https://access.example.com")?;
+    ensure!(url.query().is_none() && url.fragment().is_none(), "it must have no ? or # part");
+    Ok(url.as_str().trim_end_matches('/').to_owned())
+}
+
+pub fn link_template(text: &str) -> Result<String> {
+    ensure!(text.contains("{token}"), "it must contain {{token}}");
+    let sample = text.replace("{token}", "x").replace("{id}", "x").replace("{url_name}", "x");
+    ensure!(
+        !sample.contains(['{', '}']),
+        "its only placeholders are {{token}}, {{id}} and {{url_name}}"
+    );
+    ensure!(
+        Url::parse(&sample).is_ok(),
+        "it must be a whole URL, such as https://example.com/{{url_name}}#token={{token}}"
+    );
+    Ok(text.to_owned())
+}
+
+pub fn secret_key(text: &str) -> Result<[u8; 32]> {
+    FromHex::from_hex(text)
+        .ok()
+        .context("a key must be 64 hex digits; `openssl rand -hex 32` makes one")
+}
+
+pub fn service_key(text: &str) -> Result<String> {
+    ensure!(
+        text.len() >= 32 && text.bytes().all(|byte| byte.is_ascii_graphic()),
+        "it must be 32 or more ASCII characters, with no spaces; `openssl rand -hex 32` makes one"
+    );
+    Ok(text.to_owned())
+}
+
+pub fn mail_transport(text: &str) -> Result<()> {
+    ensure!(text.eq_ignore_ascii_case("file"), "it must be `file`");
+    Ok(())
+}
+
+pub fn mailbox(text: &str) -> Result<Mailbox> {
+    text.parse().ok().context("it must look like access@example.com or Name <access@example.com>")
+}
+
+pub fn log_filter(text: &str) -> Result<String> {
+    ensure!(
+        EnvFilter::try_new(text).is_ok(),
+        "it must be a level such as debug, or a list such as warn,genie_access=debug"
+    );
+    Ok(text.to_owned())
+}

@@ -1,0 +1,42 @@
+//! Keys kept in the data folder: readable by their owner alone, and never seen half-written.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use tempfile::NamedTempFile;
+
+use crate::domain::secret::random_hex;
+
+pub fn read_or_generate<T>(folder: &Path, name: &str, parse: fn(&str) -> Result<T>) -> Result<T> {
+    let path = folder.join(name);
+    let read = || {
+        if !path.exists() {
+            generate(folder, &path)?;
+        }
+        parse(fs::read_to_string(&path)?.trim())
+    };
+    read().with_context(|| format!("cannot use {}", path.display()))
+}
+
+pub fn write(folder: &Path, name: &str, key: &str) -> io::Result<()> {
+    draft(folder, key)?.persist(folder.join(name))?;
+    File::open(folder)?.sync_all()
+}
+
+fn generate(folder: &Path, path: &Path) -> io::Result<()> {
+    match draft(folder, &random_hex())?.persist_noclobber(path) {
+        Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => Err(failure.error),
+        // If another process was first, its key stands.
+        _ => File::open(folder)?.sync_all(),
+    }
+}
+
+/// A temporary file has mode 0600.
+fn draft(folder: &Path, key: &str) -> io::Result<NamedTempFile> {
+    let mut file = NamedTempFile::new_in(folder)?;
+    writeln!(file, "{key}")?;
+    file.as_file().sync_all()?;
+    Ok(file)
+}

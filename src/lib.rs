@@ -1,0 +1,17 @@
+//! Decides who may use a private AI agent: share links, direct access and requests.
+//!
+//! `dispatch` lists every action, and is the place to start reading.
+
+mod access;
+mod actions;
+mod app;
+mod auth;
+mod cli;
+mod config;
+mod db;
+mod dispatch;
+mod domain;
+mod http;
+mod outbox;
+
+pub use cli::run;
