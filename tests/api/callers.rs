@@ -1,0 +1,221 @@
+//! Every action against every kind of caller.
+
+use std::collections::BTreeSet;
+
+use crate::support::*;
+
+/// Who an action is for.
+#[derive(Clone, Copy)]
+enum Audience {
+    Anyone,
+    AnyProfile,
+    Owner,
+    OwnerOrService,
+    /// The profile that made the key; here, the owner.
+    KeyMaker,
+    Service,
+}
+
+/// An action, who it is for, and parameters with which it succeeds for them.
+type Row = (&'static str, Audience, fn(&Scene) -> Value);
+
+#[rustfmt::skip]
+const ACTIONS: &[Row] = &[
+    ("all", Audience::Owner, Scene::genie),
+    ("list", Audience::Owner, Scene::genie),
+    ("list-team-access", Audience::Owner, Scene::genie),
+    ("create", Audience::Owner, Scene::genie),
+    ("update", Audience::Owner, Scene::new_grant),
+    ("delete", Audience::Owner, Scene::new_grant),
+    ("update-user", Audience::Owner, Scene::new_agent_user),
+    ("delete-user", Audience::Owner, Scene::new_agent_user),
+    ("requests", Audience::Owner, Scene::genie),
+    ("resolve", Audience::Owner, |s| json!({"requestId": s.genie.ask(&new_address()), "solution": "approved"})),
+    ("redeem", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({})).token})),
+    ("check", Audience::Anyone, Scene::genie),
+    ("get-genie", Audience::Anyone, Scene::genie),
+    ("request-access", Audience::Anyone, |s| json!({"id": s.genie.id, "email": new_address()})),
+    ("add-user", Audience::Owner, |s| json!({"agentId": s.genie.id, "userId": s.new_person().id})),
+    ("invite", Audience::Owner, |s| json!({"id": s.genie.id, "emails": [new_address()]})),
+    ("save-genie", Audience::OwnerOrService, |s| json!({"id": s.genie.id, "name": "Renamed"})),
+    ("list-genies", Audience::AnyProfile, |_| json!({})),
+    ("delete-genie", Audience::Owner, Scene::new_genie),
+    ("list-admissions", Audience::Owner, Scene::new_grant),
+    ("delete-admission", Audience::Owner, Scene::new_admission),
+    ("save-profile", Audience::Service, |_| json!({"userId": new_id(), "email": new_address()})),
+    ("delete-profile", Audience::Service, |s| json!({"userId": s.new_person().id})),
+    ("me", Audience::AnyProfile, |_| json!({})),
+    ("create-key", Audience::AnyProfile, |_| json!({})),
+    ("list-keys", Audience::AnyProfile, |_| json!({})),
+    ("delete-key", Audience::KeyMaker, Scene::new_key),
+];
+
+struct Scene {
+    app: App,
+    genie: Genie,
+}
+
+impl Scene {
+    fn genie(&self) -> Value {
+        json!({"id": self.genie.id})
+    }
+
+    fn new_genie(&self) -> Value {
+        json!({"id": Genie::create(&self.app, self.genie.owner.clone(), "Spare").id})
+    }
+
+    fn new_grant(&self) -> Value {
+        json!({"id": self.genie.grant(json!({})).id})
+    }
+
+    fn new_person(&self) -> Person {
+        self.app.person(&new_id())
+    }
+
+    fn new_agent_user(&self) -> Value {
+        let person = self.new_person();
+        self.genie.add_user(&person, None);
+        json!({"agentId": self.genie.id, "userId": person.id})
+    }
+
+    fn new_admission(&self) -> Value {
+        let grant = self.genie.grant(json!({}));
+        self.app.visitor().enter(&grant.token);
+        json!({"id": self.genie.admissions(&grant)[0]["id"]})
+    }
+
+    fn new_key(&self) -> Value {
+        json!({"id": self.genie.owner.call("create-key", json!({})).created()["key"]["id"]})
+    }
+}
+
+fn new_address() -> String {
+    format!("{}@example.com", new_id())
+}
+
+/// Calls every action as `caller`. `refusal` gives the error code to expect, or none for success.
+fn try_every_action(
+    caller: impl Fn(&Scene) -> Client,
+    admin_mode: bool,
+    refusal: impl Fn(&str, Audience) -> Option<&'static str>,
+) {
+    let app = App::start();
+    let scene = Scene { genie: app.genie(), app };
+    let caller = caller(&scene);
+
+    let mut wrong = Vec::new();
+    for &(action, audience, params) in ACTIONS {
+        let mut params = params(&scene);
+        params["adminMode"] = json!(admin_mode);
+        let reply = caller.call(action, params);
+        let expected = refusal(action, audience);
+        let code = reply.body["error"]["code"].as_str();
+        if code != expected || matches!(reply.status, 200 | 201) != expected.is_none() {
+            wrong.push(format!("{action}: expected {expected:?}, got {}", reply.body));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+fn as_owner(_: &str, audience: Audience) -> Option<&'static str> {
+    matches!(audience, Audience::Service).then_some("FORBIDDEN")
+}
+
+fn as_stranger(_: &str, audience: Audience) -> Option<&'static str> {
+    match audience {
+        Audience::Anyone | Audience::AnyProfile => None,
+        Audience::KeyMaker => Some("NOT_FOUND"),
+        Audience::Owner | Audience::OwnerOrService | Audience::Service => Some("FORBIDDEN"),
+    }
+}
+
+#[test]
+fn every_action_has_a_row_in_the_table() {
+    let app = App::start();
+
+    let message = app.visitor().call("no-such-action", json!({})).fails("INVALID_ACTION");
+
+    let (_, names) = message.rsplit_once("Actions: ").unwrap();
+    let served: BTreeSet<_> = names.trim_end_matches('.').split(", ").collect();
+    assert_eq!(served, ACTIONS.iter().map(|row| row.0).collect());
+}
+
+#[test]
+fn a_visitor_may_call_only_what_is_open_to_anyone() {
+    let refusal =
+        |_: &str, audience| (!matches!(audience, Audience::Anyone)).then_some("UNAUTHORIZED");
+    try_every_action(|scene| scene.app.visitor(), true, refusal);
+}
+
+#[test]
+fn the_owner_may_call_all_but_the_services_actions() {
+    try_every_action(|scene| Client::clone(&scene.genie.owner), false, as_owner);
+}
+
+#[test]
+fn the_owners_key_may_call_what_the_owner_may() {
+    try_every_action(
+        |scene| scene.app.visitor().bearer(&scene.genie.owner.new_key()),
+        false,
+        as_owner,
+    );
+}
+
+#[test]
+fn a_key_of_scope_check_may_only_check() {
+    let holder = |scene: &Scene| {
+        let answer = scene.genie.owner.call("create-key", json!({"scope": "check"})).created();
+        scene.app.visitor().bearer(&text(&answer["key"]["secret"]))
+    };
+    try_every_action(holder, false, |action, _| (action != "check").then_some("FORBIDDEN"));
+}
+
+#[test]
+fn the_key_of_another_genies_owner_manages_nothing_here() {
+    try_every_action(
+        |scene| scene.app.visitor().bearer(&scene.app.genie().owner.new_key()),
+        false,
+        as_stranger,
+    );
+}
+
+#[test]
+fn an_agent_user_manages_nothing() {
+    let member = |scene: &Scene| {
+        let person = scene.new_person();
+        scene.genie.add_user(&person, None);
+        Client::clone(&person)
+    };
+    try_every_action(member, false, as_stranger);
+}
+
+#[test]
+fn admin_mode_gives_an_ordinary_profile_nothing() {
+    try_every_action(|scene| Client::clone(&scene.new_person()), true, as_stranger);
+}
+
+fn staff(scene: &Scene) -> Client {
+    Client::clone(&scene.app.person_with_role("staff", "internal_admin"))
+}
+
+#[test]
+fn staff_outside_admin_mode_are_strangers() {
+    try_every_action(staff, false, as_stranger);
+}
+
+#[test]
+fn staff_in_admin_mode_manage_any_genie_but_nobodys_keys() {
+    try_every_action(staff, true, |action, audience| match audience {
+        Audience::KeyMaker => as_stranger(action, audience),
+        _ => as_owner(action, audience),
+    });
+}
+
+#[test]
+fn the_service_key_alone_may_call_only_what_needs_no_profile() {
+    let refusal = |_: &str, audience| match audience {
+        Audience::Anyone | Audience::OwnerOrService | Audience::Service => None,
+        Audience::AnyProfile | Audience::Owner | Audience::KeyMaker => Some("VALIDATION_ERROR"),
+    };
+    try_every_action(|scene| scene.app.service(), true, refusal);
+}

@@ -1,0 +1,83 @@
+//! From a request's headers to who is calling.
+
+use crate::support::*;
+
+#[test]
+fn a_key_is_its_maker_in_either_header() {
+    let app = App::start();
+    let ada = app.person("ada");
+    let key = ada.new_key();
+
+    for caller in [app.visitor().bearer(&key), app.visitor().header("x-api-key", &key)] {
+        assert_eq!(caller.call("me", json!({})).ok()["profile"]["id"], ada.id);
+    }
+}
+
+#[test]
+fn each_kind_of_bad_credential_has_its_own_code_even_where_none_is_needed() {
+    let app = App::start();
+    let (genie, visitor) = (app.genie(), app.visitor());
+    let unknown_key = format!("hg_live_{}", "0".repeat(64));
+    let callers = [
+        (visitor.header("x-api-key", "sk_live_123"), "INVALID_KEY_PREFIX"),
+        (visitor.header("x-api-key", &unknown_key), "KEY_NOT_FOUND"),
+        (visitor.bearer(&unknown_key), "KEY_NOT_FOUND"),
+        (visitor.bearer("nonsense"), "INVALID_TOKEN"),
+        (visitor.bearer(&SERVICE_KEY[..32]), "INVALID_TOKEN"),
+        (visitor.bearer(&format!("{SERVICE_KEY}x")), "INVALID_TOKEN"),
+        (app.service().header("x-user-id", NO_SUCH_ID), "NOT_FOUND"),
+        (app.service().header("x-user-id", "ada"), "VALIDATION_ERROR"),
+    ];
+
+    for (caller, code) in callers {
+        for action in ["list", "get-genie"] {
+            caller.call(action, json!({"id": genie.id})).fails(code);
+        }
+    }
+}
+
+#[test]
+fn x_user_id_means_nothing_without_the_service_key() {
+    let app = App::start();
+    let (ada, bob) = (app.person("ada"), app.person("bob"));
+    let pretender = app.visitor().header("x-user-id", &ada.id);
+
+    pretender.call("me", json!({})).fails("UNAUTHORIZED");
+    assert_eq!(
+        pretender.bearer(&bob.new_key()).call("me", json!({})).ok()["profile"]["id"],
+        bob.id
+    );
+}
+
+#[test]
+fn the_service_key_alone_is_told_which_header_it_lacks() {
+    let app = App::start();
+
+    app.service().call("list", json!({"id": app.genie().id})).rejects("x-user-id");
+}
+
+#[test]
+fn an_api_key_never_signs_the_visitor_in() {
+    let app = App::start();
+    let genie = app.genie();
+    let backend = app.visitor().bearer(&genie.owner.new_key());
+    let grant = genie.grant(json!({"max_uses": 1}));
+
+    assert_eq!(genie.check_pass(&backend.enter(&grant.token)), allowed("grant", None));
+
+    assert_eq!(column(&genie.admissions(&grant), "user_id"), json!([null]));
+    backend.redeem(&grant.token).turned_away("exhausted");
+    backend.call("redeem", json!({"id": genie.id})).turned_away("invalid");
+    backend.call("request-access", json!({"id": genie.id})).rejects("email");
+}
+
+#[test]
+fn what_staff_grant_in_admin_mode_bears_their_own_id() {
+    let app = App::start();
+    let (genie, staff) = (app.genie(), app.person_with_role("staff", "internal_support"));
+
+    let answer = staff.call("create", json!({"id": genie.id, "adminMode": "true"})).created();
+
+    assert_eq!(answer["grant"]["granted_by"], staff.id);
+    assert_eq!(genie.check_user(&staff), refused());
+}

@@ -1,0 +1,25 @@
+//! The service as its users meet it: each test runs the real binary on a database of its own.
+
+// A panic is how a test fails.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::indexing_slicing, clippy::panic)]
+
+mod accounts;
+mod admissions;
+mod agent_users;
+mod callers;
+mod credentials;
+mod envelope;
+mod genies;
+mod grants;
+mod invitations;
+mod lifecycle;
+mod mail;
+mod migrations;
+mod model;
+mod parameters;
+mod personal_grants;
+mod readme;
+mod requests;
+mod secrets;
+mod support;
+mod verdicts;

@@ -1,0 +1,166 @@
+//! Calling the service, and judging its answers.
+
+use std::time::Duration;
+
+use reqwest::header::HeaderMap;
+use serde_json::{Value, json};
+
+use super::server::Server;
+use super::{PATIENCE, block_on, text};
+
+/// One caller: a server, and the headers that go with each request.
+#[derive(Clone)]
+pub struct Client {
+    http: reqwest::Client,
+    url: String,
+    headers: HeaderMap,
+}
+
+impl Client {
+    pub fn new(url: &str) -> Self {
+        let http = reqwest::Client::builder()
+            .no_proxy()
+            .timeout(PATIENCE)
+            // There is no TLS here, and loading the system's roots is slow.
+            .tls_certs_only([])
+            // Sooner than the server would, so that a request never meets a closing connection.
+            .pool_idle_timeout(Duration::from_secs(1))
+            .build()
+            .unwrap();
+        Self { http, url: url.trim_end_matches('/').to_owned(), headers: HeaderMap::new() }
+    }
+
+    /// The same caller, at another instance.
+    pub fn at(&self, server: &Server) -> Self {
+        Self { headers: self.headers.clone(), ..Self::new(&server.url) }
+    }
+
+    pub fn header(&self, name: &'static str, value: &str) -> Self {
+        let mut client = self.clone();
+        client.headers.insert(name, value.parse().unwrap());
+        client
+    }
+
+    pub fn bearer(&self, credential: &str) -> Self {
+        self.header("authorization", &format!("Bearer {credential}"))
+    }
+
+    /// Calls an action, with its parameters flat beside it.
+    pub fn call(&self, action: &str, mut params: Value) -> Reply {
+        params["action"] = action.into();
+        self.post("/genie-access", &params)
+    }
+
+    pub fn post(&self, path: &str, body: &Value) -> Reply {
+        let mut reply =
+            self.header("content-type", "application/json").send("POST", path, body.to_string());
+        reply.request = format!("{} {:.500}", reply.request, body.to_string());
+        reply
+    }
+
+    pub fn get(&self, path: &str) -> Reply {
+        self.send("GET", path, "")
+    }
+
+    /// Sends `body` byte for byte.
+    pub fn send(&self, method: &str, path: &str, body: impl Into<Vec<u8>>) -> Reply {
+        let request = self
+            .http
+            .request(method.parse().unwrap(), format!("{}{path}", self.url))
+            .headers(self.headers.clone())
+            .body(body.into());
+        block_on(async {
+            let response = request.send().await.unwrap();
+            let (status, headers) = (response.status().as_u16(), response.headers().clone());
+            let body = response.text().await.unwrap();
+            let body = serde_json::from_str(&body).unwrap_or(Value::String(body));
+            Reply { request: format!("{method} {path}"), status, headers, body }
+        })
+    }
+
+    pub fn redeem(&self, token: &str) -> Reply {
+        self.call("redeem", json!({"token": token}))
+    }
+
+    /// Redeems a token that must work, and gives the pass.
+    #[track_caller]
+    pub fn enter(&self, token: &str) -> String {
+        text(&self.redeem(token).ok()["pass"])
+    }
+}
+
+#[must_use = "an answer should be judged"]
+pub struct Reply {
+    request: String,
+    pub status: u16,
+    pub headers: HeaderMap,
+    /// A body that isn't JSON is here as a string.
+    pub body: Value,
+}
+
+impl Reply {
+    /// The body, which must have come with this status.
+    #[track_caller]
+    pub fn with_status(&self, status: u16) -> Value {
+        assert_eq!(self.status, status, "{} answered {}", self.request, self.body);
+        self.body.clone()
+    }
+
+    #[track_caller]
+    pub fn ok(&self) -> Value {
+        self.with_status(200)
+    }
+
+    #[track_caller]
+    pub fn created(&self) -> Value {
+        self.with_status(201)
+    }
+
+    /// Must be exactly the error envelope, with this code and its usual status. Gives the message.
+    #[track_caller]
+    pub fn fails(&self, code: &str) -> String {
+        let status = match code {
+            "VALIDATION_ERROR" | "INVALID_ACTION" => 400,
+            "UNAUTHORIZED" | "INVALID_KEY_PREFIX" | "KEY_NOT_FOUND" | "INVALID_TOKEN" => 401,
+            "FORBIDDEN" => 403,
+            "NOT_FOUND" | "AGENT_NOT_FOUND" => 404,
+            "RATE_LIMIT_EXCEEDED" => 429,
+            "INTERNAL_ERROR" => 500,
+            _ => panic!("{code} has no usual status"),
+        };
+        self.fails_with(status, code)
+    }
+
+    #[track_caller]
+    pub fn fails_with(&self, status: u16, code: &str) -> String {
+        self.is_error(status, json!({"code": code}))
+    }
+
+    /// Must be a `VALIDATION_ERROR` that names `field`, in either of its spellings.
+    #[track_caller]
+    pub fn rejects(&self, field: &str) {
+        let message = self.fails("VALIDATION_ERROR");
+        let plain = |words: &str| words.replace('_', "").to_lowercase();
+        assert!(
+            plain(&message).contains(&plain(field)),
+            "{} answered {message:?}, which does not name {field}",
+            self.request
+        );
+    }
+
+    /// Must be a `redeem` that was refused for this reason.
+    #[track_caller]
+    pub fn turned_away(&self, reason: &str) {
+        self.is_error(403, json!({"code": "GENIE_PRIVATE", "reason": reason}));
+    }
+
+    #[track_caller]
+    fn is_error(&self, status: u16, mut error: Value) -> String {
+        let body = self.with_status(status);
+        let message = text(&body["error"]["message"]);
+        error["message"] = json!(message);
+        error["status"] = json!(status);
+        assert_eq!(body, json!({"success": false, "error": error}), "{}", self.request);
+        message
+    }
+}

@@ -1,0 +1,150 @@
+//! A throwaway Postgres, made with the system's own programs.
+
+use std::net::TcpListener;
+use std::os::unix::fs::chown;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+use std::{env, fs};
+
+use nix::unistd::{Uid, User};
+
+use super::guardian::Guardian;
+use super::new_id;
+
+const SETTINGS: &str = "
+listen_addresses = '127.0.0.1'
+unix_socket_directories = ''
+max_connections = 500
+fsync = off
+full_page_writes = off
+autovacuum = off
+";
+
+/// A running server on loopback. It stops and its folder goes when this is dropped, or when the
+/// test process ends.
+pub struct Cluster {
+    folder: PathBuf,
+    port: u16,
+    password: String,
+    _guardian: Guardian,
+}
+
+impl Cluster {
+    /// The cluster for every test that needs nothing special of its Postgres.
+    pub fn shared() -> &'static Self {
+        static SHARED: LazyLock<Cluster> = LazyLock::new(|| Cluster::start(""));
+        &SHARED
+    }
+
+    /// Starts a new cluster, with `settings` as the last lines of its `postgresql.conf`.
+    pub fn start(settings: &str) -> Self {
+        // Not TMPDIR, which the `postgres` user may be unable to reach.
+        let folder = tempfile::Builder::new()
+            .prefix("genie-test-postgres-")
+            .tempdir_in("/tmp")
+            .unwrap()
+            .keep();
+        let password = new_id();
+        let password_file = folder.join("password");
+        fs::write(&password_file, &password).unwrap();
+        if let Some(user) = stand_in_for_root() {
+            for path in [&folder, &password_file] {
+                chown(path, Some(user.uid.as_raw()), Some(user.gid.as_raw())).unwrap();
+            }
+        }
+        let guardian = Guardian::new(
+            unprivileged(Path::new("sh")),
+            r#""$1" stop -D "$2/data" -m immediate; rm -rf "$2""#,
+            &[program("pg_ctl").as_os_str(), folder.as_os_str()],
+        );
+
+        let made = unprivileged(&program("initdb"))
+            .args([
+                "--username=postgres",
+                "--auth=password",
+                "--encoding=UTF8",
+                "--no-locale",
+                "--no-sync",
+            ])
+            .arg("--pwfile")
+            .arg(password_file)
+            .arg(folder.join("data"))
+            .output()
+            .unwrap();
+        assert!(made.status.success(), "{}", String::from_utf8_lossy(&made.stderr));
+        fs::write(folder.join("data/postgresql.conf"), format!("{SETTINGS}{settings}\n")).unwrap();
+
+        let mut cluster = Self { folder, port: 0, password, _guardian: guardian };
+        // Postgres can't pick its own port, and someone may take a free one before it binds.
+        for _ in 0..5 {
+            cluster.port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+            if cluster.control("start") {
+                return cluster;
+            }
+        }
+        let log = fs::read_to_string(cluster.folder.join("log")).unwrap_or_default();
+        panic!("Postgres did not start:\n{log}");
+    }
+
+    /// Runs `pg_ctl` with a verb such as `stop` or `start`, and says whether it worked.
+    pub fn control(&self, verb: &str) -> bool {
+        unprivileged(&program("pg_ctl"))
+            .args([verb, "--wait", "-o", &format!("-p {}", self.port)])
+            .arg("-D")
+            .arg(self.folder.join("data"))
+            .arg("-l")
+            .arg(self.folder.join("log"))
+            .output()
+            .unwrap()
+            .status
+            .success()
+    }
+
+    pub fn url(&self, database: &str) -> String {
+        format!("postgres://postgres:{}@127.0.0.1:{}/{database}", self.password, self.port)
+    }
+}
+
+/// Finds one of Postgres's programs, beside the real `initdb` so that their versions agree.
+pub fn program(name: &str) -> PathBuf {
+    static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
+        let path = env::var_os("PATH").unwrap_or_default();
+        let installs = ["/usr/lib/postgresql", "/opt/homebrew/opt", "/usr/local/opt"];
+        let mut installed: Vec<_> = installs
+            .iter()
+            .flat_map(fs::read_dir)
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path().join("bin"))
+            .collect();
+        installed.sort();
+        let folder = env::split_paths(&path)
+            .chain(installed.into_iter().rev())
+            .filter_map(|folder| {
+                Some(folder.join("initdb").canonicalize().ok()?.with_file_name(""))
+            })
+            .find(|folder| folder.join("postgres").is_file());
+        folder.expect("Postgres is not installed; scripts/test installs it")
+    });
+    FOLDER.join(name)
+}
+
+/// Postgres refuses to run as root.
+fn stand_in_for_root() -> Option<User> {
+    Uid::effective().is_root().then(|| {
+        User::from_name("postgres")
+            .unwrap()
+            .expect("root needs a `postgres` user to run Postgres as")
+    })
+}
+
+fn unprivileged(program: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir("/").env("LC_ALL", "C");
+    if let Some(user) = stand_in_for_root() {
+        command.uid(user.uid.as_raw()).gid(user.gid.as_raw());
+    }
+    command
+}

@@ -1,0 +1,68 @@
+//! One test's own database.
+
+use std::process::Command;
+
+use tokio_postgres::{NoTls, SimpleQueryMessage};
+
+use super::block_on;
+use super::cluster::{Cluster, program};
+
+pub struct Database {
+    pub url: String,
+    name: String,
+    maintenance_url: String,
+}
+
+impl Database {
+    /// An empty database in the shared cluster.
+    pub fn create() -> Self {
+        Self::create_in(Cluster::shared())
+    }
+
+    pub fn create_in(cluster: &Cluster) -> Self {
+        let name = format!("test_{}", uuid::Uuid::new_v4().simple());
+        let maintenance_url = cluster.url("postgres");
+        run(&maintenance_url, &format!("CREATE DATABASE {name}")).unwrap();
+        Self { url: cluster.url(&name), name, maintenance_url }
+    }
+
+    /// Runs statements with `genie_access` as the search path, and gives each row's first column.
+    #[track_caller]
+    pub fn sql(&self, statements: &str) -> Vec<String> {
+        run(&self.url, &format!("SET search_path = genie_access; {statements}")).unwrap()
+    }
+
+    /// Counts the rows of `from`: a table, and perhaps a `WHERE` clause.
+    #[track_caller]
+    pub fn count(&self, from: &str) -> usize {
+        self.sql(&format!("SELECT count(*) FROM {from}"))[0].parse().unwrap()
+    }
+
+    /// Everything that a backup would hold.
+    pub fn dump(&self) -> String {
+        let dump = Command::new(program("pg_dump")).arg(&self.url).output().unwrap();
+        assert!(dump.status.success(), "{}", String::from_utf8_lossy(&dump.stderr));
+        String::from_utf8(dump.stdout).unwrap()
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        // Only to save space: whatever is left goes with the cluster.
+        let _ = run(&self.maintenance_url, &format!("DROP DATABASE {} WITH (FORCE)", self.name));
+    }
+}
+
+/// Connects anew each time, so that it still works after a test has restarted Postgres.
+fn run(url: &str, statements: &str) -> Result<Vec<String>, tokio_postgres::Error> {
+    block_on(async {
+        let (client, connection) = tokio_postgres::connect(url, NoTls).await?;
+        tokio::spawn(connection);
+        let messages = client.simple_query(statements).await?;
+        let first_column = |message: &SimpleQueryMessage| match message {
+            SimpleQueryMessage::Row(row) => Some(row.get(0).unwrap_or_default().to_owned()),
+            _ => None,
+        };
+        Ok(messages.iter().filter_map(first_column).collect())
+    })
+}

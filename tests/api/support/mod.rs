@@ -1,0 +1,119 @@
+//! The harness. Every call blocks, so that a test reads straight down; [`race`] overlaps them.
+
+mod app;
+mod client;
+mod cluster;
+mod database;
+mod genie;
+mod guardian;
+mod mail;
+mod server;
+
+use std::sync::{Barrier, LazyLock};
+use std::thread;
+use std::time::{Duration, Instant};
+
+pub use app::{App, Person, SECRET_KEY, SERVICE_KEY};
+pub use client::{Client, Reply};
+pub use cluster::Cluster;
+pub use database::Database;
+pub use genie::{Genie, Grant};
+pub use serde_json::{Value, json};
+pub use server::Server;
+use time::OffsetDateTime;
+use time::format_description::well_known::Rfc3339;
+use tokio::runtime::Runtime;
+
+pub const PAST: &str = "2001-01-01T00:00:00Z";
+pub const SOONER: &str = "2091-01-01T00:00:00Z";
+pub const LATER: &str = "2092-01-01T00:00:00Z";
+
+/// A UUID that names nothing.
+pub const NO_SUCH_ID: &str = "00000000-0000-4000-8000-00000000dead";
+
+/// Long enough that only a hang runs it out, even on a busy machine.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+pub fn block_on<T>(future: impl Future<Output = T>) -> T {
+    static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
+    RUNTIME.block_on(future)
+}
+
+/// Polls until `probe` has something to give.
+#[track_caller]
+pub fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        if let Some(found) = probe() {
+            return found;
+        }
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// Runs `runner(0)` to `runner(count - 1)` at once, and gives their results in that order.
+pub fn race<T: Send>(count: usize, runner: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let (start, runner) = (&Barrier::new(count), &runner);
+    thread::scope(|scope| {
+        let spawn = |lane| {
+            scope.spawn(move || {
+                start.wait();
+                runner(lane)
+            })
+        };
+        let lanes: Vec<_> = (0..count).map(spawn).collect();
+        lanes.into_iter().map(|lane| lane.join().unwrap()).collect()
+    })
+}
+
+pub fn new_id() -> String {
+    uuid::Uuid::new_v4().to_string()
+}
+
+#[track_caller]
+pub fn text(value: &Value) -> String {
+    value.as_str().unwrap_or_else(|| panic!("{value} is not text")).to_owned()
+}
+
+#[track_caller]
+pub fn rows(value: &Value) -> Vec<Value> {
+    value.as_array().unwrap_or_else(|| panic!("{value} is not a list")).clone()
+}
+
+/// One field of every row, as a JSON list.
+pub fn column(rows: &[Value], field: &str) -> Value {
+    rows.iter().map(|row| row[field].clone()).collect()
+}
+
+/// Reads a time, which must be RFC 3339 in UTC.
+#[track_caller]
+pub fn time_of(value: &Value) -> OffsetDateTime {
+    let time = text(value);
+    assert!(time.ends_with('Z'), "{time} does not end in Z");
+    OffsetDateTime::parse(&time, &Rfc3339).unwrap()
+}
+
+/// Stands in for a time that the server chose, once it is known to be well formed.
+#[track_caller]
+pub fn a_time(value: &Value) -> &Value {
+    time_of(value);
+    value
+}
+
+/// Stands in for a UUID that the server chose, once it is known to be well formed.
+#[track_caller]
+pub fn a_uuid(value: &Value) -> &Value {
+    uuid::Uuid::parse_str(&text(value)).unwrap();
+    value
+}
+
+/// The answer of `check` that lets someone in.
+pub fn allowed(via: &str, expires_at: Option<&str>) -> Value {
+    json!({"allowed": true, "via": via, "expires_at": expires_at})
+}
+
+/// The answer of `check` that keeps someone out.
+pub fn refused() -> Value {
+    json!({"allowed": false, "via": null, "expires_at": null})
+}

@@ -1,0 +1,69 @@
+//! One running copy of the binary.
+
+use std::fs::{self, File};
+use std::process::{Child, Command, Stdio};
+use std::thread;
+
+use serde_json::Value;
+use tempfile::NamedTempFile;
+
+use super::guardian::Guardian;
+use super::{eventually, text};
+
+pub struct Server {
+    pub url: String,
+    process: Child,
+    output: NamedTempFile,
+    guardian: Guardian,
+}
+
+impl Server {
+    /// Runs `command`, and waits until it listens.
+    pub fn spawn(mut command: Command) -> Self {
+        let output = NamedTempFile::new().unwrap();
+        let sink = || File::options().append(true).open(output.path()).unwrap();
+        let process = command.stdin(Stdio::null()).stdout(sink()).stderr(sink()).spawn().unwrap();
+        let pid = process.id().to_string();
+        let guardian = Guardian::new(Command::new("sh"), r#"kill -KILL "$1""#, &[pid.as_ref()]);
+
+        let mut server = Self { url: String::new(), process, output, guardian };
+        server.url = eventually("the server to listen", || {
+            let ended = server.process.try_wait().unwrap();
+            assert_eq!(ended, None, "the server ended at start");
+            let lines = server.log_lines();
+            let listening = lines.iter().find(|line| line["message"] == "listening")?;
+            Some(text(&listening["url"]))
+        });
+        server
+    }
+
+    /// All that it has printed, to either stream.
+    pub fn logs(&self) -> String {
+        String::from_utf8_lossy(&fs::read(self.output.path()).unwrap()).into_owned()
+    }
+
+    /// The lines of [`Self::logs`] that are JSON.
+    pub fn log_lines(&self) -> Vec<Value> {
+        self.logs().lines().flat_map(serde_json::from_str).collect()
+    }
+
+    /// Ends it with SIGKILL.
+    pub fn kill(&mut self) {
+        // First, because the process id is free for reuse once we have waited for it.
+        self.guardian.dismiss();
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.kill();
+        if thread::panicking() {
+            let logs = self.logs();
+            let lines: Vec<_> = logs.lines().collect();
+            let last = &lines[lines.len().saturating_sub(10)..];
+            eprintln!("The server's last words:\n{}", last.join("\n"));
+        }
+    }
+}
