@@ -93,6 +93,11 @@ impl App {
         holder.await.map_err(Error::into_cause)
     }
 
+    pub async fn has_profile(&self, id: Uuid) -> Result<bool> {
+        let found = self.services.db.with(async |conn| people::find(conn, id).await);
+        Ok(found.await.map_err(Error::into_cause)?.is_some())
+    }
+
     /// Whether the database has never had a profile.
     pub async fn is_empty(&self) -> Result<bool> {
         let any = diesel::select(diesel::dsl::exists(profiles::table.select(profiles::id)));

@@ -56,7 +56,7 @@ pub async fn ensure_profile(app: &App, owner: &NewOwner) -> Result<Uuid> {
 
 async fn create_profile(app: &App, id: Uuid, email: &str, name: Option<&str>) -> Result<Uuid> {
     // `save-profile` would move an existing profile to this address.
-    if app.perform(Some(id), json!({"action": "me"})).await.is_ok() {
+    if app.has_profile(id).await? {
         bail!("the profile {id} has another address; give that one as --email, or leave out --id");
     }
     let save = json!({"action": "save-profile", "userId": id, "email": email, "full_name": name});

@@ -91,3 +91,22 @@ fn neither_an_invitation_nor_an_approval_shortens_access() {
     }
     assert_eq!(genie.check_user(&ada), allowed("user", Some(LATER)));
 }
+
+#[test]
+fn an_owner_may_invite_ten_thousand_addresses_a_day_across_their_genies() {
+    let app = App::start();
+    let genie = app.genie();
+    let other = Genie::create(&app, genie.owner.clone(), "Other");
+    genie.invite("first@example.com", None);
+    app.db.sql("UPDATE quota_uses SET amount = 9999");
+
+    let two = other.call("invite", json!({"emails": ["a@example.com", "b@example.com"]}));
+
+    two.fails("RATE_LIMIT_EXCEEDED");
+    assert!(two.headers.contains_key("retry-after"));
+    assert!(other.grants().is_empty());
+    other.invite("a@example.com", None);
+    other.call("invite", json!({"emails": ["b@example.com"]})).fails("RATE_LIMIT_EXCEEDED");
+    app.db.sql("UPDATE quota_uses SET expires_at = expires_at - interval '1 day'");
+    other.invite("b@example.com", None);
+}

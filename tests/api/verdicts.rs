@@ -119,6 +119,7 @@ fn access_ends_the_moment_the_databases_clock_passes_its_expiry() {
 
     genie.update(&grant, json!({"expires_at": expiry}));
     genie.add_user(&ada, Some(&expiry));
+    let _worker_stopped = app.db.hold("LOCK deliveries");
 
     // The clock is read last, so that a slow machine can't fail this.
     assert!(verdicts().iter().all(|verdict| verdict["allowed"] == true) || lapsed());
@@ -141,5 +142,17 @@ fn the_verdict_describes_the_way_in_that_lasts_longest() {
 
     genie.delete(&grant);
     assert_eq!(genie.check_user(&ada), allowed("user", None));
+    assert_eq!(genie.check_pass(&pass), refused());
+}
+
+#[test]
+fn an_owners_pass_stops_after_its_day() {
+    let app = App::start();
+    let genie = app.genie();
+    let pass = genie.pass_for(&genie.owner);
+
+    app.db.sql("UPDATE passes SET expires_at = expires_at - interval '23 hours'");
+    assert_eq!(genie.check_pass(&pass)["via"], "owner");
+    app.db.sql("UPDATE passes SET expires_at = expires_at - interval '1 hour'");
     assert_eq!(genie.check_pass(&pass), refused());
 }

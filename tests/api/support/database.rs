@@ -32,6 +32,17 @@ impl Database {
         run(&self.url, &format!("SET search_path = genie_access; {statements}")).unwrap()
     }
 
+    /// Runs statements in a transaction that stays open, with its locks, until the result is dropped.
+    pub fn hold(&self, statements: &str) -> tokio_postgres::Client {
+        block_on(async {
+            let (client, connection) = tokio_postgres::connect(&self.url, NoTls).await.unwrap();
+            tokio::spawn(connection);
+            let script = format!("BEGIN; SET search_path = genie_access; {statements}");
+            client.batch_execute(&script).await.unwrap();
+            client
+        })
+    }
+
     /// Counts the rows of `from`: a table, and perhaps a `WHERE` clause.
     #[track_caller]
     pub fn count(&self, from: &str) -> usize {
