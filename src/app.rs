@@ -8,7 +8,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use crate::access::{Context, Services, people};
-use crate::auth::{Authenticator, service_key};
+use crate::auth::service_key;
 use crate::config::Config;
 use crate::db::prelude::*;
 use crate::db::{self, Database, Pool};
@@ -59,7 +59,7 @@ impl App {
     pub async fn serve(self, listener: TcpListener) -> Result<()> {
         let Self { config, database, services: Services { db, keyring, links } } = self;
         let worker = Worker { db, keyring: keyring.clone(), mailer: Mailer::new(&config) };
-        let shared = Shared { authenticator: Authenticator::new(&config) };
+        let shared = Shared::new(&config)?;
         let threads =
             std::thread::available_parallelism().map_or(1, usize::from).min(CONNECTIONS / 4);
         let services = move || {
@@ -82,7 +82,7 @@ impl App {
                 service_key::identify(&self.services, profile.map(|id| id.to_string()).as_deref())
                     .await?;
             let action = Request::read(request.to_string().as_bytes(), false)?.into_action(None)?;
-            action.perform(&Context { services: &self.services, caller: &caller }).await
+            action.perform(&Context { services: &self.services, caller: &caller }, None).await
         };
         Ok(serde_json::from_slice(&perform.await.map_err(Error::into_cause)?.json)?)
     }

@@ -4,69 +4,101 @@
 pub mod catalogue;
 pub mod reply;
 
+mod idempotency;
 mod run;
 mod table;
 
+use crate::access::Context;
 use crate::actions::shapes::{ByRowId, ByUuid, ListByGenie, ListOwn, NoParameters};
 use crate::actions::{accounts, admissions, agent_users, genies, grants, requests};
+use crate::domain::caller::Audience;
+use crate::domain::error::{Code, Result};
+use reply::Reply;
 
 table::actions! {
     /// Lists the people who have direct access to a Genie, lapsed ones included.
-    All(ListByGenie) for Profiles => read agent_users::all, [AgentNotFound];
+    All(ListByGenie) for Profiles
+        => read agent_users::all, [AgentNotFound];
     /// Lists a Genie's links. An expired one has no `token` or `url`.
-    List(grants::List) for Profiles => read grants::list, [AgentNotFound];
+    List(grants::List) for Profiles
+        => read grants::list, [AgentNotFound];
     /// Lists the same people as `all`, under the key `access`.
-    ListTeamAccess(ListByGenie) for Profiles => read agent_users::list_team_access, [AgentNotFound];
+    ListTeamAccess(ListByGenie) for Profiles
+        => read agent_users::list_team_access, [AgentNotFound];
     /// Makes a link.
-    Create(grants::Create) for Profiles => write grants::create, [AgentNotFound];
+    Create(grants::Create) for Profiles
+        => write grants::create, [AgentNotFound];
     /// Changes a link's limit, expiry or label.
-    Update(grants::Update) for Profiles => write grants::update, [];
+    Update(grants::Update) for Profiles
+        => write grants::update, [];
     /// Deletes a link, and puts out everyone who came in by it.
-    Delete(ByRowId) for Profiles => write grants::delete, [];
+    Delete(ByRowId) for Profiles
+        => write grants::delete, [];
     /// Changes when a person's direct access ends.
-    UpdateUser(agent_users::UpdateUser) for Profiles => write agent_users::update_user, [AgentNotFound];
+    UpdateUser(agent_users::UpdateUser) for Profiles
+        => write agent_users::update_user, [AgentNotFound];
     /// Puts a person out: ends their direct access, their personal link and their admissions.
-    DeleteUser(agent_users::DeleteUser) for Profiles => write agent_users::delete_user, [AgentNotFound];
+    DeleteUser(agent_users::DeleteUser) for Profiles
+        => write agent_users::delete_user, [AgentNotFound];
     /// Lists the requests for access to a Genie.
-    Requests(requests::ListRequests) for Profiles => read requests::requests, [AgentNotFound];
+    Requests(requests::ListRequests) for Profiles
+        => read requests::requests, [AgentNotFound];
     /// Approves a request, which mails a personal link, or denies it, which mails nobody.
-    Resolve(requests::Resolve) for Profiles => write requests::resolve, [];
+    Resolve(requests::Resolve) for Profiles
+        => write requests::resolve, [];
 
     /// Lets a visitor in by a link, and gives them a pass. Coming back spends no use.
-    Redeem(admissions::Redeem) for Anyone => write admissions::redeem, [GeniePrivate, AgentNotFound];
+    Redeem(admissions::Redeem) for Anyone
+        => write admissions::redeem, [GeniePrivate, AgentNotFound];
     /// Says whether a profile, or the holder of a pass, may use a Genie now.
-    Check(admissions::Check) for Checkers => read admissions::check, [AgentNotFound];
+    Check(admissions::Check) for Checkers
+        => read admissions::check, [AgentNotFound];
     /// Lists who came in by a link.
-    ListAdmissions(admissions::ListAdmissions) for Profiles => read admissions::list_admissions, [];
+    ListAdmissions(admissions::ListAdmissions) for Profiles
+        => read admissions::list_admissions, [];
     /// Puts out one visitor who came in by a link. Their use stays spent.
-    DeleteAdmission(ByRowId) for Profiles => write admissions::delete_admission, [];
+    DeleteAdmission(ByRowId) for Profiles
+        => write admissions::delete_admission, [];
 
     /// Asks the owner of a private Genie for access. The answer is the same whoever asks.
-    RequestAccess(requests::RequestAccess) for Anyone => write requests::request_access, [AgentNotFound];
+    RequestAccess(requests::RequestAccess) for Anyone
+        => write requests::request_access, [AgentNotFound];
     /// Gives addresses access as if they had asked and been approved.
-    Invite(requests::Invite) for Profiles => write requests::invite, [AgentNotFound];
+    Invite(requests::Invite) for Profiles
+        => write requests::invite, [AgentNotFound];
     /// Gives a profile direct access, without mail.
-    AddUser(agent_users::AddUser) for Profiles => write agent_users::add_user, [AgentNotFound];
+    AddUser(agent_users::AddUser) for Profiles
+        => write agent_users::add_user, [AgentNotFound];
 
     /// Looks a Genie up. It spends nothing.
-    GetGenie(genies::GetGenie) for Anyone => read genies::get_genie, [AgentNotFound];
+    GetGenie(genies::GetGenie) for Anyone
+        => read genies::get_genie, [AgentNotFound];
     /// Makes or changes a Genie.
-    SaveGenie(genies::SaveGenie) for ProfilesAndService => write genies::save_genie, [AgentNotFound];
+    SaveGenie(genies::SaveGenie) for ProfilesAndService
+        => write genies::save_genie, [AgentNotFound];
     /// Lists the caller's Genies; under `adminMode`, everyone's.
-    ListGenies(ListOwn) for Profiles => read genies::list_genies, [];
+    ListGenies(ListOwn) for Profiles
+        => read genies::list_genies, [];
     /// Deletes a Genie with all that belongs to it.
-    DeleteGenie(genies::DeleteGenie) for Profiles => write genies::delete_genie, [AgentNotFound];
+    DeleteGenie(genies::DeleteGenie) for Profiles
+        => write genies::delete_genie, [AgentNotFound];
 
     /// Shows the caller's profile.
-    Me(NoParameters) for Profiles => read accounts::me, [];
+    Me(NoParameters) for Profiles
+        => read accounts::me, [];
     /// Makes or changes a profile.
-    SaveProfile(accounts::SaveProfile) for Service => write accounts::save_profile, [];
+    SaveProfile(accounts::SaveProfile) for Service
+        => write accounts::save_profile, [];
     /// Ends all of a person's access, and erases their name and address.
-    DeleteProfile(accounts::DeleteProfile) for Service => write accounts::delete_profile, [];
+    DeleteProfile(accounts::DeleteProfile) for Service
+        => write accounts::delete_profile, [];
     /// Makes an API key that acts as the caller.
-    CreateKey(accounts::CreateKey) for Profiles => write accounts::create_key, [];
+    CreateKey(accounts::CreateKey) for Profiles
+        => write accounts::create_key, [];
     /// Lists the caller's API keys.
-    ListKeys(ListOwn) for Profiles => read accounts::list_keys, [];
+    ListKeys(ListOwn) for Profiles
+        => read accounts::list_keys, [];
     /// Revokes one of the caller's API keys.
-    DeleteKey(ByUuid) for Profiles => write accounts::delete_key, [];
+    DeleteKey(ByUuid) for Profiles
+        => write accounts::delete_key, [];
 }

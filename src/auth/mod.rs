@@ -1,12 +1,15 @@
 //! From a credential to a caller. Nothing here is cached, so a revoked key stops at once.
 
 mod api_key;
+mod jwks;
+mod jwt;
+mod jwt_profile;
 pub mod service_key;
 
 use crate::access::Services;
 use crate::config::Config;
 use crate::domain::caller::Caller;
-use crate::domain::error::{Code, Result};
+use crate::domain::error::Result;
 use crate::domain::secret::API_KEY_PREFIX;
 use service_key::ServiceKey;
 
@@ -22,11 +25,15 @@ pub struct Presented<'a> {
 
 pub struct Authenticator {
     service_key: Option<ServiceKey>,
+    jwt: jwt::Verifier,
 }
 
 impl Authenticator {
-    pub fn new(config: &Config) -> Self {
-        Self { service_key: config.service_key.as_deref().map(ServiceKey::new) }
+    pub fn new(config: &Config) -> anyhow::Result<Self> {
+        Ok(Self {
+            service_key: config.service_key.as_deref().map(ServiceKey::new),
+            jwt: jwt::Verifier::new(&config.jwt)?,
+        })
     }
 
     pub async fn identify(&self, services: &Services, presented: &Presented<'_>) -> Result<Caller> {
@@ -54,9 +61,11 @@ impl Authenticator {
             service_key::identify(services, user_id).await
         } else if bearer.starts_with(API_KEY_PREFIX) {
             api_key::identify(services, bearer).await
+        } else if bearer.starts_with("sb_publishable_") || jwt::claims_anon(bearer) {
+            // What a signed-out supabase-js sends.
+            Ok(Caller::Visitor)
         } else {
-            Err(Code::InvalidToken
-                .because("The bearer token is neither an API key nor the service key."))
+            jwt_profile::identify(services, &self.jwt.verify(bearer).await?).await
         }
     }
 }

@@ -8,6 +8,7 @@ mod owner;
 mod seed;
 mod serve;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use actix_web::rt::System;
@@ -15,6 +16,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use crate::config::Config;
+use crate::http::openapi;
 
 #[derive(Parser)]
 #[command(
@@ -34,6 +36,8 @@ enum Command {
     Serve,
     /// Bring the database's schema up to date, and exit
     Migrate,
+    /// Print the OpenAPI description
+    Openapi,
     /// Manage the people who own Genies
     #[command(subcommand)]
     Owner(OwnerCommand),
@@ -57,13 +61,18 @@ pub fn run() -> ExitCode {
 }
 
 fn execute(command: Command) -> Result<()> {
+    match command {
+        Command::Serve => configured(serve::run),
+        Command::Migrate => configured(migrate::run),
+        Command::Openapi => Ok(writeln!(io::stdout(), "{:#}", openapi::document())?),
+        Command::Owner(OwnerCommand::Add(owner)) => {
+            configured(async |config| owner::add(config, owner).await)
+        }
+    }
+}
+
+fn configured(command: impl AsyncFnOnce(Config) -> Result<()>) -> Result<()> {
     let config = Config::load()?;
     logging::start(&config.log_filter);
-    System::new().block_on(async {
-        match command {
-            Command::Serve => serve::run(config).await,
-            Command::Migrate => migrate::run(config).await,
-            Command::Owner(OwnerCommand::Add(owner)) => owner::add(config, owner).await,
-        }
-    })
+    System::new().block_on(command(config))
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -18,7 +18,7 @@ pub struct NewOwner {
     /// The owner's address
     #[arg(long)]
     pub email: String,
-    /// The profile's id, to match the user's id in your application [default: random]
+    /// The profile's id, to match the user's id in your application [default: random; required where JWTs are set up]
     #[arg(long)]
     pub id: Option<Uuid>,
     /// The full name of a new profile
@@ -27,6 +27,11 @@ pub struct NewOwner {
 }
 
 pub async fn add(mut config: Config, owner: NewOwner) -> Result<()> {
+    ensure!(
+        owner.id.is_some() || !config.jwt.is_on(),
+        "JWTs are set up, so --id is required: give the `sub` of the owner's tokens, \
+         or they will be someone else when they sign in"
+    );
     let _private_database = database::provide(&mut config, Purpose::Command)?;
     config.public_url.get_or_insert_with(|| serve::local_url(config.bind));
     let app = App::open(&config).await?;

@@ -8,7 +8,9 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use ipnet::IpNet;
 use lettre::message::Mailbox;
+use url::Url;
 
 pub use parse::{secret_key as parse_secret_key, service_key as parse_service_key};
 use variables::Variables;
@@ -25,8 +27,30 @@ pub struct Config {
     pub secret_key: Option<[u8; 32]>,
     pub old_secret_keys: Vec<[u8; 32]>,
     pub service_key: Option<String>,
+    pub jwt: JwtConfig,
+    /// `None` allows every origin.
+    pub cors_origins: Option<Vec<String>>,
+    /// Calls a minute; 0 is no limit.
+    pub key_rate_limit: u32,
+    pub visitor_rate_limit: u32,
+    pub trusted_proxies: Vec<IpNet>,
     pub mail_from: Mailbox,
     pub log_filter: String,
+}
+
+#[derive(Clone)]
+pub struct JwtConfig {
+    pub secret: Option<String>,
+    pub jwks_url: Option<Url>,
+    pub issuer: Option<String>,
+    pub audience: String,
+    pub trust_email: bool,
+}
+
+impl JwtConfig {
+    pub fn is_on(&self) -> bool {
+        self.secret.is_some() || self.jwks_url.is_some()
+    }
 }
 
 impl Config {
@@ -42,6 +66,19 @@ impl Config {
             secret_key: vars.optional("GENIE_SECRET_KEY", parse::secret_key)?,
             old_secret_keys: vars.list("GENIE_OLD_SECRET_KEYS", parse::secret_key)?,
             service_key: vars.optional("GENIE_SERVICE_KEY", parse::service_key)?,
+            jwt: JwtConfig {
+                secret: vars.optional("GENIE_JWT_SECRET", parse::jwt_secret)?,
+                jwks_url: vars.optional("GENIE_JWKS_URL", parse::web_url)?,
+                issuer: vars.optional("GENIE_JWT_ISSUER", parse::text)?,
+                audience: vars.or("GENIE_JWT_AUDIENCE", "authenticated", parse::text)?,
+                trust_email: vars.or("GENIE_JWT_TRUST_EMAIL", "false", parse::flag)?,
+            },
+            cors_origins: Some(vars.list("GENIE_CORS_ORIGINS", parse::origin)?).filter(|origins| {
+                !origins.is_empty() && origins.iter().all(|origin| origin != "*")
+            }),
+            key_rate_limit: vars.or("GENIE_KEY_RATE_LIMIT", "6000", parse::count)?,
+            visitor_rate_limit: vars.or("GENIE_VISITOR_RATE_LIMIT", "600", parse::count)?,
+            trusted_proxies: vars.list("GENIE_TRUSTED_PROXIES", parse::network)?,
             mail_from: vars.or(
                 "GENIE_MAIL_FROM",
                 "Genie Access <genie@localhost>",

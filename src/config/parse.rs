@@ -1,13 +1,41 @@
 //! One parser for each kind of setting. No message repeats the text, which may be a secret.
 
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
 use std::path::{self, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use hex::FromHex;
+use ipnet::IpNet;
 use lettre::message::Mailbox;
 use tracing_subscriber::EnvFilter;
 use url::Url;
+
+pub fn text(text: &str) -> Result<String> {
+    Ok(text.to_owned())
+}
+
+pub fn flag(text: &str) -> Result<bool> {
+    match text.to_ascii_lowercase().as_str() {
+        "true" | "1" | "yes" | "on" => Ok(true),
+        "false" | "0" | "no" | "off" => Ok(false),
+        _ => bail!("it must be true or false"),
+    }
+}
+
+pub fn count(text: &str) -> Result<u32> {
+    text.parse().ok().context("it must be a whole number, such as 600")
+}
+
+pub fn network(text: &str) -> Result<IpNet> {
+    let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+    network.ok().context("each item must be an address or a CIDR, such as 10.0.0.0/8")
+}
+
+/// RFC 7518 asks for a key as long as the hash.
+pub fn jwt_secret(text: &str) -> Result<String> {
+    ensure!(text.len() >= 32, "it must be 32 or more characters");
+    Ok(text.to_owned())
+}
 
 pub fn database_url(text: &str) -> Result<String> {
     ensure!(
@@ -33,11 +61,25 @@ pub fn socket_address(text: &str) -> Result<SocketAddr> {
         .context("it must be an address and a port, such as 127.0.0.1:8080 or [::]:8080")
 }
 
-pub fn base_url(text: &str) -> Result<String> {
-    let url = Url::parse(text)
+pub fn web_url(text: &str) -> Result<Url> {
+    Url::parse(text)
         .ok()
         .filter(|url| matches!(url.scheme(), "http" | "https"))
-        .context("it must be an http or https URL, such as https://access.example.com")?;
+        .context("it must be an http or https URL, such as https://access.example.com")
+}
+
+/// As a browser writes it in `Origin`, or `*`.
+pub fn origin(text: &str) -> Result<String> {
+    if text == "*" {
+        return Ok(text.to_owned());
+    }
+    let url = web_url(text)?;
+    ensure!(url.path() == "/" && !text.contains('*'), "an origin has no path and no wildcard");
+    Ok(url.origin().ascii_serialization())
+}
+
+pub fn base_url(text: &str) -> Result<String> {
+    let url = web_url(text)?;
     ensure!(url.query().is_none() && url.fragment().is_none(), "it must have no ? or # part");
     Ok(url.as_str().trim_end_matches('/').to_owned())
 }

@@ -99,6 +99,16 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.idempotency_records (scope_digest) {
+            scope_digest -> Bytea,
+            params_digest -> Bytea,
+            status -> Int4,
+            answer_sealed -> Bytea,
+            expires_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
         genie_access.passes (digest) {
             digest -> Bytea,
             admission_id -> Nullable<Int8>,
@@ -118,6 +128,7 @@ pub mod genie_access {
             role -> Text,
             created_at -> Timestamptz,
             deleted_at -> Nullable<Timestamptz>,
+            claims_issued_at -> Nullable<Int8>,
         }
     }
 
@@ -145,6 +156,7 @@ pub mod genie_access {
         agents,
         api_keys,
         deliveries,
+        idempotency_records,
         passes,
         profiles,
         quota_uses,

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -9,38 +10,61 @@ use serde_json::Value;
 use super::reply::Answer;
 use crate::access::{Context, Tx};
 use crate::domain::caller::Audience;
-use crate::domain::error::Result;
+use crate::domain::error::{Code, Result};
 
 pub static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(super::entries);
 
 pub struct Entry {
     pub name: String,
+    pub summary: &'static str,
     pub audience: Audience,
+    pub(super) own_errors: &'static [Code],
     pub signature: Signature,
 }
 
 pub struct Signature {
-    pub params: fn(&mut SchemaGenerator) -> Schema,
+    params: fn(&mut SchemaGenerator) -> Schema,
+    pub answer: fn(&mut SchemaGenerator) -> Schema,
+    pub statuses: &'static [u16],
     /// Says which parameter is wrong. Serde loses that when it reads a tagged enum.
     pub fault: fn(&Value) -> Option<serde_path_to_error::Error<serde_json::Error>>,
+}
+
+impl Entry {
+    /// The schema of its parameters, with nothing left to look up.
+    pub fn params(&self) -> Schema {
+        let settings =
+            SchemaSettings::draft2020_12().with(|settings| settings.inline_subschemas = true);
+        (self.signature.params)(&mut settings.into_generator())
+    }
+
+    /// Its own errors, and those that any call can meet.
+    pub fn errors(&self) -> Vec<Code> {
+        use Code::*;
+        let credential = [Unauthorized, InvalidKeyPrefix, KeyNotFound, InvalidToken];
+        let any_call = [ValidationError, Forbidden, NotFound, RateLimitExceeded, InternalError];
+        [self.own_errors, &credential, &any_call].concat()
+    }
 }
 
 impl Signature {
     pub(super) fn read<P: DeserializeOwned + JsonSchema, A: Answer>(
         _: impl AsyncFn(&Context<'_>, &P) -> Result<A>,
     ) -> Self {
-        Self::of::<P>()
+        Self::of::<P, A>()
     }
 
     pub(super) fn write<P: DeserializeOwned + JsonSchema, A: Answer>(
         _: impl AsyncFn(&mut Tx<'_>, &P) -> Result<A>,
     ) -> Self {
-        Self::of::<P>()
+        Self::of::<P, A>()
     }
 
-    fn of<P: DeserializeOwned + JsonSchema>() -> Self {
+    fn of<P: DeserializeOwned + JsonSchema, A: Answer>() -> Self {
         Self {
             params: P::json_schema,
+            answer: A::Body::json_schema,
+            statuses: A::STATUSES,
             fault: |params| serde_path_to_error::deserialize::<_, P>(params).err(),
         }
     }

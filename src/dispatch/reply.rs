@@ -12,6 +12,9 @@ pub struct Reply {
 }
 
 pub trait Answer {
+    type Body: JsonSchema;
+    const STATUSES: &[u16];
+
     fn into_reply(self) -> Result<Reply>;
 }
 
@@ -20,18 +23,27 @@ fn reply(status: u16, body: &impl Serialize) -> Result<Reply> {
 }
 
 impl<T: Serialize + JsonSchema> Answer for T {
+    type Body = T;
+    const STATUSES: &[u16] = &[200];
+
     fn into_reply(self) -> Result<Reply> {
         reply(200, &self)
     }
 }
 
 impl<T: Serialize + JsonSchema> Answer for Created<T> {
+    type Body = T;
+    const STATUSES: &[u16] = &[201];
+
     fn into_reply(self) -> Result<Reply> {
         reply(201, &self.0)
     }
 }
 
 impl<T: Serialize + JsonSchema> Answer for Saved<T> {
+    type Body = T;
+    const STATUSES: &[u16] = &[200, 201];
+
     fn into_reply(self) -> Result<Reply> {
         match self {
             Self::Created(body) => reply(201, &body),

@@ -3,7 +3,8 @@
 macro_rules! actions {
     ($(
         #[doc = $summary:literal]
-        $variant:ident($params:ty) for $audience:ident => $mode:ident $function:path, [$($code:ident),*];
+        $variant:ident($params:ty) for $audience:ident
+            => $mode:ident $function:path, [$($code:ident),*];
     )*) => {
         #[derive(serde::Serialize, serde::Deserialize)]
         #[serde(tag = "action", rename_all = "kebab-case")]
@@ -12,12 +13,13 @@ macro_rules! actions {
         }
 
         impl Action {
-            pub async fn perform(&self, cx: &crate::access::Context<'_>) -> crate::domain::error::Result<reply::Reply> {
-                // Boxed, or every call would carry the state of the largest action.
+            pub async fn perform(&self, cx: &Context<'_>, key: Option<&str>) -> Result<Reply> {
+                let run = run::Run { cx, action: self, idempotency_key: key };
                 match self {
                     $(Self::$variant(params) => {
-                        cx.caller.must_be_in(crate::domain::caller::Audience::$audience)?;
-                        Box::pin(run::$mode(cx, params, $function)).await
+                        cx.caller.must_be_in(Audience::$audience)?;
+                        // Boxed, or every call would carry the state of the largest action.
+                        Box::pin(run.$mode(params, $function)).await
                     })*
                 }
             }
@@ -26,7 +28,9 @@ macro_rules! actions {
         fn entries() -> Vec<catalogue::Entry> {
             vec![$(catalogue::Entry {
                 name: heck::AsKebabCase(stringify!($variant)).to_string(),
-                audience: crate::domain::caller::Audience::$audience,
+                summary: $summary.trim(),
+                audience: Audience::$audience,
+                own_errors: &[$(Code::$code),*],
                 signature: catalogue::Signature::$mode($function),
             },)*]
         }

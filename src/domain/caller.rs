@@ -27,6 +27,8 @@ pub enum Credential {
     ApiKey,
     /// An API key of scope `check`.
     CheckKey,
+    /// The host application's sign-in.
+    Jwt,
     /// The service key with `x-user-id`.
     Delegated,
 }

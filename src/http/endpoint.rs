@@ -9,7 +9,15 @@ use super::request::Request;
 use super::{Shared, body, headers};
 use crate::access::{Context, Services};
 use crate::dispatch::reply::Reply;
-use crate::domain::error::Result;
+use crate::domain::caller::Caller;
+use crate::domain::error::{Error, Result};
+
+pub const PATHS: [(&str, Framing); 4] = [
+    ("/genie-access", Framing::Bare),
+    ("/functions/v1/genie-access", Framing::Bare),
+    ("/v1", Framing::Enveloped),
+    ("/v1/genie-access", Framing::Enveloped),
+];
 
 pub async fn call(
     http: HttpRequest,
@@ -33,19 +41,28 @@ async fn answer(
     services: &Services,
     call: &mut Call,
 ) -> Result<Reply> {
-    let bytes = body::read(http, payload).await?;
-    let is_form = http.content_type().eq_ignore_ascii_case("application/x-www-form-urlencoded");
-    let request = Request::read(&bytes, is_form)?;
-    call.action = Some(&request.entry().name);
-
-    let caller = shared
-        .authenticator
-        .identify(services, &headers::presented(http, request.admin_mode)?)
-        .await?;
+    let identified = async {
+        let bytes = body::read(http, payload).await?;
+        let is_form = http.content_type().eq_ignore_ascii_case("application/x-www-form-urlencoded");
+        let request = Request::read(&bytes, is_form)?;
+        call.action = Some(&request.entry().name);
+        let presented = headers::presented(http, request.admin_mode)?;
+        Ok((request, shared.authenticator.identify(services, &presented).await?))
+    };
+    let identified: Result<(Request, Caller)> = identified.await;
+    match &identified {
+        Ok((_, caller)) => shared.rate_limits.count(http, caller)?,
+        // Bad bodies and bad credentials count too, as a visitor's.
+        Err(Error::Refused(_)) => shared.rate_limits.count(http, &Caller::Visitor)?,
+        Err(_) => {}
+    }
+    let (request, caller) = identified?;
     call.profile = caller.id();
+
     // Before the parameters, so that a caller who may not use an action learns that first.
     caller.must_be_in(request.entry().audience)?;
-
     let action = request.into_action(headers::text(http, "x-agent-access-token")?)?;
-    action.perform(&Context { services, caller: &caller }).await
+    action
+        .perform(&Context { services, caller: &caller }, headers::text(http, "idempotency-key")?)
+        .await
 }

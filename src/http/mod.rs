@@ -1,13 +1,17 @@
 //! HTTP: routes, reading a request, credentials and the error envelope.
 
+pub mod openapi;
 pub mod request;
 
 mod body;
+mod client_address;
+mod cors;
 mod endpoint;
 mod envelope;
 mod headers;
 mod health;
 mod observe;
+mod rate_limit;
 mod server;
 
 pub use server::{Shared, serve};

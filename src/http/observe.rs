@@ -11,7 +11,8 @@ use tracing::field::display;
 use tracing::{error, info};
 use uuid::Uuid;
 
-use crate::domain::error::Code;
+use super::envelope;
+use crate::domain::error::{Code, Error};
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -30,11 +31,15 @@ pub struct Outcome {
 
 pub async fn request(
     request: ServiceRequest,
-    next: Next<impl MessageBody>,
+    next: Next<impl MessageBody + 'static>,
 ) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
     let started = Instant::now();
     let request_id = Uuid::new_v4().to_string();
-    let mut response = next.call(request).await?;
+    let mut response = next.call(request).await?.map_into_boxed_body();
+    // The framework's own refusals, such as of a preflight, get the envelope too.
+    if let Some(refusal) = response.response().error().map(ToString::to_string) {
+        response = response.into_response(envelope::failure(Error::invalid(format!("{refusal}."))));
+    }
     log(&response, &request_id, started);
     response.headers_mut().insert(REQUEST_ID, HeaderValue::try_from(request_id)?);
     Ok(response)

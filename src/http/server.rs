@@ -1,7 +1,6 @@
 //! The routes, and the server that answers them.
 
 use std::net::TcpListener;
-use std::sync::Arc;
 
 use actix_web::http::Method;
 use actix_web::http::header::{ALLOW, HeaderValue};
@@ -9,15 +8,29 @@ use actix_web::middleware::from_fn;
 use actix_web::web::{self, Data, ServiceConfig};
 use actix_web::{App, HttpResponse, HttpServer, Resource};
 
-use super::envelope::{self, Framing};
-use super::{endpoint, health, observe};
+use super::envelope;
+use super::rate_limit::RateLimits;
+use super::{cors, endpoint, health, observe, openapi};
 use crate::access::Services;
 use crate::auth::Authenticator;
+use crate::config::Config;
 use crate::domain::error::{Code, Error};
 
 /// What all serving threads have in common.
 pub struct Shared {
-    pub authenticator: Authenticator,
+    pub(super) authenticator: Authenticator,
+    pub(super) rate_limits: RateLimits,
+    cors_origins: Option<Vec<String>>,
+}
+
+impl Shared {
+    pub fn new(config: &Config) -> anyhow::Result<Self> {
+        Ok(Self {
+            authenticator: Authenticator::new(config)?,
+            rate_limits: RateLimits::new(config),
+            cors_origins: config.cors_origins.clone(),
+        })
+    }
 }
 
 /// Serves until SIGINT or SIGTERM. `services` is called once on each serving thread.
@@ -27,7 +40,7 @@ pub async fn serve(
     shared: Shared,
     services: impl Fn() -> anyhow::Result<Services> + Send + Clone + 'static,
 ) -> std::io::Result<()> {
-    let shared = Data::from(Arc::new(shared));
+    let shared = Data::new(shared);
     let app = move || {
         App::new()
             .app_data(shared.clone())
@@ -35,6 +48,7 @@ pub async fn serve(
                 let services = services.clone();
                 move || std::future::ready(services())
             })
+            .wrap(cors::policy(shared.cors_origins.as_deref()))
             .wrap(from_fn(observe::request))
             .configure(routes)
             .default_service(web::to(no_such_path))
@@ -43,14 +57,10 @@ pub async fn serve(
 }
 
 fn routes(config: &mut ServiceConfig) {
-    for (path, framing) in [
-        ("/genie-access", Framing::Bare),
-        ("/functions/v1/genie-access", Framing::Bare),
-        ("/v1", Framing::Enveloped),
-        ("/v1/genie-access", Framing::Enveloped),
-    ] {
+    for (path, framing) in endpoint::PATHS {
         config.service(only("POST", path).app_data(framing).post(endpoint::call));
     }
+    config.service(only("GET, HEAD", "/openapi.json").route(get().to(openapi::serve)));
     config.service(only("GET, HEAD", "/healthz").route(get().to(health::alive)));
     config.service(only("GET, HEAD", "/readyz").route(get().to(health::ready)));
 }

@@ -17,7 +17,7 @@ pub struct Redeem {
     id: Option<GenieId>,
 }
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Entry {
     genie: Destination,
     /// To show to `check` on later visits. Null on a public Genie, which needs none.
@@ -26,7 +26,7 @@ pub struct Entry {
     expires_at: Option<Timestamp>,
 }
 
-#[derive(Serialize, JsonSchema, QueryableByName)]
+#[derive(Serialize, Deserialize, JsonSchema, QueryableByName)]
 #[diesel(table_name = agents)]
 struct Destination {
     id: GenieId,
@@ -72,6 +72,24 @@ pub async fn redeem(tx: &mut Tx<'_>, params: &Redeem) -> Result<Entry> {
         (None, Some(token)) => passes::admit(tx, token, visitor).await?,
     };
     Ok(Entry { genie: door.genie, pass: Some(pass.secret), expires_at: pass.expires_at })
+}
+
+impl Redeem {
+    pub fn token(&self) -> Option<&Secret> {
+        self.token.as_ref()
+    }
+
+    /// Refuses to repeat an earlier answer whose access has ended since.
+    pub async fn confirm(&self, tx: &mut Tx<'_>, earlier: &[u8]) -> Result<()> {
+        let Entry { genie, pass, .. } = serde_json::from_slice(earlier)?;
+        let question =
+            Question { genie: genie.id, user_id: None, pass: pass.as_ref().map(Secret::digest) };
+        if !verdict::ways_in(tx.conn, question).await?.is_empty() {
+            return Ok(());
+        }
+        let expired = find_door(tx, self).await?.expired;
+        Err(Error::private(if expired { Reason::Expired } else { Reason::Invalid }))
+    }
 }
 
 async fn find_door(tx: &mut Tx<'_>, params: &Redeem) -> Result<Door> {

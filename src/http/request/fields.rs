@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use heck::{ToLowerCamelCase, ToSnakeCase};
-use schemars::generate::SchemaSettings;
 use serde_json::Value;
 
 use crate::dispatch::catalogue::Entry;
@@ -31,10 +30,7 @@ pub enum Kind {
 }
 
 pub fn of(entry: &Entry) -> Vec<Field> {
-    let mut generator = SchemaSettings::default()
-        .with(|settings| settings.inline_subschemas = true)
-        .into_generator();
-    of_object((entry.signature.params)(&mut generator).as_value())
+    of_object(entry.params().as_value())
 }
 
 fn of_object(schema: &Value) -> Vec<Field> {

@@ -1,0 +1,13 @@
+-- The `iat` of the token that last changed a profile, so that an older one can't change it back.
+ALTER TABLE profiles ADD COLUMN claims_issued_at bigint;
+
+-- The first success of each call that carried an Idempotency-Key.
+CREATE TABLE idempotency_records (
+    -- Of the key, whose it is and, for `redeem`, the token.
+    scope_digest bytea PRIMARY KEY,
+    params_digest bytea NOT NULL,
+    status integer NOT NULL,
+    answer_sealed bytea NOT NULL,
+    expires_at timestamptz NOT NULL
+);
+CREATE INDEX ON idempotency_records (expires_at);

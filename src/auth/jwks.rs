@@ -1,0 +1,126 @@
+//! The issuer's public keys: cached, and still served while the issuer is down.
+
+use std::sync::{Arc, PoisonError, RwLock};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use jsonwebtoken::jwk::{AlgorithmParameters, EllipticCurve, Jwk, KeyAlgorithm, PublicKeyUse};
+use jsonwebtoken::{Algorithm, DecodingKey};
+use serde::Deserialize;
+use tokio::sync::Mutex;
+use tracing::warn;
+use url::Url;
+
+/// How long a key that the issuer has withdrawn may go on working.
+const FRESH_FOR: Duration = Duration::from_secs(600);
+/// The least time between fetches, however many unknown `kid`s arrive.
+const FETCH_GAP: Duration = Duration::from_secs(5);
+const FETCH_TIMEOUT: Duration = Duration::from_secs(3);
+
+#[derive(Clone)]
+pub struct Jwks(Arc<Source>);
+
+struct Source {
+    url: Url,
+    http: reqwest::Client,
+    fetched: RwLock<Option<(Instant, Vec<Key>)>>,
+    last_attempt: Mutex<Option<Instant>>,
+}
+
+struct Key {
+    id: Option<String>,
+    algorithm: Algorithm,
+    key: DecodingKey,
+}
+
+/// Its keys are read one by one, so that one of an unknown kind doesn't spoil the others.
+#[derive(Deserialize)]
+struct KeySet {
+    keys: Vec<serde_json::Value>,
+}
+
+impl Jwks {
+    pub fn new(url: Url) -> Result<Self> {
+        let http =
+            reqwest::Client::builder().timeout(FETCH_TIMEOUT).pool_max_idle_per_host(0).build()?;
+        Ok(Self(Arc::new(Source {
+            url,
+            http,
+            fetched: RwLock::default(),
+            last_attempt: Mutex::default(),
+        })))
+    }
+
+    /// Fails only if the keys have never been fetched, as nothing can then be said of the token.
+    pub async fn key(&self, id: Option<&str>, algorithm: Algorithm) -> Result<Option<DecodingKey>> {
+        if let Some((age, Some(key))) = self.cached(id, algorithm) {
+            if age > FRESH_FOR {
+                tokio::spawn(self.clone().refresh());
+            }
+            return Ok(Some(key));
+        }
+        // In a task of its own, so that a caller who gives up doesn't cancel it.
+        tokio::spawn(self.clone().refresh()).await?;
+        Ok(self.cached(id, algorithm).context("GENIE_JWKS_URL has not given any keys yet")?.1)
+    }
+
+    fn cached(
+        &self,
+        id: Option<&str>,
+        algorithm: Algorithm,
+    ) -> Option<(Duration, Option<DecodingKey>)> {
+        let fetched = self.0.fetched.read().unwrap_or_else(PoisonError::into_inner);
+        let (at, keys) = fetched.as_ref()?;
+        let key = keys
+            .iter()
+            .find(|key| key.algorithm == algorithm && (id.is_none() || key.id.as_deref() == id));
+        Some((at.elapsed(), key.map(|key| key.key.clone())))
+    }
+
+    async fn refresh(self) {
+        let mut last_attempt = self.0.last_attempt.lock().await;
+        if last_attempt.is_some_and(|at| at.elapsed() < FETCH_GAP) {
+            return;
+        }
+        match self.fetch().await {
+            Ok(keys) => {
+                *self.0.fetched.write().unwrap_or_else(PoisonError::into_inner) =
+                    Some((Instant::now(), keys))
+            }
+            Err(cause) => {
+                let cause = anyhow::Error::from(cause.without_url());
+                warn!(cause = format!("{cause:#}"), "can't fetch GENIE_JWKS_URL");
+            }
+        }
+        *last_attempt = Some(Instant::now());
+    }
+
+    async fn fetch(&self) -> reqwest::Result<Vec<Key>> {
+        let set: KeySet =
+            self.0.http.get(self.0.url.clone()).send().await?.error_for_status()?.json().await?;
+        Ok(set
+            .keys
+            .into_iter()
+            .filter_map(|key| usable(&serde_json::from_value(key).ok()?))
+            .collect())
+    }
+}
+
+/// The key's own type decides its one algorithm; a token has no say in that.
+fn usable(jwk: &Jwk) -> Option<Key> {
+    let algorithm = match (&jwk.algorithm, jwk.common.key_algorithm) {
+        (AlgorithmParameters::RSA(_), None | Some(KeyAlgorithm::RS256)) => Algorithm::RS256,
+        (AlgorithmParameters::EllipticCurve(key), None | Some(KeyAlgorithm::ES256))
+            if key.curve == EllipticCurve::P256 =>
+        {
+            Algorithm::ES256
+        }
+        _ => return None,
+    };
+    let signs = matches!(jwk.common.public_key_use, None | Some(PublicKeyUse::Signature));
+    signs.then_some(Key {
+        id: jwk.common.key_id.clone(),
+        algorithm,
+        key: DecodingKey::from_jwk(jwk).ok()?,
+    })
+}
