@@ -51,3 +51,34 @@ need_walkthrough_tools() {
   need curl
   need jq
 }
+
+need_node() {
+  has node || install_package nodejs node
+  has npm || install_package npm node
+  node -e 'const [major, minor] = process.versions.node.split(".").map(Number);
+    process.exit(major > 20 || (major === 20 && minor >= 10) ? 0 : 1)' ||
+    fail "Node.js $(node --version) is too old; install 20.10 or later from https://nodejs.org"
+}
+
+# A copy of the lock, made after each install, shows whether another is due.
+need_node_packages() {
+  local lock=tests/clients/package-lock.json installed=tests/clients/node_modules/.installed
+  need_node
+  cmp -s "$lock" "$installed" && return
+  echo "Installing the packages in $lock with npm." >&2
+  (cd tests/clients && npm ci --include=dev --ignore-scripts --no-audit --no-fund >&2)
+  cp "$lock" "$installed"
+}
+
+need_python_packages() {
+  local pins=tests/clients/requirements.txt venv=tests/clients/.venv
+  cmp -s "$pins" "$venv/.installed" && [ -x "$venv/bin/python" ] && return
+  need python3
+  python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+    fail "$(python3 --version) is too old; install 3.11 or later"
+  python3 -c 'import ensurepip' 2>/dev/null || install_package python3-venv python3
+  echo "Installing the packages in $pins with pip, into $venv." >&2
+  python3 -m venv --clear "$venv"
+  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$pins" >&2
+  cp "$pins" "$venv/.installed"
+}

@@ -16,6 +16,7 @@ mod lifecycle;
 mod mail;
 mod migrations;
 mod model;
+mod openapi;
 mod parameters;
 mod personal_grants;
 mod readme;

@@ -1,5 +1,6 @@
 //! The harness. Every call blocks, so that a test reads straight down; [`race`] overlaps them.
 
+pub mod actions;
 mod app;
 mod client;
 mod cluster;
@@ -7,6 +8,7 @@ mod database;
 mod genie;
 mod guardian;
 mod mail;
+mod openapi;
 mod server;
 
 use std::sync::{Barrier, LazyLock};
@@ -18,6 +20,7 @@ pub use client::{Client, Reply};
 pub use cluster::Cluster;
 pub use database::Database;
 pub use genie::{Genie, Grant};
+pub use openapi::OpenApi;
 pub use serde_json::{Value, json};
 pub use server::Server;
 use time::OffsetDateTime;

@@ -1,0 +1,76 @@
+//! The OpenAPI document tells the truth about each action.
+
+use std::collections::BTreeSet;
+
+use crate::support::actions::{ACTIONS, Scene};
+use crate::support::*;
+
+/// Fills the listings, since an empty one fits any schema.
+fn busy_scene() -> Scene {
+    let scene = Scene::new(App::start());
+    let genie = &scene.genie;
+    genie.grant(json!({"expires_at": PAST}));
+    scene.app.visitor().enter(&genie.grant(json!({"max_uses": 2, "expires_at": LATER})).token);
+    genie.add_user(&scene.new_person(), Some(LATER));
+    genie.add_user(&scene.new_person(), None);
+    genie.resolve(&genie.ask("ada@example.com"), "approved").ok();
+    genie.call("request-access", json!({"email": "bo@example.com", "message": "Please"})).ok();
+    scene
+}
+
+#[test]
+fn every_described_action_has_a_sample() {
+    let api = OpenApi::served_by(&App::start());
+
+    let described: BTreeSet<_> = api.action_names().collect();
+
+    assert_eq!(described, ACTIONS.iter().map(|row| row.0).collect());
+}
+
+#[test]
+fn each_actions_request_and_answer_fit_its_schemas() {
+    let scene = busy_scene();
+    let api = OpenApi::served_by(&scene.app);
+
+    let mut breaches = Vec::new();
+    for &(action, audience, params) in ACTIONS {
+        let mut request = params(&scene);
+        request["action"] = json!(action);
+        let reply = scene.caller(audience).post("/genie-access", &request);
+        assert!(reply.status < 300, "{action} answered {}", reply.body);
+        breaches.extend(api.request_breaches(action, &request));
+        breaches.extend(api.answer_breaches(action, reply.status, &reply.body));
+    }
+    assert!(breaches.is_empty(), "{}", breaches.join("\n"));
+}
+
+#[test]
+fn each_actions_refusals_are_among_its_errors() {
+    let scene = Scene::new(App::start());
+    let api = OpenApi::served_by(&scene.app);
+    let callers = [
+        scene.app.visitor(),
+        scene.app.visitor().bearer("nonsense"),
+        scene.app.service(),
+        Client::clone(&scene.new_person()),
+    ];
+
+    let mut breaches = Vec::new();
+    for &(action, _, params) in ACTIONS {
+        for caller in &callers {
+            let reply = caller.call(action, params(&scene));
+            breaches.extend(api.answer_breaches(action, reply.status, &reply.body));
+        }
+    }
+    assert!(breaches.is_empty(), "{}", breaches.join("\n"));
+}
+
+#[test]
+fn no_answer_schema_is_so_loose_that_an_empty_object_fits() {
+    let api = OpenApi::served_by(&App::start());
+
+    for action in api.action_names() {
+        let breaches = api.answer_breaches(action, 200, &json!({})).join("\n");
+        assert!(breaches.contains("required"), "{action} requires no field");
+    }
+}

@@ -1,0 +1,108 @@
+//! A sample call of every action. A row here puts an action in the tests of callers, of the
+//! OpenAPI document and of fuzzing.
+
+use serde_json::{Value, json};
+
+use super::{App, Client, Genie, Person, new_id};
+
+/// Who an action is for.
+#[derive(Clone, Copy)]
+pub enum Audience {
+    Anyone,
+    AnyProfile,
+    Owner,
+    OwnerOrService,
+    /// The profile that made the key; here, the owner.
+    KeyMaker,
+    Service,
+}
+
+/// An action, who it is for, and parameters with which it succeeds for them.
+pub type Row = (&'static str, Audience, fn(&Scene) -> Value);
+
+#[rustfmt::skip]
+pub const ACTIONS: &[Row] = &[
+    ("all", Audience::Owner, Scene::genie),
+    ("list", Audience::Owner, Scene::genie),
+    ("list-team-access", Audience::Owner, Scene::genie),
+    ("create", Audience::Owner, Scene::genie),
+    ("update", Audience::Owner, Scene::new_grant),
+    ("delete", Audience::Owner, Scene::new_grant),
+    ("update-user", Audience::Owner, Scene::new_agent_user),
+    ("delete-user", Audience::Owner, Scene::new_agent_user),
+    ("requests", Audience::Owner, Scene::genie),
+    ("resolve", Audience::Owner, |s| json!({"requestId": s.genie.ask(&new_address()), "solution": "approved"})),
+    ("redeem", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({})).token})),
+    ("check", Audience::Anyone, Scene::genie),
+    ("get-genie", Audience::Anyone, Scene::genie),
+    ("request-access", Audience::Anyone, |s| json!({"id": s.genie.id, "email": new_address()})),
+    ("add-user", Audience::Owner, |s| json!({"agentId": s.genie.id, "userId": s.new_person().id})),
+    ("invite", Audience::Owner, |s| json!({"id": s.genie.id, "emails": [new_address()]})),
+    ("save-genie", Audience::OwnerOrService, |s| json!({"id": s.genie.id, "name": "Renamed"})),
+    ("list-genies", Audience::AnyProfile, |_| json!({})),
+    ("delete-genie", Audience::Owner, Scene::new_genie),
+    ("list-admissions", Audience::Owner, Scene::new_grant),
+    ("delete-admission", Audience::Owner, Scene::new_admission),
+    ("save-profile", Audience::Service, |_| json!({"userId": new_id(), "email": new_address()})),
+    ("delete-profile", Audience::Service, |s| json!({"userId": s.new_person().id})),
+    ("me", Audience::AnyProfile, |_| json!({})),
+    ("create-key", Audience::AnyProfile, |_| json!({})),
+    ("list-keys", Audience::AnyProfile, |_| json!({})),
+    ("delete-key", Audience::KeyMaker, Scene::new_key),
+];
+
+/// What the samples are about.
+pub struct Scene {
+    pub app: App,
+    pub genie: Genie,
+}
+
+impl Scene {
+    pub fn new(app: App) -> Self {
+        Self { genie: app.genie(), app }
+    }
+
+    /// A caller for whom the samples of this audience succeed.
+    pub fn caller(&self, audience: Audience) -> Client {
+        match audience {
+            Audience::Service => self.app.service(),
+            _ => Client::clone(&self.genie.owner),
+        }
+    }
+
+    fn genie(&self) -> Value {
+        json!({"id": self.genie.id})
+    }
+
+    fn new_genie(&self) -> Value {
+        json!({"id": Genie::create(&self.app, self.genie.owner.clone(), "Spare").id})
+    }
+
+    fn new_grant(&self) -> Value {
+        json!({"id": self.genie.grant(json!({})).id})
+    }
+
+    pub fn new_person(&self) -> Person {
+        self.app.person(&new_id())
+    }
+
+    fn new_agent_user(&self) -> Value {
+        let person = self.new_person();
+        self.genie.add_user(&person, None);
+        json!({"agentId": self.genie.id, "userId": person.id})
+    }
+
+    fn new_admission(&self) -> Value {
+        let grant = self.genie.grant(json!({}));
+        self.app.visitor().enter(&grant.token);
+        json!({"id": self.genie.admissions(&grant)[0]["id"]})
+    }
+
+    fn new_key(&self) -> Value {
+        json!({"id": self.genie.owner.call("create-key", json!({})).created()["key"]["id"]})
+    }
+}
+
+fn new_address() -> String {
+    format!("{}@example.com", new_id())
+}

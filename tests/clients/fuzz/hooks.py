@@ -1,0 +1,47 @@
+"""Gives generated calls real ids and credentials, and records how they are answered."""
+
+import json
+import zlib
+from pathlib import Path
+
+import schemathesis
+
+SAMPLES = json.loads(Path("samples.json").read_text())
+REFERENCES = {"id", "agentId", "userId", "requestId", "token", "pass"}
+CREDENTIALS = {"authorization", "x-api-key", "x-user-id"}
+
+
+def action_of(case):
+    action = case.body.get("action") if isinstance(case.body, dict) else None
+    return action if isinstance(action, str) and action in SAMPLES else None
+
+
+@schemathesis.hook
+def before_call(context, case, kwargs):
+    case.path = case.path.partition("#")[0]
+    action = action_of(case)
+    if action is None:
+        return
+    sample = SAMPLES[action]
+    # Drawn from the case, so that the seed decides this too.
+    draw = zlib.crc32(json.dumps(case.body, default=repr).encode())
+    if draw % 8:
+        generated = (case.headers or {}).items()
+        kept = {name: value for name, value in generated if name.lower() not in CREDENTIALS}
+        case.headers = {**kept, **sample["headers"]}
+    if draw % 4:
+        real = {name: value for name, value in sample["params"].items() if name in REFERENCES}
+        rest = {name: value for name, value in case.body.items() if name not in REFERENCES}
+        case.body = {**rest, **real}
+
+
+@schemathesis.hook
+def after_call(context, case, response):
+    action = action_of(case)
+    if action is None or response.request.method != "POST":
+        return
+    status, body = response.status_code, response.json()
+    if status < 400 and case.path.startswith("/v1"):
+        body = body["data"]
+    with open("answers.jsonl", "a") as answers:
+        print(json.dumps({"action": action, "status": status, "body": body}), file=answers)

@@ -1,0 +1,13 @@
+//! Other people's clients against the real binary. `scripts/test` installs them.
+
+// A panic is how a test fails.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::indexing_slicing, clippy::panic)]
+
+mod docs;
+mod fuzz;
+mod programs;
+mod sdk;
+mod supabase;
+#[allow(dead_code, unused_imports, reason = "the API tests use the rest")]
+#[path = "../api/support/mod.rs"]
+mod support;
