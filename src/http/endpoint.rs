@@ -21,14 +21,14 @@ pub const PATHS: [(&str, Framing); 4] = [
 
 pub async fn call(
     http: HttpRequest,
-    payload: Payload,
+    mut payload: Payload,
     shared: Data<Shared>,
     services: Data<Services>,
 ) -> HttpResponse {
     let mut call = Call::default();
-    let mut response = match answer(&http, payload, &shared, &services, &mut call).await {
+    let mut response = match answer(&http, &mut payload, &shared, &services, &mut call).await {
         Ok(reply) => envelope::success(reply, http.app_data().copied().unwrap_or(Framing::Bare)),
-        Err(error) => envelope::failure(error),
+        Err(error) => body::hang_up_if_unread(envelope::failure(error), payload),
     };
     response.extensions_mut().insert(call);
     response
@@ -36,7 +36,7 @@ pub async fn call(
 
 async fn answer(
     http: &HttpRequest,
-    payload: Payload,
+    payload: &mut Payload,
     shared: &Shared,
     services: &Services,
     call: &mut Call,
