@@ -10,6 +10,7 @@ mod guardian;
 mod mail;
 mod openapi;
 mod server;
+mod stand_in;
 
 use std::sync::{Barrier, LazyLock};
 use std::thread;
@@ -23,6 +24,7 @@ pub use genie::{Genie, Grant};
 pub use openapi::OpenApi;
 pub use serde_json::{Value, json};
 pub use server::Server;
+pub use stand_in::{Canned, StandIn};
 use time::OffsetDateTime;
 use time::format_description::well_known::Rfc3339;
 use tokio::runtime::Runtime;
