@@ -7,6 +7,7 @@ mod docs;
 mod fuzz;
 mod programs;
 mod sdk;
+mod smtp;
 mod supabase;
 #[allow(dead_code, unused_imports, reason = "the API tests use the rest")]
 #[path = "../api/support/mod.rs"]

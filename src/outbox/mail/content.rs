@@ -3,6 +3,7 @@
 use lettre::Message;
 use lettre::message::{Mailbox, MultiPart};
 use serde::{Deserialize, Serialize};
+use url::Host;
 use uuid::Uuid;
 
 /// Rendered when it is queued, so that every attempt sends the same words. Stored as sealed JSON.
@@ -34,4 +35,12 @@ impl Outgoing<'_> {
             .subject(subject)
             .multipart(MultiPart::alternative_plain_html(text.clone(), html.clone()))?)
     }
+}
+
+/// Every server takes a domain in Punycode, while only some take it in Unicode.
+pub fn with_ascii_domain(address: &str) -> String {
+    let encoded = address
+        .rsplit_once('@')
+        .and_then(|(mailbox, domain)| Some(format!("{mailbox}@{}", Host::parse(domain).ok()?)));
+    encoded.unwrap_or_else(|| address.to_owned())
 }

@@ -7,6 +7,10 @@ use crate::domain::email::Email;
 use crate::domain::secret::Secret;
 use crate::domain::time::Timestamp;
 
+/// In characters, so that a phone shows a heading and a one-line button on its first screen.
+const LONGEST_NAME_IN_SUBJECT: usize = 40;
+const LONGEST_NAME_ON_BUTTON: usize = 24;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Approval,
@@ -42,35 +46,53 @@ pub fn access(
     until: Option<Timestamp>,
     link: Secret,
 ) -> Letter {
+    let short_name = shortened(genie);
+    let target = if genie.chars().count() <= LONGEST_NAME_ON_BUTTON { genie } else { "the Genie" };
     let (subject, lead) = if kind == Kind::Approval {
         (
-            format!("You now have access to {genie}"),
+            format!("You now have access to {short_name}"),
             format!("{giver} approved your request to use {genie}."),
         )
     } else {
-        (format!("You are invited to {genie}"), format!("{giver} invited you to use {genie}."))
+        (format!("You are invited to {short_name}"), format!("{giver} invited you to use {genie}."))
     };
     Letter {
         subject,
         lead,
         quote: None,
-        facts: vec![(
-            "Access ends",
-            until.map_or_else(|| "No end date".into(), Timestamp::in_words),
-        )],
-        button: Some((format!("Open {genie}"), link)),
+        facts: vec![("Access ends", until.map_or_else(|| "Never".into(), Timestamp::in_words))],
+        button: Some((format!("Open {target}"), link)),
         footnote: "Anyone who has this link can get in, so keep it to yourself. If you didn't expect this mail, you can ignore it.",
     }
 }
 
 pub fn request_notice(asker: &Email, genie: &str, message: Option<&str>) -> Letter {
     Letter {
-        subject: format!("New request for access to {genie}"),
+        subject: format!("New request for access to {}", shortened(genie)),
         lead: format!("{} asks for access to {genie}.", asker.as_str()),
         quote: message.map(str::to_owned),
         facts: Vec::new(),
         button: None,
         footnote: "They get in only if you approve. If you deny the request, they are not told.",
+    }
+}
+
+pub(super) fn test() -> Letter {
+    Letter {
+        subject: "Your mail settings work".into(),
+        lead: "Genie Access can send approvals, invitations and notices with these settings."
+            .into(),
+        quote: None,
+        facts: Vec::new(),
+        button: None,
+        footnote: "An operator sent this with the command: genie-access mail test",
+    }
+}
+
+fn shortened(name: &str) -> String {
+    match name.char_indices().nth(LONGEST_NAME_IN_SUBJECT) {
+        Some((cut, _)) => format!("{}…", name.split_at(cut).0.trim_end()),
+        None => name.to_owned(),
     }
 }
 

@@ -1,34 +1,84 @@
-//! Hands a queued mail to the transport.
+//! Hands mail to the transport that the settings name.
 
 use std::path::PathBuf;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use lettre::message::Mailbox;
+use tracing::warn;
+use uuid::Uuid;
 
-use super::content::Outgoing;
-use super::file;
-use crate::config::Config;
+use super::content::{Content, Outgoing, with_ascii_domain};
+use super::resend::Resend;
+use super::smtp::Smtp;
+use super::{file, letters};
+use crate::config::{Config, MailTransport};
+use crate::domain::email::Email;
 use crate::domain::keyring::Keyring;
+use crate::outbox::attempt::{self, Failure};
 use crate::outbox::queue::Job;
 
 pub struct Mailer {
     from: Mailbox,
-    folder: PathBuf,
+    transport: Transport,
+}
+
+enum Transport {
+    File(PathBuf),
+    Resend(Resend),
+    Smtp(Smtp),
 }
 
 impl Mailer {
-    pub fn new(config: &Config) -> Self {
-        Self { from: config.mail_from.clone(), folder: config.data_dir.join("mail") }
+    pub fn new(config: &Config) -> anyhow::Result<Self> {
+        let transport = match &config.mail {
+            MailTransport::File => Transport::File(config.data_dir.join("mail")),
+            MailTransport::Resend { base_url, api_key } => {
+                Transport::Resend(Resend::new(base_url, api_key)?)
+            }
+            MailTransport::Smtp(server) => Transport::Smtp(Smtp::new(server)?),
+        };
+        if let Transport::File(folder) = &transport {
+            warn!(folder = %folder.display(), "mail is not really sent, only written to files; set GENIE_MAIL to send it");
+        } else if config.mail_from.email.domain() == "localhost" {
+            warn!("most mail servers refuse a sender at localhost; set GENIE_MAIL_FROM");
+        }
+        Ok(Self { from: config.mail_from.clone(), transport })
+    }
+
+    /// Sends one mail at once, without the queue, to show whether the settings work.
+    pub async fn test(&self, to: &Email) -> anyhow::Result<()> {
+        let sending = self.send(Uuid::new_v4(), to.as_str(), letters::test().render()?);
+        attempt::in_time(sending).await.map_err(|failure| anyhow!(failure.cause))
+    }
+
+    /// Comes before a job is claimed, so that after a pause the most urgent one goes first.
+    pub(in crate::outbox) async fn ready(&self) {
+        if let Transport::Resend(resend) = &self.transport {
+            resend.ready().await;
+        }
     }
 
     pub(in crate::outbox) async fn deliver(
         &self,
         job: &Job,
         keyring: &Keyring,
-    ) -> anyhow::Result<()> {
-        let sealed = job.content_sealed.as_ref().context("the mail has no content")?;
-        let content = serde_json::from_slice(&keyring.open(sealed)?)?;
-        let mail = Outgoing { id: job.message_id, from: &self.from, to: &job.recipient, content };
-        file::write(&self.folder, &mail).await
+    ) -> Result<(), Failure> {
+        let (to, sealed) = job
+            .recipient
+            .as_ref()
+            .zip(job.content_sealed.as_ref())
+            .context("the mail has no content")?;
+        let content =
+            serde_json::from_slice(&keyring.open(sealed)?).context("the mail is damaged")?;
+        self.send(job.message_id, to, content).await
+    }
+
+    async fn send(&self, id: Uuid, to: &str, content: Content) -> Result<(), Failure> {
+        let mail = Outgoing { id, from: &self.from, to: &with_ascii_domain(to), content };
+        match &self.transport {
+            Transport::File(folder) => Ok(file::write(folder, &mail).await?),
+            Transport::Resend(resend) => resend.send(&mail).await,
+            Transport::Smtp(smtp) => smtp.send(&mail).await,
+        }
     }
 }

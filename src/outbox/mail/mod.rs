@@ -6,6 +6,8 @@ mod content;
 mod file;
 mod mailer;
 mod post;
+mod resend;
+mod smtp;
 
 pub use mailer::Mailer;
 pub use post::{Mail, post};

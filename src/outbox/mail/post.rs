@@ -26,7 +26,8 @@ pub async fn post(
     sql("INSERT INTO deliveries (agent_id, kind, recipient, about, content_sealed, turn)
          SELECT $1, $2, recipient, about, content,
                 CASE WHEN $3 THEN position + (SELECT coalesce(max(turn), 0) FROM deliveries
-                                              WHERE agent_id = $1 AND state = 'pending')
+                                              WHERE agent_id = $1 AND state = 'pending'
+                                                AND webhook_id IS NULL)
                      ELSE 0 END
          FROM unnest($4, $5, $6) WITH ORDINALITY AS mail (recipient, about, content, position)")
     .bind(genie)

@@ -2,6 +2,8 @@
 
 pub mod actions;
 mod app;
+#[allow(dead_code, reason = "only the client tests use it")]
+pub mod certificates;
 mod client;
 mod cluster;
 mod database;
@@ -37,7 +39,7 @@ pub const LATER: &str = "2092-01-01T00:00:00Z";
 pub const NO_SUCH_ID: &str = "00000000-0000-4000-8000-00000000dead";
 
 /// Long enough that only a hang runs it out, even on a busy machine.
-const PATIENCE: Duration = Duration::from_secs(30);
+pub const PATIENCE: Duration = Duration::from_secs(30);
 
 pub fn block_on<T>(future: impl Future<Output = T>) -> T {
     static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());

@@ -78,7 +78,11 @@ impl StandIn {
     }
 
     pub fn now_answer(&self, answer: Canned) {
-        self.state.lock().unwrap().0 = Box::new(move |_| answer.clone());
+        self.now_follow(move |_| answer.clone());
+    }
+
+    pub fn now_follow(&self, script: impl FnMut(&Received) -> Canned + Send + 'static) {
+        self.state.lock().unwrap().0 = Box::new(script);
     }
 
     pub fn received(&self) -> Vec<Received> {

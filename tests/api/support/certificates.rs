@@ -1,0 +1,50 @@
+//! A certificate authority that exists for one test, so that no key is ever committed.
+
+use std::fs;
+use std::path::PathBuf;
+
+use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use tempfile::TempDir;
+
+use super::new_id;
+
+pub struct Authority {
+    /// The path of its own certificate: the value for `SSL_CERT_FILE` that trusts it.
+    pub root: String,
+    issuer: CertifiedIssuer<'static, KeyPair>,
+    folder: TempDir,
+}
+
+/// A server's PEM files, which last as long as their [`Authority`].
+pub struct Identity {
+    pub certificate: PathBuf,
+    pub key: PathBuf,
+}
+
+impl Authority {
+    pub fn create() -> Self {
+        let mut params = CertificateParams::default();
+        params.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+        params.distinguished_name.push(DnType::CommonName, new_id());
+        let issuer = CertifiedIssuer::self_signed(params, KeyPair::generate().unwrap()).unwrap();
+        let folder = TempDir::new().unwrap();
+        let root = folder.path().join("root.pem").display().to_string();
+        fs::write(&root, issuer.pem()).unwrap();
+        Self { root, issuer, folder }
+    }
+
+    /// `host` is a name or an IP address.
+    pub fn certify(&self, host: &str) -> Identity {
+        let key = KeyPair::generate().unwrap();
+        let params = CertificateParams::new([host.to_owned()]).unwrap();
+        let save = |extension: &str, pem: String| {
+            let path = self.folder.path().join(format!("{host}.{extension}"));
+            fs::write(&path, pem).unwrap();
+            path
+        };
+        Identity {
+            certificate: save("crt", params.signed_by(&key, &self.issuer).unwrap().pem()),
+            key: save("key", key.serialize_pem()),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+"""aiosmtpd on a free loopback port, which it prints.
+
+It refuses connections until it reads a line, and ends when its input closes.
+Each mail that it is offered becomes a line of JSON in the log.
+"""
+
+import argparse
+import asyncio
+import email
+import email.policy
+import json
+import logging
+import socket
+import ssl
+import sys
+
+from aiosmtpd.smtp import SMTP, AuthResult
+
+
+class Recorder:
+    def __init__(self, log, refusals):
+        self.log = log
+        self.refusals = refusals
+
+    async def handle_DATA(self, server, session, envelope):
+        message = email.message_from_string(envelope.content.decode(), policy=email.policy.default)
+        record = {
+            "recipients": envelope.rcpt_tos,
+            "to": message["to"],
+            "subject": message["subject"],
+            "message_id": message["message-id"],
+            "text": message.get_body(["plain"]).get_content(),
+            "encrypted": server.transport.get_extra_info("ssl_object") is not None,
+            "authenticated": bool(session.authenticated),
+        }
+        print(json.dumps(record), file=self.log, flush=True)
+        return self.refusals.pop(0) if self.refusals else "250 OK"
+
+
+def read_options():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("log", type=argparse.FileType("a"))
+    parser.add_argument("--starttls", nargs=2, metavar=("CERTIFICATE", "KEY"))
+    parser.add_argument("--implicit-tls", nargs=2, metavar=("CERTIFICATE", "KEY"))
+    parser.add_argument("--login", nargs=2, metavar=("USER", "PASSWORD"))
+    parser.add_argument("--smtputf8", action="store_true")
+    parser.add_argument("--refuse", nargs="+", default=[], help="the first replies")
+    return parser.parse_args()
+
+
+def tls_context(files):
+    if not files:
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(*files)
+    return context
+
+
+async def serve(options):
+    recorder = Recorder(options.log, options.refuse)
+
+    def authenticate(_server, _session, _envelope, _mechanism, given):
+        login = [given.login.decode(), given.password.decode()]
+        return AuthResult(success=login == options.login, handled=False)
+
+    def session():
+        return SMTP(
+            recorder,
+            hostname="localhost",
+            tls_context=tls_context(options.starttls),
+            enable_SMTPUTF8=options.smtputf8,
+            authenticator=authenticate,
+            auth_required=bool(options.login),
+        )
+
+    listener = socket.socket()
+    listener.bind(("127.0.0.1", 0))
+    print(listener.getsockname()[1], flush=True)
+    sys.stdin.readline()
+    async with await asyncio.get_running_loop().create_server(
+        session, sock=listener, ssl=tls_context(options.implicit_tls)
+    ):
+        print("listening", flush=True)
+        await asyncio.to_thread(sys.stdin.read)
+
+
+# aiosmtpd warns of its own deprecated field at each login.
+logging.getLogger("mail.log").setLevel(logging.ERROR)
+asyncio.run(serve(read_options()))
