@@ -19,12 +19,13 @@ use crate::domain::links::Links;
 use crate::http::request::Request;
 use crate::http::{self, Shared};
 use crate::outbox::mail::Mailer;
+use crate::outbox::webhook::Courier;
 use crate::outbox::worker::Worker;
 
 /// For calls, shared out among the serving threads.
 const CONNECTIONS: usize = 16;
 /// For the outbox and for commands.
-const BACKGROUND_CONNECTIONS: usize = 2;
+const BACKGROUND_CONNECTIONS: usize = 3;
 
 pub async fn migrate(database_url: &str) -> Result<usize> {
     db::migrate::run(&Database::at(database_url)?).await
@@ -58,7 +59,12 @@ impl App {
 
     pub async fn serve(self, listener: TcpListener) -> Result<()> {
         let Self { config, database, services: Services { db, keyring, links } } = self;
-        let worker = Worker { db, keyring: keyring.clone(), mailer: Mailer::new(&config) };
+        let worker = Worker {
+            db,
+            keyring: keyring.clone(),
+            mailer: Mailer::new(&config)?,
+            courier: Courier::new(&config.webhook_allow_nets),
+        };
         let shared = Shared::new(&config)?;
         let threads =
             std::thread::available_parallelism().map_or(1, usize::from).min(CONNECTIONS / 4);

@@ -10,7 +10,7 @@ mod table;
 
 use crate::access::Context;
 use crate::actions::shapes::{ByRowId, ByUuid, ListByGenie, ListOwn, NoParameters};
-use crate::actions::{accounts, admissions, agent_users, genies, grants, requests};
+use crate::actions::{accounts, activity, admissions, agent_users, genies, grants, requests};
 use crate::domain::caller::Audience;
 use crate::domain::error::{Code, Result};
 use reply::Reply;
@@ -82,6 +82,25 @@ table::actions! {
     /// Deletes a Genie with all that belongs to it.
     DeleteGenie(genies::DeleteGenie) for Profiles
         => write genies::delete_genie, [AgentNotFound];
+
+    /// Lists the changes to a Genie's access: who made them, and the values before and after.
+    Events(ListByGenie) for Profiles
+        => read activity::events, [AgentNotFound];
+    /// Has a Genie's events posted to a URL, signed to the Standard Webhooks specification.
+    CreateWebhook(activity::CreateWebhook) for Profiles
+        => write activity::create_webhook, [AgentNotFound];
+    /// Lists a Genie's webhooks.
+    ListWebhooks(ListByGenie) for Profiles
+        => read activity::list_webhooks, [AgentNotFound];
+    /// Deletes a webhook with its deliveries.
+    DeleteWebhook(ByUuid) for Profiles
+        => write activity::delete_webhook, [];
+    /// Lists a Genie's mail and webhook calls, each with its state and last error.
+    ListDeliveries(activity::ListDeliveries) for Profiles
+        => read activity::list_deliveries, [AgentNotFound];
+    /// Tries a failed or waiting delivery again now.
+    RetryDelivery(ByRowId) for Profiles
+        => write activity::retry_delivery, [];
 
     /// Shows the caller's profile.
     Me(NoParameters) for Profiles

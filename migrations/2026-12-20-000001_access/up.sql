@@ -144,29 +144,3 @@ CREATE TABLE quota_uses (
 );
 CREATE INDEX ON quota_uses (subject, quota, expires_at);
 CREATE INDEX ON quota_uses (expires_at);
-
--- The outbox.
-CREATE TABLE deliveries (
-    id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    message_id uuid NOT NULL DEFAULT gen_random_uuid(),
-    agent_id uuid REFERENCES agents ON DELETE CASCADE,
-    kind text NOT NULL,
-    recipient text COLLATE "C" NOT NULL,
-    -- Whom the mail names besides its recipient, so that erasing them finds it.
-    about text COLLATE "C",
-    content_sealed bytea,
-    -- Lower turns go first, so that one Genie's bulk mail can't hold up another's.
-    turn integer NOT NULL DEFAULT 0,
-    state text NOT NULL DEFAULT 'pending' CHECK (state IN ('pending', 'delivered', 'failed')),
-    attempts integer NOT NULL DEFAULT 0,
-    next_attempt_at timestamptz NOT NULL DEFAULT statement_timestamp(),
-    last_error text,
-    created_at timestamptz NOT NULL DEFAULT clock_timestamp(),
-    finished_at timestamptz,
-    CONSTRAINT finished_when_not_pending CHECK ((state = 'pending') = (finished_at IS NULL))
-);
-CREATE INDEX ON deliveries (agent_id, id);
-CREATE INDEX ON deliveries (agent_id, turn) WHERE state = 'pending';
-CREATE INDEX ON deliveries (turn, id) WHERE state = 'pending';
-CREATE INDEX ON deliveries (recipient);
-CREATE INDEX ON deliveries (about) WHERE about IS NOT NULL;

@@ -7,6 +7,7 @@ use crate::domain::caller::Caller;
 use crate::domain::error::Result;
 use crate::domain::keyring::Keyring;
 use crate::domain::links::Links;
+use crate::outbox::events::{self, Event};
 
 /// Each serving thread has its own, so that a call never waits on another thread.
 pub struct Services {
@@ -27,6 +28,19 @@ pub struct Tx<'a> {
     pub caller: &'a Caller,
     pub keyring: &'a Keyring,
     pub links: &'a Links,
+    events: Vec<Event>,
+}
+
+impl Tx<'_> {
+    /// The event is written with the transaction, in the caller's name.
+    pub fn record(&mut self, event: Event) {
+        self.events.push(event);
+    }
+
+    /// Writes what has been recorded so far, for code that goes on to change events.
+    pub(super) async fn write_events(&mut self) -> Result<()> {
+        events::record(self.conn, self.caller.id(), &std::mem::take(&mut self.events)).await
+    }
 }
 
 impl Context<'_> {
@@ -34,7 +48,10 @@ impl Context<'_> {
     pub async fn transaction<T>(&self, work: impl AsyncFn(&mut Tx<'_>) -> Result<T>) -> Result<T> {
         let Services { db, keyring, links } = self.services;
         db.transaction(async |conn| {
-            work(&mut Tx { conn, caller: self.caller, keyring, links }).await
+            let mut tx = Tx { conn, caller: self.caller, keyring, links, events: Vec::new() };
+            let done = work(&mut tx).await?;
+            tx.write_events().await?;
+            Ok(done)
         })
         .await
     }

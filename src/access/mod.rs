@@ -1,7 +1,9 @@
 //! The rules that actions share: proof of ownership, giving and ending access, and the verdict.
 
+pub mod admissions;
 pub mod direct;
 pub mod erasure;
+pub mod ledger;
 pub mod listing;
 pub mod locks;
 pub mod ownership;

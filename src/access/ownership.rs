@@ -33,6 +33,8 @@ pub enum Thing {
     Grant(RowId),
     Admission(RowId),
     Request(Uuid),
+    Webhook(Uuid),
+    Delivery(RowId),
 }
 
 pub async fn own(tx: &mut Tx<'_>, thing: Thing) -> Result<OwnedGenie> {
@@ -59,22 +61,21 @@ impl Thing {
             Self::Grant(_) => Error::not_found("grant", "id"),
             Self::Admission(_) => Error::not_found("admission", "id"),
             Self::Request(_) => Error::not_found("request", "requestId"),
+            Self::Webhook(_) => Error::not_found("webhook", "id"),
+            Self::Delivery(_) => Error::not_found("delivery", "id"),
         }
     }
 
     /// Gives `text` the SQL for the id of this thing's Genie, and binds the thing's own id as `$1`.
     pub(super) fn in_statement<'a>(self, text: impl FnOnce(&str) -> String) -> Statement<'a> {
+        let parent_in = |table: &str| format!("(SELECT agent_id FROM {table} WHERE id = $1)");
         match self {
             Self::Genie(id) => sql(text("$1")).bind(id),
-            Self::Grant(id) => {
-                sql(text("(SELECT agent_id FROM agent_access_grants WHERE id = $1)")).bind(id.0)
-            }
-            Self::Admission(id) => {
-                sql(text("(SELECT agent_id FROM admissions WHERE id = $1)")).bind(id.0)
-            }
-            Self::Request(id) => {
-                sql(text("(SELECT agent_id FROM agent_access_requests WHERE id = $1)")).bind(id)
-            }
+            Self::Grant(id) => sql(text(&parent_in("agent_access_grants"))).bind(id.0),
+            Self::Admission(id) => sql(text(&parent_in("admissions"))).bind(id.0),
+            Self::Request(id) => sql(text(&parent_in("agent_access_requests"))).bind(id),
+            Self::Webhook(id) => sql(text(&parent_in("webhooks"))).bind(id),
+            Self::Delivery(id) => sql(text(&parent_in("deliveries"))).bind(id.0),
         }
     }
 }

@@ -5,6 +5,7 @@ use diesel::sql_types::{self, BigInt, Bool, Nullable, Timestamptz};
 use uuid::Uuid;
 
 use super::direct::{self, Gift, Term};
+use super::ledger::{Ledger, Scope};
 use super::ownership::OwnedGenie;
 use super::records::Grant;
 use super::renewal::{self, Tokens};
@@ -28,11 +29,13 @@ pub async fn grant(
     kind: Kind,
 ) -> Result<()> {
     refuse_past(tx, expires_at).await?;
+    let ledger = Ledger::open(tx, genie.id, Scope::Addresses(emails)).await?;
     drop_superseded(tx, genie.id, emails).await?;
     renewal::forget_lapsed(tx, genie.id, emails, &[]).await?;
     let grants = save(tx, genie, emails, expires_at).await?;
     bind(tx, genie.id, &grants).await?;
     settling::approve_requests(tx, genie.id, emails, &[]).await?;
+    ledger.close(tx).await?;
     mail_links(tx, genie, &grants, kind).await
 }
 
@@ -46,7 +49,9 @@ pub async fn claim(tx: &mut Tx<'_>, email: &Email) -> Result<()> {
             .load(tx.conn)
             .await?;
     for (genie, grant) in waiting {
+        let ledger = Ledger::open(tx, genie, Scope::Addresses(std::slice::from_ref(email))).await?;
         bind(tx, genie, &[grant]).await?;
+        ledger.close(tx).await?;
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ use crate::domain::email::Email;
 use crate::domain::ids::GenieId;
 use crate::domain::names::Role;
 use crate::domain::time::Timestamp;
+use crate::outbox::events::{Event, EventType, Recorded};
 
 /// An AI agent with one owner.
 #[derive(Clone, PartialEq, Serialize, JsonSchema, Queryable, QueryableByName, Selectable)]
@@ -97,4 +98,41 @@ pub struct Profile {
     pub avatar_url: Option<String>,
     pub role: Role,
     pub created_at: Timestamp,
+}
+
+impl Recorded for Genie {
+    fn genie(&self) -> GenieId {
+        self.id
+    }
+}
+
+impl Recorded for Grant {
+    fn genie(&self) -> GenieId {
+        self.agent_id
+    }
+
+    fn email(&self) -> Option<&Email> {
+        self.email.as_ref()
+    }
+
+    fn user_id(&self) -> Option<Uuid> {
+        self.user_id
+    }
+}
+
+impl Recorded for AccessRequest {
+    fn genie(&self) -> GenieId {
+        self.agent_id
+    }
+
+    fn email(&self) -> Option<&Email> {
+        Some(&self.email)
+    }
+}
+
+impl AccessRequest {
+    /// The event for a request that has just been resolved.
+    pub fn resolved(&self, kind: EventType) -> Event {
+        Event::changed(kind, &Self { solution: None, resolved_at: None, ..self.clone() }, self)
+    }
 }

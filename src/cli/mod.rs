@@ -3,6 +3,7 @@
 mod banner;
 mod database;
 mod logging;
+mod mail;
 mod migrate;
 mod owner;
 mod seed;
@@ -16,6 +17,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use crate::config::Config;
+use crate::domain::email::Email;
 use crate::http::openapi;
 
 #[derive(Parser)]
@@ -38,9 +40,22 @@ enum Command {
     Migrate,
     /// Print the OpenAPI description
     Openapi,
+    /// Try the mail settings
+    #[command(subcommand)]
+    Mail(MailCommand),
     /// Manage the people who own Genies
     #[command(subcommand)]
     Owner(OwnerCommand),
+}
+
+#[derive(Subcommand)]
+enum MailCommand {
+    /// Send one mail now, and say whether it was accepted
+    Test {
+        /// Where to send it
+        #[arg(value_parser = Email::parse)]
+        address: Email,
+    },
 }
 
 #[derive(Subcommand)]
@@ -64,6 +79,9 @@ fn execute(command: Command) -> Result<()> {
     match command {
         Command::Serve => configured(serve::run),
         Command::Migrate => configured(migrate::run),
+        Command::Mail(MailCommand::Test { address }) => {
+            configured(async |config| mail::test(config, address).await)
+        }
         Command::Openapi => Ok(writeln!(io::stdout(), "{:#}", openapi::document())?),
         Command::Owner(OwnerCommand::Add(owner)) => {
             configured(async |config| owner::add(config, owner).await)

@@ -1,6 +1,7 @@
 //! The settings, read from the environment and `.env` and checked once, at start.
 
 mod env_file;
+mod mail;
 mod parse;
 mod variables;
 
@@ -12,6 +13,7 @@ use ipnet::IpNet;
 use lettre::message::Mailbox;
 use url::Url;
 
+pub use mail::{MailTransport, SmtpServer, SmtpTls};
 pub use parse::{secret_key as parse_secret_key, service_key as parse_service_key};
 use variables::Variables;
 
@@ -34,6 +36,8 @@ pub struct Config {
     pub key_rate_limit: u32,
     pub visitor_rate_limit: u32,
     pub trusted_proxies: Vec<IpNet>,
+    pub webhook_allow_nets: Vec<IpNet>,
+    pub mail: MailTransport,
     pub mail_from: Mailbox,
     pub log_filter: String,
 }
@@ -56,7 +60,6 @@ impl JwtConfig {
 impl Config {
     pub fn load() -> Result<Self> {
         let vars = Variables::load()?;
-        vars.optional("GENIE_MAIL", parse::mail_transport)?;
         Ok(Self {
             database_url: vars.optional("DATABASE_URL", parse::database_url)?,
             data_dir: vars.or("GENIE_DATA_DIR", ".genie", parse::folder)?,
@@ -79,6 +82,8 @@ impl Config {
             key_rate_limit: vars.or("GENIE_KEY_RATE_LIMIT", "6000", parse::count)?,
             visitor_rate_limit: vars.or("GENIE_VISITOR_RATE_LIMIT", "600", parse::count)?,
             trusted_proxies: vars.list("GENIE_TRUSTED_PROXIES", parse::network)?,
+            webhook_allow_nets: vars.list("GENIE_WEBHOOK_ALLOW_NETS", parse::network)?,
+            mail: MailTransport::load(&vars)?,
             mail_from: vars.or(
                 "GENIE_MAIL_FROM",
                 "Genie Access <genie@localhost>",

@@ -112,11 +112,6 @@ pub fn service_key(text: &str) -> Result<String> {
     Ok(text.to_owned())
 }
 
-pub fn mail_transport(text: &str) -> Result<()> {
-    ensure!(text.eq_ignore_ascii_case("file"), "it must be `file`");
-    Ok(())
-}
-
 pub fn mailbox(text: &str) -> Result<Mailbox> {
     text.parse().ok().context("it must look like access@example.com or Name <access@example.com>")
 }

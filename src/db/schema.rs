@@ -85,16 +85,33 @@ pub mod genie_access {
             message_id -> Uuid,
             agent_id -> Nullable<Uuid>,
             kind -> Text,
-            recipient -> Text,
+            recipient -> Nullable<Text>,
             about -> Nullable<Text>,
             content_sealed -> Nullable<Bytea>,
             turn -> Int4,
+            webhook_id -> Nullable<Uuid>,
+            event_id -> Nullable<Int8>,
             state -> Text,
             attempts -> Int4,
             next_attempt_at -> Timestamptz,
+            leased_until -> Timestamptz,
             last_error -> Nullable<Text>,
             created_at -> Timestamptz,
             finished_at -> Nullable<Timestamptz>,
+        }
+    }
+
+    diesel::table! {
+        genie_access.events (id) {
+            id -> Int8,
+            agent_id -> Uuid,
+            #[sql_name = "type"]
+            type_ -> Text,
+            actor_id -> Nullable<Uuid>,
+            data -> Jsonb,
+            email -> Nullable<Text>,
+            user_id -> Nullable<Uuid>,
+            created_at -> Timestamptz,
         }
     }
 
@@ -148,6 +165,18 @@ pub mod genie_access {
         }
     }
 
+    diesel::table! {
+        genie_access.webhooks (id) {
+            id -> Uuid,
+            seq -> Int8,
+            agent_id -> Uuid,
+            url -> Text,
+            types -> Nullable<Array<Nullable<Text>>>,
+            secret_sealed -> Bytea,
+            disabled -> Bool,
+        }
+    }
+
     diesel::allow_tables_to_appear_in_same_query!(
         admissions,
         agent_access_grants,
@@ -156,10 +185,12 @@ pub mod genie_access {
         agents,
         api_keys,
         deliveries,
+        events,
         idempotency_records,
         passes,
         profiles,
         quota_uses,
         sealing_keys,
+        webhooks,
     );
 }

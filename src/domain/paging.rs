@@ -54,6 +54,11 @@ impl Window {
         Self { limit: limit.map(PageSize::get), cursor }
     }
 
+    /// For a listing that grows without end, and so is always paged.
+    pub fn limited_by_default(self) -> Self {
+        Self { limit: self.limit.or(Some(100)), ..self }
+    }
+
     /// Rows come from below this position.
     pub fn before(self) -> i64 {
         self.cursor.map_or(i64::MAX, |cursor| cursor.0)

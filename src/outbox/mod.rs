@@ -1,7 +1,13 @@
-//! What leaves the service. A job is queued in the transaction that causes it, and a worker
-//! delivers it at least once.
+//! The record of changes, and what leaves the service. A job is queued in the transaction that
+//! causes it, and a worker delivers it at least once.
 
+pub mod events;
 pub mod mail;
+pub mod webhook;
 pub mod worker;
 
+mod attempt;
+mod pruning;
 mod queue;
+
+const USER_AGENT: &str = concat!("genie-access/", env!("CARGO_PKG_VERSION"));

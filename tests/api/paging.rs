@@ -45,6 +45,15 @@ fn no_listing_skips_or_repeats_a_row_while_others_are_added() {
     pages_cleanly(owner, "list-admissions", "admissions", json!({"id": grant.id}), || {
         drop(app.visitor().enter(&grant.token))
     });
+    pages_cleanly(owner, "events", "events", id.clone(), ask);
+    // With the queue empty, no listed row changes meanwhile.
+    app.mail();
+    pages_cleanly(owner, "list-deliveries", "deliveries", id.clone(), ask);
+    pages_cleanly(owner, "list-webhooks", "webhooks", id, || {
+        genie
+            .call("create-webhook", json!({"url": app.server.url, "types": ["genie.updated"]}))
+            .created();
+    });
     pages_cleanly(owner, "list-genies", "genies", json!({}), || {
         drop(Genie::create(&app, owner.clone(), "More"))
     });

@@ -11,12 +11,12 @@ pub struct CreateKey {
     /// What the key is for.
     name: Option<ShortText>,
     /// `full` by default. A `check` key, for an agent's backend, may only check.
-    scope: Option<Scope>,
+    scope: Option<KeyScope>,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-enum Scope {
+enum KeyScope {
     Full,
     Check,
 }
@@ -52,7 +52,7 @@ pub async fn create_key(tx: &mut Tx<'_>, params: &CreateKey) -> Result<Created<N
             api_keys::digest.eq(secret.digest()),
             api_keys::prefix.eq(secret.start(API_KEY_PREFIX.len() + 4)),
             api_keys::name.eq(params.name.as_ref().map(ShortText::as_str)),
-            api_keys::scope.eq(if matches!(params.scope, Some(Scope::Check)) {
+            api_keys::scope.eq(if matches!(params.scope, Some(KeyScope::Check)) {
                 "check"
             } else {
                 "full"

@@ -1,10 +1,12 @@
+use crate::access::admissions;
 use crate::actions::prelude::*;
 
 pub async fn delete_admission(tx: &mut Tx<'_>, params: &ByRowId) -> Result<Deleted> {
     let thing = Thing::Admission(params.id);
-    own(tx, thing).await?;
-    match diesel::delete(admissions::table.find(params.id.0)).execute(tx.conn).await? {
-        0 => Err(thing.missing()),
-        _ => Ok(DELETED),
+    let genie = own(tx, thing).await?;
+    if admissions::end_one(tx, &genie, params.id.0).await? {
+        Ok(DELETED)
+    } else {
+        Err(thing.missing())
     }
 }

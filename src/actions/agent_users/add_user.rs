@@ -17,6 +17,8 @@ pub struct AddUser {
 pub async fn add_user(tx: &mut Tx<'_>, params: &AddUser) -> Result<Created<OneAgentUser>> {
     let genie = own(tx, Thing::Genie(params.agent_id)).await?;
     locks::profile(tx.conn, params.user_id, "userId").await?;
+    let ledger = Ledger::open(tx, genie.id, Scope::User(params.user_id)).await?;
     let agent_user = direct::add(tx, &genie, params.user_id, params.expires_at).await?;
+    ledger.close(tx).await?;
     Ok(Created(OneAgentUser { agent_user }))
 }

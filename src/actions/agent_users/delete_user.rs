@@ -1,4 +1,4 @@
-use crate::access::direct;
+use crate::access::{admissions, direct};
 use crate::actions::prelude::*;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -13,20 +13,20 @@ pub struct DeleteUser {
 
 pub async fn delete_user(tx: &mut Tx<'_>, params: &DeleteUser) -> Result<Deleted> {
     let genie = own(tx, Thing::Genie(params.agent_id)).await?;
-    let admissions = diesel::delete(admissions::table)
-        .filter(admissions::user_id.eq(params.user_id).and(admissions::agent_id.eq(genie.id)))
-        .execute(tx.conn)
-        .await?;
+    let ledger = Ledger::open(tx, genie.id, Scope::User(params.user_id)).await?;
+    let was_admitted = admissions::end_for(tx, &genie, params.user_id).await?;
     let was_agent_user = direct::remove(tx, &genie, params.user_id).await?;
     // A grant that had lapsed when they got the address never bound, but the link is still theirs.
     let unbound_grants = sql("
         DELETE FROM agent_access_grants
-        WHERE agent_id = $1 AND user_id IS NULL AND email = (SELECT email FROM profiles WHERE id = $2)")
+        WHERE agent_id = $1 AND user_id IS NULL
+          AND email = (SELECT email FROM profiles WHERE id = $2)")
     .bind(genie.id)
     .bind(params.user_id)
     .execute(tx.conn)
     .await?;
-    if was_agent_user || admissions + unbound_grants > 0 {
+    ledger.close(tx).await?;
+    if was_agent_user || was_admitted || unbound_grants > 0 {
         Ok(DELETED)
     } else {
         Err(direct::missing())

@@ -18,10 +18,12 @@ pub struct UpdateUser {
 
 pub async fn update_user(tx: &mut Tx<'_>, params: &UpdateUser) -> Result<OneAgentUser> {
     let genie = own(tx, Thing::Genie(params.agent_id)).await?;
+    let ledger = Ledger::open(tx, genie.id, Scope::User(params.user_id)).await?;
     let agent_user = match params.expires_at {
         Patch::Keep => direct::find(tx, &genie, params.user_id).await?,
         Patch::Clear => direct::set_expiry(tx, &genie, params.user_id, None).await?,
         Patch::Set(time) => direct::set_expiry(tx, &genie, params.user_id, Some(time)).await?,
     };
+    ledger.close(tx).await?;
     Ok(OneAgentUser { agent_user })
 }

@@ -95,6 +95,10 @@ async fn change(tx: &mut Tx<'_>, before: Genie, params: &SaveGenie) -> Result<Ge
         let owners_passes =
             passes::owner_id.eq(before.owner_id).and(passes::agent_id.eq(before.id));
         diesel::delete(passes::table).filter(owners_passes).execute(tx.conn).await?;
+        // Or the earlier owner would go on hearing who asks and who comes in.
+        diesel::delete(webhooks::table.filter(webhooks::agent_id.eq(before.id)))
+            .execute(tx.conn)
+            .await?;
     }
     let url_name = match &params.url_name {
         Some(wanted) => claim_url_name(tx, before.id, wanted).await?,
@@ -108,7 +112,11 @@ async fn change(tx: &mut Tx<'_>, before: Genie, params: &SaveGenie) -> Result<Ge
             .eq(params.is_public.applied_to(Some(before.is_public), Clone::clone) == Some(true)),
         agents::url.eq(params.url.applied_to(before.url.as_deref(), WebUrl::as_str)),
     ));
-    Ok(update.returning(Genie::as_returning()).get_result(tx.conn).await?)
+    let after = update.returning(Genie::as_returning()).get_result(tx.conn).await?;
+    if after != before {
+        tx.record(Event::changed(EventType::GenieUpdated, &before, &after));
+    }
+    Ok(after)
 }
 
 async fn claim_url_name(tx: &mut Tx<'_>, id: GenieId, wanted: &UrlName) -> Result<String> {

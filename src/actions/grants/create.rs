@@ -41,6 +41,7 @@ pub async fn create(tx: &mut Tx<'_>, params: &Create) -> Result<Created<NewGrant
         .returning(Grant::as_returning())
         .get_result(tx.conn)
         .await?;
+    tx.record(Event::created(EventType::GrantCreated, &grant));
     let url = tx.links.to(genie.id, &genie.url_name).with(&token);
     Ok(Created(NewGrant { grant: GrantWithLink { grant, token: Some(token), url: Some(url) } }))
 }

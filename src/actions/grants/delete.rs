@@ -5,6 +5,7 @@ use crate::actions::prelude::*;
 pub async fn delete(tx: &mut Tx<'_>, params: &ByRowId) -> Result<Deleted> {
     let thing = Thing::Grant(params.id);
     let genie = own(tx, thing).await?;
+    let ledger = Ledger::open(tx, genie.id, Scope::Grant(params.id.0)).await?;
     let deleted = diesel::delete(agent_access_grants::table.find(params.id.0))
         .returning(Grant::as_returning());
     let grant: Grant =
@@ -12,5 +13,6 @@ pub async fn delete(tx: &mut Tx<'_>, params: &ByRowId) -> Result<Deleted> {
     if let Some(user_id) = grant.user_id {
         direct::remove(tx, &genie, user_id).await?;
     }
+    ledger.close(tx).await?;
     Ok(DELETED)
 }

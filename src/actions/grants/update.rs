@@ -49,6 +49,7 @@ pub async fn update(tx: &mut Tx<'_>, params: &Update) -> Result<UpdatedGrant> {
         label,
         ..before.clone()
     };
+    let ledger = Ledger::open(tx, genie.id, Scope::Grant(grant.id)).await?;
     diesel::update(row)
         .set((
             link::max_uses.eq(grant.max_uses),
@@ -58,5 +59,6 @@ pub async fn update(tx: &mut Tx<'_>, params: &Update) -> Result<UpdatedGrant> {
         .execute(tx.conn)
         .await?;
     personal::follow_expiry(tx, &genie, &before, grant.expires_at).await?;
+    ledger.close(tx).await?;
     Ok(UpdatedGrant { grant })
 }

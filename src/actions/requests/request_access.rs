@@ -41,6 +41,7 @@ pub async fn request_access(tx: &mut Tx<'_>, params: &RequestAccess) -> Result<R
     .await
     .optional()?;
     if let Some(request) = recorded {
+        tx.record(Event::created(EventType::RequestCreated, &request));
         notify_owner(tx, &genie, request).await?;
     }
     Ok(REQUESTED)

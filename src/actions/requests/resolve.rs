@@ -51,9 +51,12 @@ pub async fn resolve(tx: &mut Tx<'_>, params: &Resolve) -> Result<Resolved> {
 }
 
 async fn deny(tx: &mut Tx<'_>, request: AccessRequest) -> Result<()> {
-    sql("UPDATE agent_access_requests SET solution = 'denied', resolved_at = clock_timestamp() WHERE id = $1")
-        .bind(request.id)
-        .execute(tx.conn)
-        .await?;
+    let denied: AccessRequest = sql("
+        UPDATE agent_access_requests SET solution = 'denied', resolved_at = clock_timestamp()
+        WHERE id = $1 RETURNING *")
+    .bind(request.id)
+    .get_result(tx.conn)
+    .await?;
+    tx.record(denied.resolved(EventType::RequestDenied));
     Ok(())
 }

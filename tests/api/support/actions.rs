@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use super::{App, Client, Genie, Person, new_id};
+use super::{App, Canned, Client, Genie, Person, StandIn, new_id};
 
 /// Who an action is for.
 #[derive(Clone, Copy)]
@@ -45,6 +45,12 @@ pub const ACTIONS: &[Row] = &[
     ("delete-admission", Audience::Owner, Scene::new_admission),
     ("save-profile", Audience::Service, |_| json!({"userId": new_id(), "email": new_address()})),
     ("delete-profile", Audience::Service, |s| json!({"userId": s.new_person().id})),
+    ("events", Audience::Owner, Scene::genie),
+    ("create-webhook", Audience::Owner, Scene::webhook),
+    ("list-webhooks", Audience::Owner, Scene::genie),
+    ("delete-webhook", Audience::Owner, Scene::new_webhook),
+    ("list-deliveries", Audience::Owner, Scene::genie),
+    ("retry-delivery", Audience::Owner, Scene::new_failed_delivery),
     ("me", Audience::AnyProfile, |_| json!({})),
     ("create-key", Audience::AnyProfile, |_| json!({})),
     ("list-keys", Audience::AnyProfile, |_| json!({})),
@@ -55,11 +61,12 @@ pub const ACTIONS: &[Row] = &[
 pub struct Scene {
     pub app: App,
     pub genie: Genie,
+    receiver: StandIn,
 }
 
 impl Scene {
     pub fn new(app: App) -> Self {
-        Self { genie: app.genie(), app }
+        Self { genie: app.genie(), app, receiver: StandIn::answering(Canned::json(200, json!({}))) }
     }
 
     /// A caller for whom the samples of this audience succeed.
@@ -96,6 +103,24 @@ impl Scene {
         let grant = self.genie.grant(json!({}));
         self.app.visitor().enter(&grant.token);
         json!({"id": self.genie.admissions(&grant)[0]["id"]})
+    }
+
+    /// On a Genie of its own, which keeps it under the limit on webhooks.
+    fn webhook(&self) -> Value {
+        json!({"id": self.new_genie()["id"], "url": self.receiver.url})
+    }
+
+    fn new_webhook(&self) -> Value {
+        json!({"id": self.genie.owner.call("create-webhook", self.webhook()).created()["webhook"]["id"]})
+    }
+
+    fn new_failed_delivery(&self) -> Value {
+        let id = self.app.db.sql(&format!(
+            "INSERT INTO deliveries (agent_id, kind, recipient, state, finished_at)
+             VALUES ('{}', 'invitation', 'ada@example.com', 'failed', now()) RETURNING id",
+            self.genie.id
+        ));
+        json!({"id": id[0]})
     }
 
     fn new_key(&self) -> Value {

@@ -10,7 +10,7 @@ use crate::support::actions::{ACTIONS, Audience, Row, Scene};
 use crate::support::*;
 
 /// An action that makes the service contact an address in its parameters belongs here.
-const NOT_FUZZED: &[&str] = &[];
+const NOT_FUZZED: &[&str] = &["create-webhook"];
 
 /// None checks that bad input is refused: the service accepts more spellings than its schema.
 const CHECKS: &str = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance";

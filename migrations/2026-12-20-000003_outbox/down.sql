@@ -1,0 +1,1 @@
+DROP TABLE deliveries, webhooks, events;

@@ -1,0 +1,107 @@
+//! How an attempt to deliver can fail, and when to try again.
+
+use std::time::Duration;
+
+use reqwest::header::{HeaderMap, RETRY_AFTER};
+use time::OffsetDateTime;
+use time::format_description::well_known::Rfc2822;
+
+use crate::domain::secret::random_bytes;
+
+/// No attempt lasts longer, so that it ends well within its lease.
+pub const TIMEOUT: Duration = Duration::from_secs(15);
+
+/// The waits between attempts, in seconds: about three days in all.
+const BACKOFF: [u64; 13] =
+    [1, 2, 5, 15, 60, 300, 1800, 7200, 14_400, 28_800, 43_200, 64_800, 72_000];
+const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(86_400);
+const LONGEST_CAUSE: usize = 500;
+
+pub struct Failure {
+    /// Shown to the Genie's owner.
+    pub cause: String,
+    pub retry: Retry,
+}
+
+#[derive(Clone, Copy)]
+pub enum Retry {
+    Never,
+    /// On the usual schedule, but no sooner than this.
+    After(Duration),
+    /// The transport was over its rate, which is no fault of this job and costs it no attempt.
+    WhenReady,
+}
+
+impl Failure {
+    pub fn new(retry: Retry, cause: impl AsRef<str>) -> Self {
+        // Part of it may be another server's words.
+        let cause =
+            cause.as_ref().replace(char::is_control, " ").chars().take(LONGEST_CAUSE).collect();
+        Self { cause, retry }
+    }
+}
+
+/// An error that nobody has classified may pass, so it is retried.
+impl From<anyhow::Error> for Failure {
+    fn from(cause: anyhow::Error) -> Self {
+        Self::new(Retry::After(Duration::ZERO), format!("{cause:#}"))
+    }
+}
+
+impl Retry {
+    /// `None` gives up. Up to a quarter is added at random, so that jobs that failed together
+    /// don't return together.
+    pub fn wait(self, attempts: i32) -> Option<Duration> {
+        match self {
+            Self::Never => None,
+            Self::WhenReady => Some(Duration::ZERO),
+            Self::After(least) => {
+                let usual = BACKOFF.get(usize::try_from(attempts - 1).unwrap_or(0))?;
+                let [chance, ..] = random_bytes();
+                Some(
+                    Duration::from_secs(*usual)
+                        .mul_f64(1.0 + f64::from(chance) / 1024.0)
+                        .max(least),
+                )
+            }
+        }
+    }
+}
+
+pub async fn in_time(attempt: impl Future<Output = Result<(), Failure>>) -> Result<(), Failure> {
+    let timed_out = |_| anyhow::anyhow!("no answer within {} seconds", TIMEOUT.as_secs());
+    tokio::time::timeout(TIMEOUT, attempt).await.map_err(timed_out)?
+}
+
+/// `Retry-After`, as seconds or as a date.
+pub fn retry_after(headers: &HeaderMap) -> Option<Duration> {
+    let text = headers.get(RETRY_AFTER)?.to_str().ok()?.trim();
+    let wait = match text.parse() {
+        Ok(seconds) => Duration::from_secs(seconds),
+        Err(_) => (OffsetDateTime::parse(text, &Rfc2822).ok()? - OffsetDateTime::now_utc())
+            .try_into()
+            .ok()?,
+    };
+    Some(wait.min(LONGEST_RETRY_AFTER))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn retries_span_about_three_days() {
+        let waits = (1..).map_while(|attempts| Retry::After(Duration::ZERO).wait(attempts));
+        assert!((64..=81).contains(&(waits.sum::<Duration>().as_secs() / 3600)));
+    }
+
+    #[test]
+    fn retry_after_is_read_in_both_forms_and_capped() {
+        let read =
+            |text: &str| retry_after(&HeaderMap::from_iter([(RETRY_AFTER, text.parse().unwrap())]));
+        assert_eq!(read("7"), Some(Duration::from_secs(7)));
+        assert_eq!(read("Fri, 31 Dec 9999 23:59:59 GMT"), Some(LONGEST_RETRY_AFTER));
+        assert_eq!(read("18446744073709551615"), Some(LONGEST_RETRY_AFTER));
+        assert_eq!(read("soon"), None);
+    }
+}

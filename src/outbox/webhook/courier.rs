@@ -1,0 +1,152 @@
+//! One call to one webhook.
+
+use anyhow::{Context, anyhow};
+use ipnet::IpNet;
+use reqwest::header::CONTENT_TYPE;
+use reqwest::{Response, StatusCode, redirect};
+use serde_json::{Value, json};
+use time::OffsetDateTime;
+use tokio::sync::OnceCell;
+use url::Url;
+use uuid::Uuid;
+
+use super::network::{OutOfReach, Reach};
+use super::signature;
+use crate::db::Pool;
+use crate::db::prelude::*;
+use crate::domain::error::Error;
+use crate::domain::ids::GenieId;
+use crate::domain::keyring::{Keyring, Sealed};
+use crate::domain::time::Timestamp;
+use crate::outbox::USER_AGENT;
+use crate::outbox::attempt::{Failure, Retry, retry_after};
+use crate::outbox::queue::Job;
+
+pub struct Courier {
+    reach: Reach,
+    /// Made on first use, as loading the system's certificates takes time and memory.
+    http: OnceCell<reqwest::Client>,
+}
+
+#[derive(Queryable, Selectable)]
+#[diesel(table_name = webhooks)]
+struct Receiver {
+    id: Uuid,
+    url: String,
+    secret_sealed: Sealed,
+    disabled: bool,
+}
+
+/// Read at each attempt, so that an address erased meanwhile is not sent.
+#[derive(Queryable, Selectable)]
+#[diesel(table_name = events)]
+struct News {
+    id: i64,
+    type_: String,
+    agent_id: GenieId,
+    actor_id: Option<Uuid>,
+    created_at: Timestamp,
+    data: Value,
+}
+
+impl Courier {
+    pub fn new(allowed: &[IpNet]) -> Self {
+        Self { reach: Reach::new(allowed), http: OnceCell::new() }
+    }
+
+    pub(in crate::outbox) async fn deliver(
+        &self,
+        job: &Job,
+        db: &Pool,
+        keyring: &Keyring,
+    ) -> Result<(), Failure> {
+        let load = deliveries::table
+            .find(job.id)
+            .inner_join(webhooks::table.on(deliveries::webhook_id.eq(webhooks::id.nullable())))
+            .inner_join(events::table.on(deliveries::event_id.eq(events::id.nullable())))
+            .select((Receiver::as_select(), News::as_select()));
+        let (receiver, news): (Receiver, News) = db
+            .with(async |conn| Ok(load.get_result(conn).await?))
+            .await
+            .map_err(Error::into_cause)?;
+        if receiver.disabled {
+            return Err(Failure::new(
+                Retry::Never,
+                "the webhook is disabled, because it answered 410 Gone",
+            ));
+        }
+
+        // The answer's body is never read, so it can neither fill memory nor leak to the owner.
+        let answer = self.post(&receiver, job.message_id, news.body(), keyring).await?;
+        let cause = format!("the receiver answered {}", answer.status());
+        match answer.status() {
+            status if status.is_success() => Ok(()),
+            StatusCode::GONE => {
+                let disable = diesel::update(webhooks::table.find(receiver.id))
+                    .set(webhooks::disabled.eq(true));
+                db.with(async |conn| Ok(disable.execute(conn).await?))
+                    .await
+                    .map_err(Error::into_cause)?;
+                Err(Failure::new(Retry::Never, cause))
+            }
+            _ => Err(Failure::new(
+                Retry::After(retry_after(answer.headers()).unwrap_or_default()),
+                cause,
+            )),
+        }
+    }
+
+    async fn post(
+        &self,
+        receiver: &Receiver,
+        message_id: Uuid,
+        body: String,
+        keyring: &Keyring,
+    ) -> Result<Response, Failure> {
+        let out_of_reach = || Failure::new(Retry::Never, OutOfReach.to_string());
+        let url: Url = receiver.url.parse().context("the webhook's URL is damaged")?;
+        if !self.reach.admits_literal(&url) {
+            return Err(out_of_reach());
+        }
+        let (id, now) =
+            (format!("msg_{}", message_id.simple()), OffsetDateTime::now_utc().unix_timestamp());
+        let signature =
+            signature::sign(&keyring.open_secret(&receiver.secret_sealed)?, &id, now, &body)?;
+        let request = self
+            .client()
+            .await?
+            .post(url)
+            .header(CONTENT_TYPE, "application/json")
+            .header("webhook-id", id)
+            .header("webhook-timestamp", now)
+            .header("webhook-signature", signature);
+        // Without the URL, which is often a secret of its own.
+        request.body(body).send().await.map_err(|error| match anyhow!(error.without_url()) {
+            error if error.chain().any(|cause| cause.is::<OutOfReach>()) => out_of_reach(),
+            error => error.into(),
+        })
+    }
+
+    async fn client(&self) -> anyhow::Result<&reqwest::Client> {
+        // A redirect or a proxy would connect somewhere that was never judged.
+        let client = reqwest::Client::builder()
+            .redirect(redirect::Policy::none())
+            .no_proxy()
+            .dns_resolver(self.reach.clone());
+        Ok(self.http.get_or_try_init(async || client.user_agent(USER_AGENT).build()).await?)
+    }
+}
+
+impl News {
+    fn body(mut self) -> String {
+        if let Some(data) = self.data.as_object_mut() {
+            let context = [
+                ("event_id", json!(self.id)),
+                ("agent_id", json!(self.agent_id)),
+                ("actor_id", json!(self.actor_id)),
+            ];
+            data.extend(context.map(|(key, value)| (key.to_owned(), value)));
+        }
+        json!({ "type": self.type_, "timestamp": self.created_at, "data": self.data }).to_string()
+    }
+}

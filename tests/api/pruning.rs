@@ -1,0 +1,36 @@
+//! What is deleted once it has served its purpose, and what is not.
+
+use crate::support::*;
+
+#[test]
+fn spent_rows_go_and_the_rest_stay() {
+    let mut app = App::start();
+    let genie = app.genie();
+    for key in ["old", "new"] {
+        genie
+            .owner
+            .header("idempotency-key", key)
+            .call("create", json!({"id": genie.id}))
+            .created();
+        genie.pass_for(&genie.owner);
+        genie.ask(&format!("{key}@example.com"));
+    }
+    let aging = ["idempotency_records", "passes", "quota_uses"];
+    for table in aging {
+        app.db.sql(&format!("UPDATE {table} SET expires_at = now() WHERE expires_at = (SELECT min(expires_at) FROM {table})"));
+    }
+    app.db.sql(
+        "DELETE FROM deliveries;
+         INSERT INTO deliveries (kind, recipient, state, finished_at, next_attempt_at)
+         SELECT kind, 'a@example.com', state, now() - days * interval '1 day', 'infinity'
+         FROM (VALUES ('goes', 'delivered', 8, 2500), ('goes', 'failed', 31, 1), ('stays', 'delivered', 6, 1),
+                      ('stays', 'failed', 29, 1), ('stays', 'pending', NULL, 1))
+             AS sample (kind, state, days, copies), generate_series(1, copies)",
+    );
+
+    app.restart();
+
+    eventually("pruning", || (aging.map(|table| app.db.count(table)) == [1; 3]).then_some(()));
+    assert_eq!(app.db.sql("SELECT kind FROM deliveries"), ["stays"; 3]);
+    assert_eq!(app.db.count("events"), 4);
+}
