@@ -7,8 +7,8 @@ use anyhow::{Context as _, Result};
 use serde_json::Value;
 use uuid::Uuid;
 
-use crate::access::{Context, Services, people};
-use crate::auth::service_key;
+use crate::access::{Context, Services, people, sessions};
+use crate::auth::{api_key, service_key};
 use crate::config::Config;
 use crate::db::prelude::*;
 use crate::db::{self, Database, Pool};
@@ -16,6 +16,7 @@ use crate::domain::email::Email;
 use crate::domain::error::Error;
 use crate::domain::keyring::Keyring;
 use crate::domain::links::Links;
+use crate::domain::secret::Secret;
 use crate::http::request::Request;
 use crate::http::{self, Shared};
 use crate::outbox::mail::Mailer;
@@ -49,6 +50,7 @@ impl App {
             db: Pool::new(&database, BACKGROUND_CONNECTIONS)?,
             keyring: Arc::new(Keyring::new(secret_key, &config.old_secret_keys)?),
             links: Arc::new(Links::new(&public_url, config.link_template.as_deref())),
+            email_sign_in: config.email_sign_in,
         };
         db::migrate::run(&database).await?;
         let register =
@@ -58,7 +60,8 @@ impl App {
     }
 
     pub async fn serve(self, listener: TcpListener) -> Result<()> {
-        let Self { config, database, services: Services { db, keyring, links } } = self;
+        let Self { config, database, services: Services { db, keyring, links, email_sign_in } } =
+            self;
         let worker = Worker {
             db,
             keyring: keyring.clone(),
@@ -73,6 +76,7 @@ impl App {
                 db: Pool::new(&database, CONNECTIONS / threads)?,
                 keyring: keyring.clone(),
                 links: links.clone(),
+                email_sign_in,
             })
         };
         tokio::select! {
@@ -97,6 +101,21 @@ impl App {
         let email = Email::parse(email).map_err(|rule| anyhow::anyhow!("the address {rule}"))?;
         let holder = self.services.db.with(async |conn| people::holder_of(conn, &email).await);
         holder.await.map_err(Error::into_cause)
+    }
+
+    pub fn console_url(&self) -> &str {
+        self.services.links.console()
+    }
+
+    /// A link that opens the console as the holder of an API key, with a session of its own.
+    pub async fn signed_in_link(&self, api_key: &str) -> Result<Secret> {
+        let link = async {
+            let user_id = api_key::identify(&self.services, api_key).await?.actor()?.id;
+            let session =
+                self.services.db.with(async |conn| sessions::open(conn, user_id).await).await?;
+            Ok(self.services.links.signed_in(&session.token))
+        };
+        link.await.map_err(Error::into_cause)
     }
 
     pub async fn has_profile(&self, id: Uuid) -> Result<bool> {

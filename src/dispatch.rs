@@ -10,7 +10,9 @@ mod table;
 
 use crate::access::Context;
 use crate::actions::shapes::{ByRowId, ByUuid, ListByGenie, ListOwn, NoParameters};
-use crate::actions::{accounts, activity, admissions, agent_users, genies, grants, requests};
+use crate::actions::{
+    accounts, activity, admissions, agent_users, genies, grants, requests, signing_in,
+};
 use crate::domain::caller::Audience;
 use crate::domain::error::{Code, Result};
 use reply::Reply;
@@ -53,6 +55,9 @@ table::actions! {
     /// Says whether a profile, or the holder of a pass, may use a Genie now.
     Check(admissions::Check) for Checkers
         => read admissions::check, [AgentNotFound];
+    /// Draws a link as a QR code.
+    GetQrCode(ByRowId) for Profiles
+        => read grants::get_qr_code, [];
     /// Lists who came in by a link.
     ListAdmissions(admissions::ListAdmissions) for Profiles
         => read admissions::list_admissions, [];
@@ -120,4 +125,14 @@ table::actions! {
     /// Revokes one of the caller's API keys.
     DeleteKey(ByUuid) for Profiles
         => write accounts::delete_key, [];
+
+    /// Mails a profile a link to sign in with. The answer is the same for an unknown address.
+    RequestSignIn(signing_in::RequestSignIn) for Anyone
+        => write signing_in::request_sign_in, [];
+    /// Spends a mailed code for a session of 7 days.
+    SignIn(signing_in::SignIn) for Anyone
+        => write signing_in::sign_in, [];
+    /// Ends the calling session or, called with another credential, all the profile's sessions.
+    SignOut(NoParameters) for Profiles
+        => write signing_in::sign_out, [];
 }

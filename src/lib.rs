@@ -13,5 +13,6 @@ mod dispatch;
 mod domain;
 mod http;
 mod outbox;
+mod web;
 
 pub use cli::run;

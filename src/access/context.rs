@@ -14,6 +14,7 @@ pub struct Services {
     pub db: Pool,
     pub keyring: Arc<Keyring>,
     pub links: Arc<Links>,
+    pub email_sign_in: bool,
 }
 
 /// For an action that reads.
@@ -28,6 +29,7 @@ pub struct Tx<'a> {
     pub caller: &'a Caller,
     pub keyring: &'a Keyring,
     pub links: &'a Links,
+    pub email_sign_in: bool,
     events: Vec<Event>,
 }
 
@@ -46,9 +48,16 @@ impl Tx<'_> {
 impl Context<'_> {
     /// `work` runs again if it loses a race, so it must have no effect outside the database.
     pub async fn transaction<T>(&self, work: impl AsyncFn(&mut Tx<'_>) -> Result<T>) -> Result<T> {
-        let Services { db, keyring, links } = self.services;
+        let Services { db, keyring, links, email_sign_in } = self.services;
         db.transaction(async |conn| {
-            let mut tx = Tx { conn, caller: self.caller, keyring, links, events: Vec::new() };
+            let mut tx = Tx {
+                conn,
+                caller: self.caller,
+                keyring,
+                links,
+                email_sign_in: *email_sign_in,
+                events: Vec::new(),
+            };
             let done = work(&mut tx).await?;
             tx.write_events().await?;
             Ok(done)

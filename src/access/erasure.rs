@@ -40,6 +40,8 @@ pub async fn erase_profile(tx: &mut Tx<'_>, id: Uuid) -> Result<()> {
     for statement in [
         scrub_events("user_id"),
         "DELETE FROM api_keys WHERE user_id = $1".into(),
+        "DELETE FROM sessions WHERE user_id = $1".into(),
+        "DELETE FROM sign_in_codes WHERE user_id = $1".into(),
         "UPDATE profiles SET email = NULL, full_name = NULL, avatar_url = NULL, deleted_at = now()
          WHERE id = $1"
             .into(),

@@ -12,6 +12,7 @@ pub mod people;
 pub mod personal;
 pub mod quota;
 pub mod records;
+pub mod sessions;
 pub mod verdict;
 
 mod context;

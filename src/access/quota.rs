@@ -12,6 +12,8 @@ const HOUR: Duration = Duration::from_secs(3600);
 
 /// For each Genie.
 pub const REQUEST_NOTICES: Quota = Quota { name: "request-notices", limit: 20, window: HOUR };
+/// For each profile, and so for each address.
+pub const SIGN_IN_MAILS: Quota = Quota { name: "sign-in-mails", limit: 5, window: HOUR };
 /// For each owner.
 pub const INVITATIONS: Quota =
     Quota { name: "invitations", limit: 10_000, window: HOUR.saturating_mul(24) };

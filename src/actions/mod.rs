@@ -8,6 +8,7 @@ pub mod genies;
 pub mod grants;
 pub mod requests;
 pub mod shapes;
+pub mod signing_in;
 
 /// What an action's file nearly always needs.
 mod prelude {

@@ -1,16 +1,17 @@
 //! From a credential to a caller. Nothing here is cached, so a revoked key stops at once.
 
-mod api_key;
+pub mod api_key;
 mod jwks;
 mod jwt;
 mod jwt_profile;
 pub mod service_key;
+mod session;
 
 use crate::access::Services;
 use crate::config::Config;
 use crate::domain::caller::Caller;
 use crate::domain::error::Result;
-use crate::domain::secret::API_KEY_PREFIX;
+use crate::domain::secret::{API_KEY_PREFIX, SESSION_PREFIX};
 use service_key::ServiceKey;
 
 /// What a request presents.
@@ -61,6 +62,8 @@ impl Authenticator {
             service_key::identify(services, user_id).await
         } else if bearer.starts_with(API_KEY_PREFIX) {
             api_key::identify(services, bearer).await
+        } else if bearer.starts_with(SESSION_PREFIX) {
+            session::identify(services, bearer).await
         } else if bearer.starts_with("sb_publishable_") || jwt::claims_anon(bearer) {
             // What a signed-out supabase-js sends.
             Ok(Caller::Visitor)

@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-pub fn print(url: &str, owner_key: Option<&Path>) {
+pub fn print(url: &str, console: &str, owner_key: Option<&Path>) {
     let mut banner = format!("genie-access {} is at {url}\n", env!("CARGO_PKG_VERSION"));
+    banner += &format!("\nOpen the console:\n\n  {console}\n");
     if let Some(command) = owner_key.and_then(|file| first_call(url, file)) {
         banner += &format!("\nList your Genies from another terminal:\n\n  {command}\n\n");
     }

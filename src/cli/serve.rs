@@ -1,6 +1,9 @@
 //! `genie-access serve`
 
+use std::fs;
+use std::io::{self, IsTerminal};
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
+use std::path::Path;
 
 use anyhow::{Context, Result};
 use tracing::info;
@@ -9,6 +12,7 @@ use super::{banner, database, seed};
 use crate::app::App;
 use crate::config::Config;
 use crate::db::private::Purpose;
+use crate::domain::secret::Secret;
 
 pub async fn run(mut config: Config) -> Result<()> {
     let private_database = database::provide(&mut config, Purpose::Serve)?;
@@ -23,9 +27,22 @@ pub async fn run(mut config: Config) -> Result<()> {
         Some(_) => seed::ensure(&app, &config.data_dir).await?,
         None => None,
     };
-    banner::print(&url, owner_key.as_deref());
+    let signed_in = match &owner_key {
+        // Anything but a terminal may be a log.
+        Some(file) if config.email_sign_in && io::stdout().is_terminal() => {
+            signed_in_link(&app, file).await
+        }
+        _ => None,
+    };
+    let console = signed_in.as_ref().map_or(app.console_url(), Secret::expose);
+    banner::print(&url, console, owner_key.as_deref());
     info!(%url, "listening");
     app.serve(listener).await
+}
+
+/// None if the first owner's key has been deleted since.
+async fn signed_in_link(app: &App, owner_key: &Path) -> Option<Secret> {
+    app.signed_in_link(fs::read_to_string(owner_key).ok()?.trim()).await.ok()
 }
 
 /// A wildcard address can be listened on, but not visited.

@@ -30,6 +30,7 @@ pub struct Config {
     pub old_secret_keys: Vec<[u8; 32]>,
     pub service_key: Option<String>,
     pub jwt: JwtConfig,
+    pub email_sign_in: bool,
     /// `None` allows every origin.
     pub cors_origins: Option<Vec<String>>,
     /// Calls a minute; 0 is no limit.
@@ -60,8 +61,13 @@ impl JwtConfig {
 impl Config {
     pub fn load() -> Result<Self> {
         let vars = Variables::load()?;
+        let database_url = vars.optional("DATABASE_URL", parse::database_url)?;
         Ok(Self {
-            database_url: vars.optional("DATABASE_URL", parse::database_url)?,
+            // Beside a host application, it would be a way around the host's own sign-in.
+            email_sign_in: vars
+                .optional("GENIE_EMAIL_SIGN_IN", parse::flag)?
+                .unwrap_or(database_url.is_none()),
+            database_url,
             data_dir: vars.or("GENIE_DATA_DIR", ".genie", parse::folder)?,
             bind: vars.or("GENIE_BIND", "127.0.0.1:8080", parse::socket_address)?,
             public_url: vars.optional("GENIE_PUBLIC_URL", parse::base_url)?,

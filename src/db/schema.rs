@@ -166,6 +166,23 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.sessions (digest) {
+            digest -> Bytea,
+            user_id -> Uuid,
+            expires_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.sign_in_codes (digest) {
+            digest -> Bytea,
+            user_id -> Uuid,
+            email_digest -> Bytea,
+            expires_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
         genie_access.webhooks (id) {
             id -> Uuid,
             seq -> Int8,
@@ -191,6 +208,8 @@ pub mod genie_access {
         profiles,
         quota_uses,
         sealing_keys,
+        sessions,
+        sign_in_codes,
         webhooks,
     );
 }

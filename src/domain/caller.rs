@@ -4,6 +4,7 @@ use uuid::Uuid;
 
 use super::error::{Error, Result};
 use super::names::Role;
+use super::secret::Digest;
 
 #[derive(Clone, Debug)]
 pub enum Caller {
@@ -22,13 +23,15 @@ pub struct Actor {
     pub admin_mode: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub enum Credential {
     ApiKey,
     /// An API key of scope `check`.
     CheckKey,
     /// The host application's sign-in.
     Jwt,
+    /// Our own sign-in, by a mailed link.
+    Session(Digest),
     /// The service key with `x-user-id`.
     Delegated,
 }
@@ -46,7 +49,10 @@ pub enum Audience {
 
 impl Actor {
     pub fn manages_every_genie(&self) -> bool {
-        self.admin_mode && self.role.is_internal()
+        // A mailbox alone is too little to open every Genie.
+        self.admin_mode
+            && self.role.is_internal()
+            && !matches!(self.credential, Credential::Session(_))
     }
 
     pub fn manages(&self, owner_id: Uuid) -> bool {

@@ -5,13 +5,34 @@ use super::secret::Secret;
 
 pub struct Links {
     template: String,
+    console: String,
 }
 
 impl Links {
     pub fn new(public_url: &str, template: Option<&str>) -> Self {
         // In the fragment, the token stays out of server logs and `Referer`.
         let standard = || format!("{public_url}/g/{{url_name}}#token={{token}}");
-        Self { template: template.map_or_else(standard, str::to_owned) }
+        Self {
+            template: template.map_or_else(standard, str::to_owned),
+            console: format!("{public_url}/console"),
+        }
+    }
+
+    pub fn console(&self) -> &str {
+        &self.console
+    }
+
+    pub fn requests_of(&self, id: GenieId) -> String {
+        format!("{}#/genies/{}/requests", self.console, id.0)
+    }
+
+    /// A page whose button spends the code.
+    pub fn sign_in(&self, code: &Secret) -> Secret {
+        format!("{}#code={}", self.console, code.expose()).into()
+    }
+
+    pub fn signed_in(&self, session: &Secret) -> Secret {
+        format!("{}#token={}", self.console, session.expose()).into()
     }
 
     /// The links of one Genie.

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::newtype::{described_as, stored_as};
 
 pub const API_KEY_PREFIX: &str = "hg_live_";
+pub const SESSION_PREFIX: &str = "hg_session_";
 
 #[allow(clippy::expect_used, reason = "without randomness nothing here is safe to continue")]
 pub fn random_bytes() -> [u8; 32] {

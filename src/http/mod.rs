@@ -11,6 +11,7 @@ mod envelope;
 mod headers;
 mod health;
 mod observe;
+mod pages;
 mod rate_limit;
 mod server;
 

@@ -2,15 +2,14 @@
 
 use std::net::TcpListener;
 
-use actix_web::http::Method;
 use actix_web::http::header::{ALLOW, HeaderValue};
 use actix_web::middleware::from_fn;
 use actix_web::web::{self, Data, ServiceConfig};
-use actix_web::{App, HttpResponse, HttpServer, Resource};
+use actix_web::{App, FromRequest, Handler, HttpResponse, HttpServer, Resource};
 
 use super::envelope;
 use super::rate_limit::RateLimits;
-use super::{cors, endpoint, health, observe, openapi};
+use super::{cors, endpoint, health, observe, openapi, pages};
 use crate::access::Services;
 use crate::auth::Authenticator;
 use crate::config::Config;
@@ -60,15 +59,20 @@ fn routes(config: &mut ServiceConfig) {
     for (path, framing) in endpoint::PATHS {
         config.service(only("POST", path).app_data(framing).post(endpoint::call));
     }
-    config.service(only("GET, HEAD", "/openapi.json").route(get().to(openapi::serve)));
-    config.service(only("GET, HEAD", "/healthz").route(get().to(health::alive)));
-    config.service(only("GET, HEAD", "/readyz").route(get().to(health::ready)));
+    config.service(get("/healthz", health::alive));
+    config.service(get("/readyz", health::ready));
+    config.service(get("/openapi.json", openapi::serve));
+    config.service(get("/", pages::home));
+    config.service(get("/console", pages::console));
+    config.service(get("/g/{url_name}", pages::visitor));
+    config.service(get("/assets/{path:.+}", pages::asset));
 }
 
-fn get() -> actix_web::Route {
-    web::route().guard(actix_web::guard::fn_guard(|request| {
-        matches!(request.head().method, Method::GET | Method::HEAD)
-    }))
+fn get<Args: FromRequest + 'static>(
+    path: &str,
+    handler: impl Handler<Args, Output = HttpResponse>,
+) -> Resource {
+    only("GET, HEAD", path).get(handler.clone()).head(handler)
 }
 
 /// A path that answers other methods with the error envelope.

@@ -7,11 +7,13 @@ use crate::domain::error::Result;
 /// Small enough that no statement holds locks for long.
 const BATCH: usize = 1000;
 
-const SPENT: [(&str, &str); 5] = [
+const SPENT: [(&str, &str); 7] = [
     ("deliveries", "state = 'delivered' AND finished_at < now() - interval '7 days'"),
     ("deliveries", "state = 'failed' AND finished_at < now() - interval '30 days'"),
     ("idempotency_records", "expires_at < now()"),
     ("passes", "expires_at < now()"),
+    ("sessions", "expires_at < now()"),
+    ("sign_in_codes", "expires_at < now()"),
     ("quota_uses", "expires_at < now()"),
 ];
 

@@ -1,6 +1,7 @@
 use super::Key;
 use crate::access::locks;
 use crate::actions::prelude::*;
+use crate::domain::caller::Credential;
 use crate::domain::secret::{API_KEY_PREFIX, Secret, random_hex};
 use crate::domain::text::ShortText;
 
@@ -35,7 +36,14 @@ struct KeyWithSecret {
 }
 
 pub async fn create_key(tx: &mut Tx<'_>, params: &CreateKey) -> Result<Created<NewKey>> {
-    let user_id = tx.caller.actor()?.id;
+    let actor = tx.caller.actor()?;
+    // The key could use `adminMode`, which the session may not.
+    if actor.role.is_internal() && matches!(actor.credential, Credential::Session(_)) {
+        return Err(Error::forbidden(
+            "An internal role can't make a key after signing in by mail. Use another credential.",
+        ));
+    }
+    let user_id = actor.id;
     locks::profile(tx.conn, user_id, "x-user-id").await?;
     let held: i64 =
         api_keys::table.filter(api_keys::user_id.eq(user_id)).count().get_result(tx.conn).await?;

@@ -2,11 +2,13 @@
 
 mod create;
 mod delete;
+mod get_qr_code;
 mod list;
 mod update;
 
 pub use create::*;
 pub use delete::*;
+pub use get_qr_code::*;
 pub use list::*;
 pub use update::*;
 

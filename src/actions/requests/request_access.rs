@@ -75,8 +75,12 @@ async fn notify_owner(tx: &mut Tx<'_>, genie: &Genie, request: AccessRequest) ->
     if let Some(to) = people::find(tx.conn, genie.owner_id).await?.and_then(|owner| owner.email)
         && let Spending::Done = REQUEST_NOTICES.spend(tx.conn, genie.id.0, 1).await?
     {
-        let letter =
-            letters::request_notice(&request.email, &genie.name, request.message.as_deref());
+        let letter = letters::request_notice(
+            &request.email,
+            &genie.name,
+            request.message.as_deref(),
+            tx.links.requests_of(genie.id),
+        );
         let notice = Mail { to, about: Some(request.email), letter };
         mail::post(tx.conn, tx.keyring, Some(genie.id), Kind::RequestNotice, &[notice]).await?;
     }

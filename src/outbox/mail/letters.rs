@@ -16,6 +16,7 @@ pub enum Kind {
     Approval,
     Invitation,
     RequestNotice,
+    SignIn,
 }
 
 impl Kind {
@@ -24,6 +25,7 @@ impl Kind {
             Self::Approval => "approval",
             Self::Invitation => "invitation",
             Self::RequestNotice => "request",
+            Self::SignIn => "sign-in",
         }
     }
 }
@@ -66,14 +68,30 @@ pub fn access(
     }
 }
 
-pub fn request_notice(asker: &Email, genie: &str, message: Option<&str>) -> Letter {
+pub fn request_notice(
+    asker: &Email,
+    genie: &str,
+    message: Option<&str>,
+    console: String,
+) -> Letter {
     Letter {
         subject: format!("New request for access to {}", shortened(genie)),
         lead: format!("{} asks for access to {genie}.", asker.as_str()),
         quote: message.map(str::to_owned),
         facts: Vec::new(),
-        button: None,
+        button: Some(("Review the request".into(), console.into())),
         footnote: "They get in only if you approve. If you deny the request, they are not told.",
+    }
+}
+
+pub fn sign_in(link: Secret) -> Letter {
+    Letter {
+        subject: "Sign in to Genie Access".into(),
+        lead: "Use this link to open your console. It works once, for 15 minutes.".into(),
+        quote: None,
+        facts: Vec::new(),
+        button: Some(("Sign in".into(), link)),
+        footnote: "If you didn't ask for this, you can ignore it. Don't pass it on: it signs in as you.",
     }
 }
 

@@ -41,6 +41,7 @@ impl App {
             ("GENIE_BIND", "127.0.0.1:0"),
             ("GENIE_SECRET_KEY", SECRET_KEY),
             ("GENIE_SERVICE_KEY", SERVICE_KEY),
+            ("GENIE_EMAIL_SIGN_IN", "true"),
         ];
         let settings: Vec<_> = usual
             .iter()
@@ -134,6 +135,16 @@ impl App {
         let mut mail = self.mail();
         mail.retain(|mail| mail.to == address);
         mail
+    }
+
+    /// Asks to sign in, and gives the code from the one mail that the address then has.
+    #[track_caller]
+    pub fn sign_in_code(&self, address: &str) -> String {
+        self.visitor().call("request-sign-in", json!({"email": address})).ok();
+        let theirs =
+            || mail::read_folder(&self.mail_folder()).into_iter().find(|mail| mail.to == address);
+        let mail = eventually("the sign-in mail", theirs);
+        mail.urls()[0].split_once("/console#code=").unwrap().1.to_owned()
     }
 
     /// The one mail that `address` has had.

@@ -1,0 +1,20 @@
+//! Signing in by a mailed link, for a service that has no host application to do it.
+
+mod request_sign_in;
+mod sign_in;
+mod sign_out;
+
+pub use request_sign_in::*;
+pub use sign_in::*;
+pub use sign_out::*;
+
+use crate::actions::prelude::*;
+
+fn must_be_on(tx: &Tx<'_>) -> Result<()> {
+    let off = || {
+        Error::forbidden(
+            "Signing in by mail is off (GENIE_EMAIL_SIGN_IN). Use an API key, or your application's sign-in.",
+        )
+    };
+    tx.email_sign_in.then_some(()).ok_or_else(off)
+}

@@ -1,0 +1,57 @@
+//! How the pages are served. What they do is tested in a browser, in `tests/clients`.
+
+use crate::support::*;
+
+#[test]
+fn every_page_forbids_framing_referrers_and_other_origins() {
+    let app = App::start();
+
+    for path in ["/", "/console", "/g/any-name"] {
+        let page = app.visitor().get(path);
+        assert!(text(&page.ok()).starts_with("<!doctype html>"));
+        let policy = page.headers["content-security-policy"].to_str().unwrap();
+        assert!(policy.contains("default-src 'none'") && policy.contains("frame-ancestors 'none'"));
+        assert!(!policy.contains("unsafe") && !policy.contains('*') && !policy.contains("http"));
+        assert_eq!(page.headers["referrer-policy"], "no-referrer");
+    }
+}
+
+#[test]
+fn an_unchanged_file_is_not_sent_again() {
+    let app = App::start();
+    let first = app.visitor().get("/assets/addresses/index.js");
+    assert_eq!(first.headers["content-type"], "text/javascript; charset=utf-8");
+
+    let again = app.visitor().header("if-none-match", first.headers["etag"].to_str().unwrap());
+
+    assert_eq!(again.get("/assets/addresses/index.js").with_status(304), "");
+}
+
+#[test]
+fn only_embedded_assets_are_served() {
+    let app = App::start();
+
+    for path in ["/assets/none.js", "/assets/..%2fmod.rs", "/assets/%2e%2e%2fconsole.html"] {
+        app.visitor().get(path).fails("NOT_FOUND");
+    }
+}
+
+#[test]
+fn the_owners_notice_leads_to_the_genies_requests() {
+    let app = App::start();
+    let genie = app.genie();
+
+    genie.ask("ada@example.com");
+
+    let link = format!("{}/console#/genies/{}/requests", app.server.url, genie.id);
+    assert_eq!(app.only_mail_to(&genie.owner.email).urls(), [link]);
+}
+
+#[test]
+fn an_expired_link_has_no_qr_code() {
+    let app = App::start();
+    let genie = app.genie();
+    let grant = genie.grant(json!({"expires_at": PAST}));
+
+    genie.owner.call("get-qr-code", json!({"id": grant.id})).rejects("expires_at");
+}
