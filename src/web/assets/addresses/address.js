@@ -1,0 +1,66 @@
+// What an address is: the rules of `Email::parse` in src/domain/email.rs.
+
+const MAX_BYTES = { address: 254, user: 64, label: 63 };
+const ATOM = /^[a-z0-9!#$%&'*+\-/=?^_`{|}~\P{ASCII}]+$/u;
+const ALPHANUMERIC_ENDS = /^[\p{Alphabetic}\p{N}](.*[\p{Alphabetic}\p{N}])?$/u;
+const encoder = new TextEncoder();
+
+/**
+ * The spelling that the server stores, or null where it would refuse the text.
+ * @param {string} text
+ */
+export function parseAddress(text) {
+  const address = Array.from(text, lowercase).join("");
+  const [user, domain, ...more] = address.split("@");
+  const valid =
+    domain?.includes(".") &&
+    more.length === 0 &&
+    !/[\p{White_Space}\p{Cc}\p{Cs}]/u.test(address) &&
+    fits(address, MAX_BYTES.address) &&
+    fits(user, MAX_BYTES.user) &&
+    user.split(".").every((atom) => ATOM.test(atom)) &&
+    (isDomain(domain) || isDomain(punycode(domain)));
+  return valid ? address : null;
+}
+
+/**
+ * A letter that would turn into ASCII, as the Kelvin sign does, stays as it is.
+ * @param {string} letter
+ */
+function lowercase(letter) {
+  const lower = letter.toLowerCase();
+  return letter > "\x7f" && /\p{ASCII}/u.test(lower) ? letter : lower;
+}
+
+/** @param {string} domain */
+function isDomain(domain) {
+  return domain
+    .split(".")
+    .every(
+      (label) => ATOM.test(label) && ALPHANUMERIC_ENDS.test(label) && fits(label, MAX_BYTES.label),
+    );
+}
+
+/**
+ * Only for judging the domain: it isn't a faithful spelling.
+ * @param {string} domain
+ */
+function punycode(domain) {
+  if (!ATOM.test(domain.replaceAll(".", ""))) return "";
+  // A URL would read some signs as a path or an escape; an underscore is as valid as any of them.
+  const host = domain.replace(/[^a-z0-9.\-\P{ASCII}]/gu, "_");
+  try {
+    // The last label keeps a numeric name from being read as an IP address.
+    return new URL(`http://${host}.a`).hostname.slice(0, -2);
+  } catch {
+    return "";
+  }
+}
+
+/**
+ * @param {string} text
+ * @param {number} bytes
+ */
+function fits(text, bytes) {
+  return text.length * 3 <= bytes || encoder.encode(text).length <= bytes;
+}
