@@ -82,3 +82,9 @@ need_python_packages() {
   "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$pins" >&2
   cp "$pins" "$venv/.installed"
 }
+
+# Looks in the same places as tests/clients/browser/support/browser.js.
+need_chromium() {
+  [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
+    install_package chromium
+}

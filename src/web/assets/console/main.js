@@ -1,0 +1,66 @@
+// The owner's console: decides from the address and the session what to show.
+
+import { isRefusal } from "../shared/api.js";
+import { showFailure, showLoading } from "../shared/card.js";
+import { browserStore } from "../shared/storage.js";
+import { isOutOfDate, resume, sessionEvents, signedInProfile, signIn } from "./session.js";
+import { showRoute } from "./shell.js";
+import { showCodeButton, showSignIn } from "./sign-in.js";
+
+const isRoute = () => location.hash.startsWith("#/");
+
+async function start() {
+  const { code, token } = takeSecrets();
+  if (code) return showCodeButton(code, welcome);
+  if (token) return signInWith(token);
+  showLoading();
+  try {
+    await resume();
+    if (signedInProfile()) showRoute();
+    else askToSignIn();
+  } catch (error) {
+    showFailure(error, start);
+  }
+}
+
+/** Takes secrets out of the address bar. The history entry keeps an unspent code over a reload. */
+function takeSecrets() {
+  const fields = new URLSearchParams(isRoute() ? "" : location.hash.slice(1));
+  const code = fields.get("code") ?? history.state?.code;
+  const token = fields.get("token") ?? fields.get("access_token");
+  if (code || token) history.replaceState({ code }, "", location.pathname);
+  return { code, token };
+}
+
+/** @param {string} token */
+async function signInWith(token) {
+  showLoading();
+  try {
+    await signIn(token);
+    welcome();
+  } catch (error) {
+    if (isRefusal(error, 401, 403)) askToSignIn("That sign-in link doesn’t work, or has expired.");
+    else showFailure(error, () => signInWith(token));
+  }
+}
+
+/** @param {string} [problem] */
+function askToSignIn(problem) {
+  // Stored for every tab, as the mailed link opens a new one.
+  if (isRoute()) browserStore.set("destination", location.hash);
+  showSignIn(welcome, problem);
+}
+
+function welcome() {
+  const destination = isRoute() ? location.hash : browserStore.get("destination");
+  browserStore.set("destination", null);
+  history.replaceState(null, "", destination ?? "#/genies");
+  showRoute();
+}
+
+addEventListener("hashchange", () => (signedInProfile() && isRoute() ? showRoute() : start()));
+addEventListener("storage", () => isOutOfDate() && start());
+sessionEvents.addEventListener("ended", () =>
+  askToSignIn("Your session has ended. Sign in again."),
+);
+start();

@@ -1,0 +1,74 @@
+// The frame around every signed-in view, and the routes to those views.
+
+import { ROOT } from "../shared/api.js";
+import { fill, h } from "../shared/dom.js";
+import { icon } from "../shared/icons.js";
+import { signedInProfile, signOut } from "./session.js";
+import { avatar, iconButton, markCurrent } from "./ui/controls.js";
+import { closeDialogs } from "./ui/dialog.js";
+import { toasts } from "./ui/toast.js";
+import { geniePage } from "./views/genie.js";
+import { geniesPage } from "./views/genies.js";
+import { keysPage } from "./views/keys.js";
+import { nameOf } from "./words.js";
+
+const main = h("main", { tabindex: -1 });
+const nav = h(
+  "nav",
+  { "aria-label": "Console" },
+  h("a", { href: "#/genies" }, icon("spark"), "Genies"),
+  h("a", { href: "#/keys" }, icon("key"), "API keys"),
+);
+
+/** Kept while only its tab changes. @type {ReturnType<typeof geniePage> | undefined} */
+let openGenie;
+
+export function showRoute() {
+  const [, section, id, tab] = location.hash.split("/");
+  closeDialogs();
+  if (!main.isConnected) mount();
+  markCurrent(nav, section === "keys" ? "#/keys" : "#/genies");
+
+  if (section === "genies" && id) {
+    if (openGenie?.id !== id) {
+      openGenie = geniePage(id);
+      show(openGenie.element);
+    }
+    openGenie.showTab(tab);
+  } else {
+    openGenie = undefined;
+    show(section === "keys" ? keysPage() : geniesPage());
+  }
+}
+
+/** @param {Node} page */
+function show(page) {
+  fill(main, page);
+  main.focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
+function mount() {
+  const logo = h("img", { src: new URL("assets/logo.svg", ROOT).href, alt: "" });
+  const brand = h("p", { class: "brand" }, logo, h("span", {}, "Genie Access"));
+  const sidebar = h("header", { class: "sidebar" }, brand, nav, account());
+  openGenie = undefined;
+  fill(document.body, h("div", { class: "shell" }, sidebar, main), toasts);
+}
+
+function account() {
+  const profile = signedInProfile();
+  if (!profile) return null;
+  // The address, as anyone can choose a name: a link may have signed them in as someone else.
+  const identity = profile.email ?? nameOf(profile);
+  return h(
+    "div",
+    { class: "account" },
+    avatar(identity),
+    h("p", { title: identity }, h("small", {}, "Signed in as "), h("span", {}, identity)),
+    iconButton("leave", "Sign out", async () => {
+      await signOut();
+      location.replace(location.pathname);
+    }),
+  );
+}

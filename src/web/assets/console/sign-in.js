@@ -1,0 +1,95 @@
+// The console before anyone is signed in.
+
+import { call, isRefusal } from "../shared/api.js";
+import { showCard } from "../shared/card.js";
+import { h } from "../shared/dom.js";
+import { field, form, submitButton } from "../shared/forms.js";
+import { signIn } from "./session.js";
+import { button } from "./ui/controls.js";
+
+const BY_MAIL = document.documentElement.dataset.emailSignIn === "true";
+
+/**
+ * @param {() => void} done
+ * @param {string} [problem] Why they are here, if they expected to be signed in.
+ */
+export function showSignIn(done, problem) {
+  showCard(
+    { symbol: "spark", title: "Sign in to Genie Access", lead: "Decide who can use your Genies." },
+    problem && h("p", { class: "notice warning", role: "alert" }, problem),
+    BY_MAIL && mailForm(done),
+    BY_MAIL && h("p", { class: "divider" }, "or"),
+    keyForm(done),
+  );
+}
+
+/** @param {() => void} done */
+function mailForm(done) {
+  const email = h("input", { type: "email", required: true, autocomplete: "email" });
+
+  async function submit() {
+    await call("request-sign-in", { email: email.value });
+    const lead = `If ${email.value} has an account, a link is on its way. It works once, for 15 minutes.`;
+    showCard(
+      { symbol: "mail", title: "Check your mail", lead },
+      button("Back to sign-in", () => showSignIn(done)),
+    );
+  }
+  const buttons = [submitButton("Email me a link")];
+  return form({ fields: [field("Email address", email)], buttons, submit });
+}
+
+/** @param {() => void} done */
+function keyForm(done) {
+  const key = h("input", {
+    type: "password",
+    required: true,
+    autocomplete: "off",
+    placeholder: "hg_live_…",
+  });
+
+  async function submit() {
+    try {
+      await signIn(key.value.trim());
+      done();
+    } catch (error) {
+      if (!isRefusal(error, 401)) throw error;
+      throw new Error("That key doesn’t work. It may be incomplete, or have been deleted.");
+    }
+  }
+  return form({
+    fields: [field("API key", key, "Kept only until you close this tab.")],
+    buttons: [submitButton("Sign in with key", BY_MAIL ? "plain" : "primary")],
+    submit,
+  });
+}
+
+/**
+ * The code waits for a click, so that a mail scanner doesn't spend it.
+ * @param {string} code
+ * @param {() => void} done
+ */
+export function showCodeButton(code, done) {
+  /** Kept, as the code is spent even if the next call fails. @type {string | undefined} */
+  let session;
+
+  async function submit() {
+    try {
+      session ??= String((await call("sign-in", { code })).token);
+      await signIn(session);
+      done();
+    } catch (error) {
+      if (!isRefusal(error, 400, 401)) throw error;
+      history.replaceState(null, "");
+      showSignIn(done, "That link has expired or was already used. Ask for a new one.");
+    }
+  }
+  showCard(
+    {
+      symbol: "enter",
+      title: "Finish signing in",
+      lead: "Continue only if you asked for this link.",
+    },
+    form({ buttons: [submitButton("Sign in")], submit }),
+  );
+}

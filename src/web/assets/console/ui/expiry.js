@@ -1,0 +1,60 @@
+// Choosing when access ends, in the viewer's time zone.
+
+import { h } from "../../shared/dom.js";
+import { field } from "../../shared/forms.js";
+import { count, DAY, hasPassed, MINUTE, TIME_ZONE } from "../words.js";
+
+const PRESET_DAYS = [1, 7, 30, 90];
+
+/** @param {string | null} [initial] */
+export function expiryField(initial = null) {
+  // Settled at each change, so that a retry sends the very same time.
+  let expiry = initial;
+
+  const preset = h(
+    "select",
+    { onchange: settle },
+    h("option", { value: "never" }, "Never"),
+    ...PRESET_DAYS.map((days) => h("option", { value: days }, `In ${count(days, "day")}`)),
+    h("option", { value: "custom", selected: initial !== null }, "On a date…"),
+  );
+  const time = h("input", {
+    type: "datetime-local",
+    required: true,
+    max: "9999-12-30T23:59",
+    value: initial && onLocalClock(initial),
+    oninput: settle,
+  });
+  const timeField = field("Date and time", time, `In your time zone, ${TIME_ZONE}.`);
+
+  function settle() {
+    expiry = chosen()?.toISOString() ?? null;
+    // Ending access now is for revoking and deleting, which say whom they lock out.
+    time.setCustomValidity(hasPassed(expiry) ? "Choose a time in the future." : "");
+    revealTime();
+  }
+
+  function chosen() {
+    if (preset.value === "never") return null;
+    if (preset.value !== "custom") return new Date(Date.now() + Number(preset.value) * DAY);
+    return time.value && !time.validity.rangeOverflow ? new Date(time.value) : null;
+  }
+
+  function revealTime() {
+    time.disabled = preset.value !== "custom";
+    timeField.hidden = time.disabled;
+  }
+
+  revealTime();
+  return {
+    element: h("div", { class: "stack" }, field("Access ends", preset), timeField),
+    value: () => expiry,
+  };
+}
+
+/** As a `datetime-local` input takes it. @param {string} time */
+function onLocalClock(time) {
+  const date = new Date(time);
+  const shifted = new Date(date.getTime() - date.getTimezoneOffset() * MINUTE);
+  return shifted.toISOString().slice(0, "2030-01-31T09:00".length);
+}

@@ -1,0 +1,30 @@
+import { h } from "../../shared/dom.js";
+
+/** @import { Child } from "../../shared/dom.js" */
+
+/**
+ * One row of a list.
+ * @param {object} parts
+ * @param {Node} parts.picture
+ * @param {Child} parts.title
+ * @param {Child} [parts.status] A badge beside the title.
+ * @param {Child[]} parts.facts
+ * @param {Child} [parts.quote] Someone else's words, set apart from ours.
+ * @param {Child[]} [parts.actions]
+ */
+export function row({ picture, title, status, facts, quote, actions = [] }) {
+  const summary = h(
+    "div",
+    { class: "row-summary" },
+    h("p", { class: "row-title" }, h("span", {}, title), status),
+    h("p", { class: "facts" }, ...facts.map((fact) => fact && h("span", {}, fact))),
+    quote && h("blockquote", {}, quote),
+  );
+  return h(
+    "li",
+    { class: "row" },
+    picture,
+    summary,
+    h("div", { class: "row-actions" }, ...actions),
+  );
+}

@@ -1,0 +1,42 @@
+// What stands in for content that is loading, missing or out of reach.
+
+import { h } from "../../shared/dom.js";
+import { explain } from "../../shared/forms.js";
+import { icon } from "../../shared/icons.js";
+import { button } from "./controls.js";
+
+/** @import { Child } from "../../shared/dom.js" */
+/** @import { IconName } from "../../shared/icons.js" */
+/** @typedef {{symbol: IconName, title: string, lead: Child}} Explanation */
+
+export function loadingState() {
+  const attributes = { class: "skeleton", role: "status", "aria-label": "Loading" };
+  return h("div", attributes, h("div"), h("div"), h("div"));
+}
+
+/**
+ * @param {Explanation} explanation
+ * @param {Child} [action]
+ */
+export function emptyState({ symbol, title, lead }, action) {
+  return h(
+    "div",
+    { class: "empty" },
+    h("span", { class: "emblem" }, icon(symbol)),
+    h("strong", {}, title),
+    h("p", { class: "muted" }, lead),
+    action,
+  );
+}
+
+/**
+ * @param {unknown} error
+ * @param {() => unknown} retry
+ */
+export function errorState(error, retry) {
+  const lead = h("span", { role: "alert" }, ...explain(error));
+  return emptyState(
+    { symbol: "alert", title: "This didn’t load", lead },
+    button("Try again", retry),
+  );
+}

@@ -1,0 +1,24 @@
+import { fill, h } from "../../shared/dom.js";
+import { explain } from "../../shared/forms.js";
+import { icon } from "../../shared/icons.js";
+
+/** @import { Child } from "../../shared/dom.js" */
+
+export const toasts = h("div", { class: "toasts", role: "status" });
+
+/** @param {string} message */
+export const toast = (message) => show(4000, icon("check"), h("span", {}, message));
+
+/** @param {unknown} error */
+export const toastFailure = (error) =>
+  show(10_000, icon("alert"), h("span", {}, ...explain(error)));
+
+/**
+ * @param {number} milliseconds
+ * @param {Child[]} content
+ */
+function show(milliseconds, ...content) {
+  const element = h("p", { class: "toast" }, ...content);
+  fill(toasts, element);
+  setTimeout(() => element.remove(), milliseconds);
+}

@@ -1,0 +1,108 @@
+import { h } from "../../shared/dom.js";
+import { field } from "../../shared/forms.js";
+import { icon } from "../../shared/icons.js";
+import { ask, write } from "../session.js";
+import { copyBox } from "../ui/copy.js";
+import { formDialog, openDialog } from "../ui/dialog.js";
+import { expiryField } from "../ui/expiry.js";
+import { count } from "../words.js";
+
+/** @import { Genie, Grant } from "../types.js" */
+/** @import { List } from "../ui/list.js" */
+
+const MOST_USES = 2 ** 31 - 1;
+
+/** @param {Grant} [link] */
+function linkFields(link) {
+  const label = h("input", { value: link?.label, maxlength: 200, placeholder: "Beta testers" });
+  const limit = h("input", {
+    type: "number",
+    min: 1,
+    max: MOST_USES,
+    value: link?.max_uses || "",
+    placeholder: "No limit",
+  });
+  const expiry = expiryField(link?.expires_at);
+  return {
+    fields: [
+      field("Label", label, "Visitors don’t see it."),
+      field("Use limit", limit, "Each new visitor spends one use. Coming back is free."),
+      expiry.element,
+    ],
+    values: () => ({
+      label: label.value.trim() || null,
+      max_uses: Number(limit.value),
+      expires_at: expiry.value(),
+    }),
+  };
+}
+
+/**
+ * @param {Genie} genie
+ * @param {List<Grant>} list
+ */
+export function createLink(genie, list) {
+  const { fields, values } = linkFields();
+  formDialog({
+    title: "New link",
+    fields,
+    verb: "Create link",
+    submit: () => write("create", { id: genie.id, ...values() }),
+    done({ grant }) {
+      list.added("Link created");
+      const lead = `Whoever holds it can use ${genie.name}.`;
+      openDialog({ title: "Your link is ready", lead }, copyBox("Link", grant.url));
+    },
+  });
+}
+
+/**
+ * @param {Grant} link
+ * @param {List<Grant>} list
+ */
+export function editLink(link, list) {
+  const { fields, values } = linkFields(link);
+  formDialog({
+    title: "Edit link",
+    lead: "A lower limit only keeps newcomers out. When the link ends, all who came in by it lose access.",
+    fields,
+    verb: "Save",
+    submit: () => write("update", { id: link.id, ...values() }),
+    done: () => list.changed("Link saved"),
+  });
+}
+
+/**
+ * @param {Grant} link
+ * @param {List<Grant>} list
+ */
+export function deleteLink({ id, label, use_count }, list) {
+  const soFar = use_count ? count(use_count, "visitor") : "nobody";
+  formDialog({
+    title: `Delete “${label}”?`,
+    lead: `The link stops working, and everyone who came in by it is locked out at once: ${soFar} so far.`,
+    verb: "Delete link",
+    tone: "danger",
+    submit: () => write("delete", { id }),
+    done: () => list.changed("Link deleted"),
+  });
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Grant} link
+ */
+export async function showQrCode(genie, link) {
+  const { svg } = await ask("get-qr-code", { id: link.id });
+  const picture = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+  const download = {
+    href: picture,
+    download: `${genie.url_name}-qr-code.svg`,
+    class: "button primary",
+  };
+  openDialog(
+    { title: "QR code", lead: `Scanning it opens the link “${link.label}”.` },
+    h("img", { class: "qr-code", src: picture, alt: "The link as a QR code" }),
+    h("a", download, icon("download"), "Download SVG"),
+  );
+}

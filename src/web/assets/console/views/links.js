@@ -1,0 +1,71 @@
+// The links that anyone may be given. Personal ones are under People.
+
+import { h } from "../../shared/dom.js";
+import { listing } from "../listings.js";
+import { badge, button, iconButton, medallion } from "../ui/controls.js";
+import { copyLink } from "../ui/copy.js";
+import { List } from "../ui/list.js";
+import { row } from "../ui/row.js";
+import { count, expiryInWords, happened } from "../words.js";
+import { showAdmissions } from "./admissions.js";
+import { createLink, deleteLink, editLink, showQrCode } from "./link-dialogs.js";
+
+/** @import { Genie, Grant } from "../types.js" */
+
+/** @param {Genie} genie */
+export function linksTab(genie) {
+  const lead = "A link lets in whoever holds it, up to a number of uses or a date that you choose.";
+  /** @type {List<Grant>} */
+  const list = new List({
+    source: listing("list", "grants", { id: genie.id, personal: false }),
+    draw: (link) => linkRow(genie, link, list),
+    empty: { symbol: "link", title: "No links yet", lead },
+  });
+  const toolbar = h(
+    "div",
+    { class: "toolbar" },
+    list.searchBox("Search links", (link) => link.label),
+    button("New link", () => createLink(genie, list), { tone: "primary", symbol: "plus" }),
+  );
+  return h("div", {}, toolbar, list.element);
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Grant} link
+ * @param {List<Grant>} list
+ */
+function linkRow(genie, link, list) {
+  const { label, url, last_used_at } = link;
+  return row({
+    picture: medallion("link"),
+    title: label,
+    status: statusBadge(link),
+    facts: [
+      expiryInWords(link.expires_at),
+      last_used_at ? happened("Used", last_used_at) : "Not used yet",
+    ],
+    actions: [
+      usage(link),
+      url && iconButton("copy", "Copy link", () => copyLink(url), label),
+      url && iconButton("qr", "QR code", () => showQrCode(genie, link), label),
+      iconButton("people", "Who came in", () => showAdmissions(genie, link), label),
+      iconButton("edit", "Edit", () => editLink(link, list), label),
+      iconButton("trash", "Delete", () => deleteLink(link, list), label),
+    ],
+  });
+}
+
+/** @param {Grant} link */
+function statusBadge({ url, max_uses, use_count }) {
+  if (!url) return badge("Expired", "danger");
+  return max_uses > 0 && use_count >= max_uses && badge("Used up", "warning");
+}
+
+/** @param {Grant} link */
+function usage({ max_uses, use_count }) {
+  if (max_uses === 0) return h("div", { class: "usage" }, `${count(use_count, "use")}, no limit`);
+  const words = `${use_count.toLocaleString()} of ${count(max_uses, "use")}`;
+  const bar = h("progress", { value: use_count, max: max_uses, "aria-label": words });
+  return h("div", { class: "usage" }, words, bar);
+}

@@ -1,0 +1,86 @@
+// Events in plain words. An erased person's address and label are missing from theirs.
+
+import { signedInProfile } from "../session.js";
+import { count, dateAndTime } from "../words.js";
+
+/** @import { IconName } from "../../shared/icons.js" */
+/** @import { GenieEvent } from "../types.js" */
+/** @typedef {(facts: {actor: string, before: any, after: any}) => string} Sentence */
+
+/** @param {{email?: string}} thing */
+const person = ({ email }) => email ?? "someone";
+
+/** @param {{email?: string, label?: string}} grant */
+function link({ email, label }) {
+  if (email) return `a personal link for ${email}`;
+  return label ? `the link “${label}”` : "a personal link";
+}
+
+/** @param {{expires_at: string | null}} access */
+const term = ({ expires_at }) =>
+  expires_at ? `until ${dateAndTime(expires_at)}` : "with no expiry";
+
+/** What to say of each field that can change. @type {Record<string, (value: any) => string>} */
+const CHANGES = {
+  label: (label) => `labelled “${label}”`,
+  max_uses: (limit) => (limit ? `limited to ${count(limit, "use")}` : "no use limit"),
+  expires_at: (time) => (time ? `ends ${dateAndTime(time)}` : "no expiry"),
+  name: (name) => `renamed “${name}”`,
+  url_name: (name) => `page moved to /g/${name}`,
+  url: (url) => (url ? `address set to ${url}` : "address removed"),
+  is_public: (isPublic) => (isPublic ? "made public" : "made private"),
+  owner_id: () => "given to a new owner",
+};
+
+/**
+ * @param {Record<string, unknown>} before
+ * @param {Record<string, unknown>} after
+ */
+function changes(before, after) {
+  const changed = Object.keys(CHANGES).filter((name) => before[name] !== after[name]);
+  return changed.length > 0
+    ? `: ${changed.map((name) => CHANGES[name](after[name])).join(", ")}`
+    : "";
+}
+
+/** @type {Record<string, [IconName, Sentence]>} */
+const EVENTS = {
+  "grant.created": ["link", ({ actor, after }) => `${actor} created ${link(after)}`],
+  "grant.updated": [
+    "edit",
+    ({ actor, before, after }) => `${actor} changed ${link(before)}${changes(before, after)}`,
+  ],
+  "grant.deleted": ["trash", ({ actor, before }) => `${actor} deleted ${link(before)}`],
+  "grant.redeemed": ["enter", ({ after }) => `A visitor came in by ${link(after)}`],
+  "admission.deleted": ["leave", ({ actor }) => `${actor} removed a visitor`],
+  "user.added": ["people", ({ after }) => `Access began for ${person(after)}, ${term(after)}`],
+  "user.updated": ["clock", ({ after }) => `Access for ${person(after)} now runs ${term(after)}`],
+  "user.removed": ["leave", ({ actor, before }) => `${actor} revoked access for ${person(before)}`],
+  "request.created": ["inbox", ({ after }) => `${after.email ?? "Someone"} asked for access`],
+  "request.approved": [
+    "check",
+    ({ actor, after }) => `${actor} approved a request from ${person(after)}`,
+  ],
+  "request.denied": [
+    "close",
+    ({ actor, after }) => `${actor} denied a request from ${person(after)}`,
+  ],
+  "genie.updated": [
+    "settings",
+    ({ actor, before, after }) => `${actor} changed this Genie${changes(before, after)}`,
+  ],
+};
+
+export const EVENT_TYPES = Object.keys(EVENTS);
+
+/** @param {GenieEvent} event */
+export function inWords({ type, actor_id, data }) {
+  const [symbol, sentence] = EVENTS[type] ?? ["activity", () => type];
+  return { symbol, sentence: sentence({ ...data, actor: actorName(actor_id) }) };
+}
+
+/** @param {string | null} id */
+function actorName(id) {
+  if (id === null) return "The application";
+  return id === signedInProfile()?.id ? "You" : "Another account";
+}

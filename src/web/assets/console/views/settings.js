@@ -1,0 +1,118 @@
+import { h } from "../../shared/dom.js";
+import { choice, field, form, submitButton } from "../../shared/forms.js";
+import { write } from "../session.js";
+import { button } from "../ui/controls.js";
+import { copyBox } from "../ui/copy.js";
+import { formDialog } from "../ui/dialog.js";
+import { toast } from "../ui/toast.js";
+import { addressField } from "./genies.js";
+import { webhookList } from "./webhooks.js";
+
+/** @import { Child } from "../../shared/dom.js" */
+/** @import { Genie } from "../types.js" */
+
+/**
+ * @param {Genie} genie
+ * @param {() => void} refreshHeading
+ */
+export function settingsTab(genie, refreshHeading) {
+  const remove = button("Delete Genie", () => deleteGenie(genie), { tone: "danger" });
+  return h(
+    "div",
+    { class: "settings" },
+    section("General", "What visitors see, and where they go.", generalForm(genie, refreshHeading)),
+    section(
+      "Genie ID",
+      "Your agent’s backend sends it with each check.",
+      copyBox("Genie ID", genie.id),
+    ),
+    section("Webhooks", "Have events posted to your own server, signed.", webhookList(genie)),
+    section("Delete", "Ends everyone’s access, for good.", h("div", {}, remove)),
+  );
+}
+
+/**
+ * @param {string} title
+ * @param {string} lead
+ * @param {Child} content
+ */
+function section(title, lead, content) {
+  const head = h("div", {}, h("h2", {}, title), h("p", { class: "muted" }, lead));
+  return h("section", {}, head, content);
+}
+
+/**
+ * @param {Genie} genie
+ * @param {() => void} refreshHeading
+ */
+function generalForm(genie, refreshHeading) {
+  const name = h("input", { value: genie.name, required: true, maxlength: 200 });
+  const urlName = h("input", { value: genie.url_name, required: true, autocapitalize: "none" });
+  const address = addressField(genie.url);
+  const isPrivate = h("input", { type: "radio", name: "visibility", checked: !genie.is_public });
+  const isPublic = h("input", { type: "radio", name: "visibility", checked: genie.is_public });
+
+  const save = () =>
+    write("save-genie", {
+      id: genie.id,
+      name: name.value,
+      url_name: urlName.value,
+      url: address.input.value || null,
+      is_public: isPublic.checked,
+    });
+
+  /** @param {{genie: Genie}} answer */
+  function done(answer) {
+    Object.assign(genie, answer.genie);
+    toast("Settings saved");
+    refreshHeading();
+  }
+
+  async function submit() {
+    if (isPublic.checked === genie.is_public) done(await save());
+    else formDialog({ ...visibilityWarning(isPublic.checked), submit: save, done });
+  }
+
+  const visibility = h(
+    "fieldset",
+    {},
+    h("legend", {}, "Who can use it"),
+    choice("Private", isPrivate, "Only people with a link, an invitation or your approval."),
+    choice("Public", isPublic, "Anyone, with no link."),
+  );
+  const fields = [
+    field("Name", name),
+    field(
+      "Page name",
+      urlName,
+      "The last part of its page’s URL. Links you have shared keep working.",
+    ),
+    address.element,
+    visibility,
+  ];
+  return form({ fields, buttons: [submitButton("Save changes")], submit });
+}
+
+/** @param {boolean} toPublic */
+function visibilityWarning(toPublic) {
+  const visibility = toPublic ? "public" : "private";
+  const lead = toPublic
+    ? "Anyone will be able to use it, even people whose access you have revoked."
+    : "Everyone who has no link, invitation or approval is locked out at once.";
+  return { title: `Make this Genie ${visibility}?`, lead, verb: `Make ${visibility}` };
+}
+
+/** @param {Genie} genie */
+function deleteGenie({ id, name }) {
+  formDialog({
+    title: `Delete “${name}”?`,
+    lead: "Everyone who uses it is locked out at once. Its links, people, requests and activity are deleted. This can’t be undone.",
+    verb: "Delete Genie",
+    tone: "danger",
+    submit: () => write("delete-genie", { id }),
+    done() {
+      toast(`Deleted ${name}`);
+      location.replace("#/genies");
+    },
+  });
+}

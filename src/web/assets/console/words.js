@@ -1,0 +1,58 @@
+// Numbers, names and times as the viewer reads them, in their own time zone.
+
+import { h } from "../shared/dom.js";
+
+/** @import { Profile } from "./types.js" */
+
+const DATE_AND_TIME = new Intl.DateTimeFormat(undefined, {
+  dateStyle: "medium",
+  timeStyle: "short",
+});
+const RELATIVE = new Intl.RelativeTimeFormat("en");
+
+export const TIME_ZONE = DATE_AND_TIME.resolvedOptions().timeZone.replaceAll("_", " ");
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+/** @param {string} time */
+export const dateAndTime = (time) => DATE_AND_TIME.format(new Date(time));
+
+/** @param {string | null} time */
+export const hasPassed = (time) => time !== null && Date.parse(time) <= Date.now();
+
+/** @param {string | null} time */
+export function expiryInWords(time) {
+  if (!time) return "No expiry";
+  return `${hasPassed(time) ? "Ended" : "Until"} ${dateAndTime(time)}`;
+}
+
+/**
+ * Such as "Asked 3 hours ago", with the exact time as its tooltip.
+ * @param {string} verb
+ * @param {string} time
+ */
+export function happened(verb, time) {
+  return h("time", { datetime: time, title: dateAndTime(time) }, `${verb} ${ago(time)}`);
+}
+
+/** @param {string} time */
+function ago(time) {
+  const age = Date.now() - Date.parse(time);
+  if (age < MINUTE) return "just now";
+  if (age < HOUR) return RELATIVE.format(-Math.floor(age / MINUTE), "minute");
+  if (age < DAY) return RELATIVE.format(-Math.floor(age / HOUR), "hour");
+  return age < 7 * DAY ? RELATIVE.format(-Math.floor(age / DAY), "day") : dateAndTime(time);
+}
+
+/**
+ * @param {number} amount
+ * @param {string} one
+ */
+export function count(amount, one, many = `${one}s`) {
+  return `${amount.toLocaleString()} ${amount === 1 ? one : many}`;
+}
+
+/** @param {Profile} profile */
+export const nameOf = ({ full_name, email, id }) =>
+  full_name || email || `Account ${id.slice(0, 8)}`;

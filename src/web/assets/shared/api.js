@@ -1,0 +1,54 @@
+// Calls the same endpoint as any other client.
+
+// Relative to this file, so that a proxy may serve everything under a prefix.
+export const ROOT = new URL("../../", import.meta.url);
+const ENDPOINT = new URL("genie-access", ROOT);
+const PATIENCE_MS = 30_000;
+
+/** The service's own no. Any other error leaves it unknown whether the call took effect. */
+export class Refusal extends Error {
+  /** @param {{message: string, code: string, status: number, reason?: string}} error */
+  constructor({ message, code, status, reason }) {
+    super(message);
+    this.code = code;
+    this.status = status;
+    this.reason = reason;
+  }
+}
+
+/**
+ * @param {unknown} error
+ * @param {number[]} statuses
+ * @returns {error is Refusal}
+ */
+export function isRefusal(error, ...statuses) {
+  return error instanceof Refusal && statuses.includes(error.status);
+}
+
+/**
+ * @param {string} action
+ * @param {object} [params]
+ * @param {{credential?: string, idempotencyKey?: string}} [options]
+ * @returns {Promise<any>}
+ */
+export async function call(action, params, { credential, idempotencyKey } = {}) {
+  const headers = new Headers({ "content-type": "application/json" });
+  if (credential) headers.set("authorization", `Bearer ${credential}`);
+  if (idempotencyKey) headers.set("idempotency-key", idempotencyKey);
+
+  const body = JSON.stringify({ action, ...params });
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const response = await fetch(ENDPOINT, { method: "POST", headers, body, signal }).catch(() => {
+    throw new Error("The server can’t be reached. Check your connection and try again.");
+  });
+  const answer = await response.json().catch(() => null);
+  if (response.ok && answer) return answer;
+  if (response.status < 500 && answer?.error?.code) throw new Refusal(answer.error);
+  throw new Error("The server had a problem. Try again in a moment.");
+}
+
+/** Not `crypto.randomUUID`, which a page served over plain HTTP lacks. */
+export function newIdempotencyKey() {
+  const bytes = crypto.getRandomValues(new Uint8Array(16));
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}

@@ -1,0 +1,70 @@
+import { fill, h, newId } from "./dom.js";
+
+/** @import { Child } from "./dom.js" */
+
+/**
+ * @param {string} label
+ * @param {HTMLElement} control
+ * @param {string} [hint]
+ */
+export function field(label, control, hint) {
+  control.id = newId();
+  const note = hint && h("p", { id: newId(), class: "hint" }, hint);
+  if (note) control.setAttribute("aria-describedby", note.id);
+  return h("div", { class: "field" }, h("label", { for: control.id }, label), control, note);
+}
+
+/**
+ * A checkbox or a radio button with its label.
+ * @param {string} label
+ * @param {HTMLInputElement} control
+ * @param {string} [hint]
+ */
+export function choice(label, control, hint) {
+  const words = h("span", {}, label, hint && h("span", { class: "hint" }, hint));
+  return h("label", { class: "choice" }, control, words);
+}
+
+/**
+ * @param {string} label
+ * @param {"primary" | "danger" | "plain"} [tone]
+ */
+export function submitButton(label, tone = "primary") {
+  return h("button", { type: "submit", class: `button ${tone}` }, label);
+}
+
+/**
+ * A form that submits once at a time, and shows what went wrong above its buttons.
+ * @param {{fields?: Child[], buttons: Child[], submit: () => unknown}} parts
+ */
+export function form({ fields = [], buttons, submit }) {
+  const problem = h("p", { class: "notice danger", role: "alert" });
+  const footer = h("div", { class: "buttons" }, ...buttons);
+  const element = h("form", { class: "stack", onsubmit }, ...fields, problem, footer);
+
+  /** @param {Event} event */
+  async function onsubmit(event) {
+    event.preventDefault();
+    // Disabling the button instead would drop the keyboard's focus.
+    if (element.hasAttribute("aria-busy")) return;
+    element.setAttribute("aria-busy", "true");
+    fill(problem);
+    try {
+      await submit();
+    } catch (error) {
+      fill(problem, ...explain(error));
+    } finally {
+      element.removeAttribute("aria-busy");
+    }
+  }
+  return element;
+}
+
+/**
+ * An error's message, with the names that the API puts in backticks set as code.
+ * @param {unknown} error
+ */
+export function explain(error) {
+  const message = error instanceof Error ? error.message : String(error);
+  return message.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
+}

@@ -1,0 +1,105 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { dialog, follow, openConsole, press, rowOf, see } from "./support/browser.js";
+import { inspect } from "./support/inspect.js";
+import { serve } from "./support/servers.js";
+import { call, eventually, newGenie } from "./support/service.js";
+
+test("a Genie is renamed, made public and private, and deleted, each after asking", async (t) => {
+  const genie = await newGenie();
+  const other = await newGenie();
+  const isOpen = async () => (await call("check", { id: genie.id })).allowed;
+  const page = await openConsole(t, genie, "settings", { provokes: ["save-genie 400"] });
+  await see(page, "No webhooks");
+  await inspect(page, "settings");
+
+  await page.getByLabel("Page name").fill(other.url_name);
+  await press(page, "Save changes");
+  await see(page, "is taken by another Genie");
+  await page.getByLabel("Page name").fill("sales-coach");
+  await page.getByLabel("Name", { exact: true }).fill("Sales coach");
+  await page.getByLabel("Public").check();
+  await press(page, "Save changes");
+  await press(page, "Make public");
+  await page.getByRole("heading", { name: "Sales coach" }).waitFor();
+  assert.equal(await isOpen(), true);
+
+  await page.getByLabel("Private").check();
+  await press(page, "Save changes");
+  await see(dialog(page), "is locked out at once");
+  await inspect(page, "make-private");
+  assert.equal(await isOpen(), true);
+  await press(page, "Make private");
+  await dialog(page).waitFor({ state: "detached" });
+  assert.equal(await isOpen(), false);
+
+  await press(page, "Delete Genie");
+  await see(dialog(page), "Delete “Sales coach”?");
+  await inspect(page, "delete-genie");
+  await press(dialog(page), "Delete Genie");
+  await see(page, "No Genies yet");
+  await page.goto(`${page.url()}/${genie.id}/links`);
+  await see(page, "No such Genie");
+});
+
+test("a webhook's failed delivery is shown, and can be retried", async (t) => {
+  const answers = [410, 200];
+  const url = await serve(t, (_, response) => response.writeHead(answers.shift()).end());
+  const genie = await newGenie();
+  const reaches = (state) =>
+    eventually(state, async () => (await genie.call("list-deliveries", { state })).deliveries[0]);
+  const page = await openConsole(t, genie, "settings");
+  await press(page, "Add webhook");
+  await dialog(page).getByLabel("URL").fill(url);
+  await page.getByLabel("grant.created").check();
+  await inspect(page, "add-webhook");
+  await press(dialog(page), "Add webhook");
+  assert.match(await page.getByRole("textbox", { name: "signing secret" }).inputValue(), /^whsec_/);
+  await press(page, "Done");
+  await see(rowOf(page, url), "grant.created");
+
+  await genie.newLink();
+  await reaches("failed");
+  await follow(page, "Activity");
+  await see(page, "weren’t delivered");
+  await page.getByLabel("Failed").check();
+  await see(rowOf(page, url), "answered");
+  await inspect(page, "deliveries");
+  await page.getByRole("button", { name: "Retry" }).click();
+  await see(page, "No failed deliveries");
+  await reaches("delivered");
+
+  await follow(page, "Settings");
+  await page.getByRole("button", { name: `Delete: ${url}` }).click();
+  await inspect(page, "delete-webhook");
+  await press(page, "Delete webhook");
+  await see(page, "No webhooks");
+});
+
+test("a key is shown once, works, and can be deleted", async (t) => {
+  const genie = await newGenie();
+  await genie.ask("tester@example.com");
+  const page = await openConsole(t, genie, "links");
+  await follow(page, "Genies");
+  await see(page, "1 request waiting");
+  await inspect(page, "genies");
+
+  await follow(page, "API keys");
+  await press(page, "New key");
+  await page.getByLabel("Name").fill("Backend");
+  await page.getByLabel("Check only").check();
+  await inspect(page, "new-key");
+  await press(page, "Create key");
+  const secret = await page.getByRole("textbox", { name: "API key" }).inputValue();
+  await inspect(page, "key-secret");
+  await press(page, "Done");
+  await see(rowOf(page, "Backend"), "Check only");
+  await inspect(page, "keys");
+  assert.ok(!(await page.content()).includes(secret));
+  const aboutOwner = { id: genie.id, userId: genie.owner.id };
+  assert.equal((await call("check", aboutOwner, { "x-api-key": secret })).via, "owner");
+
+  await press(page, "Delete: Backend");
+  await press(page, "Delete key");
+  await see(page, "No API keys");
+});

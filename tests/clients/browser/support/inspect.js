@@ -1,0 +1,39 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import axe from "axe-core";
+import { DESKTOP, PHONE } from "./browser.js";
+
+const LOOKS = [
+  { colorScheme: "light", viewport: DESKTOP },
+  { colorScheme: "dark", viewport: PHONE },
+];
+
+/**
+ * What is on the page must fit its width and have no serious axe finding, in both themes.
+ * With SCREENSHOTS set to a folder, it leaves a picture of each there.
+ */
+export async function inspect(page, name) {
+  const original = page.viewportSize();
+  if (await page.evaluate(() => !window.axe)) await page.evaluate(axe.source);
+  for (const { colorScheme, viewport } of LOOKS) {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize(viewport);
+    const look = `${name}-${viewport.width}-${colorScheme}`;
+    const { SCREENSHOTS } = process.env;
+    if (SCREENSHOTS) await page.screenshot({ path: join(SCREENSHOTS, `${look}.png`) });
+    assert.deepEqual(await page.evaluate(findFaults), [], look);
+  }
+  await page.emulateMedia({ colorScheme: "light" });
+  await page.setViewportSize(original);
+}
+
+async function findFaults() {
+  const { violations } = await window.axe.run({ preload: false, resultTypes: ["violations"] });
+  const serious = violations
+    .filter(({ impact }) => impact === "serious" || impact === "critical")
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+  const tooWide = [...document.querySelectorAll("html, dialog")]
+    .filter((element) => element.scrollWidth > element.clientWidth)
+    .map((element) => `${element.localName} scrolls sideways`);
+  return [...serious, ...tooWide];
+}
