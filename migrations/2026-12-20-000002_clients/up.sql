@@ -1,4 +1,4 @@
--- The `iat` of the token that last changed a profile, so that an older one can't change it back.
+-- A token with an earlier `iat` than this has old news, and doesn't change the profile.
 ALTER TABLE profiles ADD COLUMN claims_issued_at bigint;
 
 -- The first success of each call that carried an Idempotency-Key.

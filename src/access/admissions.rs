@@ -47,6 +47,10 @@ pub(super) async fn end_everywhere(tx: &mut Tx<'_>, user_id: Uuid) -> Result<boo
     end(tx, sql("DELETE FROM admissions WHERE user_id = $1 RETURNING *").bind(user_id)).await
 }
 
+pub(super) async fn end_by_grants(tx: &mut Tx<'_>, grants: &[i64]) -> Result<bool> {
+    end(tx, sql("DELETE FROM admissions WHERE grant_id = ANY ($1) RETURNING *").bind(grants)).await
+}
+
 async fn end(tx: &mut Tx<'_>, delete: Statement<'_>) -> Result<bool> {
     let ended: Vec<Ended> = delete.load(tx.conn).await?;
     for admission in &ended {

@@ -39,9 +39,19 @@ pub async fn grant(
     mail_links(tx, genie, &grants, kind).await
 }
 
-/// For a profile that has just been given `email`: binds that address's live, unbound grants.
+/// Gives a profile an address that nobody has, and with it that address's live, unbound grants.
 /// The caller holds `locks::change_addresses`, which keeps every owner's writes out.
-pub async fn claim(tx: &mut Tx<'_>, email: &Email) -> Result<()> {
+pub async fn readdress(tx: &mut Tx<'_>, user_id: Uuid, email: &Email) -> Result<()> {
+    // The events under their old address are marked as theirs, so that erasing them still finds it.
+    sql("WITH marked AS (
+             UPDATE events SET user_id = $1
+             WHERE email = (SELECT email FROM profiles WHERE id = $1) AND user_id IS NULL
+         )
+         UPDATE profiles SET email = $2 WHERE id = $1")
+    .bind(user_id)
+    .bind(email)
+    .execute(tx.conn)
+    .await?;
     let waiting: Vec<(GenieId, i64)> =
         sql("SELECT agent_id, id FROM agent_access_grants WHERE email = $1 AND user_id IS NULL AND live(expires_at)")
             .bind(email)
@@ -82,12 +92,14 @@ async fn refuse_past(tx: &mut Tx<'_>, expires_at: Option<Timestamp>) -> Result<(
     }
 }
 
-/// An address that has passed to another profile needs a new grant: mailing the old one would
-/// hand the earlier holder's access to the new one. The earlier holder stays an agent user.
+/// A grant whose profile has left its address is replaced if another profile has the address, or
+/// if it has lapsed: renewing it would let in the earlier holder, whom the owner didn't mean.
+/// That profile's own access is left as it is.
 async fn drop_superseded(tx: &mut Tx<'_>, genie: GenieId, emails: &[Email]) -> Result<()> {
-    sql("DELETE FROM agent_access_grants AS link USING profiles AS holder
-         WHERE link.agent_id = $1 AND link.email = ANY ($2)
-           AND holder.email = link.email AND holder.id <> link.user_id")
+    sql("DELETE FROM agent_access_grants AS link
+         WHERE agent_id = $1 AND email = ANY ($2) AND user_id IS NOT NULL
+           AND coalesce(user_id <> (SELECT id FROM profiles WHERE email = link.email),
+                        NOT live(expires_at))")
     .bind(genie)
     .bind(emails)
     .execute(tx.conn)
@@ -175,7 +187,7 @@ async fn mail_links(tx: &mut Tx<'_>, genie: &OwnedGenie, grants: &[i64], kind: K
             until,
             links.with(&tx.keyring.open_secret(&token)?),
         );
-        Ok(Mail { to, about: giver.email.clone(), letter })
+        Ok(Mail { to, about: None, letter })
     };
     let mails = grants.into_iter().map(write).collect::<Result<Vec<_>>>()?;
     mail::post(tx.conn, tx.keyring, Some(genie.id), kind, &mails).await

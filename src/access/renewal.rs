@@ -3,8 +3,8 @@
 use diesel::sql_types::BigInt;
 use uuid::Uuid;
 
-use super::Tx;
 use super::records::LABEL_LENGTH;
+use super::{Tx, admissions};
 use crate::db::prelude::*;
 use crate::domain::email::Email;
 use crate::domain::error::Result;
@@ -59,9 +59,9 @@ pub async fn forget_lapsed(
         return Ok(());
     }
 
+    admissions::end_by_grants(tx, &lapsed).await?;
     let tokens = Tokens::generate(lapsed.len(), tx.keyring)?;
-    sql("WITH ended AS (DELETE FROM admissions WHERE grant_id = ANY ($1))
-         UPDATE agent_access_grants AS link SET token_digest = new.digest, token_sealed = new.sealed
+    sql("UPDATE agent_access_grants AS link SET token_digest = new.digest, token_sealed = new.sealed
          FROM unnest($1, $2, $3) AS new (id, digest, sealed)
          WHERE link.id = new.id")
     .bind(&lapsed)

@@ -6,7 +6,6 @@ use super::jwt::{Identity, invalid};
 use crate::access::{Context, Services, Tx, locks, people, personal};
 use crate::db::prelude::*;
 use crate::domain::caller::{Actor, Caller, Credential};
-use crate::domain::email::Email;
 use crate::domain::error::Result;
 use crate::domain::names::{Role, WebUrl};
 use crate::domain::text::ShortText;
@@ -66,23 +65,20 @@ async fn save(tx: &mut Tx<'_>, identity: &Identity) -> Result<Option<Stored>> {
         return Ok(stored);
     }
 
-    let new_address: Option<&Email> = match &identity.email {
-        Some(email) if people::holder_of(tx.conn, email).await?.is_none() => Some(email),
-        _ => None,
-    };
     sql("UPDATE profiles
          SET full_name = coalesce($2, full_name), avatar_url = coalesce($3, avatar_url),
-             email = coalesce($4, email), claims_issued_at = $5
+             claims_issued_at = coalesce($4, claims_issued_at)
          WHERE id = $1")
     .bind(identity.id)
     .bind(identity.full_name.as_ref().map(ShortText::as_str))
     .bind(identity.avatar_url.as_ref().map(WebUrl::as_str))
-    .bind(new_address)
     .bind(identity.issued_at)
     .execute(tx.conn)
     .await?;
-    if let Some(email) = new_address {
-        personal::claim(tx, email).await?;
+    if let Some(email) = &identity.email
+        && people::holder_of(tx.conn, email).await?.is_none()
+    {
+        personal::readdress(tx, identity.id, email).await?;
     }
     Ok(stored)
 }

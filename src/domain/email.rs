@@ -30,10 +30,9 @@ impl Email {
                 address.push(letter);
             }
         }
-        let plain = !address
-            .contains(|c: char| c.is_whitespace() || c.is_control() || "\"[]<>,;".contains(c));
+        let plain = !address.contains(|c: char| is_unseen(c) || "\"[]<>,;".contains(c));
         let routable =
-            address.parse::<lettre::Address>().is_ok_and(|parsed| parsed.domain().contains('.'));
+            address.parse::<lettre::Address>().is_ok_and(|parsed| is_domain(parsed.domain()));
         if plain && routable && address.len() <= MAX_BYTES {
             Ok(Self(address))
         } else {
@@ -44,6 +43,19 @@ impl Email {
     pub fn as_str(&self) -> &str {
         &self.0
     }
+}
+
+/// These would let two addresses look the same, or make one read backwards.
+fn is_unseen(c: char) -> bool {
+    let formats = matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{feff}');
+    formats || c.is_whitespace() || c.is_control()
+}
+
+/// Only a name that DNS reads as it is written, so that mail goes where the address seems to say.
+fn is_domain(domain: &str) -> bool {
+    domain.contains('.')
+        && domain.chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "-._".contains(c))
+        && (domain.is_ascii() || url::quirks::domain_to_unicode(domain) == domain)
 }
 
 impl TryFrom<String> for Email {
@@ -72,6 +84,11 @@ mod tests {
             "a@b.io\nBcc: c@d.io",
             "Ada <a@b.io>",
             "a@[127.0.0.1]",
+            "\u{202e}a@b.io",
+            "a\u{200b}a@b.io",
+            "a@b.io/x",
+            "a@ex%61mple.com",
+            "a@\u{ff45}xample.com",
         ] {
             assert!(Email::parse(bad).is_err(), "{bad}");
         }

@@ -34,7 +34,9 @@ impl Timestamp {
             None => end_of_day(&text)?,
             Some((date, time)) => moment(&format!("{date}T{}", with_standard_offset(time)))?,
         };
-        let time = time.checked_to_offset(UtcOffset::UTC)?;
+        let time = time
+            .checked_to_offset(UtcOffset::UTC)
+            .filter(|_| time.offset().whole_hours().abs() < 24)?;
         // Postgres keeps microseconds.
         let time = time.replace_microsecond(time.microsecond()).ok()?;
         (1970..=9999).contains(&time.year()).then_some(Self(time))
@@ -155,6 +157,7 @@ mod tests {
             "2030-01-31T09:00:00 01:00",
             "2030-01-31 09:00:00 EST",
             "2030-01-31T09:00+99:00",
+            "2030-01-31T09:00:00-25:00",
             "tomorrow",
         ] {
             assert_eq!(read(text), None, "{text}");

@@ -25,7 +25,9 @@ pub fn presented(http: &HttpRequest, admin_mode: bool) -> Result<Presented<'_>> 
     Ok(Presented {
         bearer: bearer(http)?,
         api_key: text(http, "x-api-key")?,
-        user_id: text(http, "x-user-id")?,
+        // A blank one is kept, to be refused: ignoring it would give the call the service's powers.
+        user_id: text(http, "x-user-id")?
+            .or(http.headers().contains_key("x-user-id").then_some("")),
         admin_mode,
     })
 }

@@ -235,3 +235,16 @@ fn delete_admission_puts_one_visitor_out_and_gives_no_use_back() {
     ada.redeem(&grant.token).turned_away("exhausted");
     genie.owner.call("delete-admission", admission).fails("NOT_FOUND");
 }
+
+#[test]
+fn an_agent_user_who_comes_back_signed_out_with_their_pass_spends_nothing() {
+    let app = App::start();
+    let (genie, ada) = (app.genie(), app.person("ada"));
+    let grant = genie.grant(json!({"max_uses": 1}));
+    genie.add_user(&ada, None);
+    let pass = ada.enter(&grant.token);
+
+    let again = app.visitor().call("redeem", json!({"token": grant.token, "pass": pass})).ok();
+
+    assert_eq!((&again["pass"], &genie.listed(&grant)["use_count"]), (&json!(pass), &json!(0)));
+}

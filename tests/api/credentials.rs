@@ -27,6 +27,7 @@ fn each_kind_of_bad_credential_has_its_own_code_even_where_none_is_needed() {
         (visitor.bearer(&format!("{SERVICE_KEY}x")), "INVALID_TOKEN"),
         (app.service().header("x-user-id", NO_SUCH_ID), "NOT_FOUND"),
         (app.service().header("x-user-id", "ada"), "VALIDATION_ERROR"),
+        (app.service().header("x-user-id", ""), "VALIDATION_ERROR"),
     ];
 
     for (caller, code) in callers {
@@ -80,4 +81,12 @@ fn what_staff_grant_in_admin_mode_bears_their_own_id() {
 
     assert_eq!(answer["grant"]["granted_by"], staff.id);
     assert_eq!(genie.check_user(&staff), refused());
+}
+
+#[test]
+fn a_blank_user_id_does_not_get_the_powers_of_the_service_key() {
+    let app = App::start();
+    let publish = json!({"id": app.genie().id, "is_public": true});
+
+    app.service().header("x-user-id", " ").call("save-genie", publish).rejects("x-user-id");
 }

@@ -162,3 +162,34 @@ fn deleting_a_profile_erases_every_address_it_had_and_keeps_the_events() {
     assert!(!dump.contains("lovelace") && !dump.contains("countess"));
     assert!(json!(events(&genie)).to_string().contains("someone-else@example.com"));
 }
+
+#[test]
+fn deleting_a_profile_erases_a_request_from_its_former_address_but_not_the_mail_it_gave_others() {
+    let app = App::start();
+    let (genie, staff) = (app.genie(), app.person_with_role("lovelace", "internal_admin"));
+    app.break_mail();
+    staff.call("request-access", json!({"id": genie.id})).ok();
+    app.readdress(&staff, "countess@example.com");
+    staff
+        .call("invite", json!({"id": genie.id, "emails": ["bob@example.com"], "adminMode": true}))
+        .ok();
+
+    app.service().call("delete-profile", json!({"userId": staff.id})).ok();
+
+    assert!(!app.db.dump().contains("lovelace"));
+    assert_eq!(app.db.sql("SELECT recipient FROM deliveries"), ["bob@example.com"]);
+}
+
+#[test]
+fn granting_again_records_the_admissions_that_it_ends() {
+    let app = App::start();
+    let genie = app.genie();
+    let grant = genie.invite("ada@example.com", None);
+    app.visitor().enter(&grant.token);
+    genie.update(&grant, json!({"expires_at": PAST}));
+
+    assert_eq!(
+        written_by(&genie, || genie.invite("ada@example.com", None)),
+        "admission.deleted grant.updated"
+    );
+}

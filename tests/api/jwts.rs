@@ -183,3 +183,18 @@ fn owner_add_needs_the_id_that_the_owner_signs_in_with() {
 
     session(&app, &id, json!({})).call("save-genie", json!({"name": "Mine"})).created();
 }
+
+#[test]
+fn an_old_token_does_not_take_back_an_address_that_the_host_has_changed() {
+    let (app, id) = (start("true"), new_id());
+    let ada = session(
+        &app,
+        &id,
+        json!({"iat": get_current_timestamp() - 60, "email": "old@example.com"}),
+    );
+    profile(&ada);
+
+    app.service().call("save-profile", json!({"userId": id, "email": "new@example.com"})).ok();
+
+    assert_eq!(profile(&ada)["email"], "new@example.com");
+}

@@ -181,3 +181,17 @@ fn expiries_set_on_both_halves_at_once_leave_them_equal() {
         assert_eq!(genie.listed(&grant)["expires_at"], genie.users()[0]["expires_at"]);
     }
 }
+
+#[test]
+fn approving_an_address_does_not_revive_the_profile_that_left_it() {
+    let app = App::start();
+    let (genie, ada) = (app.genie(), app.person("desk"));
+    genie.invite(&ada.email, None);
+    genie.update_user(&ada, Some(PAST));
+    app.readdress(&ada, "ada@example.com");
+
+    genie.resolve(&genie.ask("desk@example.com"), "approved").ok();
+
+    assert_eq!(genie.check_user(&ada), refused());
+    assert_eq!(genie.check_user(&app.person("desk")), allowed("user", None));
+}

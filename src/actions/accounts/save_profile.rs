@@ -42,9 +42,17 @@ pub async fn save_profile(tx: &mut Tx<'_>, params: &SaveProfile) -> Result<Saved
         )
     })?;
 
+    if before.email.as_ref() != Some(&params.email) {
+        // The tokens issued so far carry the old address, and must not bring it back.
+        sql("UPDATE profiles SET claims_issued_at = ceil(date_part('epoch', now()))
+             WHERE id = $1 AND email IS NOT NULL")
+        .bind(params.user_id)
+        .execute(tx.conn)
+        .await?;
+        personal::readdress(tx, params.user_id, &params.email).await?;
+    }
     let profile = diesel::update(profiles::table.find(params.user_id))
         .set((
-            profiles::email.eq(&params.email),
             profiles::full_name
                 .eq(params.full_name.applied_to(before.full_name.as_deref(), ShortText::as_str)),
             profiles::avatar_url
@@ -54,9 +62,6 @@ pub async fn save_profile(tx: &mut Tx<'_>, params: &SaveProfile) -> Result<Saved
         .returning(Profile::as_returning())
         .get_result(tx.conn)
         .await?;
-    if before.email.as_ref() != Some(&params.email) {
-        personal::claim(tx, &params.email).await?;
-    }
     let answer = OneProfile { profile };
     Ok(if is_new { Saved::Created(answer) } else { Saved::Updated(answer) })
 }

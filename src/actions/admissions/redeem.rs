@@ -122,7 +122,9 @@ async fn come_back(
     visitor: Option<Uuid>,
 ) -> Result<Option<Pass>> {
     let genie = door.genie.id;
-    let by_this_link = |way: &Way| door.grant_id.is_none() || way.grant_id == door.grant_id;
+    // Coming in by one link makes no other link free.
+    let is_free =
+        |way: &Way| way.grant_id.zip(door.grant_id).is_none_or(|(had, shown)| had == shown);
 
     if let Some(shown) = shown {
         let ways = verdict::ways_in(
@@ -130,7 +132,7 @@ async fn come_back(
             Question { genie, user_id: None, pass: Some(shown.digest()) },
         )
         .await?;
-        if let Some(way) = ways.into_iter().find(by_this_link) {
+        if let Some(way) = ways.into_iter().find(is_free) {
             return Ok(Some(Pass { secret: shown.clone(), expires_at: way.expires_at }));
         }
     }
@@ -138,9 +140,7 @@ async fn come_back(
         let ways =
             verdict::ways_in(tx.conn, Question { genie, user_id: Some(user_id), pass: None })
                 .await?;
-        if let Some(way) = verdict::best(
-            ways.into_iter().filter(|way| way.grant_id.is_none() || by_this_link(way)),
-        ) {
+        if let Some(way) = verdict::best(ways.into_iter().filter(is_free)) {
             return passes::issue(tx, genie, user_id, way).await.map(Some);
         }
     }

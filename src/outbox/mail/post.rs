@@ -9,7 +9,7 @@ use crate::domain::keyring::Keyring;
 
 pub struct Mail {
     pub to: Email,
-    /// Someone else whom the letter names.
+    /// Someone else whom the letter is about, and whose erasure deletes it.
     pub about: Option<Email>,
     pub letter: Letter,
 }

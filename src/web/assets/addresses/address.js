@@ -16,6 +16,9 @@ export function parseAddress(text) {
     domain?.includes(".") &&
     more.length === 0 &&
     !/[\p{White_Space}\p{Cc}\p{Cs}]/u.test(address) &&
+    !/[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufeff]/.test(address) &&
+    /^[a-z0-9_.\-\P{ASCII}]+$/u.test(domain) &&
+    domain === domain.normalize("NFKC").toLowerCase() &&
     fits(address, MAX_BYTES.address) &&
     fits(user, MAX_BYTES.user) &&
     user.split(".").every((atom) => ATOM.test(atom)) &&
@@ -46,12 +49,9 @@ function isDomain(domain) {
  * @param {string} domain
  */
 function punycode(domain) {
-  if (!ATOM.test(domain.replaceAll(".", ""))) return "";
-  // A URL would read some signs as a path or an escape; an underscore is as valid as any of them.
-  const host = domain.replace(/[^a-z0-9.\-\P{ASCII}]/gu, "_");
   try {
     // The last label keeps a numeric name from being read as an IP address.
-    return new URL(`http://${host}.a`).hostname.slice(0, -2);
+    return new URL(`http://${domain}.a`).hostname.slice(0, -2);
   } catch {
     return "";
   }

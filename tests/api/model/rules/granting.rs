@@ -6,10 +6,12 @@ impl Model {
     /// An address has one personal grant, which is never shortened.
     pub(super) fn invite(&mut self, address: usize, end: End) {
         let holder = self.addresses.iter().position(|&held| held == address);
-        // A grant binds once, so one that is bound to an earlier holder is replaced.
+        // A grant binds once. An earlier holder's is kept only while it is live and unclaimed.
         self.grants.retain(|_, grant| {
             grant.address != Some(address)
-                || grant.person.zip(holder).is_none_or(|(bound, holder)| bound == holder)
+                || grant.person.is_none_or(|bound| {
+                    holder.map_or(grant.end > End::Past, |holder| bound == holder)
+                })
         });
         if self.personal(address).is_none() {
             self.add(Grant { end, max_uses: 0, uses: 0, address: Some(address), person: None });

@@ -150,10 +150,11 @@ impl Model {
         self.issue(Issuer::Admission(id))
     }
 
+    /// The owner's and an agent user's passes are good for any link.
     fn is_pass_for(&self, pass: usize, token: usize) -> bool {
         let issuer = self.passes[pass];
         self.verdict(issuer).is_some()
-            && matches!(issuer, Issuer::Admission(id) if self.admissions[&id].token == token)
+            && !matches!(issuer, Issuer::Admission(id) if self.admissions[&id].token != token)
     }
 
     fn issue(&mut self, issuer: Issuer) -> Answer {
