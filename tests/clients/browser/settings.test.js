@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { dialog, follow, openConsole, press, rowOf, see } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
 import { serve } from "./support/servers.js";
-import { call, eventually, newGenie } from "./support/service.js";
+import { AS_SERVICE, call, eventually, newGenie, newProfile } from "./support/service.js";
 
 test("a Genie is renamed, made public and private, and deleted, each after asking", async (t) => {
   const genie = await newGenie();
@@ -19,10 +19,12 @@ test("a Genie is renamed, made public and private, and deleted, each after askin
   await page.getByLabel("Page name").fill("sales-coach");
   await page.getByLabel("Name", { exact: true }).fill("Sales coach");
   await page.getByLabel("Public").check();
+  await genie.call("save-genie", { url: "https://example.com/set-elsewhere" });
   await press(page, "Save changes");
   await press(page, "Make public");
   await page.getByRole("heading", { name: "Sales coach" }).waitFor();
   assert.equal(await isOpen(), true);
+  assert.equal((await genie.call("redeem")).genie.url, "https://example.com/set-elsewhere");
 
   await page.getByLabel("Private").check();
   await press(page, "Save changes");
@@ -102,4 +104,40 @@ test("a key is shown once, works, and can be deleted", async (t) => {
   await press(page, "Delete: Backend");
   await press(page, "Delete key");
   await see(page, "No API keys");
+});
+
+test("events read as sentences, those about someone erased too", async (t) => {
+  const genie = await newGenie();
+  const link = await genie.newLink({ label: "Launch" });
+  await genie.call("update", { id: link.id, max_uses: 2 });
+  const [kept, erased] = [
+    await newProfile("kept@example.com"),
+    await newProfile("erased@example.com"),
+  ];
+  for (const { id, email } of [kept, erased]) {
+    await genie.ask(email);
+    await genie.call("invite", { emails: [email] });
+    await genie.owner.call("update-user", {
+      agentId: genie.id,
+      userId: id,
+      expires_at: "2090-01-31",
+    });
+    await genie.owner.call("delete-user", { agentId: genie.id, userId: id });
+  }
+  await call("delete-profile", { userId: erased.id }, AS_SERVICE);
+
+  const page = await openConsole(t, genie, "activity");
+  for (const sentence of [
+    "You changed the link “Launch”: limited to 2 uses",
+    "kept@example.com asked for access",
+    "You approved a request from kept@example.com",
+    "Access began for kept@example.com, with no expiry",
+    "Access for kept@example.com now runs until 31 Jan 2090, 23:59",
+    "You revoked access for kept@example.com",
+    "Someone asked for access",
+    "You revoked access for someone",
+  ]) {
+    await see(page, sentence);
+  }
+  assert.doesNotMatch(await page.getByRole("list").textContent(), /erased@|undefined|null/);
 });

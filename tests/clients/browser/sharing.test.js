@@ -26,7 +26,14 @@ test("a link shows its uses, and can be copied and scanned", async (t) => {
     [0, { label: "Spring workshop", expires_at: PAST }],
     [5, { label: "Design partners", max_uses: 5 }],
     [12, { label: "Newsletter" }],
-    [7, { label: "Conference booth", max_uses: 50, expires_at: "2090-06-30T17:00:00Z" }],
+    [
+      7,
+      {
+        label: "Conference booth",
+        max_uses: 50,
+        expires_at: `${new Date().getFullYear() + 1}-06-30T17:00Z`,
+      },
+    ],
     [18, { label: "Beta testers", max_uses: 25 }],
   ]) {
     link = await genie.newLink(settings);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { blockStorage, button, follow, newPage, press, see } from "./support/browser.js";
+import { blockStorage, button, newPage, press, see } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
 import { GENIE_URL, mailedUrl, newProfile, sql } from "./support/service.js";
 
@@ -85,7 +85,7 @@ test("a credential that dies leads to sign-in, and then back", async (t) => {
   await page.goto(`${CONSOLE}#token=${key.secret}`);
   await see(page, "No Genies yet");
   await owner.call("delete-key", { id: key.id });
-  await follow(page, "API keys");
+  await page.getByRole("link", { name: "API keys" }).click();
   await see(page, "Your session has ended");
 
   await page.goto(`${CONSOLE}#token=${owner.jwt}`);

@@ -83,7 +83,10 @@ export async function ask(action, params, idempotencyKey) {
   }
 }
 
-/** The keys of writes that haven't been seen to succeed. @type {Map<string, string>} */
+/**
+ * The keys of writes that haven't been seen to succeed.
+ * @type {Map<string, string>}
+ */
 const unconfirmed = new Map();
 
 /**

@@ -20,7 +20,10 @@ const nav = h(
   h("a", { href: "#/keys" }, icon("key"), "API keys"),
 );
 
-/** Kept while only its tab changes. @type {ReturnType<typeof geniePage> | undefined} */
+/**
+ * Kept while only its tab changes.
+ * @type {ReturnType<typeof geniePage> | undefined}
+ */
 let openGenie;
 
 export function showRoute() {

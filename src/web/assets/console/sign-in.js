@@ -15,7 +15,7 @@ const BY_MAIL = document.documentElement.dataset.emailSignIn === "true";
  */
 export function showSignIn(done, problem) {
   showCard(
-    { symbol: "spark", title: "Sign in to Genie Access", lead: "Decide who can use your Genies." },
+    { symbol: "spark", title: "Genie Access", lead: "Sign in to decide who can use your Genies." },
     problem && h("p", { class: "notice warning", role: "alert" }, problem),
     BY_MAIL && mailForm(done),
     BY_MAIL && h("p", { class: "divider" }, "or"),
@@ -70,7 +70,10 @@ function keyForm(done) {
  * @param {() => void} done
  */
 export function showCodeButton(code, done) {
-  /** Kept, as the code is spent even if the next call fails. @type {string | undefined} */
+  /**
+   * Kept, as the code is spent even if the next call fails.
+   * @type {string | undefined}
+   */
   let session;
 
   async function submit() {

@@ -67,10 +67,19 @@ export async function enter({ genie: { id }, token, isOpen }) {
 async function redeem(id, token) {
   const idempotencyKey = recall(`attempt:${id}`) ?? newIdempotencyKey();
   remember(`attempt:${id}`, idempotencyKey);
-  const entry = await call("redeem", { id, token, pass: recall(`pass:${id}`) }, { idempotencyKey });
-  if (entry.pass) remember(`pass:${id}`, entry.pass);
-  remember(`attempt:${id}`, null);
-  return entry;
+  try {
+    const entry = await call(
+      "redeem",
+      { id, token, pass: recall(`pass:${id}`) },
+      { idempotencyKey },
+    );
+    if (entry.pass) remember(`pass:${id}`, entry.pass);
+    remember(`attempt:${id}`, null);
+    return entry;
+  } catch (error) {
+    if (isRefusal(error, 403, 422)) remember(`attempt:${id}`, null);
+    throw error;
+  }
 }
 
 /**

@@ -3,7 +3,10 @@
 
 import { browserStore } from "../shared/storage.js";
 
-/** Moves the link's token out of the address bar, and gives it. @returns {string | undefined} */
+/**
+ * Moves the link's token out of the address bar, and gives it.
+ * @returns {string | undefined}
+ */
 export function takeToken() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token");
   if (token) history.replaceState({ token }, "", location.pathname + location.search);

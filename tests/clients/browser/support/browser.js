@@ -68,10 +68,15 @@ export async function openConsole(t, genie, tab, options) {
 export const see = (scope, text) => scope.getByText(text).first().waitFor();
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 export const press = (scope, name) => button(scope, name).click();
-export const follow = (page, name) =>
-  page.getByRole("navigation").getByRole("link", { name }).click();
 export const rowOf = (page, text) => page.getByRole("listitem").filter({ hasText: text });
 export const dialog = (page) => page.getByRole("dialog").last();
+
+/** Goes to a tab or a section, and waits until the one before has gone. */
+export async function follow(page, name) {
+  const link = page.getByRole("navigation").getByRole("link", { name });
+  await link.click();
+  await link.and(page.locator("[aria-current]")).waitFor();
+}
 
 /** Hands the next call of `action` to `handle`, and lets every other call by. */
 export function interceptOnce(page, action, handle) {

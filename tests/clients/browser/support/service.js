@@ -10,6 +10,7 @@ import { setTimeout } from "node:timers/promises";
 const { GENIE_SERVICE_KEY, GENIE_JWT_SECRET, DATABASE_URL, MAIL_FOLDER, PSQL } = process.env;
 
 export const { GENIE_URL } = process.env;
+export const AS_SERVICE = { authorization: `Bearer ${GENIE_SERVICE_KEY}` };
 export const PAST = "2020-01-01T00:00:00Z";
 
 /** Calls an action that must succeed. */
@@ -21,14 +22,12 @@ export async function call(action, params, headers = {}) {
   return answer;
 }
 
-export async function newProfile(
-  email = `owner-${randomUUID().slice(0, 4)}@example.com`,
-  full_name,
-) {
+let owners = 0;
+
+export async function newProfile(email = `owner${++owners}@example.com`, full_name) {
   const id = randomUUID();
-  const service = { authorization: `Bearer ${GENIE_SERVICE_KEY}` };
-  await call("save-profile", { userId: id, email, full_name }, service);
-  const asProfile = { ...service, "x-user-id": id };
+  await call("save-profile", { userId: id, email, full_name }, AS_SERVICE);
+  const asProfile = { ...AS_SERVICE, "x-user-id": id };
   return { id, email, jwt: jwtFor(id), call: (action, params) => call(action, params, asProfile) };
 }
 

@@ -51,7 +51,10 @@ function oneAtATime(act) {
  */
 export const badge = (text, tone = "neutral") => h("span", { class: `badge ${tone}` }, text);
 
-/** An initial, as a picture would have to come from another origin. @param {string} name */
+/**
+ * An initial, as a picture would have to come from another origin.
+ * @param {string} name
+ */
 export function avatar(name) {
   const letters = [...name];
   const tint = letters.reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % AVATAR_TINTS;

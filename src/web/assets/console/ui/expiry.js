@@ -52,7 +52,10 @@ export function expiryField(initial = null) {
   };
 }
 
-/** As a `datetime-local` input takes it. @param {string} time */
+/**
+ * As a `datetime-local` input takes it.
+ * @param {string} time
+ */
 function onLocalClock(time) {
   const date = new Date(time);
   const shifted = new Date(date.getTime() - date.getTimezoneOffset() * MINUTE);

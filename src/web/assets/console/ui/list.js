@@ -16,7 +16,10 @@ const NO_MATCH = { symbol: "search", title: "No matches", lead: "Try a shorter s
 export class List {
   element = h("div", { class: "list", tabindex: -1 });
   #options;
-  /** The cursor of each page up to the one shown. @type {string[]} */
+  /**
+   * The cursor of each page up to the one shown.
+   * @type {string[]}
+   */
   #trail = [];
   #query = "";
   /** @type {(row: Row) => string} */
@@ -37,13 +40,19 @@ export class List {
     this.#load();
   }
 
-  /** Tells of a change to a row, and reads the same page again. @param {string} message */
+  /**
+   * Tells of a change to a row, and reads the same page again.
+   * @param {string} message
+   */
   changed(message) {
     toast(message);
     this.#reload();
   }
 
-  /** Tells of new rows, and goes to the first page, where they are. @param {string} message */
+  /**
+   * Tells of new rows, and goes to the first page, where they are.
+   * @param {string} message
+   */
   added(message) {
     this.#trail = [];
     this.changed(message);

@@ -38,7 +38,10 @@ export function activityTab({ id }) {
   return h("div", {}, toolbar, body);
 }
 
-/** Empty unless something has failed. @param {string} id */
+/**
+ * Empty unless something has failed.
+ * @param {string} id
+ */
 function failureNotice(id) {
   const notice = h("p", { class: "notice warning", role: "status" });
   const warning = "Some mail or webhook calls weren’t delivered. You can retry them under Failed.";

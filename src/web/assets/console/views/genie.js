@@ -44,7 +44,8 @@ export function geniePage(id) {
     /** @type {Genie[]} */
     const genies = await listing("list-genies", "genies").everything();
     genie = genies.find((genie) => genie.id === id);
-    if (!genie || !element.isConnected) return;
+    if (!element.isConnected) return;
+    if (!genie) return fill(element, notFound());
     fill(heading, genieHeader(genie));
     fill(waiting, genie.pending_requests > 99 ? "99+" : String(genie.pending_requests || ""));
   }
@@ -52,7 +53,7 @@ export function geniePage(id) {
   async function load() {
     try {
       await readGenie();
-      fill(element, ...(genie ? [heading, nav, panel] : [notFound()]));
+      if (genie) fill(element, heading, nav, panel);
       drawTab();
     } catch (error) {
       fill(element, errorState(error, load));

@@ -21,7 +21,10 @@ const MOST_PER_CALL = 1000;
 export function invite(genie, invited) {
   const picker = addressPicker();
   const expiry = expiryField();
-  /** So that a retry after a failure part-way mails nobody twice. @type {Set<string>} */
+  /**
+   * So that a retry after a failure part-way mails nobody twice.
+   * @type {Set<string>}
+   */
   const sent = new Set();
   /** @type {Rejection[]} */
   const rejected = [];

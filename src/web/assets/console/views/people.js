@@ -137,7 +137,7 @@ function changeExpiry(person, list) {
   const expiry = expiryField(person.expires_at);
   formDialog({
     title: "Change expiry",
-    lead: `${person.name} keeps the same link, and isn’t mailed.`,
+    lead: `${person.name} isn’t mailed about this, and needs no new link.`,
     fields: [expiry.element],
     verb: "Save",
     submit: () => person.setExpiry(expiry.value()),

@@ -20,7 +20,10 @@ function link({ email, label }) {
 const term = ({ expires_at }) =>
   expires_at ? `until ${dateAndTime(expires_at)}` : "with no expiry";
 
-/** What to say of each field that can change. @type {Record<string, (value: any) => string>} */
+/**
+ * What to say of each field that can change.
+ * @type {Record<string, (value: any) => string>}
+ */
 const CHANGES = {
   label: (label) => `labelled “${label}”`,
   max_uses: (limit) => (limit ? `limited to ${count(limit, "use")}` : "no use limit"),

@@ -52,25 +52,34 @@ function generalForm(genie, refreshHeading) {
   const isPrivate = h("input", { type: "radio", name: "visibility", checked: !genie.is_public });
   const isPublic = h("input", { type: "radio", name: "visibility", checked: genie.is_public });
 
-  const save = () =>
-    write("save-genie", {
-      id: genie.id,
-      name: name.value,
-      url_name: urlName.value,
-      url: address.input.value || null,
-      is_public: isPublic.checked,
-    });
+  /** @returns {Record<string, unknown>} */
+  const entered = () => ({
+    name: name.value,
+    url_name: urlName.value,
+    url: address.input.value || null,
+    is_public: isPublic.checked,
+  });
+  let saved = entered();
 
-  /** @param {{genie: Genie}} answer */
-  function done(answer) {
-    Object.assign(genie, answer.genie);
+  // Sends only what was changed here, so that a stale form undoes nothing done elsewhere.
+  function save() {
+    const changes = Object.entries(entered()).filter(([key, value]) => value !== saved[key]);
+    return write("save-genie", { id: genie.id, ...Object.fromEntries(changes) });
+  }
+
+  function done() {
+    saved = entered();
+    Object.assign(genie, saved);
     toast("Settings saved");
     refreshHeading();
   }
 
   async function submit() {
-    if (isPublic.checked === genie.is_public) done(await save());
-    else formDialog({ ...visibilityWarning(isPublic.checked), submit: save, done });
+    if (isPublic.checked !== saved.is_public) {
+      return formDialog({ ...visibilityWarning(isPublic.checked), submit: save, done });
+    }
+    await save();
+    done();
   }
 
   const visibility = h(
