@@ -56,8 +56,8 @@ need_node() {
   has node || install_package nodejs node
   has npm || install_package npm node
   node -e 'const [major, minor] = process.versions.node.split(".").map(Number);
-    process.exit(major > 20 || (major === 20 && minor >= 10) ? 0 : 1)' ||
-    fail "Node.js $(node --version) is too old; install 20.10 or later from https://nodejs.org"
+    process.exit(major > 20 || (major === 20 && minor >= 19) ? 0 : 1)' ||
+    fail "Node.js $(node --version) is too old; install 20.19 or later from https://nodejs.org"
 }
 
 # A copy of the lock, made after each install, shows whether another is due.
