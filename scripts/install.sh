@@ -36,14 +36,18 @@ need_rust() {
   has cc || install_package build-essential gcc
 }
 
-# Looks in the same places as src/db/private/installation.rs.
-need_postgres() {
+# Prints the folder of Postgres's programs. It looks in the same places as src/db/private/installation.rs.
+postgres_programs() {
   local folder
   for folder in /usr/lib/postgresql/*/bin /usr/pgsql-*/bin \
     {/opt/homebrew,/usr/local}/opt/postgresql*/bin /Applications/Postgres.app/Contents/Versions/*/bin; do
-    [ -x "$folder/initdb" ] && return
+    [ -x "$folder/initdb" ] && echo "$folder" && return
   done
-  has initdb || install_package postgresql postgresql@17
+  has initdb && dirname "$(command -v initdb)"
+}
+
+need_postgres() {
+  postgres_programs >/dev/null || install_package postgresql postgresql@17
 }
 
 # The README's walk-through uses these, and so does its test.
@@ -61,12 +65,13 @@ need_node() {
 }
 
 # A copy of the lock, made after each install, shows whether another is due.
+# need_node_packages FOLDER
 need_node_packages() {
-  local lock=tests/clients/package-lock.json installed=tests/clients/node_modules/.installed
+  local lock=$1/package-lock.json installed=$1/node_modules/.installed
   need_node
   cmp -s "$lock" "$installed" && return
   echo "Installing the packages in $lock with npm." >&2
-  (cd tests/clients && npm ci --include=dev --ignore-scripts --no-audit --no-fund >&2)
+  (cd "$1" && npm ci --include=dev --ignore-scripts --no-audit --no-fund >&2)
   cp "$lock" "$installed"
 }
 

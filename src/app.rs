@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result};
 use serde_json::Value;
 use uuid::Uuid;
 
-use crate::access::{Context, Services, people, sessions};
+use crate::access::{Context, Services, Setup, people, sessions};
 use crate::auth::{api_key, service_key};
 use crate::config::Config;
 use crate::db::prelude::*;
@@ -35,6 +35,7 @@ pub async fn migrate(database_url: &str) -> Result<usize> {
 pub struct App {
     config: Config,
     database: Database,
+    setup: Setup,
     services: Services,
 }
 
@@ -46,25 +47,25 @@ impl App {
         let secret_key = config.secret_key.as_ref().context("GENIE_SECRET_KEY is not set")?;
         let public_url =
             config.public_url.clone().unwrap_or_else(|| format!("http://{}", config.bind));
-        let services = Services {
-            db: Pool::new(&database, BACKGROUND_CONNECTIONS)?,
+        let setup = Setup {
             keyring: Arc::new(Keyring::new(secret_key, &config.old_secret_keys)?),
             links: Arc::new(Links::new(&public_url, config.link_template.as_deref())),
             email_sign_in: config.email_sign_in,
         };
+        let services =
+            Services::start(Pool::new(&database, BACKGROUND_CONNECTIONS)?, setup.clone());
         db::migrate::run(&database).await?;
         let register =
             async |conn: &mut Conn| db::sealing_keys::register(conn, &services.keyring).await;
         services.db.transaction(register).await.map_err(Error::into_cause)?;
-        Ok(Self { config: config.clone(), database, services })
+        Ok(Self { config: config.clone(), database, setup, services })
     }
 
     pub async fn serve(self, listener: TcpListener) -> Result<()> {
-        let Self { config, database, services: Services { db, keyring, links, email_sign_in } } =
-            self;
+        let Self { config, database, setup, services: Services { db, keyring, .. } } = self;
         let worker = Worker {
             db,
-            keyring: keyring.clone(),
+            keyring,
             mailer: Mailer::new(&config)?,
             courier: Courier::new(&config.webhook_allow_nets),
         };
@@ -72,12 +73,7 @@ impl App {
         let threads =
             std::thread::available_parallelism().map_or(1, usize::from).min(CONNECTIONS / 4);
         let services = move || {
-            Ok(Services {
-                db: Pool::new(&database, CONNECTIONS / threads)?,
-                keyring: keyring.clone(),
-                links: links.clone(),
-                email_sign_in,
-            })
+            Ok(Services::start(Pool::new(&database, CONNECTIONS / threads)?, setup.clone()))
         };
         tokio::select! {
             served = http::serve(listener, threads, shared, services) => Ok(served?),

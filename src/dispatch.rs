@@ -55,6 +55,9 @@ table::actions! {
     /// Says whether a profile, or the holder of a pass, may use a Genie now.
     Check(admissions::Check) for Checkers
         => read admissions::check, [AgentNotFound];
+    /// Makes up to 100 checks with one query.
+    CheckMany(admissions::CheckMany) for Checkers
+        => read admissions::check_many, [];
     /// Draws a link as a QR code.
     GetQrCode(ByRowId) for Profiles
         => read grants::get_qr_code, [];

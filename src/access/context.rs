@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use super::keys::ShownKey;
+use super::spending::Newcomer;
+use super::verdict::Question;
+use crate::db::batch::Batcher;
 use crate::db::{Conn, Pool};
 use crate::domain::caller::Caller;
 use crate::domain::error::Result;
@@ -9,12 +13,31 @@ use crate::domain::keyring::Keyring;
 use crate::domain::links::Links;
 use crate::outbox::events::{self, Event};
 
-/// Each serving thread has its own, so that a call never waits on another thread.
-pub struct Services {
-    pub db: Pool,
+/// What is fixed at start, and the same on every thread.
+#[derive(Clone)]
+pub struct Setup {
     pub keyring: Arc<Keyring>,
     pub links: Arc<Links>,
     pub email_sign_in: bool,
+}
+
+/// Each serving thread has its own, so that a call never waits on another thread.
+pub struct Services {
+    pub db: Pool,
+    pub keys: Batcher<ShownKey>,
+    pub verdicts: Batcher<Question>,
+    pub newcomers: Batcher<Newcomer>,
+    pub keyring: Arc<Keyring>,
+    pub links: Arc<Links>,
+    pub email_sign_in: bool,
+}
+
+impl Services {
+    pub fn start(db: Pool, Setup { keyring, links, email_sign_in }: Setup) -> Self {
+        let (keys, verdicts, newcomers) =
+            (Batcher::start(&db), Batcher::start(&db), Batcher::start(&db));
+        Self { db, keys, verdicts, newcomers, keyring, links, email_sign_in }
+    }
 }
 
 /// For an action that reads.
@@ -48,7 +71,7 @@ impl Tx<'_> {
 impl Context<'_> {
     /// `work` runs again if it loses a race, so it must have no effect outside the database.
     pub async fn transaction<T>(&self, work: impl AsyncFn(&mut Tx<'_>) -> Result<T>) -> Result<T> {
-        let Services { db, keyring, links, email_sign_in } = self.services;
+        let Services { db, keyring, links, email_sign_in, .. } = self.services;
         db.transaction(async |conn| {
             let mut tx = Tx {
                 conn,

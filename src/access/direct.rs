@@ -87,8 +87,8 @@ pub(super) async fn give(
                                ELSE later(member.expires_at, excluded.expires_at) END")
     .bind(genie)
     .bind(&users)
-    .bind(gifts.iter().map(|gift| gift.granted_by).collect::<Vec<_>>())
-    .bind(gifts.iter().map(|gift| gift.expires_at).collect::<Vec<_>>())
+    .bind(column(gifts, |gift| gift.granted_by))
+    .bind(column(gifts, |gift| gift.expires_at))
     .bind(term == Term::Exactly)
     .execute(tx.conn)
     .await?;

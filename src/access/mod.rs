@@ -3,6 +3,7 @@
 pub mod admissions;
 pub mod direct;
 pub mod erasure;
+pub mod keys;
 pub mod ledger;
 pub mod listing;
 pub mod locks;
@@ -13,10 +14,11 @@ pub mod personal;
 pub mod quota;
 pub mod records;
 pub mod sessions;
+pub mod spending;
 pub mod verdict;
 
 mod context;
 mod renewal;
 mod settling;
 
-pub use context::{Context, Services, Tx};
+pub use context::{Context, Services, Setup, Tx};

@@ -1,7 +1,7 @@
 //! The stored things that several features show, in the shape that the API gives them.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::db::prelude::*;
@@ -23,6 +23,16 @@ pub struct Genie {
     /// Where the Genie lives.
     pub url: Option<String>,
     pub created_at: Timestamp,
+}
+
+/// Where a visitor who has been let in goes.
+#[derive(Clone, Serialize, Deserialize, JsonSchema, QueryableByName)]
+#[diesel(table_name = agents)]
+pub struct Destination {
+    pub id: GenieId,
+    name: String,
+    url_name: String,
+    url: Option<String>,
 }
 
 /// A link that lets its holder in.

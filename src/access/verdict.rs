@@ -2,12 +2,12 @@
 
 use std::cmp::Reverse;
 
-use anyhow::anyhow;
 use diesel::sql_types::{self, BigInt, Bool, Nullable, Text, Timestamptz};
 use schemars::JsonSchema;
 use serde::Serialize;
 use uuid::Uuid;
 
+use crate::db::batch::{Batched, slot};
 use crate::db::prelude::*;
 use crate::domain::error::Result;
 use crate::domain::ids::GenieId;
@@ -73,30 +73,30 @@ type Columns = (
     Nullable<BigInt>,
 );
 
-/// Answers the questions in order, with one query. `None` means that there is no such Genie.
-pub async fn judge(conn: &mut Conn, questions: &[Question]) -> Result<Vec<Option<Standing>>> {
-    let rows: Vec<Row> = sql(include_str!("ways_in.sql"))
-        .bind(questions.iter().map(|question| question.genie).collect::<Vec<_>>())
-        .bind(questions.iter().map(|question| question.user_id).collect::<Vec<_>>())
-        .bind(questions.iter().map(|question| question.pass.as_ref()).collect::<Vec<_>>())
-        .returning::<Columns>()
-        .load(conn)
-        .await?;
+impl Batched for Question {
+    /// `None` means that there is no such Genie.
+    type Answer = Option<Standing>;
 
-    let mut standings = vec![None; questions.len()];
-    for row in rows {
-        let slot =
-            usize::try_from(row.position - 1).ok().and_then(|index| standings.get_mut(index));
-        let slot = slot.ok_or_else(|| anyhow!("a verdict for a question that wasn't asked"))?;
-        let standing =
-            slot.get_or_insert_with(|| Standing { owner_id: row.owner_id, ways: Vec::new() });
-        standing.ways.extend(row.way());
+    async fn answer_all(conn: &mut Conn, questions: &[Self]) -> Result<Vec<Self::Answer>> {
+        let rows: Vec<Row> = sql(include_str!("ways_in.sql"))
+            .bind(column(questions, |question| question.genie))
+            .bind(column(questions, |question| question.user_id))
+            .bind(column(questions, |question| question.pass.as_ref()))
+            .returning::<Columns>()
+            .load(conn)
+            .await?;
+        let mut standings = vec![None; questions.len()];
+        for row in rows {
+            let new = || Standing { owner_id: row.owner_id, ways: Vec::new() };
+            slot(&mut standings, row.position)?.get_or_insert_with(new).ways.extend(row.way());
+        }
+        Ok(standings)
     }
-    Ok(standings)
 }
 
+/// For a write, which must ask within its own transaction.
 pub async fn ways_in(conn: &mut Conn, question: Question) -> Result<Vec<Way>> {
-    let standing = judge(conn, &[question]).await?.pop().flatten();
+    let standing = Question::answer_all(conn, &[question]).await?.pop().flatten();
     Ok(standing.map(|standing| standing.ways).unwrap_or_default())
 }
 

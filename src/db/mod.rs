@@ -1,5 +1,6 @@
 //! Postgres: connections, migrations, the schema and the private server.
 
+pub mod batch;
 pub mod migrate;
 pub mod private;
 pub mod schema;
@@ -11,7 +12,7 @@ mod statement;
 
 pub use connect::Database;
 pub use pool::Pool;
-pub use statement::{Statement, sql};
+pub use statement::{Statement, column, sql};
 
 pub type Conn = diesel_async::AsyncPgConnection;
 
@@ -24,5 +25,5 @@ pub mod prelude {
     pub use diesel_async::RunQueryDsl;
 
     pub use super::schema::genie_access::*;
-    pub use super::{Conn, sql};
+    pub use super::{Conn, column, sql};
 }

@@ -30,6 +30,11 @@ pub fn sql<'a>(text: impl Into<Cow<'static, str>>) -> Statement<'a> {
     Statement { text: text.into(), binds: Vec::new(), row: PhantomData }
 }
 
+/// One field of every item, as an array for `unnest`.
+pub fn column<'a, Item, T>(items: &'a [Item], field: impl FnMut(&'a Item) -> T) -> Vec<T> {
+    items.iter().map(field).collect()
+}
+
 impl<'a> Statement<'a> {
     /// Gives the next of `$1`, `$2`, … its value.
     pub fn bind<T>(mut self, value: T) -> Self

@@ -4,6 +4,7 @@ use super::Action;
 use super::idempotency::Repeatable;
 use super::reply::{Answer, Reply};
 use crate::access::{Context, Tx};
+use crate::actions::admissions::admit_stranger;
 use crate::domain::error::Result;
 
 pub struct Run<'a> {
@@ -30,6 +31,11 @@ impl Run<'_> {
             Some(key) => Repeatable::new(key, self.action, self.cx.caller)?,
             None => None,
         };
+        if let (Action::Redeem(redeem), None) = (self.action, &repeatable)
+            && let Some(entry) = admit_stranger(self.cx, redeem).await?
+        {
+            return entry.into_reply();
+        }
         let work = async |tx: &mut Tx<'_>| {
             if let Some(call) = &repeatable
                 && let Some(reply) = call.first_success(tx).await?

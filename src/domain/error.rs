@@ -20,7 +20,7 @@ pub enum Error {
     Internal(anyhow::Error),
 }
 
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[schemars(rename = "Error")]
 pub struct Refusal {
     pub code: Code,
@@ -146,6 +146,17 @@ impl Error {
         match self {
             Self::Refused(refusal) => anyhow::Error::msg(refusal.message),
             Self::LostRace(cause) | Self::Internal(cause) => cause,
+        }
+    }
+}
+
+/// For the calls that shared a failed query. A cause is copied as its text.
+impl Clone for Error {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Refused(refusal) => Self::Refused(refusal.clone()),
+            Self::LostRace(cause) => Self::LostRace(anyhow::anyhow!("{cause:#}")),
+            Self::Internal(cause) => Self::Internal(anyhow::anyhow!("{cause:#}")),
         }
     }
 }

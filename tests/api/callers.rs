@@ -78,7 +78,9 @@ fn a_key_of_scope_check_may_only_check() {
         let answer = scene.genie.owner.call("create-key", json!({"scope": "check"})).created();
         scene.app.visitor().bearer(&text(&answer["key"]["secret"]))
     };
-    try_every_action(holder, false, |action, _| (action != "check").then_some("FORBIDDEN"));
+    try_every_action(holder, false, |action, _| {
+        (!action.starts_with("check")).then_some("FORBIDDEN")
+    });
 }
 
 #[test]

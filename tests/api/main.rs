@@ -11,6 +11,7 @@ mod cors;
 mod credentials;
 mod envelope;
 mod events;
+mod fast_path;
 mod genies;
 mod grants;
 mod idempotency;

@@ -14,7 +14,7 @@ pub struct Check {
     pass: Option<Secret>,
 }
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Default, Serialize, JsonSchema)]
 pub struct Verdict {
     allowed: bool,
     /// The way in that lasts longest.
@@ -24,10 +24,8 @@ pub struct Verdict {
 }
 
 pub async fn check(cx: &Context<'_>, params: &Check) -> Result<Verdict> {
-    let question = params.question(cx.caller)?;
-    let mut standings =
-        cx.services.db.with(async |conn| verdict::judge(conn, &[question]).await).await?;
-    params.verdict(cx.caller, standings.pop().flatten().ok_or_else(Error::no_genie)?)
+    let standing = cx.services.verdicts.ask(params.question(cx.caller)?).await?;
+    params.verdict(cx.caller, standing.ok_or_else(Error::no_genie)?)
 }
 
 impl Check {

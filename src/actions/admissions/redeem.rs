@@ -1,9 +1,13 @@
+use anyhow::anyhow;
 use diesel::sql_types::{BigInt, Bool, Nullable};
 
 use crate::access::locks;
 use crate::access::passes::{self, Pass};
+use crate::access::records::Destination;
+use crate::access::spending::{Admitted, Newcomer};
 use crate::access::verdict::{self, Question, Way};
 use crate::actions::prelude::*;
+use crate::db::batch::Batched;
 use crate::domain::error::Reason;
 use crate::domain::secret::Secret;
 
@@ -24,15 +28,6 @@ pub struct Entry {
     pass: Option<Secret>,
     /// When the pass stops working, unless its access is changed before.
     expires_at: Option<Timestamp>,
-}
-
-#[derive(Serialize, Deserialize, JsonSchema, QueryableByName)]
-#[diesel(table_name = agents)]
-struct Destination {
-    id: GenieId,
-    name: String,
-    url_name: String,
-    url: Option<String>,
 }
 
 /// The Genie that a visitor has come to, and the state of their link.
@@ -64,14 +59,44 @@ pub async fn redeem(tx: &mut Tx<'_>, params: &Redeem) -> Result<Entry> {
         return Err(Error::private(Reason::Invalid));
     }
 
-    let pass = match (come_back(tx, &door, params.pass.as_ref(), visitor).await?, &params.token) {
-        (Some(pass), _) => pass,
-        (None, None) => return Err(Error::private(Reason::Invalid)),
-        (None, Some(_)) if door.expired => return Err(Error::private(Reason::Expired)),
-        (None, Some(_)) if door.exhausted => return Err(Error::private(Reason::Exhausted)),
-        (None, Some(token)) => passes::admit(tx, token, visitor).await?,
+    if let Some(pass) = come_back(tx, &door, params.pass.as_ref(), visitor).await? {
+        return Ok(Entry {
+            genie: door.genie,
+            pass: Some(pass.secret),
+            expires_at: pass.expires_at,
+        });
+    }
+    match &params.token {
+        None => Err(Error::private(Reason::Invalid)),
+        Some(_) if door.expired => Err(Error::private(Reason::Expired)),
+        Some(_) if door.exhausted => Err(Error::private(Reason::Exhausted)),
+        Some(token) => {
+            let pass = Secret::generate();
+            let newcomer = Newcomer::new(tx.caller, token, params.id, &pass);
+            let admitted = Newcomer::answer_all(tx.conn, &[newcomer]).await?.pop().flatten();
+            let closed = || Error::LostRace(anyhow!("the link closed while it was being redeemed"));
+            Ok(Entry::new(admitted.ok_or_else(closed)?, pass))
+        }
+    }
+}
+
+/// The usual visit needs no transaction: someone with no pass and no profile can only be a
+/// newcomer. If they aren't admitted, nothing is spent, and `redeem` finds out why.
+pub async fn admit_stranger(cx: &Context<'_>, params: &Redeem) -> Result<Option<Entry>> {
+    let (Some(token), None, None) = (&params.token, &params.pass, cx.caller.signed_in()) else {
+        return Ok(None);
     };
-    Ok(Entry { genie: door.genie, pass: Some(pass.secret), expires_at: pass.expires_at })
+    let pass = Secret::generate();
+    match cx.services.newcomers.ask(Newcomer::new(cx.caller, token, params.id, &pass)).await {
+        Err(Error::LostRace(_)) => Ok(None),
+        admitted => Ok(admitted?.map(|admitted| Entry::new(admitted, pass))),
+    }
+}
+
+impl Entry {
+    fn new(admitted: Admitted, pass: Secret) -> Self {
+        Self { genie: admitted.genie, pass: Some(pass), expires_at: admitted.expires_at }
+    }
 }
 
 impl Redeem {

@@ -33,8 +33,8 @@ pub async fn post(
     .bind(genie)
     .bind(kind.name())
     .bind(kind == Kind::Invitation)
-    .bind(mails.iter().map(|mail| &mail.to).collect::<Vec<_>>())
-    .bind(mails.iter().map(|mail| mail.about.as_ref()).collect::<Vec<_>>())
+    .bind(column(mails, |mail| &mail.to))
+    .bind(column(mails, |mail| mail.about.as_ref()))
     .bind(mails.iter().map(seal).collect::<anyhow::Result<Vec<_>>>()?)
     .execute(conn)
     .await?;

@@ -34,6 +34,7 @@ pub const ACTIONS: &[Row] = &[
     ("resolve", Audience::Owner, |s| json!({"requestId": s.genie.ask(&new_address()), "solution": "approved"})),
     ("redeem", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({})).token})),
     ("check", Audience::Anyone, Scene::genie),
+    ("check-many", Audience::Anyone, |s| json!({"checks": [s.genie()]})),
     ("get-genie", Audience::Anyone, Scene::genie),
     ("request-access", Audience::Anyone, |s| json!({"id": s.genie.id, "email": new_address()})),
     ("add-user", Audience::Owner, |s| json!({"agentId": s.genie.id, "userId": s.new_person().id})),

@@ -1,0 +1,67 @@
+// The one Postgres that every contender uses: durable, with a quarter of the memory as its cache.
+
+import { chownSync, existsSync, mkdirSync } from "node:fs";
+import { totalmem } from "node:os";
+import { join } from "node:path";
+import pg from "pg";
+import { freePort, run, start } from "./processes.js";
+
+/** @param {string} name */
+export const program = (name) => join(String(process.env.POSTGRES_PROGRAMS), name);
+
+/** @param {string} url */
+export async function connect(url) {
+  const client = new pg.Client({ connectionString: url, options: "-c search_path=genie_access" });
+  await client.connect();
+  return client;
+}
+
+/** @param {string} parent */
+export async function startPostgres(parent) {
+  const folder = join(parent, "postgres");
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  // Postgres refuses to run as root.
+  const account = process.getuid?.() === 0 && {
+    uid: Number(run(["id", "-u", "postgres"])),
+    gid: Number(run(["id", "-g", "postgres"])),
+  };
+  if (account) chownSync(folder, account.uid, account.gid);
+  const options = { cwd: folder, ...account };
+  if (!existsSync(join(folder, "PG_VERSION"))) {
+    run(
+      [
+        program("initdb"),
+        "--username=postgres",
+        "--auth=trust",
+        "--encoding=UTF8",
+        "--no-locale",
+        folder,
+      ],
+      options,
+    );
+  }
+
+  const port = await freePort();
+  const settings = [
+    `port=${port}`,
+    "listen_addresses=127.0.0.1",
+    "unix_socket_directories=",
+    "fsync=on",
+    "synchronous_commit=on",
+    `shared_buffers=${Math.floor(totalmem() / 4 / 2 ** 20)}MB`,
+    "max_wal_size=8GB",
+    "maintenance_work_mem=512MB",
+  ];
+  /** @param {string} database */
+  const url = (database) => `postgres://postgres@127.0.0.1:${port}/${database}`;
+  const command = [
+    program("postgres"),
+    "-D",
+    folder,
+    ...settings.flatMap((setting) => ["-c", setting]),
+  ];
+  return {
+    url,
+    ...(await start(command, options, async () => (await connect(url("postgres"))).end())),
+  };
+}
