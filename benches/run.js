@@ -15,7 +15,7 @@ import { World } from "./harness/world.js";
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
   options: {
-    seconds: { type: "string", default: "5" },
+    seconds: { type: "string", default: "4" },
     rounds: { type: "string", default: "3" },
     keep: { type: "string" },
   },

@@ -15,6 +15,8 @@ const pool = new pg.Pool({
   connectionString: process.env.DATABASE_URL,
   options: SESSION_OPTIONS,
   max: 8,
+  // Or the pool would close its warm connections while the others have their turn.
+  idleTimeoutMillis: 0,
 });
 // Much cheaper than making a Date of each time.
 pg.types.setTypeParser(

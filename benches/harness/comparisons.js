@@ -13,7 +13,7 @@ import { id, ownersKey } from "./world.js";
  * @typedef {{folder: string, seconds: number, rounds: number, wants: (name: string) => boolean}} Plan
  */
 
-const WARM_UP_SECONDS = 3;
+const WARM_UP_SECONDS = 5;
 
 /**
  * Takes turns, so that a slow spell of the machine falls on all alike.

@@ -4,6 +4,7 @@ import { openSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { SECRET_KEY } from "../baselines/sealing.js";
+import { post } from "./load.js";
 import { freePort, run, start } from "./processes.js";
 import { SERVICE_KEY } from "./world.js";
 
@@ -16,7 +17,9 @@ export const OUR_BINARY = String(process.env.GENIE_ACCESS_BINARY);
 const inBenches = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
 /** The program itself, as the package's wrapper doesn't pass signals on. */
-const DENO = run([inBenches("node_modules/.bin/deno"), "eval", "console.log(Deno.execPath())"], { env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" } });
+const DENO = run([inBenches("node_modules/.bin/deno"), "eval", "console.log(Deno.execPath())"], {
+  env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" },
+});
 
 /**
  * Ours runs with its defaults, and logs every call to a file. Only its rate limits are off.
@@ -56,8 +59,18 @@ export async function startContender(name, databaseUrl, folder) {
   };
   const log = openSync(join(folder, `${name}.log`), "w");
   const url = `http://127.0.0.1:${port}/genie-access`;
-  const ready = () => fetch(url, { method: "POST", body: "{}" });
-  const server = await start(command, { cwd: name === "ours" ? folder : inBenches(""), env, stdio: ["ignore", log, log] }, ready);
+  const ready = () => post(url, { key: "", body: {} });
+  // Killed, because Deno would wait for its pool to close.
+  const server = await start(
+    command,
+    {
+      cwd: name === "ours" ? folder : inBenches(""),
+      env,
+      killSignal: "SIGKILL",
+      stdio: ["ignore", log, log],
+    },
+    ready,
+  );
   return { name, url, ...server };
 }
 

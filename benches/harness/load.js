@@ -35,6 +35,20 @@ export function post(url, { key, body }) {
   return fetch(url, { method: "POST", headers, body: JSON.stringify(body) });
 }
 
+/** @param {import("./workloads.js").Call} call */
+function forReplay({ marks, key, body }) {
+  const json = JSON.stringify(body);
+  const head = [
+    "POST /genie-access HTTP/1.1",
+    "Host: 127.0.0.1",
+    "Content-Type: application/json",
+    `Content-Length: ${json.length}`,
+    ...(key ? [`Authorization: Bearer ${key}`] : []),
+  ];
+  const request = `${head.join("\r\n")}\r\n\r\n${json}`;
+  return `${marks} ${request.length}\n${request}`;
+}
+
 export class Load {
   /**
    * @param {string} name
@@ -44,16 +58,13 @@ export class Load {
   constructor(name, world, folder) {
     this.name = name;
     this.workload = WORKLOADS[name];
-    this.file = join(folder, `calls-${world.genies}.tsv`);
+    this.file = join(folder, `calls-${world.genies}.txt`);
     const random = seededRandom();
     const calls = Array.from({ length: this.workload.distinct ?? DISTINCT_CALLS }, () =>
       this.workload.call(world, random),
     );
     this.sample = calls.slice(0, CALLS_CHECKED_ONE_BY_ONE);
-    writeFileSync(
-      this.file,
-      calls.map(({ marks, key, body }) => `${marks}\t${key}\t${JSON.stringify(body)}\n`).join(""),
-    );
+    writeFileSync(this.file, calls.map(forReplay).join(""));
   }
 
   /**

@@ -5,11 +5,11 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 
-/** @type {Set<import("node:child_process").ChildProcess>} */
+/** @type {Set<() => void>} */
 const running = new Set();
 
 process.on("exit", () => {
-  for (const child of running) child.kill("SIGINT");
+  for (const end of running) end();
 });
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
 
@@ -29,8 +29,9 @@ export async function freePort() {
  */
 export async function start([program, ...args], options, ready) {
   const child = spawn(program, args, { stdio: "ignore", ...options });
-  running.add(child);
-  const ended = once(child, "exit").finally(() => running.delete(child));
+  const end = () => child.kill(options.killSignal ?? "SIGINT");
+  running.add(end);
+  const ended = once(child, "exit").finally(() => running.delete(end));
   for (let attempt = 0; ; attempt++) {
     try {
       await ready();
@@ -44,7 +45,7 @@ export async function start([program, ...args], options, ready) {
   return {
     pid: Number(child.pid),
     async stop() {
-      child.kill("SIGINT");
+      end();
       await ended;
     },
   };

@@ -1,29 +1,25 @@
 -- For wrk: sends the calls in a file in turn, and counts a mark in the answers.
--- A line of the file is: expected marks, key, body, separated by tabs.
+-- Each call in the file is a line with its expected marks and its length, then its bytes.
 
-local calls, expected, mark, sent, threads = {}, {}, nil, 0, {}
+local calls, mark
+local threads = {}
 
 function setup(thread)
   table.insert(threads, thread)
 end
 
 function init(args)
-  mark, marks_expected, marks_seen = args[2], 0, 0
-  for line in io.lines(args[1]) do
-    local marks, key, body = line:match("^(%d+)\t(.-)\t(.*)$")
-    local headers = { ["Content-Type"] = "application/json" }
-    if key ~= "" then
-      headers["Authorization"] = "Bearer " .. key
-    end
-    table.insert(calls, wrk.format("POST", nil, headers, body))
-    table.insert(expected, tonumber(marks))
-  end
+  calls, mark = assert(io.open(args[1], "rb")), args[2]
+  marks_expected, marks_seen = 0, 0
 end
 
 function request()
-  sent = sent % #calls + 1
-  marks_expected = marks_expected + expected[sent]
-  return calls[sent]
+  if not calls:read(0) then
+    calls:seek("set")
+  end
+  local marks, length = calls:read("*l"):match("(%d+) (%d+)")
+  marks_expected = marks_expected + marks
+  return calls:read(tonumber(length))
 end
 
 function response(_, _, body)

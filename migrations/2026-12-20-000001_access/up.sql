@@ -60,7 +60,8 @@ CREATE TABLE agent_users (
     -- With the expiry in the key's index, a check need not read the table.
     PRIMARY KEY (agent_id, user_id) INCLUDE (expires_at)
 );
-CREATE INDEX ON agent_users (agent_id, seq);
+-- Likewise a page of people, whose rows lie all over the table.
+CREATE INDEX ON agent_users (agent_id, seq) INCLUDE (user_id, granted_by, expires_at, created_at);
 CREATE INDEX ON agent_users (user_id);
 CREATE INDEX ON agent_users (granted_by);
 

@@ -1,7 +1,7 @@
 //! Connections that are reused without a ping, and transactions on them.
 
 use anyhow::anyhow;
-use deadpool::managed::{self, Metrics, Object, PoolError, RecycleError, RecycleResult};
+use deadpool::managed::{self, Metrics, Object, PoolError, QueueMode, RecycleError, RecycleResult};
 use diesel_async::pooled_connection::PoolableConnection;
 use diesel_async::{AnsiTransactionManager, TransactionManager};
 
@@ -17,7 +17,10 @@ pub struct Pool(managed::Pool<Database>);
 impl Pool {
     /// Connections open on first use, and are driven by the thread that opened them.
     pub fn new(database: &Database, size: usize) -> anyhow::Result<Self> {
-        Ok(Self(managed::Pool::builder(database.clone()).max_size(size).build()?))
+        // The connection used last has the warmest caches, at both ends.
+        let pool =
+            managed::Pool::builder(database.clone()).max_size(size).queue_mode(QueueMode::Lifo);
+        Ok(Self(pool.build()?))
     }
 
     pub async fn with<T>(&self, work: impl AsyncFnOnce(&mut Conn) -> Result<T>) -> Result<T> {
