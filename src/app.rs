@@ -25,6 +25,8 @@ use crate::outbox::worker::Worker;
 
 /// For calls, shared out among the serving threads.
 const CONNECTIONS: usize = 16;
+/// Postgres is the limit before that many are, and each needs a few connections.
+const MOST_THREADS: usize = 4;
 /// For the outbox and for commands.
 const BACKGROUND_CONNECTIONS: usize = 3;
 
@@ -61,7 +63,12 @@ impl App {
         Ok(Self { config: config.clone(), database, setup, services })
     }
 
-    pub async fn serve(self, listener: TcpListener) -> Result<()> {
+    /// Serves until `stop` ends. A delivery in flight then is attempted again later.
+    pub async fn serve(
+        self,
+        listener: TcpListener,
+        stop: impl Future<Output = ()> + Send + 'static,
+    ) -> Result<()> {
         let Self { config, database, setup, services: Services { db, keyring, .. } } = self;
         let worker = Worker {
             db,
@@ -69,14 +76,11 @@ impl App {
             mailer: Mailer::new(&config)?,
             courier: Courier::new(&config.webhook_allow_nets),
         };
-        let shared = Shared::new(&config)?;
-        let threads =
-            std::thread::available_parallelism().map_or(1, usize::from).min(CONNECTIONS / 4);
-        let services = move || {
-            Ok(Services::start(Pool::new(&database, CONNECTIONS / threads)?, setup.clone()))
-        };
+        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
+        let pools = (0..threads).map(|_| Pool::new(&database, CONNECTIONS / threads));
+        let shared = Shared::new(&config, pools.collect::<Result<_>>()?)?;
         tokio::select! {
-            served = http::serve(listener, threads, shared, services) => Ok(served?),
+            served = http::serve(listener, shared, setup, stop) => Ok(served?),
             () = worker.run() => Ok(()),
         }
     }

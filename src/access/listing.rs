@@ -9,8 +9,8 @@ use uuid::Uuid;
 
 use super::Context;
 use super::ownership::{Thing, not_yours};
-use crate::db::Statement;
 use crate::db::prelude::*;
+use crate::db::{Statement, deadline};
 use crate::domain::error::Result;
 use crate::domain::paging::{More, Window};
 
@@ -50,8 +50,10 @@ impl<'a> Listing<'a> {
         Row: deserialize::QueryableByName<Pg> + Send + 'static,
     {
         let Self { context, parent, window, statement } = self;
-        let load =
-            async |conn: &mut Conn| Ok(statement.load_stream(conn).await?.try_collect().await?);
+        let load = async |conn: &mut Conn| {
+            let rows = statement.load_stream(conn).await?;
+            Ok(rows.inspect_ok(|_| deadline::allow_for_rows(1)).try_collect().await?)
+        };
         let found: Vec<Found<Row>> = context.services.db.with(load).await?;
         let owner_id = found.first().ok_or_else(|| parent.missing())?.owner_id;
         if !context.caller.actor()?.manages(owner_id) {

@@ -10,6 +10,7 @@ use super::ownership::OwnedGenie;
 use super::records::Grant;
 use super::renewal::{self, Tokens};
 use super::{Tx, people, settling};
+use crate::db::deadline;
 use crate::db::prelude::*;
 use crate::domain::email::Email;
 use crate::domain::error::{Error, Result};
@@ -28,6 +29,8 @@ pub async fn grant(
     expires_at: Option<Timestamp>,
     kind: Kind,
 ) -> Result<()> {
+    // Each address is a grant, an agent user, a request, a mail and their events.
+    deadline::allow_for_rows(8 * emails.len() as i64);
     refuse_past(tx, expires_at).await?;
     let ledger = Ledger::open(tx, genie.id, Scope::Addresses(emails)).await?;
     drop_superseded(tx, genie.id, emails).await?;

@@ -6,6 +6,7 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use tokio::signal::unix::{SignalKind, signal};
 use tracing::info;
 
 use super::{banner, database, seed};
@@ -35,9 +36,19 @@ pub async fn run(mut config: Config) -> Result<()> {
         _ => None,
     };
     let console = signed_in.as_ref().map_or(app.console_url(), Secret::expose);
+    let stop = stop_signal()?;
     banner::print(&url, console, owner_key.as_deref());
     info!(%url, "listening");
-    app.serve(listener).await
+    app.serve(listener, stop).await
+}
+
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+        info!("stopping");
+    })
 }
 
 /// None if the first owner's key has been deleted since.

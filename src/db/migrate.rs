@@ -1,6 +1,8 @@
 //! The embedded migrations.
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
+use diesel::migration::MigrationSource;
+use diesel::pg::Pg;
 use diesel_async::{AsyncMigrationHarness, SimpleAsyncConnection};
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
@@ -11,6 +13,9 @@ const MIGRATIONS: EmbeddedMigrations = embed_migrations!();
 /// Instances that start together take turns. The lock ends with the connection. The schema is
 /// looked for first, because `IF NOT EXISTS` needs the right to create even when it does exist.
 const PREPARE: &str = "
+    SET lock_timeout = 0;
+    SET statement_timeout = 0;
+    RESET enable_seqscan; RESET enable_bitmapscan; RESET enable_hashjoin; RESET enable_mergejoin;
     SELECT pg_advisory_lock(hashtextextended('genie_access.migrations', 0));
     DO $$ BEGIN
         IF to_regnamespace('genie_access') IS NULL THEN CREATE SCHEMA genie_access; END IF;
@@ -24,8 +29,22 @@ pub async fn run(database: &Database) -> Result<usize> {
     // The harness blocks, which actix's runtime allows only on a thread of its own.
     tokio::task::spawn_blocking(move || {
         let mut harness = AsyncMigrationHarness::new(conn);
+        refuse_newer_schema(&mut harness)?;
         let applied = harness.run_pending_migrations(MIGRATIONS).map_err(|cause| anyhow!(cause))?;
         Ok(applied.len())
     })
     .await?
+}
+
+fn refuse_newer_schema(harness: &mut impl MigrationHarness<Pg>) -> Result<()> {
+    let known = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(|cause| anyhow!(cause))?;
+    for version in harness.applied_migrations().map_err(|cause| anyhow!(cause))? {
+        ensure!(
+            known.iter().any(|migration| migration.name().version() == version),
+            "the database's schema is newer than genie-access {}: it has the migration {version}. \
+             Run the release that applied it, or a later one",
+            env!("CARGO_PKG_VERSION")
+        );
+    }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! Postgres: connections, migrations, the schema and the private server.
 
 pub mod batch;
+pub mod deadline;
 pub mod migrate;
 pub mod private;
 pub mod schema;

@@ -5,7 +5,7 @@ use deadpool::managed::{self, Metrics, Object, PoolError, QueueMode, RecycleErro
 use diesel_async::pooled_connection::PoolableConnection;
 use diesel_async::{AnsiTransactionManager, TransactionManager};
 
-use super::{Conn, Database};
+use super::{Conn, Database, deadline};
 use crate::domain::error::{Error, Result};
 
 /// How often a write may lose a race before the call fails.
@@ -24,16 +24,24 @@ impl Pool {
     }
 
     pub async fn with<T>(&self, work: impl AsyncFnOnce(&mut Conn) -> Result<T>) -> Result<T> {
+        deadline::enforce(self.lend(work)).await
+    }
+
+    async fn lend<T>(&self, work: impl AsyncFnOnce(&mut Conn) -> Result<T>) -> Result<T> {
         let object = self.0.get().await.map_err(|error| match error {
             PoolError::Backend(cause) => cause,
             other => anyhow!("{other}"),
         })?;
-        let mut loan = Loan(None);
-        let result = work(loan.0.insert(object)).await;
+        let mut loan = Loan { pool: self, lent: None };
+        let result = work(loan.lent.insert(object)).await;
         if !matches!(result, Err(Error::Internal(_))) {
-            drop(loan.0.take());
+            drop(loan.lent.take());
         }
         result
+    }
+
+    pub fn status(&self) -> deadpool::Status {
+        self.0.status()
     }
 
     /// Runs `work` in a transaction, and again if it loses a race to another write.
@@ -68,11 +76,18 @@ async fn atomically<T>(
 }
 
 /// Closes a connection whose work failed or was abandoned: it may be stalled or in mid-query.
-struct Loan(Option<Object<Database>>);
+/// The idle ones go too. They may be as dead, and each would cost another call to find that out.
+struct Loan<'a> {
+    pool: &'a Pool,
+    lent: Option<Object<Database>>,
+}
 
-impl Drop for Loan {
+impl Drop for Loan<'_> {
     fn drop(&mut self) {
-        drop(self.0.take().map(Object::take));
+        if let Some(suspect) = self.lent.take() {
+            drop(Object::take(suspect));
+            self.pool.0.retain(|_, _| false);
+        }
     }
 }
 

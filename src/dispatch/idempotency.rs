@@ -66,8 +66,10 @@ impl<'a> Repeatable<'a> {
     pub async fn first_success(&self, tx: &mut Tx<'_>) -> Result<Option<Reply>> {
         let lock = sql("SELECT pg_advisory_xact_lock(hashtextextended(encode($1, 'hex'), 0))");
         lock.bind(&self.scope).execute(tx.conn).await?;
-        let find =
-            sql("SELECT * FROM idempotency_records WHERE scope_digest = $1 AND live(expires_at)");
+        // A write, so that the repeat waits for a synchronous standby as the first call did. That
+        // call may have been committed here and never acknowledged, and so not yet be there.
+        let find = sql("UPDATE idempotency_records SET status = status
+                        WHERE scope_digest = $1 AND live(expires_at) RETURNING *");
         let Some(record) = find.bind(&self.scope).get_result::<Record>(tx.conn).await.optional()?
         else {
             return Ok(None);

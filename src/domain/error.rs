@@ -7,6 +7,7 @@ use diesel::result::DatabaseErrorKind::{
 };
 use schemars::JsonSchema;
 use serde::Serialize;
+use strum::IntoStaticStr;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -35,8 +36,9 @@ pub struct Refusal {
     pub retry_after: Option<Duration>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema, IntoStaticStr)]
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
 #[schemars(rename = "ErrorCode")]
 pub enum Code {
     ValidationError,
@@ -77,8 +79,8 @@ impl Code {
     }
 
     /// The code as it is written on the wire.
-    pub fn name(self) -> String {
-        heck::AsShoutySnakeCase(format!("{self:?}")).to_string()
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 
     pub fn refusal(self, message: impl Into<String>) -> Refusal {

@@ -8,9 +8,10 @@ use super::observe::Call;
 use super::request::Request;
 use super::{Shared, body, headers};
 use crate::access::{Context, Services};
+use crate::db::deadline;
 use crate::dispatch::reply::Reply;
 use crate::domain::caller::Caller;
-use crate::domain::error::{Error, Result};
+use crate::domain::error::Result;
 
 pub const PATHS: [(&str, Framing); 4] = [
     ("/genie-access", Framing::Bare),
@@ -25,8 +26,13 @@ pub async fn call(
     shared: Data<Shared>,
     services: Data<Services>,
 ) -> HttpResponse {
-    let mut call = Call::default();
-    let mut response = match answer(&http, &mut payload, &shared, &services, &mut call).await {
+    let (mut call, mut share) = (Call::default(), shared.capacity.share());
+    let answered = async {
+        let body = body::read(&http, &mut payload, &mut share).await?;
+        share.hold_call()?;
+        deadline::enforce(answer(&http, &body, &shared, &services, &mut call)).await
+    };
+    let mut response = match answered.await {
         Ok(reply) => envelope::success(reply, http.app_data().copied().unwrap_or(Framing::Bare)),
         Err(error) => body::hang_up_if_unread(envelope::failure(error), payload),
     };
@@ -36,26 +42,20 @@ pub async fn call(
 
 async fn answer(
     http: &HttpRequest,
-    payload: &mut Payload,
+    body: &[u8],
     shared: &Shared,
     services: &Services,
     call: &mut Call,
 ) -> Result<Reply> {
     let identified = async {
-        let bytes = body::read(http, payload).await?;
         let is_form = http.content_type().eq_ignore_ascii_case("application/x-www-form-urlencoded");
-        let request = Request::read(&bytes, is_form)?;
+        let request = Request::read(body, is_form)?;
         call.action = Some(&request.entry().name);
         let presented = headers::presented(http, request.admin_mode)?;
         Ok((request, shared.authenticator.identify(services, &presented).await?))
     };
     let identified: Result<(Request, Caller)> = identified.await;
-    match &identified {
-        Ok((_, caller)) => shared.rate_limits.count(http, caller)?,
-        // Bad bodies and bad credentials count too, as a visitor's.
-        Err(Error::Refused(_)) => shared.rate_limits.count(http, &Caller::Visitor)?,
-        Err(_) => {}
-    }
+    shared.rate_limits.count(http, identified.as_ref().map(|(_, caller)| caller))?;
     let (request, caller) = identified?;
     call.profile = caller.id();
 

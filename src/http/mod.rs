@@ -4,12 +4,14 @@ pub mod openapi;
 pub mod request;
 
 mod body;
+mod capacity;
 mod client_address;
 mod cors;
 mod endpoint;
 mod envelope;
 mod headers;
 mod health;
+mod metrics;
 mod observe;
 mod pages;
 mod rate_limit;

@@ -1,4 +1,4 @@
-//! One log line for each request, under an id that its response carries too.
+//! One log line and one count for each request, under an id that its response carries too.
 //! Paths and bodies stay out of it, because a client may have put a secret there.
 
 use std::time::Instant;
@@ -7,11 +7,12 @@ use actix_web::body::MessageBody;
 use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::middleware::Next;
+use actix_web::web::Data;
 use tracing::field::display;
 use tracing::{error, info};
 use uuid::Uuid;
 
-use super::envelope;
+use super::{Shared, envelope};
 use crate::domain::error::{Code, Error};
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -40,12 +41,12 @@ pub async fn request(
     if let Some(refusal) = response.response().error().map(ToString::to_string) {
         response = response.into_response(envelope::failure(Error::invalid(format!("{refusal}."))));
     }
-    log(&response, &request_id, started);
+    note(&response, &request_id, started);
     response.headers_mut().insert(REQUEST_ID, HeaderValue::try_from(request_id)?);
     Ok(response)
 }
 
-fn log<B>(response: &ServiceResponse<B>, request_id: &str, started: Instant) {
+fn note<B>(response: &ServiceResponse<B>, request_id: &str, started: Instant) {
     let extensions = response.response().extensions();
     let Call { action, profile } = extensions.get().copied().unwrap_or_default();
     let outcome = extensions.get::<Outcome>();
@@ -53,7 +54,13 @@ fn log<B>(response: &ServiceResponse<B>, request_id: &str, started: Instant) {
     let profile = profile.map(display);
     let status = response.status().as_u16();
     let code = outcome.map(|outcome| outcome.code.name());
-    let micros = u64::try_from(started.elapsed().as_micros()).unwrap_or(u64::MAX);
+    let took = started.elapsed();
+    if let Some(shared) =
+        response.request().app_data::<Data<Shared>>().filter(|_| extensions.contains::<Call>())
+    {
+        shared.metrics.count(action, outcome.map(|outcome| outcome.code), took);
+    }
+    let micros = u64::try_from(took.as_micros()).unwrap_or(u64::MAX);
     match outcome.and_then(|outcome| outcome.cause.as_deref()) {
         Some(cause) => {
             error!(request_id, action, route, profile, status, code, micros, cause, "request")

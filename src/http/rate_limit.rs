@@ -33,7 +33,13 @@ impl RateLimits {
         }
     }
 
-    pub fn count(&self, http: &HttpRequest, caller: &Caller) -> Result<()> {
+    /// A bad credential or a bad body counts too, as a visitor's.
+    pub fn count(&self, http: &HttpRequest, identified: Result<&Caller, &Error>) -> Result<()> {
+        let caller = match identified {
+            Ok(caller) => caller,
+            Err(Error::Refused(_)) => &Caller::Visitor,
+            Err(_) => return Ok(()),
+        };
         match (caller, &self.profiles, &self.visitors) {
             (Caller::Profile(actor), Some(limit), _)
                 if !matches!(actor.credential, Credential::CheckKey | Credential::Delegated) =>

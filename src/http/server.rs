@@ -1,58 +1,83 @@
 //! The routes, and the server that answers them.
 
 use std::net::TcpListener;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 use actix_web::http::header::{ALLOW, HeaderValue};
 use actix_web::middleware::from_fn;
 use actix_web::web::{self, Data, ServiceConfig};
 use actix_web::{App, FromRequest, Handler, HttpResponse, HttpServer, Resource};
 
+use super::capacity::Capacity;
 use super::envelope;
+use super::metrics::{self, Metrics};
 use super::rate_limit::RateLimits;
 use super::{cors, endpoint, health, observe, openapi, pages};
-use crate::access::Services;
+use crate::access::{Services, Setup};
 use crate::auth::Authenticator;
 use crate::config::Config;
+use crate::db::Pool;
 use crate::domain::error::{Code, Error};
+
+/// Shared out among the serving threads.
+const MOST_CLIENT_CONNECTIONS: usize = 8192;
+/// Longer than a load balancer's usual minute, so that it is the one to close an idle connection.
+const KEEP_ALIVE: Duration = Duration::from_secs(75);
 
 /// What all serving threads have in common.
 pub struct Shared {
     pub(super) authenticator: Authenticator,
     pub(super) rate_limits: RateLimits,
+    pub(super) capacity: Capacity,
+    pub(super) metrics: Metrics,
+    pub(super) pools: Vec<Pool>,
     cors_origins: Option<Vec<String>>,
 }
 
 impl Shared {
-    pub fn new(config: &Config) -> anyhow::Result<Self> {
+    /// There is one serving thread for each pool.
+    pub fn new(config: &Config, pools: Vec<Pool>) -> anyhow::Result<Self> {
         Ok(Self {
             authenticator: Authenticator::new(config)?,
             rate_limits: RateLimits::new(config),
+            capacity: Capacity::new(),
+            metrics: Metrics::new(),
+            pools,
             cors_origins: config.cors_origins.clone(),
         })
     }
 }
 
-/// Serves until SIGINT or SIGTERM. `services` is called once on each serving thread.
+/// Serves until `stop` ends, and then finishes the calls in flight.
 pub async fn serve(
     listener: TcpListener,
-    threads: usize,
     shared: Shared,
-    services: impl Fn() -> anyhow::Result<Services> + Send + Clone + 'static,
+    setup: Setup,
+    stop: impl Future<Output = ()> + Send + 'static,
 ) -> std::io::Result<()> {
-    let shared = Data::new(shared);
+    let threads = shared.pools.len();
+    let (shared, started) = (Data::new(shared), Arc::new(AtomicUsize::new(0)));
     let app = move || {
+        #[allow(clippy::indexing_slicing, reason = "a remainder is always in range")]
+        let pool = shared.pools[started.fetch_add(1, Ordering::Relaxed) % threads].clone();
         App::new()
             .app_data(shared.clone())
-            .data_factory({
-                let services = services.clone();
-                move || std::future::ready(services())
-            })
+            .app_data(Data::new(Services::start(pool, setup.clone())))
             .wrap(cors::policy(shared.cors_origins.as_deref()))
             .wrap(from_fn(observe::request))
             .configure(routes)
             .default_service(web::to(no_such_path))
     };
-    HttpServer::new(app).workers(threads).listen(listener)?.run().await
+    HttpServer::new(app)
+        .workers(threads)
+        .max_connections(MOST_CLIENT_CONNECTIONS / threads)
+        .keep_alive(KEEP_ALIVE)
+        .shutdown_signal(stop)
+        .listen(listener)?
+        .run()
+        .await
 }
 
 fn routes(config: &mut ServiceConfig) {
@@ -61,6 +86,7 @@ fn routes(config: &mut ServiceConfig) {
     }
     config.service(get("/healthz", health::alive));
     config.service(get("/readyz", health::ready));
+    config.service(get("/metrics", metrics::serve));
     config.service(get("/openapi.json", openapi::serve));
     config.service(get("/", pages::home));
     config.service(get("/console", pages::console));

@@ -10,4 +10,6 @@ mod attempt;
 mod pruning;
 mod queue;
 
+pub use queue::backlog;
+
 const USER_AGENT: &str = concat!("genie-access/", env!("CARGO_PKG_VERSION"));

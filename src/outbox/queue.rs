@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use diesel::sql_types;
+use diesel::sql_types::{self, BigInt, Bool};
 use uuid::Uuid;
 
 use super::attempt::{self, Failure, Retry};
@@ -92,4 +92,22 @@ pub async fn failed(conn: &mut Conn, job: &Job, failure: &Failure) -> Result<()>
     .execute(conn)
     .await?;
     Ok(())
+}
+
+#[derive(Queryable)]
+pub struct Backlog {
+    pub is_mail: bool,
+    pub pending: i64,
+    pub oldest_seconds: i64,
+}
+
+/// One row for mail, and one for all webhooks.
+pub async fn backlog(conn: &mut Conn) -> Result<Vec<Backlog>> {
+    let measure = "count(*), coalesce(date_part('epoch', now() - min(created_at)), 0)::bigint
+                   FROM deliveries WHERE state = 'pending'";
+    let backlog = sql(format!(
+        "SELECT true, {measure} AND webhook_id IS NULL
+         UNION ALL SELECT false, {measure} AND webhook_id IS NOT NULL"
+    ));
+    Ok(backlog.returning::<(Bool, BigInt, BigInt)>().load(conn).await?)
 }

@@ -96,3 +96,18 @@ fn every_foreign_key_has_an_index_that_leads_with_its_columns() {
     assert!(app.db.count("pg_constraint WHERE contype = 'f'") > 0);
     assert!(unindexed.is_empty(), "{unindexed:?}");
 }
+
+#[test]
+fn a_binary_older_than_the_schema_says_so_and_does_not_serve() {
+    let app = App::start();
+    app.db.sql("INSERT INTO __diesel_schema_migrations (version) VALUES ('29990101000000')");
+
+    let refusal = app.command().output().unwrap();
+
+    assert!(!refusal.status.success());
+    let said = String::from_utf8(refusal.stderr).unwrap();
+    assert!(
+        said.contains("schema is newer than genie-access") && said.contains("29990101000000"),
+        "{said}"
+    );
+}

@@ -6,6 +6,7 @@ use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
 use crate::dispatch::catalogue::{CATALOGUE, Entry};
+use crate::domain::error::Code;
 use crate::http::envelope::Failure;
 
 const HOME: &str = "/components/schemas";
@@ -62,7 +63,7 @@ fn request(entry: &Entry) -> Schema {
     if let Some(Value::Array(params)) = schema.remove("required") {
         required.extend(params);
     }
-    let errors: Vec<String> = entry.errors().into_iter().map(|code| code.name()).collect();
+    let errors: Vec<&str> = entry.errors().into_iter().map(Code::name).collect();
     let description = format!(
         "{}\n\nAnswer: `{}`. Errors: {}.",
         entry.summary,

@@ -1,9 +1,11 @@
 //! One running copy of the binary.
 
 use std::fs::{self, File};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::thread;
 
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use serde_json::Value;
 use tempfile::NamedTempFile;
 
@@ -45,6 +47,17 @@ impl Server {
     /// The lines of [`Self::logs`] that are JSON.
     pub fn log_lines(&self) -> Vec<Value> {
         self.logs().lines().flat_map(serde_json::from_str).collect()
+    }
+
+    pub fn terminate(&self) {
+        kill(Pid::from_raw(self.process.id().cast_signed()), Signal::SIGTERM).unwrap();
+    }
+
+    /// Waits for it to end by itself.
+    pub fn wait(&mut self) -> ExitStatus {
+        let status = eventually("the server to end", || self.process.try_wait().unwrap());
+        self.guardian.dismiss();
+        status
     }
 
     /// Ends it with SIGKILL.

@@ -1,0 +1,63 @@
+//! How long a call may wait for the database, in all. It makes an outage or a stall a quick error.
+
+use std::cell::Cell;
+use std::pin::pin;
+use std::time::Duration;
+
+use anyhow::anyhow;
+use tokio::time::{Instant, timeout_at};
+
+use crate::domain::error::Result;
+
+const LIMIT: Duration = Duration::from_secs(4);
+/// Several times what reading or deleting a row takes.
+const PER_ROW: Duration = Duration::from_micros(100);
+
+tokio::task_local! {
+    static DEADLINE: Cell<Instant>;
+}
+
+/// Abandons `work` at the deadline. Within another `enforce`, the outer deadline is the one.
+pub async fn enforce<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let mut work = pin!(work);
+    if DEADLINE.try_with(|_| ()).is_ok() {
+        return work.await;
+    }
+    let watch = async {
+        loop {
+            match timeout_at(DEADLINE.with(Cell::get), &mut work).await {
+                Ok(result) => return result,
+                Err(_) if DEADLINE.with(Cell::get) > Instant::now() => {}
+                Err(_) => return Err(anyhow!("the database did not answer in time").into()),
+            }
+        }
+    };
+    DEADLINE.scope(Cell::new(Instant::now() + LIMIT), watch).await
+}
+
+/// Gives honest work on many rows the time that it needs, so that size alone never fails a call.
+pub fn allow_for_rows(rows: i64) {
+    let more = PER_ROW * u32::try_from(rows).unwrap_or(u32::MAX);
+    DEADLINE.try_with(|deadline| deadline.set(deadline.get() + more)).ok();
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio::time::sleep;
+
+    use super::*;
+
+    #[tokio::test(start_paused = true)]
+    async fn only_work_that_has_announced_its_rows_may_take_longer() {
+        let slow = async |rows| {
+            enforce(enforce(async {
+                allow_for_rows(rows);
+                sleep(LIMIT * 2).await;
+                Ok(())
+            }))
+            .await
+        };
+        assert!(slow(1000).await.is_err());
+        assert!(slow(1_000_000).await.is_ok());
+    }
+}

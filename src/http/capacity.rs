@@ -1,0 +1,61 @@
+//! What may be in flight at once. Beyond it, calls are turned away at once rather than queued, which
+//! bounds both waiting and memory.
+
+use std::time::Duration;
+
+use tokio::sync::{Semaphore, SemaphorePermit};
+
+use crate::domain::error::{Error, Result};
+
+const MOST_CALLS: usize = 1024;
+/// A body's first bytes are free, so that large bodies can't crowd out checks.
+const FREE_BYTES: usize = 16 << 10;
+const MOST_BYTES: usize = 16 << 20;
+
+pub struct Capacity {
+    calls: Semaphore,
+    bytes: Semaphore,
+}
+
+/// One request's share, which it gives back when dropped.
+pub struct Share<'a> {
+    capacity: &'a Capacity,
+    held: Vec<SemaphorePermit<'a>>,
+    bytes: usize,
+}
+
+impl Capacity {
+    pub fn new() -> Self {
+        Self { calls: Semaphore::new(MOST_CALLS), bytes: Semaphore::new(MOST_BYTES) }
+    }
+
+    pub fn share(&self) -> Share<'_> {
+        Share { capacity: self, held: Vec::new(), bytes: 0 }
+    }
+
+    pub fn calls_in_flight(&self) -> usize {
+        MOST_CALLS - self.calls.available_permits()
+    }
+}
+
+impl Share<'_> {
+    /// Counts bytes as they arrive, so that merely announcing a large body takes nothing.
+    pub fn hold_body(&mut self, length: usize) -> Result<()> {
+        while FREE_BYTES + self.bytes < length {
+            self.held
+                .push(self.capacity.bytes.try_acquire_many(FREE_BYTES as u32).map_err(|_| busy())?);
+            self.bytes += FREE_BYTES;
+        }
+        Ok(())
+    }
+
+    /// Comes after the body, so that slow senders can't take every place.
+    pub fn hold_call(&mut self) -> Result<()> {
+        self.held.push(self.capacity.calls.try_acquire().map_err(|_| busy())?);
+        Ok(())
+    }
+}
+
+fn busy() -> Error {
+    Error::rate_limited("The service is overloaded.", Duration::ZERO)
+}
