@@ -103,6 +103,12 @@ impl App {
         holder.await.map_err(Error::into_cause)
     }
 
+    /// Returns how many values had to be encrypted again.
+    pub async fn retire_old_keys(&self) -> Result<usize> {
+        let Services { db, keyring, .. } = &self.services;
+        db::sealing_keys::retire_old(db, keyring).await.map_err(Error::into_cause)
+    }
+
     pub fn console_url(&self) -> &str {
         self.services.links.console()
     }

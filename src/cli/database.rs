@@ -1,6 +1,8 @@
 //! Stands the private database and its generated keys in for the settings that were left out.
 
-use anyhow::{Result, ensure};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
 
 use crate::config::{Config, parse_secret_key, parse_service_key};
 use crate::db::private::{PrivateDatabase, Purpose, key_file};
@@ -19,11 +21,19 @@ pub fn provide(config: &mut Config, purpose: Purpose) -> Result<Option<PrivateDa
     config.database_url = Some(database.url());
     if config.secret_key.is_none() {
         config.secret_key =
-            Some(key_file::read_or_generate(folder, "secret.key", parse_secret_key)?);
+            Some(key_file::read_or_generate(folder, key_file::SECRET, parse_secret_key)?);
     }
+    config.old_secret_keys.extend(outgoing_key(folder)?);
     if config.service_key.is_none() {
         config.service_key =
-            Some(key_file::read_or_generate(folder, "service.key", parse_service_key)?);
+            Some(key_file::read_or_generate(folder, key_file::SERVICE, parse_service_key)?);
     }
     Ok(Some(database))
+}
+
+/// The key that an unfinished rotation is replacing.
+pub fn outgoing_key(folder: &Path) -> Result<Option<[u8; 32]>> {
+    let key = key_file::read(folder, key_file::OLD_SECRET)?.map(|key| parse_secret_key(&key));
+    key.transpose()
+        .with_context(|| format!("cannot use {}", folder.join(key_file::OLD_SECRET).display()))
 }

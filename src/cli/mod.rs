@@ -1,15 +1,18 @@
 //! The command line.
 
+mod backup;
 mod banner;
 mod database;
 mod logging;
 mod mail;
 mod migrate;
 mod owner;
+mod rotate_key;
 mod seed;
 mod serve;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use actix_web::rt::System;
@@ -38,6 +41,18 @@ enum Command {
     Serve,
     /// Bring the database's schema up to date, and exit
     Migrate,
+    /// Save the private database and its keys to one file
+    Backup {
+        /// The file to make, which must not exist
+        file: PathBuf,
+    },
+    /// Fill a data folder that has no database from a backup
+    Restore {
+        /// A file that `backup` made
+        file: PathBuf,
+    },
+    /// Encrypt all stored secrets with the current secret key; a generated key is replaced first
+    RotateKey,
     /// Print the OpenAPI description
     Openapi,
     /// Try the mail settings
@@ -79,6 +94,9 @@ fn execute(command: Command) -> Result<()> {
     match command {
         Command::Serve => configured(serve::run),
         Command::Migrate => configured(migrate::run),
+        Command::Backup { file } => configured(async |config| backup::save(&config, &file)),
+        Command::Restore { file } => configured(async |config| backup::restore(&config, &file)),
+        Command::RotateKey => configured(rotate_key::run),
         Command::Mail(MailCommand::Test { address }) => {
             configured(async |config| mail::test(config, address).await)
         }

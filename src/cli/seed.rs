@@ -12,8 +12,6 @@ use super::owner::{self, NewOwner};
 use crate::app::App;
 use crate::db::private::key_file;
 
-const KEY_FILE: &str = "owner.key";
-
 /// Returns the file that holds the first owner's key, where there is one.
 pub async fn ensure(app: &App, data_dir: &Path) -> Result<Option<PathBuf>> {
     // The marker outlives an interrupted attempt, after which the database is no longer empty.
@@ -23,7 +21,7 @@ pub async fn ensure(app: &App, data_dir: &Path) -> Result<Option<PathBuf>> {
         seed(app, data_dir).await.context("cannot make the first owner")?;
         fs::remove_file(marker)?;
     }
-    Ok(Some(data_dir.join(KEY_FILE)).filter(|file| file.exists()))
+    Ok(Some(data_dir.join(key_file::OWNER)).filter(|file| file.exists()))
 }
 
 /// Every step is safe to repeat.
@@ -41,11 +39,15 @@ async fn seed(app: &App, data_dir: &Path) -> Result<()> {
         app.perform(Some(owner), genie).await?;
     }
     for key in list(app, owner, "keys").await? {
-        if key.get("name").is_some_and(|name| name == KEY_FILE) {
+        if key.get("name").is_some_and(|name| name == key_file::OWNER) {
             app.perform(Some(owner), json!({"action": "delete-key", "id": key.get("id")})).await?;
         }
     }
-    key_file::write(data_dir, KEY_FILE, &owner::create_key(app, owner, KEY_FILE).await?)?;
+    key_file::write(
+        data_dir,
+        key_file::OWNER,
+        &owner::create_key(app, owner, key_file::OWNER).await?,
+    )?;
     info!("made the first owner and a sample Genie");
     Ok(())
 }

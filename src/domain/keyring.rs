@@ -93,6 +93,13 @@ mod tests {
 
     use super::*;
 
+    #[test]
+    fn the_released_format_still_opens() {
+        let stored = "0151b2889ee5bde52dd5e5216883f955be08d963b52c6a2d83ae976831014f491f824eb0f415b276270437";
+        let sealed = Sealed(hex::decode(stored).unwrap());
+        assert_eq!(Keyring::new(&[1; 32], &[]).unwrap().open(&sealed).unwrap(), b"sesame");
+    }
+
     proptest! {
         #![proptest_config(crate::domain::seeded())]
 

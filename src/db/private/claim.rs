@@ -19,6 +19,8 @@ pub enum Purpose {
     Serve,
     /// Ends soon, and borrows the database of a running server.
     Command,
+    /// Ends soon, and shares the database with nobody.
+    Maintenance,
 }
 
 /// The locked file is empty, except that a server whose database is up keeps its process id there.

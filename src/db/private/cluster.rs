@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::thread;
 use std::time::Duration;
-use std::{env, thread};
 
-use anyhow::{Error, Result, anyhow, ensure};
+use anyhow::{Context, Error, Result, anyhow, ensure};
 use tracing::info;
 
 use super::account::Account;
@@ -16,7 +16,9 @@ use super::{claim, create_private_folder, installation};
 
 /// Holds the socket and `data/`. Nobody else can enter it, so connecting needs no password.
 pub const FOLDER: &str = "postgres";
-const PID_FILE: &str = "data/postmaster.pid";
+const DATA: &str = "data";
+/// Where a database is made, so that an interruption leaves no half-made one in `DATA`.
+const DRAFT: &str = "draft";
 
 const SETTINGS: [&str; 11] = [
     "listen_addresses=",
@@ -34,6 +36,24 @@ const SETTINGS: [&str; 11] = [
     "log_parameter_max_length_on_error=0",
 ];
 
+pub fn exists(data_dir: &Path) -> Result<bool> {
+    let found = data_dir.join(FOLDER).join(DATA).try_exists();
+    found.with_context(|| format!("cannot look in {}; run as its owner", data_dir.display()))
+}
+
+/// For the commands that would do no good by creating a database.
+pub fn require(data_dir: &Path) -> Result<()> {
+    let folder = data_dir.display();
+    ensure!(exists(data_dir)?, "{folder} has no database; set GENIE_DATA_DIR to the data folder");
+    Ok(())
+}
+
+/// The folder of the programs that fit this data. It changes nothing.
+pub fn programs(data_dir: &Path) -> Result<PathBuf> {
+    let version = fs::read_to_string(data_dir.join(FOLDER).join(DATA).join("PG_VERSION")).ok();
+    installation::find(version.and_then(|text| text.trim().split('.').next()?.parse().ok()))
+}
+
 pub struct Cluster {
     folder: PathBuf,
     log: PathBuf,
@@ -45,9 +65,8 @@ impl Cluster {
     pub fn open(data_dir: &Path) -> Result<Self> {
         let folder = data_dir.join(FOLDER);
         create_private_folder(&folder)?;
-        let version = fs::read_to_string(folder.join("data/PG_VERSION")).ok();
         Ok(Self {
-            programs: installation::find(version.and_then(|text| text.trim().parse().ok()))?,
+            programs: programs(data_dir)?,
             account: Account::for_folder(&folder)?,
             log: data_dir.join("postgres.log"),
             folder,
@@ -58,34 +77,54 @@ impl Cluster {
     pub fn start(&self) -> Result<Tethered> {
         // Every Postgres process inherits this lock, so holding it proves that none is left.
         let lock = claim::lock_folder(&self.folder)?;
-        if !self.folder.join("data").exists() {
-            self.create(&lock)?;
+        if !self.folder.join(DATA).exists() {
+            self.create_draft(&lock)?;
+            self.adopt_draft(&lock)?;
         }
+        self.serve(DATA, &lock)
+    }
+
+    /// Creates the database, and serves it to `fill`. It is kept only if that succeeds.
+    pub fn create_filled(&self, fill: impl FnOnce() -> Result<()>) -> Result<()> {
+        let lock = claim::lock_folder(&self.folder)?;
+        self.create_draft(&lock)?;
+        if let Err(failure) = self.serve(DRAFT, &lock).and_then(|_server| fill()) {
+            fs::remove_dir_all(self.folder.join(DRAFT)).ok();
+            return Err(failure);
+        }
+        self.adopt_draft(&lock)
+    }
+
+    fn serve(&self, data: &str, lock: &File) -> Result<Tethered> {
+        let pid_file = self.folder.join(data).join("postmaster.pid");
         // Postgres would trust these, though their process id may be someone else's by now.
-        for stale in [PID_FILE, ".s.PGSQL.5432.lock"] {
-            fs::remove_file(self.folder.join(stale)).ok();
+        for stale in [&pid_file, &self.folder.join(".s.PGSQL.5432.lock")] {
+            fs::remove_file(stale).ok();
         }
-        let mut command = self.command("postgres", "data", &lock)?;
+        let mut command = self.command("postgres", data, lock)?;
         command.args(SETTINGS.iter().flat_map(|setting| ["-c", setting]));
         let mut server = Tethered::spawn(command)?;
-        while !self.is_ready() {
+        while !is_ready(&pid_file) {
             ensure!(server.is_running(), self.failure("postgres"));
             thread::sleep(Duration::from_millis(10));
         }
         Ok(server)
     }
 
-    /// Works in a draft folder, so that an interrupted first start leaves no half-made database.
-    fn create(&self, lock: &File) -> Result<()> {
+    fn create_draft(&self, lock: &File) -> Result<()> {
         info!(folder = %self.folder.display(), "creating the private database");
-        let draft = self.folder.join("draft");
+        let draft = self.folder.join(DRAFT);
         if draft.exists() {
             fs::remove_dir_all(&draft)?;
         }
-        let mut command = self.command("initdb", "draft", lock)?;
+        let mut command = self.command("initdb", DRAFT, lock)?;
         command.args(["--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C"]);
         ensure!(Tethered::spawn(command)?.wait()?.success(), self.failure("initdb"));
-        fs::rename(draft, self.folder.join("data"))?;
+        Ok(())
+    }
+
+    fn adopt_draft(&self, lock: &File) -> Result<()> {
+        fs::rename(self.folder.join(DRAFT), self.folder.join(DATA))?;
         Ok(lock.sync_all()?)
     }
 
@@ -103,7 +142,7 @@ impl Cluster {
             .arg(folder.join(data))
             .current_dir("/")
             .env_clear()
-            .envs(env::vars_os().filter(|(name, _)| name == "PATH" || name == "LD_LIBRARY_PATH"))
+            .envs(installation::environment())
             .env("LC_ALL", "C")
             .stdin(lock.try_clone()?)
             .stdout(log.try_clone()?)
@@ -114,12 +153,6 @@ impl Cluster {
         Ok(command)
     }
 
-    /// The status line that `pg_ctl` also waits for.
-    fn is_ready(&self) -> bool {
-        fs::read(self.folder.join(PID_FILE))
-            .is_ok_and(|status| status.trim_ascii_end().ends_with(b"\nready"))
-    }
-
     fn failure(&self, program: &str) -> Error {
         let log = fs::read(&self.log).unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
@@ -127,4 +160,9 @@ impl Cluster {
         last_lines.reverse();
         anyhow!("{program} failed; {} ends:\n{}", self.log.display(), last_lines.join("\n"))
     }
+}
+
+/// The status line that `pg_ctl` also waits for.
+fn is_ready(pid_file: &Path) -> bool {
+    fs::read(pid_file).is_ok_and(|status| status.trim_ascii_end().ends_with(b"\nready"))
 }

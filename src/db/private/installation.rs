@@ -1,6 +1,7 @@
 //! Finds Postgres's programs, which most packages keep off the `PATH`.
 
 use std::env;
+use std::ffi::OsString;
 use std::path::{self, PathBuf};
 use std::process::Command;
 
@@ -20,17 +21,31 @@ pub fn find(major: Option<u32>) -> Result<PathBuf> {
     let packaged = PACKAGE_FOLDERS.into_iter().flat_map(glob::glob).flatten().flatten();
     packaged
         .chain(env::split_paths(&search_path).flat_map(path::absolute))
-        .filter(|folder| folder.join("initdb").is_file())
+        // Links on the `PATH` may cover only some of the programs.
+        .filter_map(|folder| Some(folder.join("initdb").canonicalize().ok()?.parent()?.to_owned()))
         .filter_map(|folder| Some((major_version(folder.join("postgres"))?, folder)))
         .filter(|(found, _)| major.is_none_or(|wanted| wanted == *found))
         .max_by_key(|(found, _)| *found)
         .map(|(_, folder)| folder)
         .with_context(|| match major {
-            Some(major) => format!("the private database needs Postgres {major}; install it"),
+            Some(major) => format!(
+                "the private database was made by Postgres {major}, which is not installed. \
+                 Nothing was changed.\n\
+                 Install Postgres {major}, which can stand beside other versions, and start again.\n\
+                 To move to the newest installed version after that:\n  \
+                 1. Stop the service, and run `genie-access backup FILE`.\n  \
+                 2. Move the data folder away.\n  \
+                 3. Run `genie-access restore FILE`."
+            ),
             None => "Postgres is not installed; use scripts/run, which installs it, \
                      or set DATABASE_URL"
                 .to_owned(),
         })
+}
+
+/// All that the programs inherit. A variable such as `PGPORT` would send them elsewhere.
+pub fn environment() -> impl Iterator<Item = (OsString, OsString)> {
+    env::vars_os().filter(|(name, _)| name == "PATH" || name == "LD_LIBRARY_PATH")
 }
 
 /// Reads 15 from "postgres (PostgreSQL) 15.8 (Debian 15.8-0+deb12u1)".

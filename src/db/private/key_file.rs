@@ -9,6 +9,22 @@ use tempfile::NamedTempFile;
 
 use crate::domain::secret::random_hex;
 
+pub const SECRET: &str = "secret.key";
+/// The outgoing secret key, there only while a rotation is unfinished.
+pub const OLD_SECRET: &str = "old-secret.key";
+pub const SERVICE: &str = "service.key";
+pub const OWNER: &str = "owner.key";
+pub const ALL: [&str; 4] = [SECRET, OLD_SECRET, SERVICE, OWNER];
+
+pub fn read(folder: &Path, name: &str) -> Result<Option<String>> {
+    let path = folder.join(name);
+    match fs::read_to_string(&path) {
+        Ok(key) => Ok(Some(key.trim().to_owned())),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(error).with_context(|| format!("cannot read {}", path.display())),
+    }
+}
+
 pub fn read_or_generate<T>(folder: &Path, name: &str, parse: fn(&str) -> Result<T>) -> Result<T> {
     let path = folder.join(name);
     let read = || {
@@ -22,6 +38,11 @@ pub fn read_or_generate<T>(folder: &Path, name: &str, parse: fn(&str) -> Result<
 
 pub fn write(folder: &Path, name: &str, key: &str) -> io::Result<()> {
     draft(folder, key)?.persist(folder.join(name))?;
+    File::open(folder)?.sync_all()
+}
+
+pub fn remove(folder: &Path, name: &str) -> io::Result<()> {
+    fs::remove_file(folder.join(name))?;
     File::open(folder)?.sync_all()
 }
 

@@ -2,6 +2,8 @@
 //! with its files and its only socket in the data folder.
 
 mod account;
+mod archive;
+pub mod backup;
 mod claim;
 mod cluster;
 mod installation;
@@ -19,6 +21,7 @@ use anyhow::{Context, Result};
 use claim::Claim;
 pub use claim::Purpose;
 use cluster::Cluster;
+pub use cluster::require as require_database;
 use socket::Socket;
 use supervisor::Supervisor;
 
@@ -32,6 +35,8 @@ pub struct PrivateDatabase {
 impl PrivateDatabase {
     /// Blocks until the database accepts connections.
     pub fn open(data_dir: &Path, purpose: Purpose) -> Result<Self> {
+        // First, so that data which nothing installed can read is not touched.
+        cluster::programs(data_dir)?;
         create_private_folder(data_dir)?;
         let own_server = match Claim::take(data_dir, purpose)? {
             Some(claim) => {

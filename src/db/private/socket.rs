@@ -17,9 +17,10 @@ pub struct Socket {
 }
 
 impl Socket {
-    /// A folder whose path is too long is reached by a symbolic link.
+    /// A folder whose path is too long, or would be read as a list, is reached by a symbolic link.
     pub fn inside(folder: &Path) -> Result<Self> {
-        if folder.as_os_str().len() <= LONGEST_FOLDER {
+        let path = folder.as_os_str().as_bytes();
+        if path.len() <= LONGEST_FOLDER && !path.contains(&b',') {
             return Ok(Self { folder: folder.to_owned(), _shortcut: None });
         }
         // Not `TMPDIR`, which may be as long.

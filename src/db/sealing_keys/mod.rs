@@ -1,8 +1,11 @@
 //! Keeps track of which secret keys the stored data needs.
 
+mod reseal;
+
 use anyhow::anyhow;
 use diesel_async::SimpleAsyncConnection;
 
+use super::Pool;
 use super::prelude::*;
 use crate::domain::error::Result;
 use crate::domain::keyring::Keyring;
@@ -26,4 +29,20 @@ pub async fn register(conn: &mut Conn, keyring: &Keyring) -> Result<()> {
         .execute(conn)
         .await?;
     Ok(())
+}
+
+/// Moves all that is stored to the current key, so that a start needs no other. Returns how many
+/// values that took.
+pub async fn retire_old(db: &Pool, keyring: &Keyring) -> Result<usize> {
+    let count = reseal::everything(db, keyring).await?;
+    if reseal::everything(db, keyring).await? > 0 {
+        return Err(anyhow!(
+            "an instance still encrypts with an old key. Give every instance this \
+             GENIE_SECRET_KEY, then run rotate-key again"
+        )
+        .into());
+    }
+    let old = sealing_keys::table.filter(sealing_keys::fingerprint.ne(keyring.fingerprint()));
+    db.with(async |conn| Ok(diesel::delete(old).execute(conn).await?)).await?;
+    Ok(count)
 }

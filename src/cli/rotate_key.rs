@@ -1,0 +1,50 @@
+//! `genie-access rotate-key`
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+
+use super::database;
+use crate::app::App;
+use crate::config::{Config, parse_secret_key};
+use crate::db::private::{self, Purpose, key_file};
+use crate::domain::secret::random_hex;
+
+pub async fn run(config: Config) -> Result<()> {
+    if config.database_url.is_none() {
+        private::require_database(&config.data_dir)?;
+    }
+    let (count, outcome) = if config.database_url.is_none() && config.secret_key.is_none() {
+        (replace_generated_key(config).await?, "secret.key holds a new key")
+    } else {
+        let outcome = "Once every instance has this GENIE_SECRET_KEY, drop GENIE_OLD_SECRET_KEYS";
+        (adopt_given_key(config).await?, outcome)
+    };
+    Ok(writeln!(io::stdout(), "Values encrypted again: {count}. {outcome}.")?)
+}
+
+async fn adopt_given_key(mut config: Config) -> Result<usize> {
+    let _private_database = database::provide(&mut config, Purpose::Command)?;
+    App::open(&config).await?.retire_old_keys().await
+}
+
+/// After any step, the key files open all that is stored, and another run finishes the work.
+async fn replace_generated_key(mut config: Config) -> Result<usize> {
+    // A running server would never learn the new key.
+    let _private_database = database::provide(&mut config, Purpose::Maintenance)?;
+    // No file changes unless the present key fits the data.
+    App::open(&config).await?;
+
+    let folder = config.data_dir.clone();
+    let present = key_file::read_or_generate(&folder, key_file::SECRET, parse_secret_key)?;
+    if database::outgoing_key(&folder)?.is_none_or(|outgoing| outgoing == present) {
+        let fresh = random_hex();
+        key_file::write(&folder, key_file::OLD_SECRET, &hex::encode(present))?;
+        key_file::write(&folder, key_file::SECRET, &fresh)?;
+        config.old_secret_keys.push(present);
+        config.secret_key = Some(parse_secret_key(&fresh)?);
+    }
+    let count = App::open(&config).await?.retire_old_keys().await?;
+    key_file::remove(&folder, key_file::OLD_SECRET)?;
+    Ok(count)
+}

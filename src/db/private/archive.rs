@@ -1,0 +1,112 @@
+//! The backup file: a tar of `manifest.json`, `database.dump` and the key files. It is a released
+//! format.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::time::UNIX_EPOCH;
+
+use anyhow::{Context, Result, bail, ensure};
+use aws_lc_rs::digest::{self, SHA256};
+use serde::{Deserialize, Serialize};
+use tar::{Archive, Builder, Header};
+
+use super::key_file;
+
+const FORMAT: u64 = 1;
+const MANIFEST: &str = "manifest.json";
+const DUMP: &str = "database.dump";
+/// Far more than a manifest or a key takes.
+const LONGEST_TEXT: u64 = 1 << 16;
+const DAMAGED: &str = "it is damaged, or is not a backup of genie-access";
+
+pub struct Contents {
+    /// In the custom format of `pg_dump`, which later versions of Postgres can read.
+    pub dump: File,
+    /// The text of each key file, by its name.
+    pub keys: BTreeMap<String, String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    format: u64,
+    /// Tar checks its headers, but not its files.
+    #[serde(default)]
+    sha256: BTreeMap<String, String>,
+}
+
+impl Contents {
+    pub fn write(&self, file: &File) -> Result<()> {
+        let manifest = serde_json::to_vec(&Manifest { format: FORMAT, sha256: self.digests()? })?;
+        let mut tar = Builder::new(file);
+        append(&mut tar, MANIFEST, manifest.len() as u64, manifest.as_slice())?;
+        append(&mut tar, DUMP, self.dump.metadata()?.len(), &self.dump)?;
+        for (name, key) in &self.keys {
+            append(&mut tar, name, key.len() as u64, key.as_bytes())?;
+        }
+        Ok(tar.into_inner()?.sync_all()?)
+    }
+
+    /// Succeeds only if all that was written is there, unchanged.
+    pub fn read(file: File) -> Result<Self> {
+        let mut tar = Archive::new(file);
+        let mut entries = tar.entries()?;
+        // Tar's own errors would quote whatever bytes they met.
+        let first = entries.next().and_then(Result::ok).context(DAMAGED)?;
+        let Manifest { format, sha256 } =
+            serde_json::from_str(&read_text(first)?).ok().context(DAMAGED)?;
+        ensure!(
+            format == FORMAT,
+            "it has format {format}, and this genie-access reads format {FORMAT}; \
+             use the release that made it, or a later one"
+        );
+        let mut contents = Self { dump: tempfile::tempfile()?, keys: BTreeMap::new() };
+        for entry in entries {
+            let mut entry = entry.ok().context(DAMAGED)?;
+            let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+            if name == DUMP {
+                io::copy(&mut entry, &mut contents.dump).context("cannot unpack it in TMPDIR")?;
+            } else if key_file::ALL.contains(&name.as_str()) {
+                contents.keys.insert(name, read_text(entry)?);
+            } else {
+                bail!(DAMAGED);
+            }
+        }
+        ensure!(contents.digests()? == sha256, DAMAGED);
+        Ok(contents)
+    }
+
+    /// Leaves the dump ready to be read from its start.
+    fn digests(&self) -> io::Result<BTreeMap<String, String>> {
+        let mut dump = &self.dump;
+        dump.rewind()?;
+        let mut digests = BTreeMap::from([(DUMP.to_owned(), sha256(dump)?)]);
+        dump.rewind()?;
+        for (name, key) in &self.keys {
+            digests.insert(name.clone(), sha256(key.as_bytes())?);
+        }
+        Ok(digests)
+    }
+}
+
+fn append(tar: &mut Builder<impl Write>, name: &str, size: u64, data: impl Read) -> Result<()> {
+    let mut header = Header::new_gnu();
+    header.set_size(size);
+    header.set_mode(0o600);
+    header.set_mtime(UNIX_EPOCH.elapsed()?.as_secs());
+    Ok(tar.append_data(&mut header, name, data)?)
+}
+
+fn read_text(entry: impl Read) -> Result<String> {
+    io::read_to_string(entry.take(LONGEST_TEXT)).ok().context(DAMAGED)
+}
+
+fn sha256(mut data: impl Read) -> io::Result<String> {
+    let (mut digest, mut buffer) = (digest::Context::new(&SHA256), vec![0; 1 << 16]);
+    loop {
+        match data.read(&mut buffer)? {
+            0 => return Ok(hex::encode(digest.finish())),
+            length => digest.update(buffer.split_at(length).0),
+        }
+    }
+}
