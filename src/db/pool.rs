@@ -96,7 +96,8 @@ impl managed::Manager for Database {
     type Error = anyhow::Error;
 
     async fn create(&self) -> anyhow::Result<Conn> {
-        self.connect().await
+        // Boxed, or every call would carry room for a TLS handshake on its stack.
+        Box::pin(self.connect()).await
     }
 
     async fn recycle(&self, conn: &mut Conn, _: &Metrics) -> RecycleResult<anyhow::Error> {
