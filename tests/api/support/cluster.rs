@@ -1,7 +1,7 @@
 //! A throwaway Postgres, made with the system's own programs.
 
 use std::net::TcpListener;
-use std::os::unix::fs::chown;
+use std::os::unix::fs::{PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -40,25 +40,13 @@ impl Cluster {
 
     /// Starts a new cluster, with `settings` as the last lines of its `postgresql.conf`.
     pub fn start(settings: &str) -> Self {
-        // Not TMPDIR, which the `postgres` user may be unable to reach.
-        let folder = tempfile::Builder::new()
-            .prefix("genie-test-postgres-")
-            .tempdir_in("/tmp")
-            .unwrap()
-            .keep();
+        let (folder, guardian) = guarded_folder();
         let password = new_id();
         let password_file = folder.join("password");
         fs::write(&password_file, &password).unwrap();
         if let Some(user) = stand_in_for_root() {
-            for path in [&folder, &password_file] {
-                chown(path, Some(user.uid.as_raw()), Some(user.gid.as_raw())).unwrap();
-            }
+            chown(&password_file, Some(user.uid.as_raw()), Some(user.gid.as_raw())).unwrap();
         }
-        let guardian = Guardian::new(
-            unprivileged(Path::new("sh")),
-            r#""$1" stop -D "$2/data" -m immediate; rm -rf "$2""#,
-            &[program("pg_ctl").as_os_str(), folder.as_os_str()],
-        );
 
         let made = unprivileged(&program("initdb"))
             .args([
@@ -76,6 +64,37 @@ impl Cluster {
         assert!(made.status.success(), "{}", String::from_utf8_lossy(&made.stderr));
         fs::write(folder.join("data/postgresql.conf"), format!("{SETTINGS}{settings}\n")).unwrap();
 
+        Self::launch(folder, password, guardian)
+    }
+
+    /// Starts a standby: a copy of this cluster, which follows it by way of a port on loopback.
+    #[allow(dead_code, reason = "only the fault run uses it")]
+    pub fn standby_through(&self, port: u16) -> Self {
+        let (folder, guardian) = guarded_folder();
+        let copied = unprivileged(&program("pg_basebackup"))
+            .args(["--write-recovery-conf", "--checkpoint=fast", "--no-sync", "--no-manifest"])
+            .arg(format!("--dbname=postgres://postgres:{}@127.0.0.1:{port}", self.password))
+            .arg("--pgdata")
+            .arg(folder.join("data"))
+            .output()
+            .unwrap();
+        assert!(copied.status.success(), "{}", String::from_utf8_lossy(&copied.stderr));
+        Self::launch(folder, self.password.clone(), guardian)
+    }
+
+    /// Stops it with no checkpoint, so that its next start must recover.
+    #[allow(dead_code, reason = "only the fault run uses it")]
+    pub fn crash(&self) {
+        let mut stop = unprivileged(&program("pg_ctl"));
+        stop.args(["stop", "--wait", "--mode=immediate", "-D"]).arg(self.folder.join("data"));
+        assert!(stop.output().unwrap().status.success(), "Postgres did not stop");
+    }
+
+    pub fn port(&self) -> u16 {
+        self.port
+    }
+
+    fn launch(folder: PathBuf, password: String, guardian: Guardian) -> Self {
         let mut cluster = Self { folder, port: 0, password, _guardian: guardian };
         // Postgres can't pick its own port, and someone may take a free one before it binds.
         for _ in 0..5 {
@@ -102,9 +121,35 @@ impl Cluster {
             .success()
     }
 
+    /// Writes a file in the data folder, as private as Postgres wants a key to be.
+    pub fn put(&self, name: &str, contents: impl AsRef<[u8]>) {
+        let path = self.folder.join("data").join(name);
+        fs::write(&path, contents).unwrap();
+        fs::set_permissions(&path, fs::Permissions::from_mode(0o600)).unwrap();
+        if let Some(user) = stand_in_for_root() {
+            chown(path, Some(user.uid.as_raw()), Some(user.gid.as_raw())).unwrap();
+        }
+    }
+
     pub fn url(&self, database: &str) -> String {
         format!("postgres://postgres:{}@127.0.0.1:{}/{database}", self.password, self.port)
     }
+}
+
+/// A folder for one cluster, and the guardian that will stop the cluster and remove it.
+fn guarded_folder() -> (PathBuf, Guardian) {
+    // Not TMPDIR, which the `postgres` user may be unable to reach.
+    let folder =
+        tempfile::Builder::new().prefix("genie-test-postgres-").tempdir_in("/tmp").unwrap().keep();
+    if let Some(user) = stand_in_for_root() {
+        chown(&folder, Some(user.uid.as_raw()), Some(user.gid.as_raw())).unwrap();
+    }
+    let guardian = Guardian::new(
+        unprivileged(Path::new("sh")),
+        r#""$1" stop -D "$2/data" -m immediate; rm -rf "$2""#,
+        &[program("pg_ctl").as_os_str(), folder.as_os_str()],
+    );
+    (folder, guardian)
 }
 
 /// Finds one of Postgres's programs, beside the real `initdb` so that their versions agree.

@@ -1,0 +1,148 @@
+//! Judges a history against its outcome. Pure: it sees nothing but its arguments.
+
+mod tests;
+
+use std::collections::BTreeMap;
+
+use crate::history::Answer::{No, Unexpected, Unknown, Yes};
+use crate::history::Operation::{self, *};
+use crate::history::{Answer, Call};
+use crate::outcome::{Outcome, Traces};
+
+const REDEEMS: &[Operation] = &[Redeem, KeylessRedeem];
+
+/// Every broken promise, in words.
+pub fn violations(history: &[Call], outcome: &Outcome) -> Vec<String> {
+    let mut subjects: BTreeMap<&String, Vec<&Call>> =
+        outcome.subjects.keys().map(|subject| (subject, Vec::new())).collect();
+    for call in history {
+        subjects.entry(&call.subject).or_default().push(call);
+    }
+    let mut found = Vec::new();
+    for (subject, calls) in subjects {
+        let traces = outcome.subjects.get(subject).cloned().unwrap_or_default();
+        let mut case = Case { calls, traces, found: Vec::new() };
+        case.judge_answers(outcome);
+        if subject.contains('@') {
+            case.judge_person()
+        } else {
+            case.judge_link()
+        }
+        found.extend(case.found.iter().map(|finding| format!("{subject}: {finding}")));
+    }
+    found
+}
+
+/// What the run did too seldom for a clean verdict to mean anything.
+pub fn gaps(history: &[Call], faults: usize) -> Vec<String> {
+    let wanted = [Create, Redeem, KeylessRedeem, Request, Approve, Revoke, Check]
+        .map(|operation| (operation, Yes))
+        .into_iter()
+        .chain([(Redeem, No), (Check, No)]);
+    let mut gaps: Vec<_> = wanted
+        .filter(|(operation, answer)| {
+            let alike = |call: &&Call| call.operation == *operation && call.answer == *answer;
+            history.iter().filter(alike).count() < faults
+        })
+        .map(|(operation, answer)| format!("too few of {operation:?} were answered {answer:?}"))
+        .collect();
+    if history.iter().filter(|call| call.attempts > 1 && call.answer == Yes).count() < faults / 2 {
+        gaps.push("too few calls succeeded by a retry".to_owned());
+    }
+    gaps
+}
+
+/// All that is known about one link or person.
+struct Case<'a> {
+    calls: Vec<&'a Call>,
+    traces: Traces,
+    found: Vec<String>,
+}
+
+impl<'a> Case<'a> {
+    fn answered(&self, operations: &[Operation], answer: &Answer) -> Vec<&'a Call> {
+        let alike = |call: &&Call| operations.contains(&call.operation) && call.answer == *answer;
+        self.calls.iter().copied().filter(alike).collect()
+    }
+
+    fn judge_answers(&mut self, outcome: &Outcome) {
+        let revoked_at = self.answered(&[Revoke], &Yes).first().map(|call| call.end);
+        let is_untouched = self.calls.iter().all(|call| call.operation != Revoke);
+        for call in &self.calls {
+            let Call { operation, answer, start, .. } = call;
+            if let Unexpected(body) = answer {
+                self.found.push(format!("{operation:?} was answered {body}"));
+            }
+            let lets_in = *answer == Yes && matches!(operation, Redeem | KeylessRedeem | Check);
+            if lets_in && revoked_at.is_some_and(|revoked_at| *start > revoked_at) {
+                self.found.push(format!("{operation:?} let someone in after the revocation"));
+            }
+            if is_untouched && (*operation, answer) == (Check, &No) {
+                self.found.push("lost write: acknowledged access was refused".to_owned());
+            }
+            match call.pass.as_ref().map(|pass| outcome.working_passes.contains(pass)) {
+                Some(false) if is_untouched => self.found.push("lost write: a pass".to_owned()),
+                Some(true) if revoked_at.is_some() => {
+                    self.found.push("a pass works after the revocation".to_owned());
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn judge_link(&mut self) {
+        let traces = self.traces.clone();
+        let [created, deleted, redeemed] =
+            ["grant.created", "grant.deleted", "grant.redeemed"].map(|kind| traces.events(kind));
+        self.effects(&[Create], created, 0);
+        self.effects(&[Revoke], deleted, 0);
+        self.agree("grants", traces.grants, created.saturating_sub(deleted));
+
+        // A repeat is refused once the link is gone, even if the first attempt spent a use.
+        let retried = self.answered(&[Redeem], &No).iter().filter(|call| call.attempts > 1).count();
+        self.effects(REDEEMS, redeemed, if deleted > 0 { retried } else { 0 });
+        if deleted == 0 {
+            self.agree("uses", traces.use_count, redeemed);
+            self.agree("admissions", traces.admissions, redeemed);
+        }
+
+        let limit = self.calls.iter().map(|call| call.limit).max().unwrap_or(0);
+        let admitted = self.answered(REDEEMS, &Yes).len().max(redeemed).max(traces.use_count);
+        if limit > 0 && admitted > limit {
+            self.found.push(format!("past its limit: {admitted} uses of {limit}"));
+        }
+    }
+
+    fn judge_person(&mut self) {
+        let traces = self.traces.clone();
+        let (approved, removed) = (traces.approved_requests, traces.events("user.removed"));
+        self.effects(&[Request], traces.requests, 0);
+        self.effects(&[Approve], approved, 0);
+        self.effects(&[Revoke], removed, 0);
+        self.agree("request.created", traces.events("request.created"), traces.requests);
+        for kind in ["request.approved", "grant.created", "user.added"] {
+            self.agree(kind, traces.events(kind), approved);
+        }
+        self.agree("mails", traces.mails, approved);
+        self.agree("grants", traces.grants, approved.saturating_sub(removed));
+        self.agree("agent users", traces.agent_users, approved.saturating_sub(removed));
+    }
+
+    /// An acknowledged call has one effect, and an unanswered or `excused` one at most one.
+    fn effects(&mut self, operations: &[Operation], effects: usize, excused: usize) {
+        let least = self.answered(operations, &Yes).len();
+        let most = least + self.answered(operations, &Unknown).len() + excused;
+        if effects < least {
+            self.found.push(format!("lost write: {effects} effects of {least} {operations:?}"));
+        } else if effects > most {
+            self.found.push(format!("second effect: {effects} effects of {most} {operations:?}"));
+        }
+    }
+
+    /// Things that are written in one transaction must agree.
+    fn agree(&mut self, what: &str, count: usize, expected: usize) {
+        if count != expected {
+            self.found.push(format!("half done: {count} {what}, not {expected}"));
+        }
+    }
+}

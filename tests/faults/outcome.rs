@@ -1,0 +1,95 @@
+//! What the database and the mail folder hold once the faults are over.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::history::Call;
+use crate::support::{App, eventually, json, rows};
+
+/// How many of each thing there are about one link or person.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Traces {
+    pub grants: usize,
+    pub use_count: usize,
+    pub admissions: usize,
+    pub agent_users: usize,
+    pub requests: usize,
+    pub approved_requests: usize,
+    pub mails: usize,
+    pub events: HashMap<String, usize>,
+}
+
+impl Traces {
+    pub fn events(&self, kind: &str) -> usize {
+        self.events.get(kind).copied().unwrap_or(0)
+    }
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub subjects: HashMap<String, Traces>,
+    pub working_passes: HashSet<String>,
+}
+
+/// Rows of subject, thing and amount.
+const TRACES: &str = "
+    SELECT concat_ws(' ', subject, thing, sum(amount)) FROM (
+        SELECT coalesce(email, label), 'grants', 1 FROM agent_access_grants
+        UNION ALL SELECT coalesce(email, label), 'use_count', use_count FROM agent_access_grants
+        UNION ALL SELECT label, 'admissions', 1
+            FROM admissions JOIN agent_access_grants AS link ON link.id = grant_id
+        UNION ALL SELECT email, 'agent_users', 1 FROM agent_users JOIN profiles ON id = user_id
+        UNION ALL SELECT email, 'requests', 1 FROM agent_access_requests
+        UNION ALL SELECT email, 'approved_requests', 1
+            FROM agent_access_requests WHERE solution = 'approved'
+        UNION ALL SELECT coalesce(email, data #>> '{after,label}', data #>> '{before,label}'), type, 1
+            FROM events
+    ) AS trace (subject, thing, amount)
+    WHERE subject IS NOT NULL GROUP BY subject, thing";
+
+impl Outcome {
+    pub fn read(app: &App, genie: &str, history: &[Call]) -> Self {
+        let mut outcome = Self::default();
+        eventually("the mail queue to empty", || {
+            // Rather than wait out the leases of workers that were killed or cut off.
+            app.db.sql(
+                "UPDATE deliveries SET leased_until = DEFAULT
+                 WHERE state = 'pending' AND leased_until BETWEEN now() AND now() + '28 s'",
+            );
+            (app.db.count("deliveries WHERE state = 'pending'") == 0).then_some(())
+        });
+        for mail in app.mail().into_iter().filter(|mail| mail.text.contains("#token=")) {
+            outcome.subjects.entry(mail.to).or_default().mails += 1;
+        }
+        for row in app.db.sql(TRACES) {
+            outcome.add(&row);
+        }
+
+        let passes: Vec<_> = history.iter().filter_map(|call| call.pass.as_ref()).collect();
+        let service = app.service();
+        for passes in passes.chunks(100) {
+            let checks: Vec<_> =
+                passes.iter().map(|pass| json!({"id": genie, "pass": pass})).collect();
+            let answer = service.call("check-many", json!({"checks": checks})).ok();
+            for (&pass, verdict) in passes.iter().zip(rows(&answer["results"])) {
+                if verdict["allowed"] == true {
+                    outcome.working_passes.insert(pass.clone());
+                }
+            }
+        }
+        outcome
+    }
+
+    fn add(&mut self, row: &str) {
+        let [subject, thing, amount] = row.split(' ').collect::<Vec<_>>().try_into().unwrap();
+        let traces = self.subjects.entry(subject.to_owned()).or_default();
+        *match thing {
+            "grants" => &mut traces.grants,
+            "use_count" => &mut traces.use_count,
+            "admissions" => &mut traces.admissions,
+            "agent_users" => &mut traces.agent_users,
+            "requests" => &mut traces.requests,
+            "approved_requests" => &mut traces.approved_requests,
+            event => traces.events.entry(event.to_owned()).or_default(),
+        } = amount.parse().unwrap();
+    }
+}

@@ -1,0 +1,124 @@
+//! What the clients do. They share their links and people, so that their calls collide.
+
+use std::sync::Mutex;
+use std::thread::sleep;
+use std::time::Duration;
+
+use rand::RngExt;
+use rand::rngs::StdRng;
+
+use crate::caller::{Caller, Plan, Who};
+use crate::history::Operation::{self, *};
+use crate::support::{Genie, Value, json, new_id, rows, text};
+
+/// A subject, and the body of a call about it.
+type Target = (String, Value);
+
+#[derive(Default)]
+struct Targets(Mutex<Vec<Target>>);
+
+impl Targets {
+    /// Calls go to the newest few, so that limits and revocations are contested.
+    const RECENT: usize = 6;
+
+    fn add(&self, subject: &str, body: Value) {
+        self.0.lock().unwrap().push((subject.to_owned(), body));
+    }
+
+    fn pick(&self, dice: &mut StdRng) -> Option<Target> {
+        let age = dice.random_range(0..Self::RECENT);
+        self.0.lock().unwrap().iter().nth_back(age).cloned()
+    }
+
+    fn take(&self, dice: &mut StdRng) -> Option<Target> {
+        let (age, mut targets) = (dice.random_range(1..Self::RECENT), self.0.lock().unwrap());
+        let index = targets.len().checked_sub(age)?;
+        Some(targets.remove(index))
+    }
+}
+
+pub struct Workload<'a> {
+    genie: &'a Genie,
+    caller: Caller<'a>,
+    redeemable: Targets,
+    checkable: Targets,
+    revocable: Targets,
+}
+
+impl<'a> Workload<'a> {
+    pub fn new(genie: &'a Genie, caller: Caller<'a>) -> Self {
+        let [redeemable, checkable, revocable] = Default::default();
+        Self { genie, caller, redeemable, checkable, revocable }
+    }
+
+    pub fn step(&self, dice: &mut StdRng) {
+        // Bounds the size of the history on a fast machine.
+        sleep(Duration::from_millis(5));
+        match dice.random_range(0..100) {
+            0..12 => self.create(dice),
+            12..42 => self.redeem(Redeem, dice),
+            42..60 => self.redeem(KeylessRedeem, dice),
+            60..68 => self.ask_and_approve(dice),
+            68..78 => self.revoke(dice),
+            _ => self.check(dice),
+        };
+    }
+
+    fn as_owner<'b>(&'b self, operation: Operation, subject: &'b str, body: Value) -> Plan<'b> {
+        Plan { operation, subject, who: Who::Profile(&self.genie.owner.id), body, persists: true }
+    }
+
+    fn create(&self, dice: &mut StdRng) -> Option<()> {
+        let (label, limit) = (format!("link-{}", new_id()), dice.random_range(0..5));
+        let body =
+            json!({"action": "create", "id": self.genie.id, "label": label, "max_uses": limit});
+        let grant = &self.caller.call(&self.as_owner(Create, &label, body), dice)?["grant"];
+        self.redeemable.add(&label, json!({"action": "redeem", "token": grant["token"]}));
+        self.revocable.add(&label, json!({"action": "delete", "id": grant["id"]}));
+        Some(())
+    }
+
+    fn redeem(&self, operation: Operation, dice: &mut StdRng) -> Option<()> {
+        let (label, body) = self.redeemable.pick(dice)?;
+        let persists = operation == Redeem;
+        let plan = Plan { operation, subject: &label, who: Who::Visitor, body, persists };
+        let pass = &self.caller.call(&plan, dice)?["pass"];
+        self.checkable.add(&label, json!({"action": "check", "id": self.genie.id, "pass": pass}));
+        Some(())
+    }
+
+    fn ask_and_approve(&self, dice: &mut StdRng) -> Option<()> {
+        let (genie, user) = (&self.genie.id, new_id());
+        let email = format!("{user}@example.com");
+        let plan =
+            |operation, who, body| Plan { operation, subject: &email, who, body, persists: true };
+
+        let profile = json!({"action": "save-profile", "userId": user, "email": email});
+        self.caller.call(&plan(Prepare, Who::Service, profile), dice)?;
+        let request = json!({"action": "request-access", "id": genie});
+        self.caller.call(&plan(Request, Who::Profile(&user), request), dice)?;
+        let list = json!({"action": "requests", "id": genie, "status": "pending", "limit": 100});
+        let listed = self.caller.call(&self.as_owner(Prepare, &email, list), dice)?;
+        let request = rows(&listed["requests"]).into_iter().find(|row| row["email"] == email)?;
+
+        let approve =
+            json!({"action": "resolve", "requestId": text(&request["id"]), "solution": "approved"});
+        // Some are never retried, as a retry could finish what a fault had left half done.
+        let persists = dice.random_bool(0.6);
+        self.caller.call(&Plan { persists, ..self.as_owner(Approve, &email, approve) }, dice)?;
+        self.checkable.add(&email, json!({"action": "check", "id": genie, "userId": user}));
+        let revoke = json!({"action": "delete-user", "agentId": genie, "userId": user});
+        self.revocable.add(&email, revoke);
+        Some(())
+    }
+
+    fn revoke(&self, dice: &mut StdRng) -> Option<()> {
+        let (subject, body) = self.revocable.take(dice)?;
+        self.caller.call(&self.as_owner(Revoke, &subject, body), dice).map(drop)
+    }
+
+    fn check(&self, dice: &mut StdRng) -> Option<()> {
+        let (subject, body) = self.checkable.pick(dice)?;
+        self.caller.call(&self.as_owner(Check, &subject, body), dice).map(drop)
+    }
+}
