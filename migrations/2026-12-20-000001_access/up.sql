@@ -62,7 +62,7 @@ CREATE TABLE agent_users (
 );
 -- Likewise a page of people, whose rows lie all over the table.
 CREATE INDEX ON agent_users (agent_id, seq) INCLUDE (user_id, granted_by, expires_at, created_at);
-CREATE INDEX ON agent_users (user_id);
+CREATE INDEX ON agent_users (user_id, agent_id);
 CREATE INDEX ON agent_users (granted_by);
 
 CREATE TABLE agent_access_grants (

@@ -62,7 +62,8 @@ impl<'a> Ledger<'a> {
             SELECT id FROM (
                 SELECT $3 UNION SELECT id FROM profiles WHERE email = ANY ($4)
                 UNION SELECT user_id FROM agent_access_grants WHERE id = $2
-                UNION SELECT user_id FROM agent_access_grants WHERE agent_id = $1 AND email = ANY ($4)
+                UNION SELECT user_id FROM agent_access_grants WHERE agent_id = $1
+                  AND email = ANY ($4)
             ) AS reached (id) WHERE id IS NOT NULL")
         .bind(genie)
         .bind(grant)
@@ -106,7 +107,8 @@ impl Watched<'_> {
             SELECT * FROM agent_access_grants WHERE id = $2
             UNION ALL SELECT * FROM agent_access_grants WHERE agent_id = $1 AND user_id = ANY ($4)
             UNION ALL SELECT * FROM agent_access_grants
-            WHERE agent_id = $1 AND email = ANY ($3 || ARRAY (SELECT email FROM profiles WHERE id = ANY ($4)))")
+            WHERE agent_id = $1
+              AND email = ANY ($3 || ARRAY (SELECT email FROM profiles WHERE id = ANY ($4)))")
         .bind(self.genie)
         .bind(self.grant)
         .bind(self.emails)

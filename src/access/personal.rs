@@ -56,11 +56,12 @@ pub async fn readdress(tx: &mut Tx<'_>, user_id: Uuid, email: &Email) -> Result<
     .execute(tx.conn)
     .await?;
     let waiting: Vec<(GenieId, i64)> =
-        sql("SELECT agent_id, id FROM agent_access_grants WHERE email = $1 AND user_id IS NULL AND live(expires_at)")
-            .bind(email)
-            .returning::<(sql_types::Uuid, BigInt)>()
-            .load(tx.conn)
-            .await?;
+        sql("SELECT agent_id, id FROM agent_access_grants WHERE email = $1 AND user_id IS NULL
+             AND live(expires_at)")
+        .bind(email)
+        .returning::<(sql_types::Uuid, BigInt)>()
+        .load(tx.conn)
+        .await?;
     for (genie, grant) in waiting {
         let ledger = Ledger::open(tx, genie, Scope::Addresses(std::slice::from_ref(email))).await?;
         bind(tx, genie, &[grant]).await?;
@@ -90,7 +91,8 @@ async fn refuse_past(tx: &mut Tx<'_>, expires_at: Option<Timestamp>) -> Result<(
         Ok(())
     } else {
         Err(Error::invalid(
-            "`expires_at` is in the past, so the mailed link would not work. Give a later time, or none.",
+            "`expires_at` is in the past, so the mailed link would not work. Give a later \
+             time, or none.",
         ))
     }
 }

@@ -31,11 +31,12 @@ pub enum Spending {
 }
 
 impl Quota {
-    /// The caller holds the lock on `subject`, so nobody else spends between the sum and the insert.
+    /// The caller holds the lock on `subject`, so nobody spends between the sum and the insert.
     pub async fn spend(&self, conn: &mut Conn, subject: Uuid, amount: usize) -> Result<Spending> {
         let amount = i64::try_from(amount).unwrap_or(i64::MAX);
         let (spent, wait): (i64, Option<f64>) = sql("
-            SELECT coalesce(sum(amount), 0), date_part('epoch', min(expires_at) - statement_timestamp())
+            SELECT coalesce(sum(amount), 0),
+                   date_part('epoch', min(expires_at) - statement_timestamp())
             FROM quota_uses WHERE subject = $1 AND quota = $2 AND live(expires_at)")
         .bind(subject)
         .bind(self.name)

@@ -46,9 +46,11 @@ pub async fn forget_lapsed(
             WHERE member.agent_id = $1 AND member.user_id = ANY ($3) AND NOT live(member.expires_at)
               AND (passes.agent_id, passes.user_id) = (member.agent_id, member.user_id)
         )
-        SELECT id FROM agent_access_grants WHERE agent_id = $1 AND email = ANY ($2) AND NOT live(expires_at)
+        SELECT id FROM agent_access_grants WHERE agent_id = $1 AND email = ANY ($2)
+          AND NOT live(expires_at)
         UNION
-        SELECT id FROM agent_access_grants WHERE agent_id = $1 AND user_id = ANY ($3) AND NOT live(expires_at)")
+        SELECT id FROM agent_access_grants WHERE agent_id = $1 AND user_id = ANY ($3)
+          AND NOT live(expires_at)")
     .bind(genie)
     .bind(emails)
     .bind(users)

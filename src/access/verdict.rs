@@ -1,6 +1,7 @@
 //! May this visitor in? The rules are in `ways_in.sql`, and every answer is read afresh.
 
 use std::cmp::Reverse;
+use std::sync::LazyLock;
 
 use diesel::sql_types::{self, BigInt, Bool, Nullable, Text, Timestamptz};
 use schemars::JsonSchema;
@@ -78,7 +79,7 @@ impl Batched for Question {
     type Answer = Option<Standing>;
 
     async fn answer_all(conn: &mut Conn, questions: &[Self]) -> Result<Vec<Self::Answer>> {
-        let rows: Vec<Row> = sql(include_str!("ways_in.sql"))
+        let rows: Vec<Row> = sql(ways_in_sql(questions))
             .bind(column(questions, |question| question.genie))
             .bind(column(questions, |question| question.user_id))
             .bind(column(questions, |question| question.pass.as_ref()))
@@ -91,6 +92,20 @@ impl Batched for Question {
             slot(&mut standings, row.position)?.get_or_insert_with(new).ways.extend(row.way());
         }
         Ok(standings)
+    }
+}
+
+/// Told that there is no pass, or no profile, Postgres drops those branches when it plans.
+fn ways_in_sql(questions: &[Question]) -> &'static str {
+    const ALL: &str = include_str!("ways_in.sql");
+    static NO_PASS: LazyLock<String> = LazyLock::new(|| ALL.replace("asked.pass", "NULL"));
+    static NO_PROFILE: LazyLock<String> = LazyLock::new(|| ALL.replace("asked.user_id", "NULL"));
+    if questions.iter().all(|question| question.pass.is_none()) {
+        &NO_PASS
+    } else if questions.iter().all(|question| question.user_id.is_none()) {
+        &NO_PROFILE
+    } else {
+        ALL
     }
 }
 

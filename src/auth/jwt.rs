@@ -62,7 +62,7 @@ impl Verifier {
     pub async fn verify(&self, token: &str) -> Result<Identity> {
         let header = jsonwebtoken::decode_header(token)
             .map_err(|_| invalid("is not an API key, the service key or a signed JWT"))?;
-        // Each source of keys serves only its own algorithms, so a public key is never used as a secret.
+        // Each source of keys serves only its own algorithms, so no public key becomes a secret.
         let key = match (header.alg, &self.jwks) {
             (Algorithm::HS256, _) => self.secret.clone(),
             (Algorithm::ES256 | Algorithm::RS256, Some(jwks)) => {

@@ -1,4 +1,4 @@
-//! Reads `.env`. Values are literal: the dotenv crates expand `$` and `\`, which corrupts passwords.
+//! Reads `.env`. Values are literal: dotenv crates expand `$` and `\`, which corrupts passwords.
 
 use std::collections::HashMap;
 use std::fs;

@@ -77,7 +77,8 @@ impl<'a> Repeatable<'a> {
         if record.params_digest != self.params.as_bytes() {
             return Err(Error::invalid_as(
                 422,
-                "This `Idempotency-Key` was used with other parameters. Use a new key for a new call.",
+                "This `Idempotency-Key` was used with other parameters. Use a new key for \
+                 a new call.",
             ));
         }
         let json = tx.keyring.open(&record.answer_sealed)?;
@@ -94,7 +95,8 @@ impl<'a> Repeatable<'a> {
         sql("INSERT INTO idempotency_records (scope_digest, params_digest, status, answer_sealed, expires_at)
              VALUES ($1, $2, $3, $4, now() + interval '24 hours')
              ON CONFLICT (scope_digest) DO UPDATE
-             SET (params_digest, status, answer_sealed, expires_at) = ($2, $3, $4, excluded.expires_at)")
+             SET (params_digest, status, answer_sealed, expires_at)
+               = ($2, $3, $4, excluded.expires_at)")
         .bind(&self.scope)
         .bind(&self.params)
         .bind(i32::from(reply.status))

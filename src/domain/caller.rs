@@ -70,7 +70,8 @@ impl Caller {
             Self::Profile(actor) => Ok(actor),
             Self::Visitor => Err(Error::unauthorized()),
             Self::Service => Err(Error::invalid(
-                "This action acts for a profile. With the service key, name it in the `x-user-id` header.",
+                "This action acts for a profile. With the service key, name it in the \
+                 `x-user-id` header.",
             )),
         }
     }

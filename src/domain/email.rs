@@ -23,7 +23,8 @@ impl Email {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let mut address = String::new();
         for letter in trim(text).chars() {
-            // The Kelvin sign lowercases to `k`, which would turn one person's address into another's.
+            // The Kelvin sign lowercases to `k`, which would turn one person's address into
+            // another's.
             if letter.is_ascii() || !letter.to_lowercase().any(|lower| lower.is_ascii()) {
                 address.extend(letter.to_lowercase());
             } else {
@@ -47,7 +48,8 @@ impl Email {
 
 /// These would let two addresses look the same, or make one read backwards.
 fn is_unseen(c: char) -> bool {
-    let formats = matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{feff}');
+    let formats = matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
+        || matches!(c, '\u{2060}'..='\u{206f}' | '\u{feff}');
     formats || c.is_whitespace() || c.is_control()
 }
 

@@ -89,9 +89,8 @@ impl TryFrom<String> for WebUrl {
         if web && text.len() <= MAX_URL && !text.contains(char::is_control) {
             Ok(Self(text))
         } else {
-            Err(
-                "must be an http or https URL of at most 2000 characters, such as https://example.com/chat",
-            )
+            Err("must be an http or https URL of at most 2000 characters, such as \
+                 https://example.com/chat")
         }
     }
 }

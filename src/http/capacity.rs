@@ -1,5 +1,5 @@
-//! What may be in flight at once. Beyond it, calls are turned away at once rather than queued, which
-//! bounds both waiting and memory.
+//! What may be in flight at once. Beyond it, calls are turned away at once rather than queued,
+//! which bounds both waiting and memory.
 
 use std::time::Duration;
 

@@ -37,7 +37,8 @@ pub fn failure(error: Error) -> HttpResponse {
     let (refusal, cause) = match error {
         Error::Refused(refusal) => (refusal, None),
         Error::LostRace(cause) | Error::Internal(cause) => {
-            let message = "The service or its database failed. Try again; the operator's log has the cause under this `x-request-id`.";
+            let message = "The service or its database failed. Try again; the operator's log has \
+                          the cause under this `x-request-id`.";
             (Code::InternalError.refusal(message), Some(format!("{cause:#}")))
         }
     };

@@ -59,7 +59,8 @@ pub async fn due_webhooks(conn: &mut Conn) -> Result<Vec<Uuid>> {
             UNION ALL
             SELECT next.* FROM head, LATERAL (
                 SELECT webhook_id, next_attempt_at FROM deliveries
-                WHERE state = 'pending' AND webhook_id > head.webhook_id ORDER BY 1, 2 LIMIT 1) AS next
+                WHERE state = 'pending' AND webhook_id > head.webhook_id
+                  ORDER BY 1, 2 LIMIT 1) AS next
         )
         SELECT webhook_id FROM head WHERE next_attempt_at <= now() ORDER BY next_attempt_at");
     Ok(due.returning::<sql_types::Uuid>().load(conn).await?)

@@ -20,7 +20,8 @@ pub struct SaveProfile {
     /// Their picture.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     avatar_url: Patch<WebUrl>,
-    /// `standard_user` for a new profile. A `consumer` can't make Genies; `internal_…` may use `adminMode`.
+    /// `standard_user` for a new profile. A `consumer` can't make Genies; `internal_…` may use
+    /// `adminMode`.
     role: Option<Role>,
 }
 

@@ -45,12 +45,13 @@ pub async fn create_webhook(
 
     let secret = webhook::new_secret();
     let types: Option<Vec<String>> = serde_json::from_value(serde_json::to_value(&params.types)?)?;
-    let webhook = sql("INSERT INTO webhooks (agent_id, url, types, secret_sealed) VALUES ($1, $2, $3, $4) RETURNING *")
-        .bind(genie.id)
-        .bind(params.url.as_str())
-        .bind(types)
-        .bind(tx.keyring.seal(secret.expose())?)
-        .get_result(tx.conn)
-        .await?;
+    let webhook = sql("INSERT INTO webhooks (agent_id, url, types, secret_sealed)
+                       VALUES ($1, $2, $3, $4) RETURNING *")
+    .bind(genie.id)
+    .bind(params.url.as_str())
+    .bind(types)
+    .bind(tx.keyring.seal(secret.expose())?)
+    .get_result(tx.conn)
+    .await?;
     Ok(Created(NewWebhook { webhook: WebhookWithSecret { webhook, secret } }))
 }

@@ -35,7 +35,8 @@ pub async fn get_genie(cx: &Context<'_>, params: &GetGenie) -> Result<FoundGenie
         SELECT genie.id, name, url_name, is_public
         FROM (SELECT) AS asked
         LEFT JOIN agent_access_grants AS link ON link.token_digest = $3
-        JOIN agents AS genie ON genie.id = coalesce($1, link.agent_id, (SELECT id FROM agents WHERE url_name = $2))
+        JOIN agents AS genie
+          ON genie.id = coalesce($1, link.agent_id, (SELECT id FROM agents WHERE url_name = $2))
         WHERE url_name = coalesce($2, url_name) AND ($3 IS NULL OR link.agent_id = genie.id)")
     .bind(params.id)
     .bind(params.url_name.as_ref().map(UrlName::as_str))

@@ -57,7 +57,8 @@ async fn make(tx: &mut Tx<'_>, params: &SaveGenie) -> Result<Genie> {
         Caller::Profile(actor) if actor.role.may_make_genies() => actor.id,
         Caller::Profile(_) => {
             return Err(Error::forbidden(
-                "A profile with the role `consumer` can't make a Genie. Ask the operator for another role.",
+                "A profile with the role `consumer` can't make a Genie. Ask the operator for \
+                 another role.",
             ));
         }
         _ => params.owner_id.ok_or_else(|| {

@@ -36,7 +36,8 @@ pub async fn resolve(tx: &mut Tx<'_>, params: &Resolve) -> Result<Resolved> {
         found.first(tx.conn).await.optional()?.ok_or_else(|| thing.missing())?;
     if let Some(solution) = &request.solution {
         return Err(Error::invalid(format!(
-            "This request is already resolved: it was {solution}. Use `invite` or `delete` to change their access."
+            "This request is already resolved: it was {solution}. Use `invite` or `delete` to \
+             change their access."
         )));
     }
 

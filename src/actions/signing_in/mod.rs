@@ -13,7 +13,8 @@ use crate::actions::prelude::*;
 fn must_be_on(tx: &Tx<'_>) -> Result<()> {
     let off = || {
         Error::forbidden(
-            "Signing in by mail is off (GENIE_EMAIL_SIGN_IN). Use an API key, or your application's sign-in.",
+            "Signing in by mail is off (GENIE_EMAIL_SIGN_IN). Use an API key, or your \
+             application's sign-in.",
         )
     };
     tx.email_sign_in.then_some(()).ok_or_else(off)

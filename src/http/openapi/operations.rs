@@ -13,7 +13,7 @@ pub fn post(path: &str, framing: Framing) -> Value {
         "operationId": format!("call {path}").to_lower_camel_case(),
         "summary": "Performs the action that the body names.",
         "parameters": [
-            header("Idempotency-Key", "For 24 hours, a repeat of this write gets its first success again."),
+            header("Idempotency-Key", "For 24 hours, a repeat of a write gets its first success."),
             header("x-user-id", "With the service key, the profile to act as."),
             header("X-Agent-Access-Token", "For `redeem`, instead of `token`."),
         ],
@@ -21,7 +21,7 @@ pub fn post(path: &str, framing: Framing) -> Value {
         "responses": {
             "200": success(200, "The action's answer.", framing),
             "201": success(201, "The answer of an action that made something.", framing),
-            "4XX": failure("The call was refused. After a 429, `Retry-After` gives the seconds to wait."),
+            "4XX": failure("The call was refused. After a 429, see `Retry-After`."),
             "500": failure("The service or its database failed. Try again."),
         },
     })

@@ -56,7 +56,10 @@ fn request(entry: &Entry) -> Schema {
     if let Some(Value::Object(params)) = schema.remove("properties") {
         properties.extend(params);
     }
-    let admin_mode = json!({ "type": "boolean", "description": "Lets a profile with an `internal_` role manage any Genie." });
+    let admin_mode = json!({
+        "type": "boolean",
+        "description": "Lets a profile with an `internal_` role manage any Genie.",
+    });
     properties.insert("adminMode".into(), admin_mode);
 
     let mut required = vec![json!("action")];

@@ -64,7 +64,8 @@ pub fn access(
         quote: None,
         facts: vec![("Access ends", until.map_or_else(|| "Never".into(), Timestamp::in_words))],
         button: Some((format!("Open {target}"), link)),
-        footnote: "Anyone who has this link can get in, so keep it to yourself. If you didn't expect this mail, you can ignore it.",
+        footnote: "Anyone who has this link can get in, so keep it to yourself. If you didn't \
+                   expect this mail, you can ignore it.",
     }
 }
 
@@ -91,7 +92,8 @@ pub fn sign_in(link: Secret) -> Letter {
         quote: None,
         facts: Vec::new(),
         button: Some(("Sign in".into(), link)),
-        footnote: "If you didn't ask for this, you can ignore it. Don't pass it on: it signs in as you.",
+        footnote: "If you didn't ask for this, you can ignore it. Don't pass it on: it \
+                   signs in as you.",
     }
 }
 

@@ -38,7 +38,8 @@ impl Mailer {
             MailTransport::Smtp(server) => Transport::Smtp(Smtp::new(server)?),
         };
         if let Transport::File(folder) = &transport {
-            warn!(folder = %folder.display(), "mail is not really sent, only written to files; set GENIE_MAIL to send it");
+            warn!(folder = %folder.display(), "mail is not really sent, only written to files; \
+                          set GENIE_MAIL to send it");
         } else if config.mail_from.email.domain() == "localhost" {
             warn!("most mail servers refuse a sender at localhost; set GENIE_MAIL_FROM");
         }

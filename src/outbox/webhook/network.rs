@@ -100,7 +100,10 @@ pub struct OutOfReach;
 
 impl fmt::Display for OutOfReach {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the address is private, loopback or link-local; the operator can allow it in GENIE_WEBHOOK_ALLOW_NETS")
+        f.write_str(
+            "the address is private, loopback or link-local; the operator can allow it \
+             in GENIE_WEBHOOK_ALLOW_NETS",
+        )
     }
 }
 
