@@ -50,6 +50,12 @@ need_postgres() {
   postgres_programs >/dev/null || install_package postgresql postgresql@17
 }
 
+# Debian puts it in a folder that only root has on its path.
+need_pgbouncer() {
+  PATH="$PATH:/usr/sbin"
+  need pgbouncer
+}
+
 # The README's walk-through uses these, and so does its test.
 need_walkthrough_tools() {
   need curl

@@ -19,13 +19,22 @@ const PREPARE: &str = "
     SELECT pg_advisory_lock(hashtextextended('genie_access.migrations', 0));
     DO $$ BEGIN
         IF to_regnamespace('genie_access') IS NULL THEN CREATE SCHEMA genie_access; END IF;
+        IF NOT has_schema_privilege('genie_access', 'USAGE')
+            OR NOT has_schema_privilege('genie_access', 'CREATE')
+        THEN RAISE insufficient_privilege; END IF;
+    EXCEPTION WHEN insufficient_privilege THEN
+        RAISE 'the role lacks the right. Have an administrator run: %', format(
+            CASE WHEN to_regnamespace('genie_access') IS NULL
+                THEN 'CREATE SCHEMA genie_access AUTHORIZATION %I'
+                ELSE 'ALTER SCHEMA genie_access OWNER TO %I' END, current_user);
     END $$;
 ";
 
 /// Brings the schema up to date, and returns how many migrations that took.
 pub async fn run(database: &Database) -> Result<usize> {
+    database.require_own_session().await?;
     let mut conn = database.connect().await?;
-    conn.batch_execute(PREPARE).await.context("can't create the schema genie_access")?;
+    conn.batch_execute(PREPARE).await.context("can't set up the schema genie_access")?;
     // The harness blocks, which actix's runtime allows only on a thread of its own.
     tokio::task::spawn_blocking(move || {
         let mut harness = AsyncMigrationHarness::new(conn);

@@ -9,6 +9,7 @@ mod agent_users;
 mod callers;
 mod cors;
 mod credentials;
+mod database_url;
 mod envelope;
 mod events;
 mod fast_path;

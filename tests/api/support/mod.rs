@@ -2,7 +2,6 @@
 
 pub mod actions;
 mod app;
-#[allow(dead_code, reason = "only the client tests use it")]
 pub mod certificates;
 mod client;
 mod cluster;

@@ -1,0 +1,138 @@
+//! `sslmode` and its companions, with libpq's meanings.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail, ensure};
+use rustls::ClientConfig;
+use rustls::crypto::aws_lc_rs;
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use tokio_postgres::config::{SslMode, SslNegotiation};
+use tokio_postgres_rustls::MakeRustlsConnect;
+
+use super::url::Parameters;
+use super::verifier::{Checks, Verifier};
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Mode {
+    Disable,
+    Allow,
+    Prefer,
+    Require,
+    VerifyCa,
+    VerifyFull,
+}
+
+const MODES: [(&str, Mode); 6] = [
+    ("disable", Mode::Disable),
+    ("allow", Mode::Allow),
+    ("prefer", Mode::Prefer),
+    ("require", Mode::Require),
+    ("verify-ca", Mode::VerifyCa),
+    ("verify-full", Mode::VerifyFull),
+];
+
+const NEGOTIATIONS: [(&str, SslNegotiation); 2] =
+    [("postgres", SslNegotiation::Postgres), ("direct", SslNegotiation::Direct)];
+
+pub struct Tls {
+    mode: Mode,
+    pub negotiation: SslNegotiation,
+    pub connector: MakeRustlsConnect,
+}
+
+impl Tls {
+    /// No file is read unless some host is reached `over_tcp`: a Unix socket never has TLS.
+    pub fn new(url: &mut Parameters, over_tcp: bool) -> Result<Self> {
+        let root: Option<PathBuf> = url.value("sslrootcert")?;
+        let system = root.as_deref() == Some(Path::new("system"));
+        let default = if system { Mode::VerifyFull } else { Mode::Prefer };
+        let mode = url.choice("sslmode", &MODES)?.unwrap_or(default);
+        // Anyone can get a certificate from a public authority, for some name.
+        ensure!(
+            !system || mode == Mode::VerifyFull,
+            "sslrootcert=system needs sslmode=verify-full"
+        );
+        let negotiation = url.choice("sslnegotiation", &NEGOTIATIONS)?;
+        let negotiation = negotiation.unwrap_or(SslNegotiation::Postgres);
+        ensure!(
+            negotiation == SslNegotiation::Postgres || mode >= Mode::Require,
+            "sslnegotiation=direct needs sslmode=require or stricter"
+        );
+        let identity = match (url.value("sslcert")?, url.value("sslkey")?) {
+            (Some(certificate), Some(key)) => Some((certificate, key)),
+            (None, None) => None,
+            _ => bail!("sslcert and sslkey must be given together"),
+        };
+
+        let config = if !over_tcp || mode == Mode::Disable {
+            client_config(Checks::Nothing, None)
+        } else if system {
+            client_config(Checks::IssuerAndName(system_roots()?), identity)
+        } else {
+            client_config(checks(mode, root)?, identity)
+        };
+        Ok(Self { mode, negotiation, connector: MakeRustlsConnect::new(config?) })
+    }
+
+    /// How to connect over TCP, and how to try again if the server or the handshake refuses that.
+    pub fn attempts(&self) -> (SslMode, Option<SslMode>) {
+        match self.mode {
+            Mode::Disable => (SslMode::Disable, None),
+            Mode::Allow => (SslMode::Disable, Some(SslMode::Prefer)),
+            Mode::Prefer => (SslMode::Prefer, Some(SslMode::Disable)),
+            Mode::Require | Mode::VerifyCa | Mode::VerifyFull => (SslMode::Require, None),
+        }
+    }
+}
+
+fn checks(mode: Mode, root: Option<PathBuf>) -> Result<Checks> {
+    let usual = || Some(env::home_dir()?.join(".postgresql/root.crt")).filter(|path| path.exists());
+    let roots = root.or_else(usual).map(|path| certificates("sslrootcert", &path)).transpose()?;
+    Ok(match (mode, roots) {
+        (Mode::VerifyFull, Some(roots)) => Checks::IssuerAndName(roots),
+        (Mode::VerifyFull, None) => Checks::IssuerAndName(system_roots()?),
+        (_, Some(roots)) => Checks::Issuer(roots),
+        (Mode::VerifyCa, None) => bail!("sslmode=verify-ca needs a file as sslrootcert"),
+        (_, None) => Checks::Nothing,
+    })
+}
+
+fn system_roots() -> Result<Vec<CertificateDer<'static>>> {
+    let roots = rustls_native_certs::load_native_certs().certs;
+    ensure!(!roots.is_empty(), "the system has no root certificates. Give a file as sslrootcert");
+    Ok(roots)
+}
+
+fn certificates(parameter: &str, path: &Path) -> Result<Vec<CertificateDer<'static>>> {
+    let found: Vec<_> = CertificateDer::pem_file_iter(path)
+        .and_then(Iterator::collect)
+        .with_context(|| format!("can't read {parameter} {}", path.display()))?;
+    ensure!(!found.is_empty(), "{parameter} {} holds no PEM certificate", path.display());
+    Ok(found)
+}
+
+fn client_config(checks: Checks, identity: Option<(PathBuf, PathBuf)>) -> Result<ClientConfig> {
+    let provider = aws_lc_rs::default_provider();
+    let verifier = Verifier::new(checks, provider.signature_verification_algorithms);
+    let builder = ClientConfig::builder_with_provider(Arc::new(provider))
+        .with_safe_default_protocol_versions()?
+        .dangerous()
+        .with_custom_certificate_verifier(Arc::new(verifier));
+    let mut config = match identity {
+        None => builder.with_no_client_auth(),
+        Some((certificate, key)) => {
+            let key = PrivateKeyDer::from_pem_file(&key).with_context(|| {
+                format!("can't read sslkey {} as an unencrypted PEM key", key.display())
+            })?;
+            builder
+                .with_client_auth_cert(certificates("sslcert", &certificate)?, key)
+                .context("can't use sslcert with sslkey")?
+        }
+    };
+    // Direct negotiation requires it.
+    config.alpn_protocols = vec![b"postgresql".to_vec()];
+    Ok(config)
+}

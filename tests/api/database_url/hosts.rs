@@ -1,0 +1,71 @@
+use std::iter;
+use std::net::TcpListener;
+
+use super::{connects, fails};
+use crate::support::*;
+
+/// Accepts connections, by the kernel's doing, and never answers.
+fn silent_host() -> (TcpListener, String) {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    (listener, address)
+}
+
+fn behind(hosts: &str, url: &str) -> String {
+    url.replace('@', &format!("@{hosts},"))
+}
+
+/// A server that needs no password, so that one URL can name several.
+fn trusting_cluster() -> Cluster {
+    let cluster = Cluster::start("");
+    cluster.put("pg_hba.conf", "host all all all trust");
+    assert!(cluster.control("restart"));
+    cluster
+}
+
+#[test]
+fn a_standby_is_passed_over_whatever_the_url_asks() {
+    let (standby, db) = (trusting_cluster(), Database::create());
+    standby.put("standby.signal", "");
+    assert!(standby.control("restart"));
+    let primary = trusting_cluster();
+    let both = behind(&format!("127.0.0.1:{}", standby.port()), &primary.url("postgres"));
+
+    for wish in ["any", "read-write", "primary"] {
+        connects(&format!("{both}?target_session_attrs={wish}"));
+    }
+    fails(&standby.url("postgres"), "does not allow writes");
+    fails(&format!("{}?target_session_attrs=read-only", db.url), "could be stale");
+}
+
+#[test]
+fn a_silent_host_is_passed_over_and_not_tried_first_again() {
+    let (listener, silent) = silent_host();
+    let db = Database::create();
+    let url = behind(&silent, &db.url);
+    let app = App::start_on(db, &[("DATABASE_URL", &url)]);
+    listener.set_nonblocking(true).unwrap();
+    let new_attempts = || iter::from_fn(|| listener.accept().ok()).count();
+    assert!(new_attempts() > 0);
+
+    // The service has to connect anew.
+    app.db.sql(
+        "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity
+         WHERE datname = current_database() AND application_name = 'genie-access'",
+    );
+    eventually("the service to be ready", || {
+        (app.visitor().get("/readyz").status == 200).then_some(())
+    });
+
+    assert_eq!(new_attempts(), 0);
+}
+
+#[test]
+fn a_start_with_no_host_answering_fails_and_names_each() {
+    let ((_first, one), (_second, other)) = (silent_host(), silent_host());
+    let url = format!("postgres://app:hunter2@{one},{other}/app?connect_timeout=1");
+
+    let said = fails(&url, &format!("{one}: no answer in 1 s; {other}: no answer in 1 s"));
+
+    assert!(!said.contains("hunter2"), "{said}");
+}

@@ -1,0 +1,30 @@
+//! `DATABASE_URL` as hosted providers hand it out.
+
+mod hosts;
+mod roles;
+mod tls;
+
+use std::process::Command;
+
+use tempfile::TempDir;
+
+/// Runs `migrate` in an empty home. The error is what it said on failing.
+fn migrate_with(url: &str, variables: &[(&str, &str)]) -> Result<(), String> {
+    let home = TempDir::new().unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_genie-access"));
+    command.arg("migrate").current_dir(&home).env_clear().env("HOME", home.path());
+    let output = command.env("DATABASE_URL", url).envs(variables.iter().copied()).output().unwrap();
+    if output.status.success() { Ok(()) } else { Err(String::from_utf8(output.stderr).unwrap()) }
+}
+
+#[track_caller]
+fn connects(url: &str) {
+    assert_eq!(migrate_with(url, &[]), Ok(()), "{url}");
+}
+
+#[track_caller]
+fn fails(url: &str, reason: &str) -> String {
+    let said = migrate_with(url, &[]).expect_err(url);
+    assert!(said.contains(reason), "{url}: {said}");
+    said
+}

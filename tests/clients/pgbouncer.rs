@@ -1,0 +1,114 @@
+//! The service behind a real PgBouncer, in each pool mode.
+
+use std::fs;
+use std::net::{TcpListener, TcpStream};
+use std::process::{Child, Output, Stdio};
+
+use nix::unistd::Uid;
+use tempfile::TempDir;
+use url::Url;
+
+use crate::programs::program;
+use crate::support::*;
+
+struct PgBouncer {
+    url: String,
+    process: Child,
+    folder: TempDir,
+}
+
+impl PgBouncer {
+    fn start(db: &Database, settings: &str) -> Self {
+        let mut url = Url::parse(&db.url).unwrap();
+        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let folder = TempDir::new().unwrap();
+        let config = format!(
+            "[databases]\n* = host=127.0.0.1 port={}\n\
+             [pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n\
+             auth_type = scram-sha-256\nauth_file = users\n{settings}\n",
+            url.port().unwrap()
+        );
+        fs::write(folder.path().join("pgbouncer.ini"), config).unwrap();
+        let users = format!("\"{}\" \"{}\"\n", url.username(), url.password().unwrap());
+        fs::write(folder.path().join("users"), users).unwrap();
+
+        let mut command = program("pgbouncer");
+        if Uid::effective().is_root() {
+            // It refuses to stay root.
+            command.args(["--user", "postgres"]);
+        }
+        command.arg("pgbouncer.ini").current_dir(&folder).stderr(Stdio::null());
+        let process = command.spawn().expect("PgBouncer is missing; scripts/test installs it");
+        url.set_port(Some(port)).unwrap();
+        let bouncer = Self { url: url.into(), process, folder };
+        eventually("PgBouncer to listen", || TcpStream::connect(("127.0.0.1", port)).ok());
+        bouncer
+    }
+
+    fn migrate(&self) -> Output {
+        let mut command = program(env!("CARGO_BIN_EXE_genie-access"));
+        command.arg("migrate").current_dir(&self.folder).env("DATABASE_URL", &self.url);
+        command.output().unwrap()
+    }
+
+    #[track_caller]
+    fn is_refused_for(&self, mode: &str) {
+        let output = self.migrate();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success());
+        assert!(said.contains(mode) && said.contains("pool_mode = session"), "{said}");
+    }
+}
+
+impl Drop for PgBouncer {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+#[test]
+fn session_mode_serves_and_a_restart_inherits_clean_sessions() {
+    let db = Database::create();
+    let bouncer = PgBouncer::start(&db, "pool_mode = session");
+    let mut app = App::start_on(db, &[("DATABASE_URL", &bouncer.url)]);
+    app.genie().invite("ada@example.com", None);
+    app.only_mail_to("ada@example.com");
+
+    app.restart();
+
+    app.visitor().at(&app.server).get("/readyz").ok();
+}
+
+#[test]
+fn a_session_pool_of_one_raises_no_false_alarm() {
+    let db = Database::create();
+
+    let output = PgBouncer::start(&db, "pool_mode = session\ndefault_pool_size = 1").migrate();
+
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+#[test]
+fn transaction_mode_is_refused_however_it_hands_out_sessions() {
+    let db = Database::create();
+
+    for settings in [
+        "",
+        "default_pool_size = 1",
+        "server_round_robin = 1\nmin_pool_size = 4",
+        "server_reset_query_always = 1",
+    ] {
+        PgBouncer::start(&db, &format!("pool_mode = transaction\n{settings}"))
+            .is_refused_for("transaction mode");
+    }
+
+    assert_eq!(db.count("pg_namespace WHERE nspname = 'genie_access'"), 0);
+}
+
+#[test]
+fn statement_mode_is_refused() {
+    let db = Database::create();
+
+    PgBouncer::start(&db, "pool_mode = statement").is_refused_for("statement mode");
+}
