@@ -25,7 +25,7 @@ use crate::outbox::worker::Worker;
 
 /// For calls, shared out among the serving threads.
 const CONNECTIONS: usize = 16;
-/// Postgres is the limit before that many are, and each needs a few connections.
+/// Each thread needs a few connections, and Postgres is the bottleneck well before they are.
 const MOST_THREADS: usize = 4;
 /// For the outbox and for commands.
 const BACKGROUND_CONNECTIONS: usize = 3;
