@@ -33,9 +33,11 @@ impl<Q: Batched> Batcher<Q> {
         let (sender, mut calls) = mpsc::unbounded_channel();
         let db = db.clone();
         tokio::task::spawn_local(async move {
-            let mut batch = Vec::new();
-            while calls.recv_many(&mut batch, MOST_CALLS_IN_A_BATCH).await > 0 {
-                answer(&db, batch.drain(..)).await;
+            while let Some(first) = calls.recv().await {
+                // Lets the requests that have already arrived be read, and so join this batch.
+                tokio::task::yield_now().await;
+                let others = std::iter::from_fn(|| calls.try_recv().ok());
+                answer(&db, [first].into_iter().chain(others).take(MOST_CALLS_IN_A_BATCH)).await;
             }
         });
         Self(sender)

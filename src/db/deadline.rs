@@ -1,7 +1,6 @@
 //! How long a call may wait for the database, in all. It makes an outage or a stall a quick error.
 
 use std::cell::Cell;
-use std::pin::pin;
 use std::time::Duration;
 
 use anyhow::anyhow;
@@ -18,12 +17,16 @@ tokio::task_local! {
 }
 
 /// Abandons `work` at the deadline. Within another `enforce`, the outer deadline is the one.
-pub async fn enforce<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    let mut work = pin!(work);
+pub fn enforce<T>(work: impl Future<Output = Result<T>>) -> impl Future<Output = Result<T>> {
+    // Boxed, or each caller up the chain would carry and copy all of its state.
+    watch(Box::pin(work))
+}
+
+async fn watch<T>(mut work: impl Future<Output = Result<T>> + Unpin) -> Result<T> {
     if DEADLINE.try_with(|_| ()).is_ok() {
         return work.await;
     }
-    let watch = async {
+    let timed = async {
         loop {
             match timeout_at(DEADLINE.with(Cell::get), &mut work).await {
                 Ok(result) => return result,
@@ -32,7 +35,7 @@ pub async fn enforce<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
             }
         }
     };
-    DEADLINE.scope(Cell::new(Instant::now() + LIMIT), watch).await
+    DEADLINE.scope(Cell::new(Instant::now() + LIMIT), timed).await
 }
 
 /// Gives honest work on many rows the time that it needs, so that size alone never fails a call.

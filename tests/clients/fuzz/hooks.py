@@ -7,7 +7,7 @@ from pathlib import Path
 import schemathesis
 
 SAMPLES = json.loads(Path("samples.json").read_text())
-REFERENCES = {"id", "agentId", "userId", "requestId", "token", "pass"}
+REFERENCES = {"id", "agentId", "userId", "requestId", "url_name", "token", "pass", "code"}
 CREDENTIALS = {"authorization", "x-api-key", "x-user-id"}
 
 

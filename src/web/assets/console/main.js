@@ -1,8 +1,8 @@
 // The owner's console: decides from the address and the session what to show.
 
-import { isRefusal } from "../shared/api.js";
-import { showFailure, showLoading } from "../shared/card.js";
-import { browserStore } from "../shared/storage.js";
+import { isRefusal } from "../common/api.js";
+import { showFailure, showLoading } from "../common/card.js";
+import { browserStore } from "../common/storage.js";
 import { isOutOfDate, resume, sessionEvents, signedInProfile, signIn } from "./session.js";
 import { showRoute } from "./shell.js";
 import { showCodeButton, showSignIn } from "./sign-in.js";

@@ -1,7 +1,7 @@
 // Who is signed in, and calls in their name.
 
-import { call, isRefusal, newIdempotencyKey } from "../shared/api.js";
-import { browserStore, tabStore } from "../shared/storage.js";
+import { call, isRefusal, newIdempotencyKey } from "../common/api.js";
+import { browserStore, tabStore } from "../common/storage.js";
 
 /** @import { Profile } from "./types.js" */
 

@@ -1,8 +1,8 @@
 // The frame around every signed-in view, and the routes to those views.
 
-import { ROOT } from "../shared/api.js";
-import { fill, h } from "../shared/dom.js";
-import { icon } from "../shared/icons.js";
+import { ROOT } from "../common/api.js";
+import { fill, h } from "../common/dom.js";
+import { icon } from "../common/icons.js";
 import { signedInProfile, signOut } from "./session.js";
 import { avatar, iconButton, markCurrent } from "./ui/controls.js";
 import { closeDialogs } from "./ui/dialog.js";

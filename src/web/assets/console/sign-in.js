@@ -1,9 +1,9 @@
 // The console before anyone is signed in.
 
-import { call, isRefusal } from "../shared/api.js";
-import { showCard } from "../shared/card.js";
-import { h } from "../shared/dom.js";
-import { field, form, submitButton } from "../shared/forms.js";
+import { call, isRefusal } from "../common/api.js";
+import { showCard } from "../common/card.js";
+import { h } from "../common/dom.js";
+import { field, form, submitButton } from "../common/forms.js";
 import { signIn } from "./session.js";
 import { button } from "./ui/controls.js";
 

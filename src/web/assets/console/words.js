@@ -1,6 +1,6 @@
 // Numbers, names and times as the viewer reads them, in their own time zone.
 
-import { h } from "../shared/dom.js";
+import { h } from "../common/dom.js";
 
 /** @import { Profile } from "./types.js" */
 

@@ -1,6 +1,6 @@
 // Finding the Genie and getting in. Only `enter` can spend a use.
 
-import { call, isRefusal, newIdempotencyKey } from "../shared/api.js";
+import { call, isRefusal, newIdempotencyKey } from "../common/api.js";
 import { recall, remember } from "./memory.js";
 
 /** @typedef {{id: string, name: string, url_name: string, is_public: boolean}} Genie */

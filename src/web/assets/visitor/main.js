@@ -1,8 +1,8 @@
 // The visitor's page. Mail scanners run it too, so nothing is spent before a click.
 
-import { isRefusal } from "../shared/api.js";
-import { showCard, showFailure, showLoading } from "../shared/card.js";
-import { form, submitButton } from "../shared/forms.js";
+import { isRefusal } from "../common/api.js";
+import { showCard, showFailure, showLoading } from "../common/card.js";
+import { form, submitButton } from "../common/forms.js";
 import { enter, findDoor, withPass } from "./door.js";
 import { takeToken } from "./memory.js";
 import { showRequestForm } from "./request.js";

@@ -1,7 +1,7 @@
 // What the visitor's browser keeps. The tab's history entry holds the token, and stands in for
 // blocked storage: it is out of the address bar, yet survives a reload.
 
-import { browserStore } from "../shared/storage.js";
+import { browserStore } from "../common/storage.js";
 
 /**
  * Moves the link's token out of the address bar, and gives it.

@@ -1,9 +1,9 @@
 // What a visitor sees when they can't come in: why, and a way to ask.
 
-import { call } from "../shared/api.js";
-import { showCard } from "../shared/card.js";
-import { h } from "../shared/dom.js";
-import { field, form, submitButton } from "../shared/forms.js";
+import { call } from "../common/api.js";
+import { showCard } from "../common/card.js";
+import { h } from "../common/dom.js";
+import { field, form, submitButton } from "../common/forms.js";
 
 /** @import { Genie } from "./door.js" */
 

@@ -1,9 +1,9 @@
-import { h } from "../../shared/dom.js";
-import { icon } from "../../shared/icons.js";
+import { h } from "../../common/dom.js";
+import { icon } from "../../common/icons.js";
 import { toastFailure } from "./toast.js";
 
-/** @import { Child } from "../../shared/dom.js" */
-/** @import { IconName } from "../../shared/icons.js" */
+/** @import { Child } from "../../common/dom.js" */
+/** @import { IconName } from "../../common/icons.js" */
 
 const AVATAR_TINTS = 4;
 

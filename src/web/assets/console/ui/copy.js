@@ -1,5 +1,5 @@
-import { fill, h } from "../../shared/dom.js";
-import { icon } from "../../shared/icons.js";
+import { fill, h } from "../../common/dom.js";
+import { icon } from "../../common/icons.js";
 import { button } from "./controls.js";
 import { openDialog } from "./dialog.js";
 import { toast } from "./toast.js";

@@ -1,8 +1,8 @@
-import { h, newId } from "../../shared/dom.js";
-import { form, submitButton } from "../../shared/forms.js";
+import { h, newId } from "../../common/dom.js";
+import { form, submitButton } from "../../common/forms.js";
 import { button, iconButton } from "./controls.js";
 
-/** @import { Child } from "../../shared/dom.js" */
+/** @import { Child } from "../../common/dom.js" */
 
 /**
  * The browser keeps the focus inside it, and gives it back on closing.

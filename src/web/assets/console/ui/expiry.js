@@ -1,7 +1,7 @@
 // Choosing when access ends, in the viewer's time zone.
 
-import { h } from "../../shared/dom.js";
-import { field } from "../../shared/forms.js";
+import { h } from "../../common/dom.js";
+import { field } from "../../common/forms.js";
 import { count, DAY, hasPassed, MINUTE, TIME_ZONE } from "../words.js";
 
 const PRESET_DAYS = [1, 7, 30, 90];

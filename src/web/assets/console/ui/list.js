@@ -1,6 +1,6 @@
 // A list that draws one page at a time, however many rows there are.
 
-import { fill, h } from "../../shared/dom.js";
+import { fill, h } from "../../common/dom.js";
 import { PAGE_SIZE, pageOf } from "../listings.js";
 import { button } from "./controls.js";
 import { emptyState, errorState, loadingState } from "./states.js";

@@ -1,6 +1,6 @@
-import { h } from "../../shared/dom.js";
+import { h } from "../../common/dom.js";
 
-/** @import { Child } from "../../shared/dom.js" */
+/** @import { Child } from "../../common/dom.js" */
 
 /**
  * One row of a list.

@@ -1,12 +1,12 @@
 // What stands in for content that is loading, missing or out of reach.
 
-import { h } from "../../shared/dom.js";
-import { explain } from "../../shared/forms.js";
-import { icon } from "../../shared/icons.js";
+import { h } from "../../common/dom.js";
+import { explain } from "../../common/forms.js";
+import { icon } from "../../common/icons.js";
 import { button } from "./controls.js";
 
-/** @import { Child } from "../../shared/dom.js" */
-/** @import { IconName } from "../../shared/icons.js" */
+/** @import { Child } from "../../common/dom.js" */
+/** @import { IconName } from "../../common/icons.js" */
 /** @typedef {{symbol: IconName, title: string, lead: Child}} Explanation */
 
 export function loadingState() {

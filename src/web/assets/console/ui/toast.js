@@ -1,8 +1,8 @@
-import { fill, h } from "../../shared/dom.js";
-import { explain } from "../../shared/forms.js";
-import { icon } from "../../shared/icons.js";
+import { fill, h } from "../../common/dom.js";
+import { explain } from "../../common/forms.js";
+import { icon } from "../../common/icons.js";
 
-/** @import { Child } from "../../shared/dom.js" */
+/** @import { Child } from "../../common/dom.js" */
 
 export const toasts = h("div", { class: "toasts", role: "status" });
 

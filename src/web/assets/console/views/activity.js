@@ -1,6 +1,6 @@
 // What has happened to a Genie, and the mail and webhook calls that it caused.
 
-import { fill, h } from "../../shared/dom.js";
+import { fill, h } from "../../common/dom.js";
 import { listing } from "../listings.js";
 import { write } from "../session.js";
 import { badge, button, medallion, segments } from "../ui/controls.js";

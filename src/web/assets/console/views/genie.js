@@ -1,8 +1,8 @@
 // One Genie: its heading, and the tabs under it.
 
-import { ROOT } from "../../shared/api.js";
-import { fill, h } from "../../shared/dom.js";
-import { icon } from "../../shared/icons.js";
+import { ROOT } from "../../common/api.js";
+import { fill, h } from "../../common/dom.js";
+import { icon } from "../../common/icons.js";
 import { listing } from "../listings.js";
 import { markCurrent, pageHeader } from "../ui/controls.js";
 import { emptyState, errorState, loadingState } from "../ui/states.js";
@@ -13,7 +13,7 @@ import { peopleTab } from "./people.js";
 import { requestsTab } from "./requests.js";
 import { settingsTab } from "./settings.js";
 
-/** @import { IconName } from "../../shared/icons.js" */
+/** @import { IconName } from "../../common/icons.js" */
 /** @import { Genie } from "../types.js" */
 /** @typedef {(genie: Genie, refreshHeading: () => void) => Node} DrawTab */
 

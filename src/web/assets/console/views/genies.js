@@ -1,7 +1,7 @@
 // All of the owner's Genies.
 
-import { h } from "../../shared/dom.js";
-import { field } from "../../shared/forms.js";
+import { h } from "../../common/dom.js";
+import { field } from "../../common/forms.js";
 import { listing } from "../listings.js";
 import { signedInProfile, write } from "../session.js";
 import { avatar, badge, button, pageHeader } from "../ui/controls.js";

@@ -1,8 +1,8 @@
 // Inviting pasted addresses or a file of them, with a preview before anything is sent.
 
 import { decode, readAddresses } from "../../addresses/index.js";
-import { fill, h } from "../../shared/dom.js";
-import { explain, field } from "../../shared/forms.js";
+import { fill, h } from "../../common/dom.js";
+import { explain, field } from "../../common/forms.js";
 import { write } from "../session.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";

@@ -1,7 +1,7 @@
 // The signed-in profile's API keys.
 
-import { h } from "../../shared/dom.js";
-import { choice, field } from "../../shared/forms.js";
+import { h } from "../../common/dom.js";
+import { choice, field } from "../../common/forms.js";
 import { listing } from "../listings.js";
 import { write } from "../session.js";
 import { badge, button, iconButton, medallion, pageHeader } from "../ui/controls.js";

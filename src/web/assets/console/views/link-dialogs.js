@@ -1,6 +1,6 @@
-import { h } from "../../shared/dom.js";
-import { field } from "../../shared/forms.js";
-import { icon } from "../../shared/icons.js";
+import { h } from "../../common/dom.js";
+import { field } from "../../common/forms.js";
+import { icon } from "../../common/icons.js";
 import { ask, write } from "../session.js";
 import { copyBox } from "../ui/copy.js";
 import { formDialog, openDialog } from "../ui/dialog.js";

@@ -1,6 +1,6 @@
 // The links that anyone may be given. Personal ones are under People.
 
-import { h } from "../../shared/dom.js";
+import { h } from "../../common/dom.js";
 import { listing } from "../listings.js";
 import { badge, button, iconButton, medallion } from "../ui/controls.js";
 import { copyLink } from "../ui/copy.js";

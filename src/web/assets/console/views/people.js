@@ -1,6 +1,6 @@
 // Everyone with access of their own, with an account or without.
 
-import { h } from "../../shared/dom.js";
+import { h } from "../../common/dom.js";
 import { listing } from "../listings.js";
 import { write } from "../session.js";
 import { avatar, badge, button, iconButton } from "../ui/controls.js";

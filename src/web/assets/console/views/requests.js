@@ -1,6 +1,6 @@
 // People who have asked for access.
 
-import { fill, h } from "../../shared/dom.js";
+import { fill, h } from "../../common/dom.js";
 import { listing } from "../listings.js";
 import { write } from "../session.js";
 import { avatar, button, segments } from "../ui/controls.js";

@@ -3,7 +3,7 @@
 import { signedInProfile } from "../session.js";
 import { count, dateAndTime } from "../words.js";
 
-/** @import { IconName } from "../../shared/icons.js" */
+/** @import { IconName } from "../../common/icons.js" */
 /** @import { GenieEvent } from "../types.js" */
 /** @typedef {(facts: {actor: string, before: any, after: any}) => string} Sentence */
 

@@ -1,5 +1,5 @@
-import { h } from "../../shared/dom.js";
-import { choice, field, form, submitButton } from "../../shared/forms.js";
+import { h } from "../../common/dom.js";
+import { choice, field, form, submitButton } from "../../common/forms.js";
 import { write } from "../session.js";
 import { button } from "../ui/controls.js";
 import { copyBox } from "../ui/copy.js";
@@ -8,7 +8,7 @@ import { toast } from "../ui/toast.js";
 import { addressField } from "./genies.js";
 import { webhookList } from "./webhooks.js";
 
-/** @import { Child } from "../../shared/dom.js" */
+/** @import { Child } from "../../common/dom.js" */
 /** @import { Genie } from "../types.js" */
 
 /**

@@ -1,5 +1,5 @@
-import { h } from "../../shared/dom.js";
-import { choice, field } from "../../shared/forms.js";
+import { h } from "../../common/dom.js";
+import { choice, field } from "../../common/forms.js";
 import { listing } from "../listings.js";
 import { write } from "../session.js";
 import { badge, button, iconButton, medallion } from "../ui/controls.js";
