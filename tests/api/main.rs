@@ -33,6 +33,7 @@ mod parameters;
 mod personal_grants;
 mod pruning;
 mod readme;
+mod released;
 mod requests;
 mod resend;
 mod secrets;

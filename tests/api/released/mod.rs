@@ -1,0 +1,10 @@
+//! Data that a release wrote, served by the current binary. `README.md` says how it was recorded.
+
+mod answers;
+mod contents;
+mod outbox;
+mod recording;
+mod renewing;
+mod revoking;
+mod upgraded;
+mod using;

@@ -1,0 +1,68 @@
+//! What was queued goes out as it would have, and what failed can be sent again.
+
+use super::recording::departures;
+use super::upgraded::Upgraded;
+use crate::support::*;
+
+const DUE: &str = "UPDATE deliveries SET next_attempt_at = now() WHERE state = 'pending'";
+
+/// The mail repeats the recorded attempt, and its link works.
+#[track_caller]
+fn assert_mailed(old: &Upgraded, name: &str) {
+    let mail = eventually("the mail", || {
+        old.outside.received().into_iter().find(|call| call.path == "/emails")
+    });
+    let sent = json!({"id": mail.headers["idempotency-key"], "body": mail.json()});
+    assert_eq!(departures("mail", old.named("attempts", name), &sent), [""; 0]);
+    let letter = text(&sent["body"]["text"]);
+    let token = letter.split_once("#token=").unwrap().1.lines().next().unwrap();
+    assert_eq!(old.via(&old.visitor().redeem(token).ok()["pass"]), "grant");
+}
+
+/// The webhook's call repeats the recorded attempt, and is signed with the recorded secret.
+#[track_caller]
+fn assert_called(old: &Upgraded, name: &str) {
+    let call = eventually("the webhook's call", || {
+        old.outside.received().into_iter().find(|call| call.path == format!("/{name}"))
+    });
+    let sent = json!({"id": call.headers["webhook-id"], "body": call.json()});
+    assert_eq!(departures("call", old.named("attempts", name), &sent), [""; 0]);
+    let headers = reqwest::header::HeaderMap::try_from(&call.headers).unwrap();
+    let secret = text(&old.named("webhooks", name)["secret"]);
+    standardwebhooks::Webhook::new(&secret)
+        .unwrap()
+        .verify(call.body.as_bytes(), &headers)
+        .unwrap();
+}
+
+fn deliveries(old: &Upgraded, state: &str) -> Vec<Value> {
+    rows(&old.manage("list-deliveries", json!({"state": state}))["deliveries"])
+}
+
+#[test]
+fn pending_deliveries_go_out() {
+    let old = Upgraded::start_after(DUE);
+    assert_called(&old, "busy");
+    assert_mailed(&old, "queued");
+    eventually("the queue to empty", || deliveries(&old, "pending").is_empty().then_some(()));
+}
+
+#[test]
+fn failed_deliveries_can_be_retried() {
+    let old = Upgraded::start();
+    for delivery in deliveries(&old, "failed") {
+        old.owner().call("retry-delivery", json!({"id": delivery["id"]})).ok();
+    }
+    assert_called(&old, "gone");
+    assert_mailed(&old, "bounced");
+}
+
+#[test]
+fn a_cap_on_mail_stays_spent() {
+    let old = Upgraded::start();
+    for email in ["guest@example.com", "member@example.com"] {
+        old.visitor().call("request-sign-in", json!({"email": email})).ok();
+    }
+    // Mail leaves in order, so one to the first address would be here before this.
+    assert_eq!(old.outside.wait_for(1)[0].json()["to"], json!(["member@example.com"]));
+}

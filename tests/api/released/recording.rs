@@ -1,0 +1,85 @@
+//! The files of one format version.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::support::*;
+
+pub struct Recording {
+    folder: PathBuf,
+    pub secrets: Value,
+}
+
+impl Recording {
+    pub fn v1() -> Self {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/api/released/v1");
+        let secrets = fs::read_to_string(folder.join("secrets.json")).unwrap();
+        Self { folder, secrets: serde_json::from_str(&secrets).unwrap() }
+    }
+
+    pub fn path(&self, file: &str) -> PathBuf {
+        self.folder.join(file)
+    }
+
+    pub fn read(&self, file: &str) -> String {
+        fs::read_to_string(self.path(file)).unwrap()
+    }
+
+    /// A new database that holds the dump, not yet migrated.
+    pub fn load(&self) -> Database {
+        let db = Database::create();
+        db.sql(&self.read("dump.sql"));
+        db
+    }
+
+    /// The entries of one group of `secrets.json`.
+    pub fn pairs(&self, group: &str) -> impl Iterator<Item = (&str, &str)> {
+        pairs(&self.secrets[group])
+    }
+
+    #[track_caller]
+    pub fn caller(&self, name: &str, server: &Server) -> Client {
+        let mut client = Client::new(&server.url);
+        for (header, value) in pairs(&self.secrets["callers"][name]) {
+            let known = ["authorization", "x-user-id"].into_iter().find(|known| *known == header);
+            client = client.header(known.unwrap(), value);
+        }
+        client
+    }
+}
+
+#[track_caller]
+fn pairs(object: &Value) -> impl Iterator<Item = (&str, &str)> {
+    let entries = object.as_object().expect("a name that was recorded");
+    entries.iter().map(|(name, value)| (name.as_str(), value.as_str().unwrap()))
+}
+
+/// Where `actual` departs from `recorded`. It may add fields to an object, and nothing else.
+pub fn departures(at: &str, recorded: &Value, actual: &Value) -> Vec<String> {
+    match (recorded, actual) {
+        (Value::Object(recorded), Value::Object(actual)) => recorded
+            .iter()
+            .flat_map(|(name, value)| match actual.get(name) {
+                Some(found) => departures(&format!("{at}.{name}"), value, found),
+                None => vec![format!("{at}.{name} is missing")],
+            })
+            .collect(),
+        (Value::Array(recorded), Value::Array(actual)) if recorded.len() != actual.len() => {
+            vec![format!("{at} had {} items, and has {}", recorded.len(), actual.len())]
+        }
+        (Value::Array(recorded), Value::Array(actual)) => (recorded.iter().zip(actual).enumerate())
+            .flat_map(|(index, (value, found))| departures(&format!("{at}[{index}]"), value, found))
+            .collect(),
+        _ if recorded == actual => Vec::new(),
+        _ => vec![format!("{at} was {recorded}, and is {actual}")],
+    }
+}
+
+#[test]
+fn only_an_added_field_is_no_departure() {
+    let count = |actual| departures("", &json!({"rows": [{"a": null}]}), &actual).len();
+    assert_eq!(count(json!({"rows": [{"a": null, "b": 1}], "c": 2})), 0);
+    for rows in [json!([{}]), json!([{"a": 1}]), json!([]), json!([{"a": null}, {}]), json!(null)] {
+        assert_eq!(count(json!({"rows": rows})), 1, "{rows}");
+    }
+}
