@@ -36,7 +36,7 @@ need_rust() {
   has cc || install_package build-essential gcc
 }
 
-# Prints the folder of Postgres's programs. It looks in the same places as src/db/private/installation.rs.
+# Prints the folder of Postgres's programs. It looks in the same places as src/private_db/installation.rs.
 postgres_programs() {
   local folder
   for folder in /usr/lib/postgresql/*/bin /usr/pgsql-*/bin \

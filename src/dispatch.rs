@@ -1,32 +1,32 @@
-//! Every action: its parameters, whom it is open to, the function that performs it, and the errors
-//! of its own. A `read` gets the pool; a `write` runs in one transaction.
+//! Every action: its parameters, whom it is open to, how it is run, its function, and the errors of
+//! its own. `run.rs` has the three ways to run one.
 
 pub mod catalogue;
-pub mod reply;
 
-mod idempotency;
 mod run;
 mod table;
 
-use crate::access::Context;
-use crate::actions::shapes::{ByRowId, ByUuid, ListByGenie, ListOwn, NoParameters};
+use crate::actions::reply::Reply;
+use crate::actions::shapes::{ByRowId, ByUuid, ListByGenie, NoParameters};
 use crate::actions::{
     accounts, activity, admissions, agent_users, genies, grants, requests, signing_in,
 };
+use crate::auth::Identified;
 use crate::domain::caller::Audience;
 use crate::domain::error::{Code, Result};
-use reply::Reply;
+use crate::domain::paging::Paging;
+use crate::services::Services;
 
 table::actions! {
     /// Lists the people who have direct access to a Genie, lapsed ones included.
     All(ListByGenie) for Profiles
-        => read agent_users::all, [AgentNotFound];
+        => call agent_users::all, [AgentNotFound];
     /// Lists a Genie's links. An expired one has no `token` or `url`.
     List(grants::List) for Profiles
-        => read grants::list, [AgentNotFound];
+        => call grants::list, [AgentNotFound];
     /// Lists the same people as `all`, under the key `access`.
     ListTeamAccess(ListByGenie) for Profiles
-        => read agent_users::list_team_access, [AgentNotFound];
+        => call agent_users::list_team_access, [AgentNotFound];
     /// Makes a link.
     Create(grants::Create) for Profiles
         => write grants::create, [AgentNotFound];
@@ -44,33 +44,33 @@ table::actions! {
         => write agent_users::delete_user, [AgentNotFound];
     /// Lists the requests for access to a Genie.
     Requests(requests::ListRequests) for Profiles
-        => read requests::requests, [AgentNotFound];
+        => call requests::requests, [AgentNotFound];
     /// Approves a request, which mails a personal link, or denies it, which mails nobody.
     Resolve(requests::Resolve) for Profiles
         => write requests::resolve, [];
 
     /// Lets a visitor in by a link, and gives them a pass. Coming back spends no use.
     Redeem(admissions::Redeem) for Anyone
-        => write admissions::redeem, [GeniePrivate, AgentNotFound];
+        => call admissions::redeem, [GeniePrivate, AgentNotFound];
     /// Says whether a profile, or the holder of a pass, may use a Genie now.
     Check(admissions::Check) for Checkers
-        => read admissions::check, [AgentNotFound];
+        => verdict admissions::check, [AgentNotFound];
     /// Makes up to 100 checks with one query.
     CheckMany(admissions::CheckMany) for Checkers
-        => read admissions::check_many, [];
+        => verdict admissions::check_many, [];
     /// Draws a link as a QR code.
     GetQrCode(ByRowId) for Profiles
-        => read grants::get_qr_code, [];
+        => call grants::get_qr_code, [];
     /// Lists who came in by a link.
     ListAdmissions(admissions::ListAdmissions) for Profiles
-        => read admissions::list_admissions, [];
+        => call admissions::list_admissions, [];
     /// Puts out one visitor who came in by a link. Their use stays spent.
     DeleteAdmission(ByRowId) for Profiles
         => write admissions::delete_admission, [];
 
     /// Asks the owner of a private Genie for access. The answer is the same whoever asks.
     RequestAccess(requests::RequestAccess) for Anyone
-        => write requests::request_access, [AgentNotFound];
+        => call requests::request_access, [AgentNotFound];
     /// Gives addresses access as if they had asked and been approved.
     Invite(requests::Invite) for Profiles
         => write requests::invite, [AgentNotFound];
@@ -80,39 +80,39 @@ table::actions! {
 
     /// Looks a Genie up. It spends nothing.
     GetGenie(genies::GetGenie) for Anyone
-        => read genies::get_genie, [AgentNotFound];
+        => call genies::get_genie, [AgentNotFound];
     /// Makes or changes a Genie.
     SaveGenie(genies::SaveGenie) for ProfilesAndService
         => write genies::save_genie, [AgentNotFound];
     /// Lists the caller's Genies; under `adminMode`, everyone's.
-    ListGenies(ListOwn) for Profiles
-        => read genies::list_genies, [];
+    ListGenies(Paging) for Profiles
+        => call genies::list_genies, [];
     /// Deletes a Genie with all that belongs to it.
     DeleteGenie(genies::DeleteGenie) for Profiles
         => write genies::delete_genie, [AgentNotFound];
 
-    /// Lists the changes to a Genie's access: who made them, and the values before and after.
+    /// Lists who changed a Genie's access, with the values before and after, 100 at a time by default.
     Events(ListByGenie) for Profiles
-        => read activity::events, [AgentNotFound];
+        => call activity::events, [AgentNotFound];
     /// Has a Genie's events posted to a URL, signed to the Standard Webhooks specification.
     CreateWebhook(activity::CreateWebhook) for Profiles
         => write activity::create_webhook, [AgentNotFound];
     /// Lists a Genie's webhooks.
     ListWebhooks(ListByGenie) for Profiles
-        => read activity::list_webhooks, [AgentNotFound];
+        => call activity::list_webhooks, [AgentNotFound];
     /// Deletes a webhook with its deliveries.
     DeleteWebhook(ByUuid) for Profiles
         => write activity::delete_webhook, [];
-    /// Lists a Genie's mail and webhook calls, each with its state and last error.
+    /// Lists a Genie's mail and webhook calls with their states and errors, 100 at a time by default.
     ListDeliveries(activity::ListDeliveries) for Profiles
-        => read activity::list_deliveries, [AgentNotFound];
+        => call activity::list_deliveries, [AgentNotFound];
     /// Tries a failed or waiting delivery again now.
     RetryDelivery(ByRowId) for Profiles
         => write activity::retry_delivery, [];
 
     /// Shows the caller's profile.
     Me(NoParameters) for Profiles
-        => read accounts::me, [];
+        => call accounts::me, [];
     /// Makes or changes a profile.
     SaveProfile(accounts::SaveProfile) for Service
         => write accounts::save_profile, [];
@@ -123,8 +123,8 @@ table::actions! {
     CreateKey(accounts::CreateKey) for Profiles
         => write accounts::create_key, [];
     /// Lists the caller's API keys.
-    ListKeys(ListOwn) for Profiles
-        => read accounts::list_keys, [];
+    ListKeys(Paging) for Profiles
+        => call accounts::list_keys, [];
     /// Revokes one of the caller's API keys.
     DeleteKey(ByUuid) for Profiles
         => write accounts::delete_key, [];

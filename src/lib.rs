@@ -2,7 +2,6 @@
 //!
 //! `dispatch` lists every action, and is the place to start reading.
 
-mod access;
 mod actions;
 mod app;
 mod auth;
@@ -12,7 +11,14 @@ mod db;
 mod dispatch;
 mod domain;
 mod http;
+mod letters;
 mod outbox;
+mod private_db;
+mod records;
+mod rules;
+mod services;
+mod store;
+mod sweeper;
 mod web;
 
 pub use cli::run;

@@ -1,4 +1,7 @@
 //! A folder for each feature and a file for each action. No feature imports another.
+//!
+//! A write locks what it is about, loads what the rules need, lets them decide, and hands the result
+//! to its transaction. Each `try_join!` is one round trip, and the commit is another.
 
 pub mod accounts;
 pub mod activity;
@@ -6,23 +9,36 @@ pub mod admissions;
 pub mod agent_users;
 pub mod genies;
 pub mod grants;
+pub mod reply;
 pub mod requests;
 pub mod shapes;
 pub mod signing_in;
 
+mod context;
+mod idempotency;
+
+pub use context::Context;
+pub use idempotency::IdempotencyKey;
+
 /// What an action's file nearly always needs.
 mod prelude {
+    pub use futures_util::try_join;
     pub use schemars::JsonSchema;
     pub use serde::{Deserialize, Serialize};
     pub use uuid::Uuid;
 
+    pub use super::Context;
     pub use super::shapes::*;
-    pub use crate::access::ledger::{Ledger, Scope};
-    pub use crate::access::ownership::{Thing, own};
-    pub use crate::access::{Context, Tx};
-    pub use crate::db::prelude::*;
+    pub use crate::domain::email::Email;
     pub use crate::domain::error::{Error, Result};
     pub use crate::domain::ids::{GenieId, RowId};
+    pub use crate::domain::paging::{More, Paging};
     pub use crate::domain::time::Timestamp;
-    pub use crate::outbox::events::{Event, EventType};
+    pub use crate::records::*;
+    pub use crate::rules::changes::Changes;
+    pub use crate::store::listing::Page;
+    pub use crate::store::ownership::{self, Target};
+    pub use crate::store::rosters::{self, People};
+    pub use crate::store::{Tx, clock, profiles};
+    pub(crate) use crate::{rules, store};
 }

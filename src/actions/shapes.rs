@@ -5,37 +5,14 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::domain::ids::{GenieId, RowId};
-use crate::domain::numbers::PageSize;
-use crate::domain::paging::{Cursor, Window};
+use crate::domain::paging::Paging;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListByGenie {
     /// The Genie.
     pub id: GenieId,
-    /// Rows on a page.
-    limit: Option<PageSize>,
-    /// The `nextCursor` of the page before.
-    cursor: Option<Cursor>,
-}
-
-impl ListByGenie {
-    pub fn window(&self) -> Window {
-        Window::new(self.limit, self.cursor)
-    }
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-pub struct ListOwn {
-    /// Rows on a page.
-    limit: Option<PageSize>,
-    /// The `nextCursor` of the page before.
-    cursor: Option<Cursor>,
-}
-
-impl ListOwn {
-    pub fn window(&self) -> Window {
-        Window::new(self.limit, self.cursor)
-    }
+    #[serde(flatten)]
+    pub paging: Paging,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]

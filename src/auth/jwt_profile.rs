@@ -1,84 +1,78 @@
 //! A token's first use makes its profile, and later uses keep it current.
 
-use diesel::sql_types::{Bool, Text};
+use futures_util::try_join;
 
+use super::Identified;
 use super::jwt::{Identity, invalid};
-use crate::access::{Context, Services, Tx, locks, people, personal};
-use crate::db::prelude::*;
-use crate::domain::caller::{Actor, Caller, Credential};
+use crate::db::{Conn, Line};
+use crate::domain::caller::{Caller, Credential};
 use crate::domain::error::Result;
-use crate::domain::names::{Role, WebUrl};
-use crate::domain::text::ShortText;
+use crate::records::Profile;
+use crate::services::Services;
+use crate::store::credentials::{FoundProfile, NamedProfile};
+use crate::store::{Tx, profiles};
 
-#[derive(Queryable)]
-struct Stored {
-    role: Role,
-    deleted: bool,
-    /// Whether the token has news: a name, a picture, or an address that nobody has.
-    outdated: bool,
-}
-
-pub async fn identify(services: &Services, identity: &Identity) -> Result<Caller> {
-    let mut stored = services.db.with(async |conn| compare(conn, identity).await).await?;
-    if stored.as_ref().is_none_or(|stored| stored.outdated) {
-        let context = Context { services, caller: &Caller::Service };
-        stored = context.transaction(async |tx| save(tx, identity).await).await?;
+pub async fn identify(services: &Services, identity: &Identity) -> Result<Identified> {
+    let named = NamedProfile { id: identity.id, email: identity.email.clone() };
+    let current = services.reads.ask(named).await?.filter(|found| !is_outdated(found, identity));
+    let has_written = current.is_none();
+    let profile = match current {
+        Some(found) => found.profile,
+        None => {
+            let save =
+                async |conn: &Conn| save(Tx::new(conn, &services.keyring, None), identity).await;
+            services.db.run(Line::of(identity.id), save).await?
+        }
+    };
+    if profile.erased_at.is_some() {
+        return Err(invalid("belongs to a profile that has been deleted"));
     }
-    match stored {
-        Some(Stored { role, deleted: false, .. }) => Ok(Caller::Profile(Actor {
-            id: identity.id,
-            role,
-            credential: Credential::Jwt,
-            admin_mode: false,
-        })),
-        _ => Err(invalid("belongs to a profile that has been deleted")),
+    Ok(Identified {
+        caller: Caller::profile(profile.id, profile.role, Credential::Jwt),
+        has_written,
+    })
+}
+
+fn is_outdated(
+    FoundProfile { profile, is_address_free }: &FoundProfile,
+    identity: &Identity,
+) -> bool {
+    may_change(profile, identity)
+        && (*is_address_free || with_claims(profile, identity) != *profile)
+}
+
+fn may_change(profile: &Profile, identity: &Identity) -> bool {
+    let times = identity.issued_at.zip(profile.claims_issued_at);
+    profile.erased_at.is_none() && times.is_none_or(|(token, stored)| token >= stored)
+}
+
+fn with_claims(profile: &Profile, identity: &Identity) -> Profile {
+    let mut profile = profile.clone();
+    if let Some(name) = &identity.full_name {
+        profile.full_name = Some(name.to_string());
     }
+    if let Some(url) = &identity.avatar_url {
+        profile.avatar_url = Some(url.to_string());
+    }
+    profile
 }
 
-async fn compare(conn: &mut Conn, identity: &Identity) -> Result<Option<Stored>> {
-    let compare = sql("
-        SELECT role, deleted_at IS NOT NULL,
-               deleted_at IS NULL AND coalesce($5 >= claims_issued_at, true) AND (
-                   coalesce($2, full_name) IS DISTINCT FROM full_name
-                   OR coalesce($3, avatar_url) IS DISTINCT FROM avatar_url
-                   OR ($4 IS NOT NULL AND NOT EXISTS (SELECT FROM profiles WHERE email = $4)))
-        FROM profiles WHERE id = $1")
-    .bind(identity.id)
-    .bind(identity.full_name.as_ref().map(ShortText::as_str))
-    .bind(identity.avatar_url.as_ref().map(WebUrl::as_str))
-    .bind(identity.email.as_ref())
-    .bind(identity.issued_at);
-    Ok(compare.returning::<(Text, Bool, Bool)>().get_result(conn).await.optional()?)
-}
-
-async fn save(tx: &mut Tx<'_>, identity: &Identity) -> Result<Option<Stored>> {
-    locks::change_addresses(tx.conn).await?;
+async fn save(mut tx: Tx<'_>, identity: &Identity) -> Result<Profile> {
     // A role never comes from a token.
-    let new = (profiles::id.eq(identity.id), profiles::role.eq("consumer"));
-    diesel::insert_into(profiles::table)
-        .values(new)
-        .on_conflict_do_nothing()
-        .execute(tx.conn)
-        .await?;
-    let stored = compare(tx.conn, identity).await?;
-    if !stored.as_ref().is_some_and(|stored| stored.outdated) {
-        return Ok(stored);
+    let ((), (before, _)) =
+        try_join!(tx.conn.begin(), profiles::lock_or_make(tx.conn, identity.id, "consumer"))?;
+    if may_change(&before, identity) {
+        let mut after = with_claims(&before, identity);
+        if let Some(email) =
+            identity.email.as_ref().filter(|&email| Some(email) != before.email.as_ref())
+        {
+            profiles::take_address(&mut tx, &mut after, email).await?;
+        }
+        if after != before {
+            after.claims_issued_at = identity.issued_at.or(before.claims_issued_at);
+            profiles::save(&mut tx, &after)?;
+        }
     }
-
-    sql("UPDATE profiles
-         SET full_name = coalesce($2, full_name), avatar_url = coalesce($3, avatar_url),
-             claims_issued_at = coalesce($4, claims_issued_at)
-         WHERE id = $1")
-    .bind(identity.id)
-    .bind(identity.full_name.as_ref().map(ShortText::as_str))
-    .bind(identity.avatar_url.as_ref().map(WebUrl::as_str))
-    .bind(identity.issued_at)
-    .execute(tx.conn)
-    .await?;
-    if let Some(email) = &identity.email
-        && people::holder_of(tx.conn, email).await?.is_none()
-    {
-        personal::readdress(tx, identity.id, email).await?;
-    }
-    Ok(stored)
+    tx.commit().await?;
+    Ok(before)
 }

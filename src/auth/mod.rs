@@ -7,11 +7,11 @@ mod jwt_profile;
 pub mod service_key;
 mod session;
 
-use crate::access::Services;
 use crate::config::Config;
 use crate::domain::caller::Caller;
 use crate::domain::error::Result;
 use crate::domain::secret::{API_KEY_PREFIX, SESSION_PREFIX};
+use crate::services::Services;
 use service_key::ServiceKey;
 
 /// What a request presents.
@@ -22,6 +22,18 @@ pub struct Presented<'a> {
     /// Means something only beside the service key.
     pub user_id: Option<&'a str>,
     pub admin_mode: bool,
+}
+
+pub struct Identified {
+    pub caller: Caller,
+    /// Whether identifying them changed their profile, and so perhaps their access.
+    pub has_written: bool,
+}
+
+impl From<Caller> for Identified {
+    fn from(caller: Caller) -> Self {
+        Self { caller, has_written: false }
+    }
 }
 
 pub struct Authenticator {
@@ -37,19 +49,23 @@ impl Authenticator {
         })
     }
 
-    pub async fn identify(&self, services: &Services, presented: &Presented<'_>) -> Result<Caller> {
-        let mut caller = match (presented.api_key, presented.bearer) {
+    pub async fn identify(
+        &self,
+        services: &Services,
+        presented: &Presented<'_>,
+    ) -> Result<Identified> {
+        let mut identified = match (presented.api_key, presented.bearer) {
             // This header comes first, because clients such as supabase-js always send a bearer.
-            (Some(key), _) => api_key::identify(services, key).await?,
+            (Some(key), _) => api_key::identify(services, key).await?.into(),
             (None, Some(bearer)) => {
                 self.identify_bearer(services, bearer, presented.user_id).await?
             }
-            (None, None) => Caller::Visitor,
+            (None, None) => Caller::Visitor.into(),
         };
-        if let Caller::Profile(actor) = &mut caller {
+        if let Caller::Profile(actor) = &mut identified.caller {
             actor.admin_mode = presented.admin_mode;
         }
-        Ok(caller)
+        Ok(identified)
     }
 
     async fn identify_bearer(
@@ -57,16 +73,16 @@ impl Authenticator {
         services: &Services,
         bearer: &str,
         user_id: Option<&str>,
-    ) -> Result<Caller> {
+    ) -> Result<Identified> {
         if self.service_key.as_ref().is_some_and(|key| key.is(bearer)) {
-            service_key::identify(services, user_id).await
+            service_key::identify(services, user_id).await.map(Into::into)
         } else if bearer.starts_with(API_KEY_PREFIX) {
-            api_key::identify(services, bearer).await
+            api_key::identify(services, bearer).await.map(Into::into)
         } else if bearer.starts_with(SESSION_PREFIX) {
-            session::identify(services, bearer).await
+            session::identify(services, bearer).await.map(Into::into)
         } else if bearer.starts_with("sb_publishable_") || jwt::claims_anon(bearer) {
             // What a signed-out supabase-js sends.
-            Ok(Caller::Visitor)
+            Ok(Caller::Visitor.into())
         } else {
             jwt_profile::identify(services, &self.jwt.verify(bearer).await?).await
         }

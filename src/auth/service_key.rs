@@ -1,9 +1,10 @@
 //! The service key is the host application or, with `x-user-id`, exactly that profile.
 
-use crate::access::{Services, people};
-use crate::domain::caller::{Actor, Caller, Credential};
+use crate::domain::caller::{Caller, Credential};
 use crate::domain::error::{Error, Result};
 use crate::domain::secret::Digest;
+use crate::services::Services;
+use crate::store::credentials::NamedProfile;
 
 pub struct ServiceKey(Digest);
 
@@ -25,7 +26,8 @@ pub async fn identify(services: &Services, user_id: Option<&str>) -> Result<Call
     let id = user_id
         .parse()
         .map_err(|_| Error::invalid("The `x-user-id` header must be a profile's UUID."))?;
-    let profile = services.db.with(async |conn| people::find(conn, id).await).await?;
-    let role = profile.ok_or_else(|| Error::not_found("profile", "x-user-id"))?.role;
-    Ok(Caller::Profile(Actor { id, role, credential: Credential::Delegated, admin_mode: false }))
+    let found = services.reads.ask(NamedProfile { id, email: None }).await?;
+    let profile = found.map(|found| found.profile).filter(|profile| profile.erased_at.is_none());
+    let role = profile.ok_or_else(|| Error::no_profile("x-user-id"))?.role;
+    Ok(Caller::profile(id, role, Credential::Delegated))
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use crate::config::Config;
-use crate::db::private::{backup, key_file};
+use crate::private_db::{backup, key_file};
 
 pub fn save(config: &Config, file: &Path) -> Result<()> {
     ensure_private(config)?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use crate::config::{Config, parse_secret_key, parse_service_key};
-use crate::db::private::{PrivateDatabase, Purpose, key_file};
+use crate::private_db::{PrivateDatabase, Purpose, key_file};
 
 /// Returns the private database, if one is needed. It stays up until dropped.
 pub fn provide(config: &mut Config, purpose: Purpose) -> Result<Option<PrivateDatabase>> {

@@ -8,10 +8,10 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::{database, serve};
+use super::database;
 use crate::app::App;
 use crate::config::Config;
-use crate::db::private::Purpose;
+use crate::private_db::Purpose;
 
 #[derive(Args)]
 pub struct NewOwner {
@@ -33,7 +33,6 @@ pub async fn add(mut config: Config, owner: NewOwner) -> Result<()> {
          or they will be someone else when they sign in"
     );
     let _private_database = database::provide(&mut config, Purpose::Command)?;
-    config.public_url.get_or_insert_with(|| serve::local_url(config.bind));
     let app = App::open(&config).await?;
     let id = ensure_profile(&app, &owner).await?;
     let key = create_key(&app, id, "owner add").await?;

@@ -7,12 +7,12 @@ use anyhow::Result;
 use super::database;
 use crate::app::App;
 use crate::config::{Config, parse_secret_key};
-use crate::db::private::{self, Purpose, key_file};
 use crate::domain::secret::random_hex;
+use crate::private_db::{self, Purpose, key_file};
 
 pub async fn run(config: Config) -> Result<()> {
     if config.database_url.is_none() {
-        private::require_database(&config.data_dir)?;
+        private_db::require_database(&config.data_dir)?;
     }
     let (count, outcome) = if config.database_url.is_none() && config.secret_key.is_none() {
         (replace_generated_key(config).await?, "secret.key holds a new key")

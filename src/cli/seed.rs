@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use super::owner::{self, NewOwner};
 use crate::app::App;
-use crate::db::private::key_file;
+use crate::private_db::key_file;
 
 /// Returns the file that holds the first owner's key, where there is one.
 pub async fn ensure(app: &App, data_dir: &Path) -> Result<Option<PathBuf>> {

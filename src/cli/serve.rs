@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, IsTerminal};
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
+use std::net::TcpListener;
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -11,9 +11,9 @@ use tracing::info;
 
 use super::{banner, database, seed};
 use crate::app::App;
-use crate::config::Config;
-use crate::db::private::Purpose;
+use crate::config::{Config, local_url};
 use crate::domain::secret::Secret;
+use crate::private_db::Purpose;
 
 pub async fn run(mut config: Config) -> Result<()> {
     let private_database = database::provide(&mut config, Purpose::Serve)?;
@@ -54,15 +54,4 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 /// None if the first owner's key has been deleted since.
 async fn signed_in_link(app: &App, owner_key: &Path) -> Option<Secret> {
     app.signed_in_link(fs::read_to_string(owner_key).ok()?.trim()).await.ok()
-}
-
-/// A wildcard address can be listened on, but not visited.
-pub fn local_url(mut address: SocketAddr) -> String {
-    if address.ip().is_unspecified() {
-        address.set_ip(match address {
-            SocketAddr::V4(_) => Ipv4Addr::LOCALHOST.into(),
-            SocketAddr::V6(_) => Ipv6Addr::LOCALHOST.into(),
-        });
-    }
-    format!("http://{address}")
 }

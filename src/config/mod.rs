@@ -5,7 +5,7 @@ mod mail;
 mod parse;
 mod variables;
 
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -21,6 +21,7 @@ use variables::Variables;
 #[derive(Clone)]
 pub struct Config {
     pub database_url: Option<String>,
+    pub database_connections: Option<usize>,
     pub data_dir: PathBuf,
     pub bind: SocketAddr,
     /// Has no trailing slash.
@@ -68,6 +69,8 @@ impl Config {
                 .optional("GENIE_EMAIL_SIGN_IN", parse::flag)?
                 .unwrap_or(database_url.is_none()),
             database_url,
+            database_connections: vars
+                .optional("GENIE_DATABASE_CONNECTIONS", parse::connections)?,
             data_dir: vars.or("GENIE_DATA_DIR", ".genie", parse::folder)?,
             bind: vars.or("GENIE_BIND", "127.0.0.1:8080", parse::socket_address)?,
             public_url: vars.optional("GENIE_PUBLIC_URL", parse::base_url)?,
@@ -98,4 +101,15 @@ impl Config {
             log_filter: vars.or("RUST_LOG", "info", parse::log_filter)?,
         })
     }
+}
+
+/// A wildcard address can be listened on, but not visited.
+pub fn local_url(mut address: SocketAddr) -> String {
+    if address.ip().is_unspecified() {
+        address.set_ip(match address {
+            SocketAddr::V4(_) => Ipv4Addr::LOCALHOST.into(),
+            SocketAddr::V6(_) => Ipv6Addr::LOCALHOST.into(),
+        });
+    }
+    format!("http://{address}")
 }

@@ -26,6 +26,11 @@ pub fn count(text: &str) -> Result<u32> {
     text.parse().ok().context("it must be a whole number, such as 600")
 }
 
+pub fn connections(text: &str) -> Result<usize> {
+    let count = text.parse::<u16>().ok().filter(|&count| count > 0).map(usize::from);
+    count.context("it must be a whole number from 1 up, such as 10")
+}
+
 pub fn network(text: &str) -> Result<IpNet> {
     let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
     network.ok().context("each item must be an address or a CIDR, such as 10.0.0.0/8")

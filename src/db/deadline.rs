@@ -1,6 +1,7 @@
 //! How long a call may wait for the database, in all. It makes an outage or a stall a quick error.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::anyhow;
@@ -11,6 +12,11 @@ use crate::domain::error::Result;
 const LIMIT: Duration = Duration::from_secs(4);
 /// Several times what reading or deleting a row takes.
 const PER_ROW: Duration = Duration::from_micros(100);
+/// More than a call needs to open two connections and prepare every statement that it uses.
+const ROUND_TRIPS: u32 = 60;
+
+/// The round trip to the database, in microseconds, as the newest connection measured it.
+static DISTANCE: AtomicU64 = AtomicU64::new(0);
 
 tokio::task_local! {
     static DEADLINE: Cell<Instant>;
@@ -28,9 +34,9 @@ async fn watch<T>(mut work: impl Future<Output = Result<T>> + Unpin) -> Result<T
     }
     let timed = async {
         loop {
-            match timeout_at(DEADLINE.with(Cell::get), &mut work).await {
+            match timeout_at(deadline(), &mut work).await {
                 Ok(result) => return result,
-                Err(_) if DEADLINE.with(Cell::get) > Instant::now() => {}
+                Err(_) if deadline() > Instant::now() => {}
                 Err(_) => return Err(anyhow!("the database did not answer in time").into()),
             }
         }
@@ -38,8 +44,20 @@ async fn watch<T>(mut work: impl Future<Output = Result<T>> + Unpin) -> Result<T
     DEADLINE.scope(Cell::new(Instant::now() + LIMIT), timed).await
 }
 
-/// Gives honest work on many rows the time that it needs, so that size alone never fails a call.
-pub fn allow_for_rows(rows: i64) {
+fn deadline() -> Instant {
+    DEADLINE.with(Cell::get) + distance() * ROUND_TRIPS
+}
+
+pub(super) fn distance() -> Duration {
+    Duration::from_micros(DISTANCE.load(Relaxed))
+}
+
+pub(super) fn set_distance(round_trip: Duration) {
+    DISTANCE.store(round_trip.as_micros().try_into().unwrap_or(u64::MAX), Relaxed);
+}
+
+/// Gives work on many rows the time that it needs, so that size alone never fails a call.
+pub fn allow_for_rows(rows: usize) {
     let more = PER_ROW * u32::try_from(rows).unwrap_or(u32::MAX);
     DEADLINE.try_with(|deadline| deadline.set(deadline.get() + more)).ok();
 }

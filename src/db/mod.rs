@@ -1,30 +1,34 @@
-//! Postgres: connections, migrations, the schema and the private server.
+//! Postgres: connections, statements, migrations and the schema.
 
 pub mod batch;
 pub mod deadline;
 pub mod migrate;
-pub mod private;
 pub mod schema;
-pub mod sealing_keys;
 
 mod connect;
+mod connection;
 mod pool;
 mod statement;
 
 pub use connect::Database;
-pub use pool::Pool;
-pub use statement::{Statement, column, sql};
+pub use connection::{Conn, Writes, Yields};
+pub use pool::{Line, Pool};
+pub use statement::Bindable;
 
-pub type Conn = diesel_async::AsyncPgConnection;
-
-/// What a file needs to write queries in Diesel's own language.
+/// What a file needs to write queries.
 pub mod prelude {
+    pub use diesel::dsl::{AsSelect, exists};
+    pub use diesel::pg::Pg;
     pub use diesel::prelude::{
-        BoolExpressionMethods, ExpressionMethods, Insertable, JoinOnDsl, NullableExpressionMethods,
-        OptionalExtension, QueryDsl, Queryable, QueryableByName, Selectable, SelectableHelper,
+        AsChangeset, BoolExpressionMethods, ExpressionMethods, Insertable, IntoSql, JoinOnDsl,
+        NullableExpressionMethods, QueryDsl, Queryable, Selectable, SelectableHelper,
     };
-    pub use diesel_async::RunQueryDsl;
+    pub use diesel::{delete, insert_into, select, sql_types, update};
+    pub use futures_util::try_join;
 
-    pub use super::schema::genie_access::*;
-    pub use super::{Conn, column, sql};
+    pub use super::Conn;
+    pub use super::schema::genie_access::{
+        agent_access_grants as grants, agent_access_requests as requests, *,
+    };
+    pub use super::statement::{Columns, Part, Statement, column, columns, compose, sql, value};
 }

@@ -2,6 +2,12 @@
 
 pub mod genie_access {
     diesel::table! {
+        genie_access.address_locks (hash) {
+            hash -> Int8,
+        }
+    }
+
+    diesel::table! {
         genie_access.admissions (id) {
             id -> Int8,
             grant_id -> Int8,
@@ -26,6 +32,7 @@ pub mod genie_access {
             email -> Nullable<Text>,
             user_id -> Nullable<Uuid>,
             created_at -> Timestamptz,
+            admissions_after -> Int8,
         }
     }
 
@@ -71,7 +78,7 @@ pub mod genie_access {
             id -> Uuid,
             seq -> Int8,
             user_id -> Uuid,
-            digest -> Bytea,
+            secret_digest -> Bytea,
             prefix -> Text,
             name -> Nullable<Text>,
             scope -> Text,
@@ -116,12 +123,21 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.former_addresses (user_id, email) {
+            user_id -> Uuid,
+            email -> Text,
+            left_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
         genie_access.idempotency_records (scope_digest) {
             scope_digest -> Bytea,
             params_digest -> Bytea,
             status -> Int4,
             answer_sealed -> Bytea,
             expires_at -> Timestamptz,
+            answer_rest -> Nullable<Jsonb>,
         }
     }
 
@@ -133,6 +149,7 @@ pub mod genie_access {
             user_id -> Nullable<Uuid>,
             owner_id -> Nullable<Uuid>,
             expires_at -> Nullable<Timestamptz>,
+            issued_at -> Nullable<Timestamptz>,
         }
     }
 
@@ -144,7 +161,7 @@ pub mod genie_access {
             avatar_url -> Nullable<Text>,
             role -> Text,
             created_at -> Timestamptz,
-            deleted_at -> Nullable<Timestamptz>,
+            erased_at -> Nullable<Timestamptz>,
             claims_issued_at -> Nullable<Int8>,
         }
     }
@@ -183,6 +200,20 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.sweeps (id) {
+            id -> Int8,
+            agent_id -> Uuid,
+            webhook_id -> Nullable<Uuid>,
+            grant_id -> Nullable<Int8>,
+            after_id -> Nullable<Int8>,
+            through_id -> Nullable<Int8>,
+            owes_events -> Bool,
+            actor_id -> Nullable<Uuid>,
+            due_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
         genie_access.webhooks (id) {
             id -> Uuid,
             seq -> Int8,
@@ -195,6 +226,7 @@ pub mod genie_access {
     }
 
     diesel::allow_tables_to_appear_in_same_query!(
+        address_locks,
         admissions,
         agent_access_grants,
         agent_access_requests,
@@ -203,6 +235,7 @@ pub mod genie_access {
         api_keys,
         deliveries,
         events,
+        former_addresses,
         idempotency_records,
         passes,
         profiles,
@@ -210,6 +243,7 @@ pub mod genie_access {
         sealing_keys,
         sessions,
         sign_in_codes,
+        sweeps,
         webhooks,
     );
 }

@@ -1,17 +1,17 @@
-//! SQL that Diesel's query language can't say well.
+//! A query as text and values, ready to send.
 //!
-//! Unlike `diesel::sql_query`, which is prepared again on every call, a `Statement` is prepared
-//! once for each connection. Its text must therefore never contain a value: bind those.
+//! Every query goes to Postgres in this form, which is prepared once for each connection. Diesel
+//! would prepare its updates and raw SQL again on every call, at a round trip each. The text is
+//! what identifies a statement, so it must never contain a value: bind those.
 
-use std::borrow::Cow;
 use std::marker::PhantomData;
 
-use diesel::QueryResult;
-use diesel::pg::Pg;
-use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
-use diesel::query_dsl::RunQueryDslSupport;
+use diesel::pg::{Pg, PgMetadataLookup, PgQueryBuilder, PgTypeMetadata};
+use diesel::query_builder::bind_collector::RawBytesBindCollector;
+use diesel::query_builder::{AstPass, CollectedQuery, Query, QueryBuilder, QueryFragment};
 use diesel::serialize::ToSql;
-use diesel::sql_types::{self, HasSqlType, Untyped};
+use diesel::sql_types::{self, HasSqlType};
+use diesel::{QueryResult, Selectable};
 
 use crate::domain::email::Email;
 use crate::domain::ids::GenieId;
@@ -19,15 +19,56 @@ use crate::domain::keyring::Sealed;
 use crate::domain::secret::Digest;
 use crate::domain::time::Timestamp;
 
-/// Rows are read by column name, unless `returning` gives their SQL type.
-pub struct Statement<'a, Row = Untyped> {
-    text: Cow<'static, str>,
-    binds: Vec<Box<dyn QueryFragment<Pg> + Send + 'a>>,
+pub type Rendered = CollectedQuery<RawBytesBindCollector<Pg>>;
+
+pub fn render(query: &dyn QueryFragment<Pg>) -> QueryResult<Rendered> {
+    let (mut text, mut values) = (PgQueryBuilder::new(), RawBytesBindCollector::new());
+    query.to_sql(&mut text, &Pg)?;
+    query.collect_binds(&mut values, &mut NoCustomTypes, &Pg)?;
+    Ok(CollectedQuery::new(text.finish(), true, values))
+}
+
+struct NoCustomTypes;
+
+impl PgMetadataLookup for NoCustomTypes {
+    fn lookup_type(&mut self, name: &str, schema: Option<&str>) -> PgTypeMetadata {
+        PgTypeMetadata::from_result(Err(diesel::pg::FailedToLookupTypeError::new(
+            diesel::pg::PgMetadataCacheKey::new(
+                schema.map(|schema| schema.to_owned().into()),
+                name.to_owned().into(),
+            ),
+        )))
+    }
+}
+
+/// A typed query or a value, as a piece of a larger statement.
+pub type Part<'a> = Box<dyn QueryFragment<Pg> + 'a>;
+
+/// SQL that Diesel's query language can't say. `Row` is the SQL type of its rows.
+pub struct Statement<'a, Row = ()> {
+    text: String,
+    /// What stands in the place of each `{}`.
+    parts: Vec<Part<'a>>,
+    /// The values of `$1`, `$2`, …
+    binds: Vec<Part<'a>>,
     row: PhantomData<Row>,
 }
 
-pub fn sql<'a>(text: impl Into<Cow<'static, str>>) -> Statement<'a> {
-    Statement { text: text.into(), binds: Vec::new(), row: PhantomData }
+/// Raw SQL, whose values are given with `bind`.
+pub fn sql<'a>(text: impl Into<String>) -> Statement<'a> {
+    compose(text, [])
+}
+
+/// Raw SQL around typed queries and values, which take the places of its `{}` in order.
+pub fn compose<'a, const COUNT: usize>(
+    text: impl Into<String>,
+    parts: [Part<'a>; COUNT],
+) -> Statement<'a> {
+    Statement { text: text.into(), parts: parts.into(), binds: Vec::new(), row: PhantomData }
+}
+
+pub fn value<'a, T: Bindable + 'a>(value: T) -> Part<'a> {
+    Box::new(Bind { value, has_placeholder: true })
 }
 
 /// One field of every item, as an array for `unnest`.
@@ -35,50 +76,69 @@ pub fn column<'a, Item, T>(items: &'a [Item], field: impl FnMut(&'a Item) -> T) 
     items.iter().map(field).collect()
 }
 
+/// The SQL type of `columns::<Row>()`.
+pub type Columns<Row> = diesel::dsl::SqlTypeOf<diesel::dsl::AsSelect<Row, Pg>>;
+
+/// The qualified columns that `Row` is read from, so that raw SQL can't leave one out.
+pub fn columns<'a, Row>() -> Part<'a>
+where
+    Row: Selectable<Pg, SelectExpression: QueryFragment<Pg> + 'a>,
+{
+    Box::new(Row::construct_selection())
+}
+
 impl<'a> Statement<'a> {
-    /// Gives the next of `$1`, `$2`, … its value.
-    pub fn bind<T>(mut self, value: T) -> Self
-    where
-        T: Param + ToSql<T::Sql, Pg> + Send + 'a,
-        Pg: HasSqlType<T::Sql>,
-    {
-        self.binds.push(Box::new(Bind(value)));
+    /// Gives the next of `$1`, `$2`, … its value. Not for a statement whose parts have values.
+    pub fn bind<T: Bindable + 'a>(mut self, value: T) -> Self {
+        self.binds.push(Box::new(Bind { value, has_placeholder: false }));
         self
     }
 
     pub fn returning<Row>(self) -> Statement<'a, Row> {
-        Statement { text: self.text, binds: self.binds, row: PhantomData }
+        Statement { text: self.text, parts: self.parts, binds: self.binds, row: PhantomData }
     }
 }
 
 impl<Row> QueryFragment<Pg> for Statement<'_, Row> {
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
-        out.push_sql(&self.text);
+        let mut parts = self.parts.iter();
+        for text in self.text.splitn(self.parts.len() + 1, "{}") {
+            out.push_sql(text);
+            parts.next().map_or(Ok(()), |part| part.walk_ast(out.reborrow()))?;
+        }
         self.binds.iter().try_for_each(|bind| bind.walk_ast(out.reborrow()))
     }
-}
-
-impl<Row> QueryId for Statement<'_, Row> {
-    type QueryId = ();
-    /// Without a static id, Diesel caches by the text.
-    const HAS_STATIC_QUERY_ID: bool = false;
 }
 
 impl<Row> Query for Statement<'_, Row> {
     type SqlType = Row;
 }
 
-impl<Row> RunQueryDslSupport for Statement<'_, Row> {}
+struct Bind<T> {
+    value: T,
+    has_placeholder: bool,
+}
 
-struct Bind<T>(T);
+impl<T: Bindable> QueryFragment<Pg> for Bind<T> {
+    fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
+        self.value.push(out, self.has_placeholder)
+    }
+}
 
-impl<T> QueryFragment<Pg> for Bind<T>
+pub trait Bindable {
+    fn push<'b>(&'b self, out: AstPass<'_, 'b, Pg>, has_placeholder: bool) -> QueryResult<()>;
+}
+
+impl<T: Param + ToSql<T::Sql, Pg>> Bindable for T
 where
-    T: Param + ToSql<T::Sql, Pg>,
     Pg: HasSqlType<T::Sql>,
 {
-    fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
-        out.push_bind_param_value_only::<T::Sql, T>(&self.0)
+    fn push<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>, has_placeholder: bool) -> QueryResult<()> {
+        if has_placeholder {
+            out.push_bind_param::<T::Sql, T>(self)
+        } else {
+            out.push_bind_param_value_only::<T::Sql, T>(self)
+        }
     }
 }
 

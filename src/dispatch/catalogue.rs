@@ -7,10 +7,13 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::reply::Answer;
-use crate::access::{Context, Tx};
-use crate::domain::caller::Audience;
+use crate::actions::Context;
+use crate::actions::reply::Answer;
+use crate::domain::caller::{Audience, Caller};
 use crate::domain::error::{Code, Result};
+use crate::domain::paging::Paging;
+use crate::store::Tx;
+use crate::store::verdict::WaysIn;
 
 pub static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(super::entries);
 
@@ -48,14 +51,20 @@ impl Entry {
 }
 
 impl Signature {
-    pub(super) fn read<P: DeserializeOwned + JsonSchema, A: Answer>(
+    pub(super) fn call<P: DeserializeOwned + JsonSchema, A: Answer>(
         _: impl AsyncFn(&Context<'_>, &P) -> Result<A>,
     ) -> Self {
         Self::of::<P, A>()
     }
 
     pub(super) fn write<P: DeserializeOwned + JsonSchema, A: Answer>(
-        _: impl AsyncFn(&mut Tx<'_>, &P) -> Result<A>,
+        _: impl AsyncFn(&Context<'_>, &mut Tx<'_>, &P) -> Result<A>,
+    ) -> Self {
+        Self::of::<P, A>()
+    }
+
+    pub(super) fn verdict<P: DeserializeOwned + JsonSchema, A: Answer>(
+        _: impl Fn(&Caller, &P, Vec<Option<WaysIn>>) -> Result<A>,
     ) -> Self {
         Self::of::<P, A>()
     }
@@ -65,7 +74,11 @@ impl Signature {
             params: P::json_schema,
             answer: A::Body::json_schema,
             statuses: A::STATUSES,
-            fault: |params| serde_path_to_error::deserialize::<_, P>(params).err(),
+            // Serde loses the names of flattened fields too, so those are tried by themselves.
+            fault: |params| {
+                let in_paging = serde_path_to_error::deserialize::<_, Paging>(params).err();
+                in_paging.or_else(|| serde_path_to_error::deserialize::<_, P>(params).err())
+            },
         }
     }
 }

@@ -1,53 +1,63 @@
 //! The ways to run an action.
 
-use super::Action;
-use super::idempotency::Repeatable;
-use super::reply::{Answer, Reply};
-use crate::access::{Context, Tx};
-use crate::actions::admissions::admit_stranger;
-use crate::domain::error::Result;
+use futures_util::try_join;
 
-pub struct Run<'a> {
-    pub cx: &'a Context<'a>,
+use super::Action;
+use crate::actions::admissions::Asks;
+use crate::actions::reply::{Answer, Reply};
+use crate::actions::{Context, IdempotencyKey};
+use crate::auth::Identified;
+use crate::domain::caller::Caller;
+use crate::domain::error::Result;
+use crate::services::Services;
+use crate::store::Tx;
+use crate::store::verdict::WaysIn;
+
+pub struct Run<'a, Identify> {
+    pub services: &'a Services,
+    /// Gives a caller who may use the action.
+    pub identify: Identify,
     pub action: &'a Action,
     pub idempotency_key: Option<&'a str>,
 }
 
-impl Run<'_> {
-    pub async fn read<P, A: Answer>(
+impl<Identify: Future<Output = Result<Identified>>> Run<'_, Identify> {
+    /// The function reaches the database as it sees fit.
+    pub async fn call<P, A: Answer>(
         self,
         params: &P,
         function: impl AsyncFn(&Context<'_>, &P) -> Result<A>,
     ) -> Result<Reply> {
-        function(self.cx, params).await?.into_reply()
+        let caller = self.identify.await?.caller;
+        let key = self.idempotency_key.map(|key| IdempotencyKey::new(key, self.action));
+        let cx =
+            Context { services: self.services, caller: &caller, idempotency_key: key.transpose()? };
+        function(&cx, params).await?.into_reply()
     }
 
+    /// The function is given a transaction, which is committed if it succeeds.
     pub async fn write<P, A: Answer>(
         self,
         params: &P,
-        function: impl AsyncFn(&mut Tx<'_>, &P) -> Result<A>,
+        function: impl AsyncFn(&Context<'_>, &mut Tx<'_>, &P) -> Result<A>,
     ) -> Result<Reply> {
-        let repeatable = match self.idempotency_key {
-            Some(key) => Repeatable::new(key, self.action, self.cx.caller)?,
-            None => None,
-        };
-        if let (Action::Redeem(redeem), None) = (self.action, &repeatable)
-            && let Some(entry) = admit_stranger(self.cx, redeem).await?
-        {
-            return entry.into_reply();
+        self.call(params, async |cx, params| {
+            cx.write(async |tx| function(cx, tx, params).await).await
+        })
+        .await
+    }
+
+    /// The function is given the answers to its questions, which were read with the credential.
+    pub async fn verdict<P: Asks, A: Answer>(
+        self,
+        params: &P,
+        function: impl Fn(&Caller, &P, Vec<Option<WaysIn>>) -> Result<A>,
+    ) -> Result<Reply> {
+        let ask = async || self.services.reads.ask_all(params.questions()).await;
+        let (Identified { caller, has_written }, mut found) = try_join!(self.identify, ask())?;
+        if has_written {
+            found = ask().await?;
         }
-        let work = async |tx: &mut Tx<'_>| {
-            if let Some(call) = &repeatable
-                && let Some(reply) = call.first_success(tx).await?
-            {
-                return Ok(reply);
-            }
-            let reply = function(tx, params).await?.into_reply()?;
-            if let Some(call) = &repeatable {
-                call.remember(tx, &reply).await?;
-            }
-            Ok(reply)
-        };
-        self.cx.transaction(work).await
+        function(&caller, params, found)?.into_reply()
     }
 }

@@ -13,14 +13,27 @@ macro_rules! actions {
         }
 
         impl Action {
-            pub async fn perform(&self, cx: &Context<'_>, key: Option<&str>) -> Result<Reply> {
-                let run = run::Run { cx, action: self, idempotency_key: key };
+            /// `identify` is awaited by the action, so that a check can share its round trip.
+            pub async fn perform(
+                &self,
+                services: &Services,
+                identify: impl Future<Output = Result<Identified>>,
+                idempotency_key: Option<&str>,
+            ) -> Result<Reply> {
+                let audience = match self {
+                    $(Self::$variant(_) => Audience::$audience,)*
+                };
+                let identify = async {
+                    let identified = identify.await?;
+                    identified.caller.must_be_in(audience)?;
+                    Ok(identified)
+                };
+                // Boxed, so that the actions are compiled once for all kinds of `identify`.
+                let identify = futures_util::FutureExt::boxed_local(identify);
+                let run = run::Run { services, identify, action: self, idempotency_key };
                 match self {
-                    $(Self::$variant(params) => {
-                        cx.caller.must_be_in(Audience::$audience)?;
-                        // Boxed, or every call would carry the state of the largest action.
-                        Box::pin(run.$mode(params, $function)).await
-                    })*
+                    // Boxed, or every call would carry the state of the largest action.
+                    $(Self::$variant(params) => Box::pin(run.$mode(params, $function)).await,)*
                 }
             }
         }

@@ -36,7 +36,7 @@ pub enum Credential {
     Delegated,
 }
 
-/// Whom an action is open to. Ownership of the thing it touches is checked separately.
+/// Whom an action is open to. Ownership of what it touches is checked separately.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Audience {
     /// Anyone, and keys of scope `check` too.
@@ -61,6 +61,10 @@ impl Actor {
 }
 
 impl Caller {
+    pub fn profile(id: Uuid, role: Role, credential: Credential) -> Self {
+        Self::Profile(Actor { id, role, credential, admin_mode: false })
+    }
+
     pub fn id(&self) -> Option<Uuid> {
         self.actor().ok().map(|actor| actor.id)
     }

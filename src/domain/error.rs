@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use diesel::result::DatabaseErrorKind::{
-    ForeignKeyViolation, SerializationFailure, UniqueViolation,
+use diesel::pg::sql_state::{
+    FOREIGN_KEY_VIOLATION, LOCK_NOT_AVAILABLE, T_R_DEADLOCK_DETECTED, UNIQUE_VIOLATION,
 };
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -15,6 +15,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// The caller can mend it, and the message says how.
     Refused(Refusal),
+    /// Another transaction holds a lock that it needs. It can succeed once that ends.
+    Locked(anyhow::Error),
     /// Another write got there first. Running the action again gives the right answer.
     LostRace(anyhow::Error),
     /// The cause goes to the log, never to the client.
@@ -112,8 +114,12 @@ impl Error {
         Code::Forbidden.because(message)
     }
 
-    pub fn not_found(thing: &str, field: &str) -> Self {
-        Code::NotFound.because(format!("No such {thing}. Check `{field}`."))
+    pub fn not_found(kind: &str, field: &str) -> Self {
+        Code::NotFound.because(format!("No such {kind}. Check `{field}`."))
+    }
+
+    pub fn no_profile(field: &str) -> Self {
+        Self::not_found("profile", field)
     }
 
     pub fn no_genie() -> Self {
@@ -147,7 +153,7 @@ impl Error {
     pub fn into_cause(self) -> anyhow::Error {
         match self {
             Self::Refused(refusal) => anyhow::Error::msg(refusal.message),
-            Self::LostRace(cause) | Self::Internal(cause) => cause,
+            Self::Locked(cause) | Self::LostRace(cause) | Self::Internal(cause) => cause,
         }
     }
 }
@@ -157,6 +163,7 @@ impl Clone for Error {
     fn clone(&self) -> Self {
         match self {
             Self::Refused(refusal) => Self::Refused(refusal.clone()),
+            Self::Locked(cause) => Self::Locked(anyhow::anyhow!("{cause:#}")),
             Self::LostRace(cause) => Self::LostRace(anyhow::anyhow!("{cause:#}")),
             Self::Internal(cause) => Self::Internal(anyhow::anyhow!("{cause:#}")),
         }
@@ -177,14 +184,14 @@ impl From<serde_json::Error> for Error {
 
 impl From<diesel::result::Error> for Error {
     fn from(cause: diesel::result::Error) -> Self {
-        // Actions look before they write, so a broken key means that the data changed in between.
-        let raced = match &cause {
-            diesel::result::Error::DatabaseError(kind, info) => {
-                matches!(kind, UniqueViolation | ForeignKeyViolation | SerializationFailure)
-                    || info.sqlstate() == Some(diesel::pg::sql_state::T_R_DEADLOCK_DETECTED)
-            }
-            _ => false,
+        let diesel::result::Error::DatabaseError(_, info) = &cause else {
+            return Self::Internal(cause.into());
         };
-        if raced { Self::LostRace(cause.into()) } else { Self::Internal(cause.into()) }
+        match info.sqlstate() {
+            Some(LOCK_NOT_AVAILABLE | T_R_DEADLOCK_DETECTED) => Self::Locked(cause.into()),
+            // Actions look before they write, so a broken key means that the data changed in between.
+            Some(UNIQUE_VIOLATION | FOREIGN_KEY_VIOLATION) => Self::LostRace(cause.into()),
+            _ => Self::Internal(cause.into()),
+        }
     }
 }

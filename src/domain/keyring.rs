@@ -16,7 +16,7 @@ use super::secret::Secret;
 const VERSION: u8 = 1;
 const HEADER_LEN: usize = 9;
 
-#[derive(Clone, Debug, AsExpression, FromSqlRow)]
+#[derive(Clone, Debug, PartialEq, AsExpression, FromSqlRow)]
 #[diesel(sql_type = Binary)]
 pub struct Sealed(Vec<u8>);
 

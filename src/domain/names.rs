@@ -1,5 +1,7 @@
 //! Text with a fixed form: roles, URL names and web addresses.
 
+use std::fmt;
+
 use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
 use diesel::sql_types::Text;
@@ -10,7 +12,7 @@ use super::newtype::{described_as, stored_as};
 const MAX_WORD: usize = 200;
 const MAX_URL: usize = 2000;
 
-#[derive(Clone, Debug, Serialize, Deserialize, AsExpression, FromSqlRow)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, AsExpression, FromSqlRow)]
 #[serde(try_from = "String")]
 #[diesel(sql_type = Text)]
 pub struct Role(String);
@@ -73,9 +75,9 @@ pub struct WebUrl(String);
 
 described_as!(WebUrl, { "type": "string", "pattern": "^[Hh][Tt][Tt][Pp][Ss]?://", "maxLength": MAX_URL });
 
-impl WebUrl {
-    pub fn as_str(&self) -> &str {
-        &self.0
+impl fmt::Display for WebUrl {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.0)
     }
 }
 

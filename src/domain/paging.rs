@@ -34,10 +34,12 @@ impl TryFrom<String> for Cursor {
     }
 }
 
-/// The part of a listing that was asked for.
-#[derive(Clone, Copy)]
-pub struct Window {
-    limit: Option<i32>,
+// The parameters that every listing takes.
+#[derive(Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Paging {
+    /// Rows on a page.
+    limit: Option<PageSize>,
+    /// The `nextCursor` of the page before.
     cursor: Option<Cursor>,
 }
 
@@ -49,14 +51,10 @@ pub struct More {
     next_cursor: Option<Option<Cursor>>,
 }
 
-impl Window {
-    pub fn new(limit: Option<PageSize>, cursor: Option<Cursor>) -> Self {
-        Self { limit: limit.map(PageSize::get), cursor }
-    }
-
+impl Paging {
     /// For a listing that grows without end, and so is always paged.
     pub fn limited_by_default(self) -> Self {
-        Self { limit: self.limit.or(Some(100)), ..self }
+        Self { limit: self.limit.or(PageSize::try_from(100).ok()), ..self }
     }
 
     /// Rows come from below this position.
@@ -66,14 +64,14 @@ impl Window {
 
     /// The SQL `LIMIT`: one more than asked for, which tells whether another page follows.
     pub fn fetch(self) -> Option<i64> {
-        self.limit.map(|limit| i64::from(limit) + 1)
+        self.limit.map(|limit| i64::from(limit.get()) + 1)
     }
 
     /// Cuts fetched rows, each with its position, down to the page.
     pub fn page<T>(self, rows: impl IntoIterator<Item = (i64, T)>) -> (Vec<T>, More) {
         let mut rows = rows.into_iter();
         let mut last = None;
-        let size = self.limit.map_or(usize::MAX, |limit| limit as usize);
+        let size = self.limit.map_or(usize::MAX, |limit| limit.get() as usize);
         let page = rows.by_ref().take(size).map(|(position, row)| {
             last = Some(Cursor(position));
             row

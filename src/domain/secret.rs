@@ -3,6 +3,7 @@
 use std::fmt;
 
 use aws_lc_rs::digest::{SHA256, digest};
+use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
 use diesel::sql_types::Binary;
 use serde::{Deserialize, Serialize};
@@ -60,7 +61,7 @@ impl fmt::Debug for Secret {
 }
 
 /// SHA-256. Secrets hold 256 random bits, so they need no salt and no slow hash.
-#[derive(Clone, PartialEq, Eq, Hash, AsExpression)]
+#[derive(Clone, PartialEq, Eq, Hash, AsExpression, FromSqlRow)]
 #[diesel(sql_type = Binary)]
 pub struct Digest(Vec<u8>);
 

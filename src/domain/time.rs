@@ -1,5 +1,7 @@
 //! Points in time: read in the spellings that tools send, written as RFC 3339 in UTC.
 
+use std::time::Duration;
+
 use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
 use diesel::sql_types::Timestamptz;
@@ -42,6 +44,25 @@ impl Timestamp {
         (1970..=9999).contains(&time.year()).then_some(Self(time))
     }
 
+    /// Whether access that ends at `expires_at` is live at this time. `None` is never.
+    pub fn is_before(self, expires_at: Option<Self>) -> bool {
+        expires_at.is_none_or(|expires_at| self < expires_at)
+    }
+
+    pub fn plus(self, span: Duration) -> Self {
+        Self(self.0.saturating_add(span.try_into().unwrap_or(time::Duration::MAX)))
+    }
+
+    /// Zero if `later` has passed.
+    pub fn until(self, later: Self) -> Duration {
+        (later.0 - self.0).try_into().unwrap_or_default()
+    }
+
+    /// Seconds since 1970, rounded up.
+    pub fn unix_seconds(self) -> i64 {
+        self.0.unix_timestamp() + i64::from(self.0.nanosecond() > 0)
+    }
+
     /// As a person reads it: "31 January 2030 at 09:00 UTC".
     pub fn in_words(self) -> String {
         let (hour, minute, _) = self.0.to_hms();
@@ -57,6 +78,11 @@ impl Timestamp {
 /// Whether changing an expiry gives more time. `None` is never.
 pub fn extends(before: Option<Timestamp>, after: Option<Timestamp>) -> bool {
     before.is_some_and(|before| after.is_none_or(|after| after > before))
+}
+
+/// The expiry that gives more time.
+pub fn later(a: Option<Timestamp>, b: Option<Timestamp>) -> Option<Timestamp> {
+    Some(a?.max(b?))
 }
 
 fn end_of_day(date: &str) -> Option<OffsetDateTime> {

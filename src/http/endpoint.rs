@@ -6,12 +6,12 @@ use actix_web::{HttpMessage, HttpRequest, HttpResponse};
 use super::envelope::{self, Framing};
 use super::observe::Call;
 use super::request::Request;
-use super::{Shared, body, headers};
-use crate::access::{Context, Services};
+use super::shared::Shared;
+use super::{body, headers};
+use crate::actions::reply::Reply;
 use crate::db::deadline;
-use crate::dispatch::reply::Reply;
-use crate::domain::caller::Caller;
 use crate::domain::error::Result;
+use crate::services::Services;
 
 pub const PATHS: [(&str, Framing); 4] = [
     ("/genie-access", Framing::Bare),
@@ -47,22 +47,23 @@ async fn answer(
     services: &Services,
     call: &mut Call,
 ) -> Result<Reply> {
-    let identified = async {
-        let is_form = http.content_type().eq_ignore_ascii_case("application/x-www-form-urlencoded");
-        let request = Request::read(body, is_form)?;
-        call.action = Some(&request.entry().name);
-        let presented = headers::presented(http, request.admin_mode)?;
-        Ok((request, shared.authenticator.identify(services, &presented).await?))
+    let is_form = http.content_type().eq_ignore_ascii_case("application/x-www-form-urlencoded");
+    let request = match Request::read(body, is_form) {
+        Ok(request) => request,
+        Err(error) => return shared.rate_limits.count(http, Err(&error)).and(Err(error)),
     };
-    let identified: Result<(Request, Caller)> = identified.await;
-    shared.rate_limits.count(http, identified.as_ref().map(|(_, caller)| caller))?;
-    let (request, caller) = identified?;
-    call.profile = caller.id();
+    let (entry, admin_mode) = (request.entry(), request.admin_mode);
+    call.action = Some(&entry.name);
+    let identify = async {
+        let identified = shared.identify(http, services, admin_mode).await?;
+        call.profile = identified.caller.id();
+        Ok(identified)
+    };
 
-    // Before the parameters, so that a caller who may not use an action learns that first.
-    caller.must_be_in(request.entry().audience)?;
-    let action = request.into_action(headers::text(http, "x-agent-access-token")?)?;
-    action
-        .perform(&Context { services, caller: &caller }, headers::text(http, "idempotency-key")?)
-        .await
+    let action = request.into_action(|name| headers::text(http, name));
+    match action.and_then(|action| Ok((action, headers::text(http, "idempotency-key")?))) {
+        Ok((action, key)) => action.perform(services, identify, key).await,
+        // A caller who may not use an action learns that before what is wrong with its parameters.
+        Err(error) => identify.await?.caller.must_be_in(entry.audience).and(Err(error)),
+    }
 }

@@ -6,8 +6,7 @@ use actix_web::{HttpResponse, HttpResponseBuilder};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::observe::Outcome;
-use crate::dispatch::reply::Reply;
+use crate::actions::reply::Reply;
 use crate::domain::error::{Code, Error, Refusal};
 
 #[derive(Clone, Copy)]
@@ -25,6 +24,12 @@ pub struct Failure {
     error: Refusal,
 }
 
+/// Why a request failed. It rides on the response, for the log.
+pub struct Outcome {
+    pub code: Code,
+    pub cause: Option<String>,
+}
+
 pub fn success(reply: Reply, framing: Framing) -> HttpResponse {
     let body = match framing {
         Framing::Bare => reply.json,
@@ -36,7 +41,7 @@ pub fn success(reply: Reply, framing: Framing) -> HttpResponse {
 pub fn failure(error: Error) -> HttpResponse {
     let (refusal, cause) = match error {
         Error::Refused(refusal) => (refusal, None),
-        Error::LostRace(cause) | Error::Internal(cause) => {
+        Error::Locked(cause) | Error::LostRace(cause) | Error::Internal(cause) => {
             let message = "The service or its database failed. Try again; the operator's log has \
                           the cause under this `x-request-id`.";
             (Code::InternalError.refusal(message), Some(format!("{cause:#}")))

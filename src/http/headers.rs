@@ -6,7 +6,7 @@ use crate::auth::Presented;
 use crate::domain::error::{Code, Error, Result};
 
 /// An empty header is absent, as automation tools send one for a field left blank.
-pub fn text<'a>(http: &'a HttpRequest, name: &'static str) -> Result<Option<&'a str>> {
+pub fn text<'a>(http: &'a HttpRequest, name: &str) -> Result<Option<&'a str>> {
     let mut values = http.headers().get_all(name);
     let Some(value) = values.next() else {
         return Ok(None);

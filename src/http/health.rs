@@ -2,19 +2,20 @@
 
 use actix_web::HttpResponse;
 use actix_web::web::Data;
-use diesel_async::SimpleAsyncConnection;
 use serde_json::json;
 
 use super::envelope;
-use crate::access::Services;
+use crate::db::Line;
+use crate::services::Services;
+use crate::store::clock;
 
 pub async fn alive() -> HttpResponse {
     HttpResponse::Ok().json(json!({ "status": "ok" }))
 }
 
 pub async fn ready(services: Data<Services>) -> HttpResponse {
-    match services.db.with(async |conn| Ok(conn.batch_execute("SELECT 1").await?)).await {
-        Ok(()) => alive().await,
+    match services.db.run(Line::None, clock::now).await {
+        Ok(_) => alive().await,
         Err(error) => envelope::failure(error),
     }
 }

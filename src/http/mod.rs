@@ -7,6 +7,7 @@ mod body;
 mod capacity;
 mod client_address;
 mod cors;
+mod counters;
 mod endpoint;
 mod envelope;
 mod headers;
@@ -16,5 +17,6 @@ mod observe;
 mod pages;
 mod rate_limit;
 mod server;
+mod shared;
 
-pub use server::{Shared, serve};
+pub use server::serve;

@@ -12,8 +12,9 @@ use tracing::field::display;
 use tracing::{error, info};
 use uuid::Uuid;
 
-use super::{Shared, envelope};
-use crate::domain::error::{Code, Error};
+use super::envelope::{self, Outcome};
+use super::shared::Shared;
+use crate::domain::error::Error;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -22,12 +23,6 @@ pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub struct Call {
     pub action: Option<&'static str>,
     pub profile: Option<Uuid>,
-}
-
-/// Why a request failed.
-pub struct Outcome {
-    pub code: Code,
-    pub cause: Option<String>,
 }
 
 pub async fn request(
@@ -58,7 +53,7 @@ fn note<B>(response: &ServiceResponse<B>, request_id: &str, started: Instant) {
     if let Some(shared) =
         response.request().app_data::<Data<Shared>>().filter(|_| extensions.contains::<Call>())
     {
-        shared.metrics.count(action, outcome.map(|outcome| outcome.code), took);
+        shared.counters.count(action, outcome.map(|outcome| outcome.code), took);
     }
     let micros = u64::try_from(took.as_micros()).unwrap_or(u64::MAX);
     match outcome.and_then(|outcome| outcome.cause.as_deref()) {

@@ -5,9 +5,9 @@ use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse};
 
 use super::envelope;
-use crate::access::Services;
 use crate::domain::error::Code;
 use crate::domain::secret::Digest;
+use crate::services::Services;
 use crate::web::{self, File};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; \

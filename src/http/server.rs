@@ -1,8 +1,6 @@
 //! The routes, and the server that answers them.
 
 use std::net::TcpListener;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use actix_web::http::header::{ALLOW, HeaderValue};
@@ -10,62 +8,31 @@ use actix_web::middleware::from_fn;
 use actix_web::web::{self, Data, ServiceConfig};
 use actix_web::{App, FromRequest, Handler, HttpResponse, HttpServer, Resource};
 
-use super::capacity::Capacity;
-use super::envelope;
-use super::metrics::{self, Metrics};
-use super::rate_limit::RateLimits;
-use super::{cors, endpoint, health, observe, openapi, pages};
-use crate::access::{Services, Setup};
-use crate::auth::Authenticator;
+use super::shared::Shared;
+use super::{cors, endpoint, envelope, health, metrics, observe, openapi, pages};
 use crate::config::Config;
-use crate::db::Pool;
 use crate::domain::error::{Code, Error};
+use crate::services::Services;
 
 /// Shared out among the serving threads.
 const MOST_CLIENT_CONNECTIONS: usize = 8192;
 /// Longer than a load balancer's usual minute, so that it is the one to close an idle connection.
 const KEEP_ALIVE: Duration = Duration::from_secs(75);
 
-/// What all serving threads have in common.
-pub struct Shared {
-    pub(super) authenticator: Authenticator,
-    pub(super) rate_limits: RateLimits,
-    pub(super) capacity: Capacity,
-    pub(super) metrics: Metrics,
-    pub(super) pools: Vec<Pool>,
-    cors_origins: Option<Vec<String>>,
-}
-
-impl Shared {
-    /// There is one serving thread for each pool.
-    pub fn new(config: &Config, pools: Vec<Pool>) -> anyhow::Result<Self> {
-        Ok(Self {
-            authenticator: Authenticator::new(config)?,
-            rate_limits: RateLimits::new(config),
-            capacity: Capacity::new(),
-            metrics: Metrics::new(),
-            pools,
-            cors_origins: config.cors_origins.clone(),
-        })
-    }
-}
-
 /// Serves until `stop` ends, and then finishes the calls in flight.
 pub async fn serve(
     listener: TcpListener,
-    shared: Shared,
-    setup: Setup,
+    config: &Config,
+    services: Services,
     stop: impl Future<Output = ()> + Send + 'static,
-) -> std::io::Result<()> {
-    let threads = shared.pools.len();
-    let (shared, started) = (Data::new(shared), Arc::new(AtomicUsize::new(0)));
+) -> anyhow::Result<()> {
+    let threads = services.db.threads();
+    let (shared, origins) = (Data::new(Shared::new(config)?), config.cors_origins.clone());
     let app = move || {
-        #[allow(clippy::indexing_slicing, reason = "a remainder is always in range")]
-        let pool = shared.pools[started.fetch_add(1, Ordering::Relaxed) % threads].clone();
         App::new()
             .app_data(shared.clone())
-            .app_data(Data::new(Services::start(pool, setup.clone())))
-            .wrap(cors::policy(shared.cors_origins.as_deref()))
+            .app_data(Data::new(services.for_this_thread()))
+            .wrap(cors::policy(origins.as_deref()))
             .wrap(from_fn(observe::request))
             .configure(routes)
             .default_service(web::to(no_such_path))
@@ -77,7 +44,8 @@ pub async fn serve(
         .shutdown_signal(stop)
         .listen(listener)?
         .run()
-        .await
+        .await?;
+    Ok(())
 }
 
 fn routes(config: &mut ServiceConfig) {

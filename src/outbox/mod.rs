@@ -1,14 +1,13 @@
-//! The record of changes, and what leaves the service. A job is queued in the transaction that
-//! causes it, and a worker delivers it at least once.
+//! What leaves the service. A delivery is queued in the transaction that causes it, and a worker
+//! makes it at least once.
 
-pub mod events;
 pub mod mail;
 pub mod webhook;
 pub mod worker;
 
 mod attempt;
-mod pruning;
 mod queue;
+mod slots;
 
 pub use queue::backlog;
 

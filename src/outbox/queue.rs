@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
-use diesel::sql_types::{self, BigInt, Bool};
+use diesel::sql_types::{BigInt, Bool};
 use uuid::Uuid;
 
 use super::attempt::{self, Failure, Retry};
+use super::slots::DueWebhook;
+use crate::db::Line;
 use crate::db::prelude::*;
 use crate::domain::error::Result;
 use crate::domain::keyring::Sealed;
@@ -14,14 +16,19 @@ use crate::domain::keyring::Sealed;
 /// Unlike a row lock, a lease holds no connection while the job is being sent.
 const LEASE: Duration = attempt::TIMEOUT.saturating_mul(2);
 
-/// Jobs that wait for each other. Lanes don't.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Lane {
+/// All the worker's queries wait in one line, so that they can't crowd out calls.
+pub fn line() -> Line {
+    Line::of("outbox")
+}
+
+/// A worker sends one job of a channel at a time, and never waits for another channel's.
+#[derive(Clone, Copy)]
+pub enum Channel {
     Mail,
     Webhook(Uuid),
 }
 
-#[derive(QueryableByName)]
+#[derive(Queryable, Selectable)]
 #[diesel(table_name = deliveries)]
 pub struct Job {
     pub id: i64,
@@ -29,70 +36,83 @@ pub struct Job {
     pub message_id: Uuid,
     pub recipient: Option<String>,
     pub content_sealed: Option<Sealed>,
+    pub webhook_id: Option<Uuid>,
+    pub event_id: Option<i64>,
     pub attempts: i32,
 }
 
-pub async fn claim(conn: &mut Conn, lane: Lane) -> Result<Option<Job>> {
-    let (in_lane, webhook) = match lane {
-        Lane::Mail => ("webhook_id IS NULL ORDER BY turn, id", None),
-        Lane::Webhook(id) => ("webhook_id = $2 ORDER BY next_attempt_at, id", Some(id)),
+pub async fn claim(conn: &Conn, channel: Channel) -> Result<Option<Job>> {
+    // What belongs to a deleted Genie or webhook may not have been swept yet.
+    let next_in_channel = match channel {
+        Channel::Mail => sql("due.webhook_id IS NULL
+             AND (due.agent_id IS NULL OR (SELECT true FROM agents WHERE agents.id = due.agent_id))
+             ORDER BY due.turn, due.id"),
+        Channel::Webhook(id) => compose(
+            "due.webhook_id = (SELECT webhooks.id FROM webhooks WHERE webhooks.id = {})
+             ORDER BY due.next_attempt_at, due.id",
+            [value(id)],
+        ),
     };
-    let claim = sql(format!(
+    let claim = compose(
         "UPDATE deliveries
-         SET attempts = attempts + 1, leased_until = now() + make_interval(secs => $1)
-         WHERE id = (SELECT id FROM deliveries
-                     WHERE state = 'pending' AND next_attempt_at <= now() AND leased_until <= now()
-                       AND {in_lane} LIMIT 1
-                     FOR UPDATE SKIP LOCKED)
-         RETURNING id, message_id, recipient, content_sealed, attempts"
-    ));
-    Ok(claim.bind(LEASE.as_secs_f64()).bind(webhook).get_result(conn).await.optional()?)
+         SET attempts = deliveries.attempts + 1, leased_until = now() + make_interval(secs => {})
+         WHERE deliveries.id = (
+             SELECT due.id FROM deliveries AS due
+             WHERE due.state = 'pending' AND due.next_attempt_at <= now() AND due.leased_until <= now()
+               AND {} LIMIT 1 FOR UPDATE SKIP LOCKED)
+         RETURNING {}",
+        [value(LEASE.as_secs_f64()), Box::new(next_in_channel), columns::<Job>()],
+    );
+    conn.optional(claim.returning::<Columns<Job>>()).await
 }
 
 /// The webhooks that have a job due, longest waiting first. It hops along the index from one
 /// webhook to the next, so the size of a backlog costs nothing.
-pub async fn due_webhooks(conn: &mut Conn) -> Result<Vec<Uuid>> {
+pub async fn due_webhooks(conn: &Conn) -> Result<Vec<DueWebhook>> {
     let due = sql("
         WITH RECURSIVE head AS (
-            (SELECT webhook_id, next_attempt_at FROM deliveries
-             WHERE state = 'pending' AND webhook_id IS NOT NULL ORDER BY 1, 2 LIMIT 1)
+            (SELECT queued.webhook_id, queued.next_attempt_at FROM deliveries AS queued
+             WHERE queued.state = 'pending' AND queued.webhook_id IS NOT NULL ORDER BY 1, 2 LIMIT 1)
             UNION ALL
-            SELECT next.* FROM head, LATERAL (
-                SELECT webhook_id, next_attempt_at FROM deliveries
-                WHERE state = 'pending' AND webhook_id > head.webhook_id
-                  ORDER BY 1, 2 LIMIT 1) AS next
+            SELECT next.webhook_id, next.next_attempt_at FROM head, LATERAL (
+                SELECT queued.webhook_id, queued.next_attempt_at FROM deliveries AS queued
+                WHERE queued.state = 'pending' AND queued.webhook_id > head.webhook_id
+                ORDER BY 1, 2 LIMIT 1) AS next
         )
-        SELECT webhook_id FROM head WHERE next_attempt_at <= now() ORDER BY next_attempt_at");
-    Ok(due.returning::<sql_types::Uuid>().load(conn).await?)
+        SELECT head.webhook_id, genie.owner_id
+        FROM head, LATERAL (
+            SELECT agents.owner_id FROM webhooks JOIN agents ON agents.id = webhooks.agent_id
+            WHERE webhooks.id = head.webhook_id OFFSET 0) AS genie
+        WHERE head.next_attempt_at <= now() ORDER BY head.next_attempt_at");
+    conn.rows(due.returning::<(sql_types::Uuid, sql_types::Uuid)>()).await
 }
 
-pub async fn delivered(conn: &mut Conn, job: &Job) -> Result<()> {
-    sql("UPDATE deliveries
-         SET state = 'delivered', finished_at = now(), content_sealed = NULL, last_error = NULL
-         WHERE id = $1")
-    .bind(job.id)
-    .execute(conn)
-    .await?;
-    Ok(())
+pub async fn delivered(conn: &Conn, job: &Job) -> Result<()> {
+    let finish = update(deliveries::table.find(job.id)).set((
+        deliveries::state.eq("delivered"),
+        deliveries::finished_at.eq(diesel::dsl::now),
+        deliveries::content_sealed.eq(None::<Sealed>),
+        deliveries::last_error.eq(None::<String>),
+    ));
+    conn.execute(finish).await.map(drop)
 }
 
 /// Schedules the next attempt, or keeps the job as failed. It does nothing if the lease ran out
 /// and another worker has the job by now.
-pub async fn failed(conn: &mut Conn, job: &Job, failure: &Failure) -> Result<()> {
-    sql("UPDATE deliveries
-         SET last_error = $3, attempts = attempts - $5::integer, leased_until = DEFAULT,
-             next_attempt_at = now() + make_interval(secs => coalesce($4, 0)),
-             state = CASE WHEN $4 IS NULL THEN 'failed' ELSE 'pending' END,
-             finished_at = CASE WHEN $4 IS NULL THEN now() END
-         WHERE id = $1 AND attempts = $2 AND state = 'pending'")
+pub async fn failed(conn: &Conn, job: &Job, failure: &Failure) -> Result<()> {
+    let reschedule = sql("
+        UPDATE deliveries
+        SET last_error = $3, attempts = deliveries.attempts - $5::integer, leased_until = DEFAULT,
+            next_attempt_at = now() + make_interval(secs => coalesce($4, 0)),
+            state = CASE WHEN $4 IS NULL THEN 'failed' ELSE 'pending' END,
+            finished_at = CASE WHEN $4 IS NULL THEN now() END
+        WHERE deliveries.id = $1 AND deliveries.attempts = $2 AND deliveries.finished_at IS NULL")
     .bind(job.id)
     .bind(job.attempts)
     .bind(&failure.cause)
     .bind(failure.retry.wait(job.attempts).map(|wait| wait.as_secs_f64()))
-    .bind(matches!(failure.retry, Retry::WhenReady))
-    .execute(conn)
-    .await?;
-    Ok(())
+    .bind(matches!(failure.retry, Retry::WhenReady));
+    conn.execute(reschedule).await.map(drop)
 }
 
 #[derive(Queryable)]
@@ -103,12 +123,13 @@ pub struct Backlog {
 }
 
 /// One row for mail, and one for all webhooks.
-pub async fn backlog(conn: &mut Conn) -> Result<Vec<Backlog>> {
-    let measure = "count(*), coalesce(date_part('epoch', now() - min(created_at)), 0)::bigint
-                   FROM deliveries WHERE state = 'pending'";
+pub async fn backlog(conn: &Conn) -> Result<Vec<Backlog>> {
+    let measure =
+        "count(*), coalesce(date_part('epoch', now() - min(queued.created_at)), 0)::bigint
+                   FROM deliveries AS queued WHERE queued.state = 'pending'";
     let backlog = sql(format!(
-        "SELECT true, {measure} AND webhook_id IS NULL
-         UNION ALL SELECT false, {measure} AND webhook_id IS NOT NULL"
+        "SELECT true, {measure} AND queued.webhook_id IS NULL
+         UNION ALL SELECT false, {measure} AND queued.webhook_id IS NOT NULL"
     ));
-    Ok(backlog.returning::<(Bool, BigInt, BigInt)>().load(conn).await?)
+    conn.rows(backlog.returning::<(Bool, BigInt, BigInt)>()).await
 }

@@ -14,23 +14,9 @@ pub use list_keys::*;
 pub use me::*;
 pub use save_profile::*;
 
-use crate::access::records::Profile;
 use crate::actions::prelude::*;
 
 #[derive(Serialize, JsonSchema)]
 pub struct OneProfile {
     profile: Profile,
-}
-
-/// An API key, without its secret.
-#[derive(Serialize, JsonSchema, Queryable, Selectable)]
-#[diesel(table_name = api_keys)]
-struct Key {
-    id: Uuid,
-    name: Option<String>,
-    /// `full` or `check`.
-    scope: String,
-    /// The start of the secret.
-    prefix: String,
-    created_at: Timestamp,
 }

@@ -1,8 +1,5 @@
 use super::OneProfile;
-use crate::access::records::Profile;
-use crate::access::{locks, people, personal};
 use crate::actions::prelude::*;
-use crate::domain::email::Email;
 use crate::domain::names::{Role, WebUrl};
 use crate::domain::patch::Patch;
 use crate::domain::text::ShortText;
@@ -25,44 +22,39 @@ pub struct SaveProfile {
     role: Option<Role>,
 }
 
-pub async fn save_profile(tx: &mut Tx<'_>, params: &SaveProfile) -> Result<Saved<OneProfile>> {
-    locks::change_addresses(tx.conn).await?;
-    if people::holder_of(tx.conn, &params.email)
-        .await?
-        .is_some_and(|holder| holder != params.user_id)
-    {
+pub async fn save_profile(
+    _: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &SaveProfile,
+) -> Result<Saved<OneProfile>> {
+    let ((before, is_new), now) = try_join!(
+        profiles::lock_or_make(tx.conn, params.user_id, "standard_user"),
+        clock::now(tx.conn)
+    )?;
+    if before.erased_at.is_some() {
         return Err(Error::invalid(
-            "`email` belongs to another profile. Change or delete that profile first.",
+            "The profile with this `userId` was deleted and can't come back. Use a new id.",
         ));
     }
-    let insert = diesel::insert_into(profiles::table).values(profiles::id.eq(params.user_id));
-    let is_new = insert.on_conflict_do_nothing().execute(tx.conn).await? == 1;
-    let before = people::find(tx.conn, params.user_id).await?.ok_or_else(|| {
-        Error::invalid(
-            "The profile with this `userId` was deleted and can't come back. Use a new id.",
-        )
-    })?;
 
-    if before.email.as_ref() != Some(&params.email) {
-        // The tokens issued so far carry the old address, and must not bring it back.
-        sql("UPDATE profiles SET claims_issued_at = ceil(date_part('epoch', now()))
-             WHERE id = $1 AND email IS NOT NULL")
-        .bind(params.user_id)
-        .execute(tx.conn)
-        .await?;
-        personal::readdress(tx, params.user_id, &params.email).await?;
+    let mut profile = Profile {
+        full_name: params.full_name.applied_to(before.full_name, ShortText::to_string),
+        avatar_url: params.avatar_url.applied_to(before.avatar_url, WebUrl::to_string),
+        role: params.role.clone().unwrap_or(before.role),
+        ..before
+    };
+    if profile.email.as_ref() != Some(&params.email) {
+        if profile.email.is_some() {
+            // The JWTs issued so far carry the old address, and must not bring it back.
+            profile.claims_issued_at = Some(now.unix_seconds());
+        }
+        if !profiles::take_address(tx, &mut profile, &params.email).await? {
+            return Err(Error::invalid(
+                "`email` belongs to another profile. Change or delete that profile first.",
+            ));
+        }
     }
-    let profile = diesel::update(profiles::table.find(params.user_id))
-        .set((
-            profiles::full_name
-                .eq(params.full_name.applied_to(before.full_name.as_deref(), ShortText::as_str)),
-            profiles::avatar_url
-                .eq(params.avatar_url.applied_to(before.avatar_url.as_deref(), WebUrl::as_str)),
-            profiles::role.eq(params.role.as_ref().unwrap_or(&before.role)),
-        ))
-        .returning(Profile::as_returning())
-        .get_result(tx.conn)
-        .await?;
+    profiles::save(tx, &profile)?;
     let answer = OneProfile { profile };
     Ok(if is_new { Saved::Created(answer) } else { Saved::Updated(answer) })
 }

@@ -1,10 +1,10 @@
-use super::Webhook;
 use crate::actions::prelude::*;
 use crate::domain::names::WebUrl;
 use crate::domain::secret::Secret;
 use crate::outbox::webhook;
+use crate::store::activity;
 
-const MOST_WEBHOOKS: i64 = 20;
+const MOST_WEBHOOKS: usize = 20;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CreateWebhook {
@@ -31,27 +31,23 @@ struct WebhookWithSecret {
 }
 
 pub async fn create_webhook(
+    cx: &Context<'_>,
     tx: &mut Tx<'_>,
     params: &CreateWebhook,
 ) -> Result<Created<NewWebhook>> {
-    let genie = own(tx, Thing::Genie(params.id)).await?;
-    let held: i64 =
-        webhooks::table.filter(webhooks::agent_id.eq(genie.id)).count().get_result(tx.conn).await?;
-    if held >= MOST_WEBHOOKS {
+    let (genie, held) = try_join!(
+        ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.id)),
+        activity::webhooks_of(tx.conn, params.id),
+    )?;
+    if held.len() >= MOST_WEBHOOKS {
         return Err(Error::invalid(format!(
             "A Genie may have {MOST_WEBHOOKS} webhooks. Remove one with `delete-webhook` first."
         )));
     }
 
+    let types = serde_json::from_value(serde_json::to_value(&params.types)?)?;
+    let webhook = Webhook { id: Uuid::new_v4(), url: params.url.to_string(), types };
     let secret = webhook::new_secret();
-    let types: Option<Vec<String>> = serde_json::from_value(serde_json::to_value(&params.types)?)?;
-    let webhook = sql("INSERT INTO webhooks (agent_id, url, types, secret_sealed)
-                       VALUES ($1, $2, $3, $4) RETURNING *")
-    .bind(genie.id)
-    .bind(params.url.as_str())
-    .bind(types)
-    .bind(tx.keyring.seal(secret.expose())?)
-    .get_result(tx.conn)
-    .await?;
+    activity::add_webhook(tx, genie.id, &webhook, &secret)?;
     Ok(Created(NewWebhook { webhook: WebhookWithSecret { webhook, secret } }))
 }

@@ -1,8 +1,4 @@
-use super::{DELIVERY_COLUMNS, Delivery};
-use crate::access::listing::Listing;
 use crate::actions::prelude::*;
-use crate::domain::numbers::PageSize;
-use crate::domain::paging::{Cursor, More, Window};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListDeliveries {
@@ -10,14 +6,13 @@ pub struct ListDeliveries {
     id: GenieId,
     /// Only the deliveries in this state.
     state: Option<State>,
-    /// Rows on a page; 100 by default.
-    limit: Option<PageSize>,
-    /// The `nextCursor` of the page before.
-    cursor: Option<Cursor>,
+    #[serde(flatten)]
+    paging: Paging,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema, strum::IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 enum State {
     Pending,
     Delivered,
@@ -32,17 +27,11 @@ pub struct Deliveries {
 }
 
 pub async fn list_deliveries(cx: &Context<'_>, params: &ListDeliveries) -> Result<Deliveries> {
-    let filter = match params.state {
-        None => "true",
-        Some(State::Pending) => "state = 'pending'",
-        Some(State::Delivered) => "state = 'delivered'",
-        Some(State::Failed) => "state = 'failed'",
-    };
-    let rows = format!(
-        "SELECT id AS position, {DELIVERY_COLUMNS} FROM deliveries WHERE agent_id = $1 AND {filter}"
-    );
-    let window = Window::new(params.limit, params.cursor).limited_by_default();
-    let (deliveries, more) =
-        Listing::of(cx, Thing::Genie(params.id), window, &rows)?.load().await?;
-    Ok(Deliveries { deliveries, more })
+    let (paging, state) = (params.paging.limited_by_default(), params.state.map(Into::into));
+    let Page { rows, more, .. } = cx
+        .list(paging, async |listing| {
+            store::activity::list_deliveries(listing, params.id, state).await
+        })
+        .await?;
+    Ok(Deliveries { deliveries: rows, more })
 }

@@ -1,7 +1,8 @@
-use crate::access::verdict::{self, Question, Standing, Via};
 use crate::actions::prelude::*;
 use crate::domain::caller::Caller;
 use crate::domain::secret::Secret;
+use crate::rules::verdict::{self, Via};
+use crate::store::verdict::{Question, WaysIn};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Check {
@@ -23,37 +24,51 @@ pub struct Verdict {
     expires_at: Option<Timestamp>,
 }
 
-pub async fn check(cx: &Context<'_>, params: &Check) -> Result<Verdict> {
-    let standing = cx.services.verdicts.ask(params.question(cx.caller)?).await?;
-    params.verdict(cx.caller, standing.ok_or_else(Error::no_genie)?)
+/// The parameters of an action that only reads verdicts. Its questions don't depend on the caller,
+/// so they are asked in the same round trip as the credential.
+pub trait Asks {
+    fn questions(&self) -> Vec<Question>;
+}
+
+impl Asks for Check {
+    fn questions(&self) -> Vec<Question> {
+        let pass = self.pass.as_ref().map(Secret::digest);
+        vec![Question { genie: self.id, user_id: self.user_id, pass }]
+    }
+}
+
+pub fn check(caller: &Caller, params: &Check, mut found: Vec<Option<WaysIn>>) -> Result<Verdict> {
+    params.verdict(caller, found.pop().flatten())?.ok_or_else(Error::no_genie)
 }
 
 impl Check {
-    /// The caller is no part of the question: a credential says who asks, not who is asked about.
-    pub(super) fn question(&self, caller: &Caller) -> Result<Question> {
+    /// `None` if there is no such Genie. A credential says who asks, never who is asked about.
+    pub(super) fn verdict(
+        &self,
+        caller: &Caller,
+        found: Option<WaysIn>,
+    ) -> Result<Option<Verdict>> {
         match (self.user_id, &self.pass, caller) {
-            (Some(_), Some(_), _) => Err(Error::invalid("Give `userId` or `pass`, not both.")),
-            (Some(_), _, Caller::Visitor) => Err(Error::unauthorized()),
-            (user_id, pass, _) => {
-                Ok(Question { genie: self.id, user_id, pass: pass.as_ref().map(Secret::digest) })
+            (Some(_), Some(_), _) => {
+                return Err(Error::invalid("Give `userId` or `pass`, not both."));
             }
+            (Some(_), _, Caller::Visitor) => return Err(Error::unauthorized()),
+            _ => {}
         }
-    }
-
-    pub(super) fn verdict(&self, caller: &Caller, standing: Standing) -> Result<Verdict> {
+        let Some(WaysIn { owner_id, ways }) = found else { return Ok(None) };
         if let (Some(user_id), Caller::Profile(actor)) = (self.user_id, caller)
             && actor.id != user_id
-            && !actor.manages(standing.owner_id)
+            && !actor.manages(owner_id)
         {
             return Err(Error::forbidden(
                 "Only that profile, the Genie's owner or the service key may check a `userId`.",
             ));
         }
-        let way = verdict::best(standing.ways);
-        Ok(Verdict {
+        let way = verdict::best(ways);
+        Ok(Some(Verdict {
             allowed: way.is_some(),
             via: way.map(|way| way.via),
             expires_at: way.and_then(|way| way.expires_at),
-        })
+        }))
     }
 }

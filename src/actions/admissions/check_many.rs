@@ -1,5 +1,7 @@
-use super::{Check, Verdict};
+use super::{Asks, Check, Verdict};
 use crate::actions::prelude::*;
+use crate::domain::caller::Caller;
+use crate::store::verdict::{Question, WaysIn};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CheckMany {
@@ -14,12 +16,18 @@ pub struct Verdicts {
     results: Vec<Verdict>,
 }
 
-pub async fn check_many(cx: &Context<'_>, params: &CheckMany) -> Result<Verdicts> {
-    let questions = params.checks.iter().map(|check| check.question(cx.caller));
-    let standings = cx.services.verdicts.ask_all(questions.collect::<Result<_>>()?).await?;
-    let results = params.checks.iter().zip(standings).map(|(check, standing)| match standing {
-        Some(standing) => check.verdict(cx.caller, standing),
-        None => Ok(Verdict::default()),
-    });
-    Ok(Verdicts { results: results.collect::<Result<_>>()? })
+impl Asks for CheckMany {
+    fn questions(&self) -> Vec<Question> {
+        self.checks.iter().flat_map(Check::questions).collect()
+    }
+}
+
+pub fn check_many(
+    caller: &Caller,
+    params: &CheckMany,
+    found: Vec<Option<WaysIn>>,
+) -> Result<Verdicts> {
+    let verdict =
+        |(check, found): (&Check, _)| Ok(check.verdict(caller, found)?.unwrap_or_default());
+    Ok(Verdicts { results: params.checks.iter().zip(found).map(verdict).collect::<Result<_>>()? })
 }

@@ -1,12 +1,12 @@
-use crate::access::admissions;
 use crate::actions::prelude::*;
+use crate::rules::changes::Change;
 
-pub async fn delete_admission(tx: &mut Tx<'_>, params: &ByRowId) -> Result<Deleted> {
-    let thing = Thing::Admission(params.id);
-    let genie = own(tx, thing).await?;
-    if admissions::end_one(tx, &genie, params.id.0).await? {
-        Ok(DELETED)
-    } else {
-        Err(thing.missing())
-    }
+pub async fn delete_admission(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &ByRowId,
+) -> Result<Deleted> {
+    ownership::lock(tx.conn, cx.actor()?, Target::Admission(params.id)).await?;
+    tx.store(Change::EndAdmissions(vec![params.id.0]).into())?;
+    Ok(DELETED)
 }

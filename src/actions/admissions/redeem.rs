@@ -1,19 +1,26 @@
-use anyhow::anyhow;
-use diesel::sql_types::{BigInt, Bool, Nullable};
-
-use crate::access::locks;
-use crate::access::passes::{self, Pass};
-use crate::access::records::Destination;
-use crate::access::spending::{Admitted, Newcomer};
-use crate::access::verdict::{self, Question, Way};
 use crate::actions::prelude::*;
 use crate::db::batch::Batched;
+use crate::db::{Conn, Line};
 use crate::domain::error::Reason;
 use crate::domain::secret::Secret;
+use crate::rules::entering::{Entrance, Visit};
+use crate::store::genies::{self, Named};
+use crate::store::idempotency::Repeatable;
+use crate::store::spending::{self, Destination, Newcomer, Spending};
+use crate::store::{admissions, grants, passes, verdict};
+use anyhow::anyhow;
+use serde_json::json;
+use std::time::Duration;
+use tokio::time::sleep;
+
+/// Between tries at a grant that is locked. The call's deadline ends them.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(1);
+const LONGEST_PAUSE: Duration = Duration::from_millis(50);
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Redeem {
     /// The link's token. It may come in the `X-Agent-Access-Token` header instead.
+    #[schemars(extend("x-header" = "x-agent-access-token"))]
     token: Option<Secret>,
     /// The visitor's pass from an earlier visit, so that coming back spends nothing.
     pass: Option<Secret>,
@@ -30,144 +37,147 @@ pub struct Entry {
     expires_at: Option<Timestamp>,
 }
 
-/// The Genie that a visitor has come to, and the state of their link.
-#[derive(QueryableByName)]
-struct Door {
-    #[diesel(embed)]
-    genie: Destination,
-    #[diesel(sql_type = Bool)]
-    is_public: bool,
-    #[diesel(sql_type = Nullable<BigInt>)]
-    grant_id: Option<i64>,
-    #[diesel(sql_type = Bool)]
-    expired: bool,
-    #[diesel(sql_type = Bool)]
-    exhausted: bool,
-}
-
-pub async fn redeem(tx: &mut Tx<'_>, params: &Redeem) -> Result<Entry> {
-    let visitor = tx.caller.signed_in();
-    if let Some(id) = visitor {
-        // Their calls take turns, so a later one finds the admission that the first one made.
-        locks::profile(tx.conn, id, "x-user-id").await?;
-    }
-    let door = find_door(tx, params).await?;
-    if door.is_public {
-        return Ok(Entry { genie: door.genie, pass: None, expires_at: None });
-    }
-    if params.token.is_some() && door.grant_id.is_none() {
-        return Err(Error::private(Reason::Invalid));
-    }
-
-    if let Some(pass) = come_back(tx, &door, params.pass.as_ref(), visitor).await? {
-        return Ok(Entry {
-            genie: door.genie,
-            pass: Some(pass.secret),
-            expires_at: pass.expires_at,
-        });
-    }
-    match &params.token {
-        None => Err(Error::private(Reason::Invalid)),
-        Some(_) if door.expired => Err(Error::private(Reason::Expired)),
-        Some(_) if door.exhausted => Err(Error::private(Reason::Exhausted)),
-        Some(token) => {
-            let pass = Secret::generate();
-            let newcomer = Newcomer::new(tx.caller, token, params.id, &pass);
-            let admitted = Newcomer::answer_all(tx.conn, &[newcomer]).await?.pop().flatten();
-            let closed = || Error::LostRace(anyhow!("the link closed while it was being redeemed"));
-            Ok(Entry::new(admitted.ok_or_else(closed)?, pass))
-        }
-    }
-}
-
-/// The usual visit needs no transaction: someone with no pass and no profile can only be a
-/// newcomer. If they aren't admitted, nothing is spent, and `redeem` finds out why.
-pub async fn admit_stranger(cx: &Context<'_>, params: &Redeem) -> Result<Option<Entry>> {
-    let (Some(token), None, None) = (&params.token, &params.pass, cx.caller.signed_in()) else {
-        return Ok(None);
-    };
-    let pass = Secret::generate();
-    match cx.services.newcomers.ask(Newcomer::new(cx.caller, token, params.id, &pass)).await {
-        Err(Error::LostRace(_)) => Ok(None),
-        admitted => Ok(admitted?.map(|admitted| Entry::new(admitted, pass))),
-    }
-}
-
-impl Entry {
-    fn new(admitted: Admitted, pass: Secret) -> Self {
-        Self { genie: admitted.genie, pass: Some(pass), expires_at: admitted.expires_at }
-    }
-}
-
-impl Redeem {
-    pub fn token(&self) -> Option<&Secret> {
-        self.token.as_ref()
-    }
-
-    /// Refuses to repeat an earlier answer whose access has ended since.
-    pub async fn confirm(&self, tx: &mut Tx<'_>, earlier: &[u8]) -> Result<()> {
-        let Entry { genie, pass, .. } = serde_json::from_slice(earlier)?;
-        let question =
-            Question { genie: genie.id, user_id: None, pass: pass.as_ref().map(Secret::digest) };
-        if !verdict::ways_in(tx.conn, question).await?.is_empty() {
-            return Ok(());
-        }
-        let expired = find_door(tx, self).await?.expired;
-        Err(Error::private(if expired { Reason::Expired } else { Reason::Invalid }))
-    }
-}
-
-async fn find_door(tx: &mut Tx<'_>, params: &Redeem) -> Result<Door> {
+pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Entry> {
     if params.token.is_none() && params.id.is_none() {
         return Err(Error::invalid(
             "`token` is required. Someone already let in may send the Genie's `id` instead.",
         ));
     }
-    let door = sql("
-        SELECT genie.id, name, url_name, url, is_public, link.id AS grant_id,
-               NOT live(link.expires_at) AS expired,
-               coalesce(max_uses <> 0 AND use_count >= max_uses, false) AS exhausted
-        FROM (SELECT) AS visit
-        LEFT JOIN agent_access_grants AS link ON link.token_digest = $1
-        JOIN agents AS genie ON genie.id = coalesce(link.agent_id, $2)")
-    .bind(params.token.as_ref().map(Secret::digest))
-    .bind(params.id);
-    match (door.get_result::<Door>(tx.conn).await.optional()?, params.id) {
-        (Some(door), id) if id.is_none_or(|id| id == door.genie.id) => Ok(door),
-        (None, Some(_)) => Err(Error::no_genie()),
+    // A profile's API key must not be handed the pass of that profile signed in.
+    let (token, visitor) = (params.token.as_ref(), cx.caller.signed_in());
+    let key = cx.idempotency_key.as_ref();
+    let repeatable = key.map_or(Ok(None), |key| key.repeatable(cx.caller, token, visitor))?;
+
+    if let (Some(token), None, None) = (token, &params.pass, visitor)
+        && let Some(entry) = admit_stranger(cx, params, token, repeatable.clone()).await?
+    {
+        return Ok(entry);
+    }
+    let line = token.map_or(Line::of(params.id), |token| Line::of(token.digest()));
+    let written =
+        cx.write_in(line, repeatable.as_ref(), async |tx| enter(cx, tx, params).await).await?;
+    let entry = serde_json::from_slice(&written.reply.json)?;
+    if written.is_repeat {
+        cx.read(async |conn| refuse_if_ended(conn, params, &entry).await).await?;
+    }
+    Ok(entry)
+}
+
+/// The usual visit needs no transaction: someone with no pass and no profile can only be a
+/// newcomer. If they aren't admitted, nothing is spent, and `enter` finds out why.
+async fn admit_stranger(
+    cx: &Context<'_>,
+    params: &Redeem,
+    token: &Secret,
+    repeatable: Option<Repeatable>,
+) -> Result<Option<Entry>> {
+    let pass = Secret::generate();
+    let answer = || cx.services.keyring.seal(json!({ "pass": pass }).to_string());
+    let repeatable = repeatable.map(|call| answer().map(|answer| (call, answer))).transpose()?;
+    let newcomer = Newcomer { repeatable, ..newcomer(cx, params, token, &pass) };
+    let mut pause = SHORTEST_PAUSE;
+    loop {
+        match cx.services.writes.ask(newcomer.clone()).await? {
+            Spending::Admitted { genie, expires_at } => {
+                return Ok(Some(Entry { genie, pass: Some(pass), expires_at }));
+            }
+            Spending::Declined => return Ok(None),
+            Spending::Busy => sleep(pause).await,
+        }
+        pause = LONGEST_PAUSE.min(pause * 2);
+    }
+}
+
+async fn enter(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Redeem) -> Result<Entry> {
+    let visitor = cx.caller.signed_in();
+    // A profile's calls take turns, so that a later one finds the admission that the first made.
+    let take_turn = async {
+        let Some(id) = visitor else { return Ok(()) };
+        profiles::lock(tx.conn, id).await?.map(drop).ok_or_else(|| Error::no_profile("x-user-id"))
+    };
+    let ((), visit) =
+        try_join!(take_turn, load_visit(tx.conn, params, visitor, params.pass.as_ref()))?;
+
+    let new_pass = Secret::generate();
+    let (pass, expires_at) =
+        match (visit.entrance().map_err(Error::private)?, visitor, &params.token) {
+            (Entrance::NoPass, ..) => (None, None),
+            (Entrance::SamePass(way), ..) => (params.pass.clone(), way.expires_at),
+            (Entrance::NewPass(way), Some(user), _) => {
+                let expires_at =
+                    passes::issue(tx, &new_pass.digest(), visit.genie.id, user, way, visit.now)?;
+                (Some(new_pass), expires_at)
+            }
+            (Entrance::SpendUse(grant), _, Some(token)) => {
+                let expires_at =
+                    spend_use(tx.conn, grant, newcomer(cx, params, token, &new_pass)).await?;
+                (Some(new_pass), expires_at)
+            }
+            _ => return Err(Error::private(Reason::Invalid)),
+        };
+    Ok(Entry { genie: visit.genie.into(), pass, expires_at })
+}
+
+async fn load_visit(
+    conn: &Conn,
+    params: &Redeem,
+    visitor: Option<Uuid>,
+    pass: Option<&Secret>,
+) -> Result<Visit> {
+    let (token, pass) = (params.token.as_ref().map(Secret::digest), pass.map(Secret::digest));
+    let (token, id) = (token.as_ref(), params.id);
+    let (genie, grant, ways_of_pass, ways_of_profile, now) = try_join!(
+        genies::find(conn, Named { id, token: token.filter(|_| id.is_none()), url_name: None }),
+        grants::with_token(conn, token),
+        verdict::of_visitor(conn, (token, id), None, pass.as_ref()),
+        verdict::of_visitor(conn, (token, id), visitor, None),
+        clock::now(conn),
+    )?;
+    match genie {
+        Some(genie) if grant.as_ref().is_none_or(|grant| grant.agent_id == genie.id) => Ok(Visit {
+            now,
+            genie,
+            showed_token: token.is_some(),
+            grant,
+            ways_of_pass,
+            ways_of_profile,
+        }),
+        None if id.is_some() && grant.is_none() => Err(Error::no_genie()),
         _ => Err(Error::private(Reason::Invalid)),
     }
 }
 
-/// A pass for someone who needn't spend a use: their own if they show one, or else a new one.
-async fn come_back(
-    tx: &mut Tx<'_>,
-    door: &Door,
-    shown: Option<&Secret>,
-    visitor: Option<Uuid>,
-) -> Result<Option<Pass>> {
-    let genie = door.genie.id;
-    // Coming in by one link makes no other link free.
-    let is_free =
-        |way: &Way| way.grant_id.zip(door.grant_id).is_none_or(|(had, shown)| had == shown);
+/// Gives the grant's expiry.
+async fn spend_use(conn: &Conn, grant: &Grant, newcomer: Newcomer) -> Result<Option<Timestamp>> {
+    let newcomers = [&newcomer];
+    let ((), (), mut outcomes) = try_join!(
+        spending::wait_for(conn, grant),
+        admissions::sweep_earlier(conn, newcomer.user_id, grant),
+        Newcomer::answer_all(conn, &newcomers),
+    )?;
+    match outcomes.pop() {
+        Some(Spending::Admitted { expires_at, .. }) => Ok(expires_at),
+        Some(Spending::Busy) => Err(Error::Locked(anyhow!("a webhook is being deleted"))),
+        _ => Err(Error::LostRace(anyhow!("the grant closed while it was being redeemed"))),
+    }
+}
 
-    if let Some(shown) = shown {
-        let ways = verdict::ways_in(
-            tx.conn,
-            Question { genie, user_id: None, pass: Some(shown.digest()) },
-        )
-        .await?;
-        if let Some(way) = ways.into_iter().find(is_free) {
-            return Ok(Some(Pass { secret: shown.clone(), expires_at: way.expires_at }));
-        }
+fn newcomer(cx: &Context<'_>, params: &Redeem, token: &Secret, pass: &Secret) -> Newcomer {
+    Newcomer {
+        token: token.digest(),
+        genie: params.id,
+        pass: pass.digest(),
+        user_id: cx.caller.signed_in(),
+        actor_id: cx.caller.id(),
+        repeatable: None,
     }
-    if let Some(user_id) = visitor {
-        let ways =
-            verdict::ways_in(tx.conn, Question { genie, user_id: Some(user_id), pass: None })
-                .await?;
-        if let Some(way) = verdict::best(ways.into_iter().filter(is_free)) {
-            return passes::issue(tx, genie, user_id, way).await.map(Some);
-        }
+}
+
+/// An earlier answer is repeated only while the access that it gave lasts.
+async fn refuse_if_ended(conn: &Conn, params: &Redeem, earlier: &Entry) -> Result<()> {
+    let visit = load_visit(conn, params, None, earlier.pass.as_ref()).await?;
+    if visit.genie.is_public || !visit.ways_of_pass.is_empty() {
+        return Ok(());
     }
-    Ok(None)
+    Err(Error::private(if visit.has_lapsed() { Reason::Expired } else { Reason::Invalid }))
 }

@@ -1,5 +1,4 @@
-use super::OneAgentUser;
-use crate::access::{direct, locks};
+use super::{OneAgentUser, load_roster};
 use crate::actions::prelude::*;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -14,11 +13,15 @@ pub struct AddUser {
     expires_at: Option<Timestamp>,
 }
 
-pub async fn add_user(tx: &mut Tx<'_>, params: &AddUser) -> Result<Created<OneAgentUser>> {
-    let genie = own(tx, Thing::Genie(params.agent_id)).await?;
-    locks::profile(tx.conn, params.user_id, "userId").await?;
-    let ledger = Ledger::open(tx, genie.id, Scope::User(params.user_id)).await?;
-    let agent_user = direct::add(tx, &genie, params.user_id, params.expires_at).await?;
-    ledger.close(tx).await?;
+pub async fn add_user(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &AddUser,
+) -> Result<Created<OneAgentUser>> {
+    let roster = load_roster(cx, tx, params.agent_id, params.user_id).await?;
+    let mut roster = roster.ok_or_else(|| Error::no_profile("userId"))?;
+    let agent_user =
+        rules::granting::add_user(&mut roster, params.user_id, cx.actor()?.id, params.expires_at)?;
+    tx.store(roster.changes)?;
     Ok(Created(OneAgentUser { agent_user }))
 }

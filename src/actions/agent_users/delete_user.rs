@@ -1,4 +1,4 @@
-use crate::access::{admissions, direct};
+use super::no_agent_user;
 use crate::actions::prelude::*;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -11,24 +11,23 @@ pub struct DeleteUser {
     user_id: Uuid,
 }
 
-pub async fn delete_user(tx: &mut Tx<'_>, params: &DeleteUser) -> Result<Deleted> {
-    let genie = own(tx, Thing::Genie(params.agent_id)).await?;
-    let ledger = Ledger::open(tx, genie.id, Scope::User(params.user_id)).await?;
-    let was_admitted = admissions::end_for(tx, &genie, params.user_id).await?;
-    let was_agent_user = direct::remove(tx, &genie, params.user_id).await?;
-    // A grant that had lapsed when they got the address never bound, but the link is still theirs.
-    let unbound_grants = sql("
-        DELETE FROM agent_access_grants
-        WHERE agent_id = $1 AND user_id IS NULL
-          AND email = (SELECT email FROM profiles WHERE id = $2)")
-    .bind(genie.id)
-    .bind(params.user_id)
-    .execute(tx.conn)
-    .await?;
-    ledger.close(tx).await?;
-    if was_agent_user || was_admitted || unbound_grants > 0 {
-        Ok(DELETED)
-    } else {
-        Err(direct::missing())
+pub async fn delete_user(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &DeleteUser,
+) -> Result<Deleted> {
+    let (profile, genie, admitted) = try_join!(
+        profiles::hold(tx.conn, params.user_id),
+        ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.agent_id)),
+        store::admissions::of_profile(tx.conn, params.user_id, Some(params.agent_id)),
+    )?;
+    let profiles = &[profile.ok_or_else(no_agent_user)?];
+    let mut roster = rosters::load(tx, &genie, People { profiles, ..People::default() }).await?;
+
+    let admissions = admitted.into_iter().map(|(_, id)| id).collect();
+    if !rules::revoking::delete_user(&mut roster, params.user_id, admissions) {
+        return Err(no_agent_user());
     }
+    tx.store(roster.changes)?;
+    Ok(DELETED)
 }

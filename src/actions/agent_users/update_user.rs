@@ -1,5 +1,4 @@
-use super::OneAgentUser;
-use crate::access::direct;
+use super::{OneAgentUser, load_roster, no_agent_user};
 use crate::actions::prelude::*;
 use crate::domain::patch::Patch;
 
@@ -16,14 +15,16 @@ pub struct UpdateUser {
     expires_at: Patch<Timestamp>,
 }
 
-pub async fn update_user(tx: &mut Tx<'_>, params: &UpdateUser) -> Result<OneAgentUser> {
-    let genie = own(tx, Thing::Genie(params.agent_id)).await?;
-    let ledger = Ledger::open(tx, genie.id, Scope::User(params.user_id)).await?;
-    let agent_user = match params.expires_at {
-        Patch::Keep => direct::find(tx, &genie, params.user_id).await?,
-        Patch::Clear => direct::set_expiry(tx, &genie, params.user_id, None).await?,
-        Patch::Set(time) => direct::set_expiry(tx, &genie, params.user_id, Some(time)).await?,
-    };
-    ledger.close(tx).await?;
+pub async fn update_user(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &UpdateUser,
+) -> Result<OneAgentUser> {
+    let mut roster =
+        load_roster(cx, tx, params.agent_id, params.user_id).await?.ok_or_else(no_agent_user)?;
+    let before = roster.agent_user(params.user_id).ok_or_else(no_agent_user)?;
+    let expires_at = params.expires_at.applied_to(before.expires_at, Clone::clone);
+    let agent_user = rules::granting::move_expiry(&mut roster, before, expires_at);
+    tx.store(roster.changes)?;
     Ok(OneAgentUser { agent_user })
 }

@@ -1,7 +1,4 @@
-use diesel::sql_types::BigInt;
-
 use crate::actions::prelude::*;
-use crate::db::deadline;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct DeleteGenie {
@@ -9,11 +6,12 @@ pub struct DeleteGenie {
     id: GenieId,
 }
 
-pub async fn delete_genie(tx: &mut Tx<'_>, params: &DeleteGenie) -> Result<Deleted> {
-    let genie = own(tx, Thing::Genie(params.id)).await?;
-    let size = sql("SELECT (SELECT count(*) FROM events WHERE agent_id = $1)
-                         + (SELECT count(*) FROM agent_users WHERE agent_id = $1)");
-    deadline::allow_for_rows(size.bind(genie.id).returning::<BigInt>().get_result(tx.conn).await?);
-    diesel::delete(agents::table.find(genie.id)).execute(tx.conn).await?;
+pub async fn delete_genie(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &DeleteGenie,
+) -> Result<Deleted> {
+    let genie = ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.id)).await?;
+    store::genies::remove(tx, &genie)?;
     Ok(DELETED)
 }

@@ -1,6 +1,7 @@
 use crate::actions::prelude::*;
 use crate::domain::names::UrlName;
 use crate::domain::secret::Secret;
+use crate::store::genies::{self, Named};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct GetGenie {
@@ -18,8 +19,7 @@ pub struct FoundGenie {
 }
 
 /// What anyone may know of a Genie.
-#[derive(Serialize, JsonSchema, QueryableByName)]
-#[diesel(table_name = agents)]
+#[derive(Serialize, JsonSchema)]
 struct GenieSummary {
     id: GenieId,
     name: String,
@@ -31,17 +31,13 @@ pub async fn get_genie(cx: &Context<'_>, params: &GetGenie) -> Result<FoundGenie
     if params.id.is_none() && params.url_name.is_none() && params.token.is_none() {
         return Err(Error::invalid("Name the Genie with `id`, `url_name` or `token`."));
     }
-    let find = sql("
-        SELECT genie.id, name, url_name, is_public
-        FROM (SELECT) AS asked
-        LEFT JOIN agent_access_grants AS link ON link.token_digest = $3
-        JOIN agents AS genie
-          ON genie.id = coalesce($1, link.agent_id, (SELECT id FROM agents WHERE url_name = $2))
-        WHERE url_name = coalesce($2, url_name) AND ($3 IS NULL OR link.agent_id = genie.id)")
-    .bind(params.id)
-    .bind(params.url_name.as_ref().map(UrlName::as_str))
-    .bind(params.token.as_ref().map(Secret::digest));
-    let genie =
-        cx.services.db.with(async |conn| Ok(find.get_result(conn).await.optional()?)).await?;
-    Ok(FoundGenie { genie: genie.ok_or_else(Error::no_genie)? })
+    let token = params.token.as_ref().map(Secret::digest);
+    let named = Named {
+        id: params.id,
+        url_name: params.url_name.as_ref().map(UrlName::as_str),
+        token: token.as_ref(),
+    };
+    let found = cx.read(async |conn| genies::find(conn, named).await).await?;
+    let Genie { id, name, url_name, is_public, .. } = found.ok_or_else(Error::no_genie)?;
+    Ok(FoundGenie { genie: GenieSummary { id, name, url_name, is_public } })
 }

@@ -1,8 +1,4 @@
-use diesel::sql_types::BigInt;
-
-use crate::access::records::Genie;
 use crate::actions::prelude::*;
-use crate::domain::paging::More;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Genies {
@@ -11,32 +7,18 @@ pub struct Genies {
     more: More,
 }
 
-#[derive(Serialize, JsonSchema, QueryableByName)]
+#[derive(Serialize, JsonSchema)]
 struct ListedGenie {
     #[serde(flatten)]
-    #[diesel(embed)]
     genie: Genie,
-    #[diesel(sql_type = BigInt)]
     pending_requests: i64,
-    #[serde(skip)]
-    #[diesel(sql_type = BigInt)]
-    seq: i64,
 }
 
-pub async fn list_genies(cx: &Context<'_>, params: &ListOwn) -> Result<Genies> {
-    let actor = cx.caller.actor()?;
-    let filter = if actor.manages_every_genie() { "true" } else { "owner_id = $1" };
-    let window = params.window();
-    let list = sql(format!(
-        "SELECT *, (SELECT count(*) FROM agent_access_requests
-                    WHERE agent_id = agents.id AND solution IS NULL) AS pending_requests
-         FROM agents WHERE {filter} AND seq < $2 ORDER BY seq DESC LIMIT $3"
-    ))
-    .bind(actor.id)
-    .bind(window.before())
-    .bind(window.fetch());
-    let rows: Vec<ListedGenie> =
-        cx.services.db.with(async |conn| Ok(list.load(conn).await?)).await?;
-    let (genies, more) = window.page(rows.into_iter().map(|row| (row.seq, row)));
-    Ok(Genies { genies, more })
+pub async fn list_genies(cx: &Context<'_>, paging: &Paging) -> Result<Genies> {
+    let actor = cx.actor()?;
+    let (rows, more) =
+        cx.read(async |conn| store::genies::list(conn, actor, *paging).await).await?;
+    let genies =
+        rows.into_iter().map(|(genie, pending_requests)| ListedGenie { genie, pending_requests });
+    Ok(Genies { genies: genies.collect(), more })
 }

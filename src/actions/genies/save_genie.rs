@@ -1,12 +1,12 @@
-use crate::access::locks;
-use crate::access::ownership::not_yours;
-use crate::access::records::Genie;
 use crate::actions::prelude::*;
+use crate::db::Conn;
 use crate::domain::caller::Caller;
 use crate::domain::names::{UrlName, WebUrl};
 use crate::domain::patch::Patch;
 use crate::domain::secret::Secret;
 use crate::domain::text::ShortText;
+use crate::store::genies::{self, Named};
+use crate::store::{activity, passes, sweeps};
 
 /// How much of a name goes into the URL name that is made from it.
 const SLUG_LENGTH: usize = 60;
@@ -35,93 +35,122 @@ pub struct SavedGenie {
     genie: Genie,
 }
 
-pub async fn save_genie(tx: &mut Tx<'_>, params: &SaveGenie) -> Result<Saved<SavedGenie>> {
-    let by_service = matches!(tx.caller, Caller::Service);
+pub async fn save_genie(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &SaveGenie,
+) -> Result<Saved<SavedGenie>> {
+    let by_service = matches!(cx.caller, Caller::Service);
     if params.owner_id.is_some() && !by_service {
         return Err(Error::forbidden(
             "Only the service key, without `x-user-id`, may name `ownerId`.",
         ));
     }
-    locks::hold_addresses(tx.conn).await?;
-    let stored =
-        agents::table.filter(agents::id.nullable().eq(params.id)).select(Genie::as_select());
-    match stored.for_no_key_update().first(tx.conn).await.optional()? {
-        Some(genie) => Ok(Saved::Updated(SavedGenie { genie: change(tx, genie, params).await? })),
+    let owner_id = params.owner_id.or(cx.caller.id());
+    let hold_owner = async {
+        let Some(id) = owner_id else { return Ok(()) };
+        profiles::hold(tx.conn, id).await?.map(drop).ok_or_else(|| Error::no_profile("ownerId"))
+    };
+    let ((), stored, unswept) = try_join!(
+        hold_owner,
+        genies::lock(tx.conn, Named { id: params.id, ..Named::default() }),
+        sweeps::of_genie(tx.conn, params.id.filter(|_| by_service)),
+    )?;
+
+    match stored {
+        Some(genie) => {
+            Ok(Saved::Updated(SavedGenie { genie: change(cx, tx, genie, params).await? }))
+        }
         None if params.id.is_some() && !by_service => Err(Error::no_genie()),
-        None => Ok(Saved::Created(SavedGenie { genie: make(tx, params).await? })),
+        None => {
+            // Or the rows of a deleted Genie with this id would become the new one's.
+            if let Some(sweep) = unswept {
+                sweep.finish(tx).await?;
+            }
+            Ok(Saved::Created(SavedGenie { genie: make(cx, tx, owner_id, params).await? }))
+        }
     }
 }
 
-async fn make(tx: &mut Tx<'_>, params: &SaveGenie) -> Result<Genie> {
-    let owner_id = match tx.caller {
-        Caller::Profile(actor) if actor.role.may_make_genies() => actor.id,
-        Caller::Profile(_) => {
-            return Err(Error::forbidden(
-                "A profile with the role `consumer` can't make a Genie. Ask the operator for \
-                 another role.",
-            ));
-        }
-        _ => params.owner_id.ok_or_else(|| {
-            Error::invalid("A new Genie needs an owner: give `ownerId`, or the `x-user-id` header.")
-        })?,
-    };
+async fn make(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    owner_id: Option<Uuid>,
+    params: &SaveGenie,
+) -> Result<Genie> {
+    if cx.actor().is_ok_and(|actor| !actor.role.may_make_genies()) {
+        return Err(Error::forbidden(
+            "A profile with the role `consumer` can't make a Genie. Ask the operator for \
+             another role.",
+        ));
+    }
+    let owner_id = owner_id.ok_or_else(|| {
+        Error::invalid("A new Genie needs an owner: give `ownerId`, or the `x-user-id` header.")
+    })?;
     let name = params
         .name
         .as_ref()
         .ok_or_else(|| Error::invalid("`name` is required for a new Genie."))?;
-    locks::profile(tx.conn, owner_id, "ownerId").await?;
     let id = params.id.unwrap_or_else(|| GenieId(Uuid::new_v4()));
-    let url_name = match &params.url_name {
-        Some(wanted) => claim_url_name(tx, id, wanted).await?,
-        None => make_url_name(tx, id, name).await?,
+    let url_name = async {
+        match &params.url_name {
+            Some(wanted) => claim_url_name(tx.conn, id, wanted).await,
+            None => make_url_name(tx.conn, id, name).await,
+        }
     };
-    let insert = diesel::insert_into(agents::table).values((
-        agents::id.eq(id),
-        agents::owner_id.eq(owner_id),
-        agents::name.eq(name.as_str()),
-        agents::url_name.eq(url_name),
-        agents::is_public.eq(matches!(params.is_public, Patch::Set(true))),
-        agents::url.eq(params.url.applied_to(None, WebUrl::as_str)),
-    ));
-    Ok(insert.returning(Genie::as_returning()).get_result(tx.conn).await?)
+    let (url_name, created_at) = try_join!(url_name, clock::now(tx.conn))?;
+
+    let genie = Genie {
+        id,
+        owner_id,
+        name: name.to_string(),
+        url_name,
+        is_public: matches!(params.is_public, Patch::Set(true)),
+        url: params.url.applied_to(None, WebUrl::to_string),
+        created_at,
+    };
+    genies::add(tx, &genie)?;
+    Ok(genie)
 }
 
-async fn change(tx: &mut Tx<'_>, before: Genie, params: &SaveGenie) -> Result<Genie> {
-    if matches!(tx.caller, Caller::Profile(actor) if !actor.manages(before.owner_id)) {
-        return Err(not_yours());
+async fn change(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    before: Genie,
+    params: &SaveGenie,
+) -> Result<Genie> {
+    if let Caller::Profile(actor) = cx.caller {
+        ownership::check(actor, before.clone())?;
     }
-    let owner_id = params.owner_id.unwrap_or(before.owner_id);
-    if owner_id != before.owner_id {
-        locks::profile(tx.conn, owner_id, "ownerId").await?;
-        let owners_passes =
-            passes::owner_id.eq(before.owner_id).and(passes::agent_id.eq(before.id));
-        diesel::delete(passes::table).filter(owners_passes).execute(tx.conn).await?;
-        // Or the earlier owner would go on hearing who asks and who comes in.
-        diesel::delete(webhooks::table.filter(webhooks::agent_id.eq(before.id)))
-            .execute(tx.conn)
-            .await?;
-    }
-    let url_name = match &params.url_name {
-        Some(wanted) => claim_url_name(tx, before.id, wanted).await?,
-        None => before.url_name.clone(),
+    let url_name = async {
+        match &params.url_name {
+            Some(wanted) => claim_url_name(tx.conn, before.id, wanted).await,
+            None => Ok(before.url_name.clone()),
+        }
     };
-    let update = diesel::update(agents::table.find(before.id)).set((
-        agents::owner_id.eq(owner_id),
-        agents::name.eq(params.name.as_ref().map_or(before.name.as_str(), ShortText::as_str)),
-        agents::url_name.eq(url_name),
-        agents::is_public
-            .eq(params.is_public.applied_to(Some(before.is_public), Clone::clone) == Some(true)),
-        agents::url.eq(params.url.applied_to(before.url.as_deref(), WebUrl::as_str)),
-    ));
-    let after = update.returning(Genie::as_returning()).get_result(tx.conn).await?;
-    if after != before {
-        tx.record(Event::changed(EventType::GenieUpdated, &before, &after));
+    let (url_name, webhooks) = try_join!(url_name, activity::webhooks_of(tx.conn, before.id))?;
+
+    let after = Genie {
+        owner_id: params.owner_id.unwrap_or(before.owner_id),
+        name: params.name.as_ref().map_or_else(|| before.name.clone(), ShortText::to_string),
+        url_name,
+        is_public: params.is_public.applied_to(Some(before.is_public), Clone::clone) == Some(true),
+        url: params.url.applied_to(before.url.clone(), WebUrl::to_string),
+        ..before
+    };
+    if after.owner_id != before.owner_id {
+        passes::end_of_owner(tx, before.id)?;
+        // Or the earlier owner would go on hearing who asks and who comes in.
+        webhooks.into_iter().try_for_each(|id| activity::remove_webhook(tx, before.id, id))?;
     }
+    let mut changes = Changes::default();
+    changes.update_genie(&before, after.clone());
+    tx.store(changes)?;
     Ok(after)
 }
 
-async fn claim_url_name(tx: &mut Tx<'_>, id: GenieId, wanted: &UrlName) -> Result<String> {
-    if is_taken(tx, id, wanted.as_str()).await? {
+async fn claim_url_name(conn: &Conn, id: GenieId, wanted: &UrlName) -> Result<String> {
+    if is_taken(conn, id, wanted.as_str()).await? {
         return Err(Error::invalid(
             "`url_name` is taken by another Genie. Choose a different one.",
         ));
@@ -129,16 +158,16 @@ async fn claim_url_name(tx: &mut Tx<'_>, id: GenieId, wanted: &UrlName) -> Resul
     Ok(wanted.as_str().to_owned())
 }
 
-async fn make_url_name(tx: &mut Tx<'_>, id: GenieId, name: &ShortText) -> Result<String> {
+async fn make_url_name(conn: &Conn, id: GenieId, name: &ShortText) -> Result<String> {
     let slug: String = slug::slugify(name.as_str()).chars().take(SLUG_LENGTH).collect();
     let slug = Some(slug.trim_end_matches('-')).filter(|slug| !slug.is_empty()).unwrap_or("genie");
-    if is_taken(tx, id, slug).await? {
+    if is_taken(conn, id, slug).await? {
         return Ok(format!("{slug}-{}", Secret::generate().start(6)));
     }
     Ok(slug.to_owned())
 }
 
-async fn is_taken(tx: &mut Tx<'_>, id: GenieId, url_name: &str) -> Result<bool> {
-    let others = agents::table.filter(agents::url_name.eq(url_name).and(agents::id.ne(id)));
-    Ok(diesel::select(diesel::dsl::exists(others)).get_result(tx.conn).await?)
+async fn is_taken(conn: &Conn, id: GenieId, url_name: &str) -> Result<bool> {
+    let holder = genies::find(conn, Named { url_name: Some(url_name), ..Named::default() }).await?;
+    Ok(holder.is_some_and(|holder| holder.id != id))
 }

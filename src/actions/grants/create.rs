@@ -1,9 +1,9 @@
 use super::GrantWithLink;
-use crate::access::records::{Grant, LABEL_LENGTH};
 use crate::actions::prelude::*;
 use crate::domain::numbers::MaxUses;
-use crate::domain::secret::Secret;
 use crate::domain::text::ShortText;
+use crate::rules::tokens;
+use anyhow::Context as _;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Create {
@@ -22,26 +22,29 @@ pub struct NewGrant {
     grant: GrantWithLink,
 }
 
-pub async fn create(tx: &mut Tx<'_>, params: &Create) -> Result<Created<NewGrant>> {
-    use agent_access_grants as link;
+pub async fn create(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &Create,
+) -> Result<Created<NewGrant>> {
+    let actor = cx.actor()?;
+    let (genie, mut drawn) = try_join!(
+        ownership::lock(tx.conn, actor, Target::Genie(params.id)),
+        clock::draw(tx.conn, 1)
+    )?;
 
-    let genie = own(tx, Thing::Genie(params.id)).await?;
-    let token = Secret::generate();
-    let default_label = token.start(LABEL_LENGTH);
-    let grant = diesel::insert_into(link::table)
-        .values((
-            link::agent_id.eq(genie.id),
-            link::token_digest.eq(token.digest()),
-            link::token_sealed.eq(tx.keyring.seal(token.expose())?),
-            link::label.eq(params.label.as_ref().map_or(default_label.as_str(), ShortText::as_str)),
-            link::max_uses.eq(params.max_uses.map_or(0, MaxUses::get)),
-            link::expires_at.eq(params.expires_at),
-            link::granted_by.eq(genie.actor_id),
-        ))
-        .returning(Grant::as_returning())
-        .get_result(tx.conn)
-        .await?;
-    tx.record(Event::created(EventType::GrantCreated, &grant));
-    let url = tx.links.to(genie.id, &genie.url_name).with(&token);
-    Ok(Created(NewGrant { grant: GrantWithLink { grant, token: Some(token), url: Some(url) } }))
+    let id = drawn.grant_ids.pop().context("no id was drawn")?;
+    let plain = tokens::new_grant(id, genie.id, actor.id, drawn.now, tx.keyring)?;
+    let grant = Grant {
+        max_uses: params.max_uses.map_or(0, MaxUses::get),
+        expires_at: params.expires_at,
+        label: params.label.as_ref().map_or(plain.label, ShortText::to_string),
+        ..plain
+    };
+    let mut changes = Changes::default();
+    changes.add_grant(grant.clone());
+    tx.store(changes)?;
+
+    let links = cx.services.links.to(genie.id, &genie.url_name);
+    Ok(Created(NewGrant { grant: GrantWithLink::new(grant, &links, tx.keyring)? }))
 }

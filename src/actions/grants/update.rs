@@ -1,10 +1,9 @@
-use crate::access::personal;
-use crate::access::records::{Grant, LABEL_LENGTH};
+use super::load_roster;
 use crate::actions::prelude::*;
-use crate::domain::keyring::Sealed;
 use crate::domain::numbers::MaxUses;
 use crate::domain::patch::Patch;
 use crate::domain::text::ShortText;
+use crate::rules::tokens;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Update {
@@ -26,39 +25,18 @@ pub struct UpdatedGrant {
     grant: Grant,
 }
 
-pub async fn update(tx: &mut Tx<'_>, params: &Update) -> Result<UpdatedGrant> {
-    use agent_access_grants as link;
+pub async fn update(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Update) -> Result<UpdatedGrant> {
+    let (mut roster, before) = load_roster(cx, tx, params.id).await?;
 
-    let thing = Thing::Grant(params.id);
-    let genie = own(tx, thing).await?;
-    let row = link::table.find(params.id.0);
-    let found = row
-        .select((Grant::as_select(), link::token_sealed))
-        .for_no_key_update()
-        .first(tx.conn)
-        .await;
-    let (before, token): (Grant, Sealed) = found.optional()?.ok_or_else(|| thing.missing())?;
-
-    let label = match params.label.applied_to(Some(before.label.as_str()), ShortText::as_str) {
-        Some(label) => label.to_owned(),
-        None => tx.keyring.open_secret(&token)?.start(LABEL_LENGTH),
-    };
-    let grant = Grant {
+    let label = params.label.applied_to(Some(before.label.clone()), ShortText::to_string);
+    let changed = Grant {
         max_uses: params.max_uses.applied_to(Some(before.max_uses), |uses| uses.get()).unwrap_or(0),
         expires_at: params.expires_at.applied_to(before.expires_at, Clone::clone),
-        label,
+        label: label.map_or_else(|| tokens::default_label(&before, tx.keyring), Ok)?,
         ..before.clone()
     };
-    let ledger = Ledger::open(tx, genie.id, Scope::Grant(grant.id)).await?;
-    diesel::update(row)
-        .set((
-            link::max_uses.eq(grant.max_uses),
-            link::expires_at.eq(grant.expires_at),
-            link::label.eq(&grant.label),
-        ))
-        .execute(tx.conn)
-        .await?;
-    personal::follow_expiry(tx, &genie, &before, grant.expires_at).await?;
-    ledger.close(tx).await?;
+    rules::granting::update_grant(&mut roster, &before, changed)?;
+    let grant = roster.grant(before.id).ok_or_else(|| Target::Grant(params.id).missing())?;
+    tx.store(roster.changes)?;
     Ok(UpdatedGrant { grant })
 }

@@ -1,10 +1,9 @@
-use std::collections::HashSet;
-
-use crate::access::quota::{INVITATIONS, Spending};
-use crate::access::{locks, personal};
 use crate::actions::prelude::*;
-use crate::domain::email::Email;
-use crate::outbox::mail::letters::Kind;
+use crate::letters::Kind;
+use crate::rules::granting::{self, Invitation};
+use crate::rules::quota::INVITATIONS;
+use crate::store::{addresses, quotas};
+use std::collections::HashSet;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Invite {
@@ -34,22 +33,39 @@ struct Rejected {
     reason: String,
 }
 
-pub async fn invite(tx: &mut Tx<'_>, params: &Invite) -> Result<Invitations> {
-    let genie = own(tx, Thing::Genie(params.id)).await?;
-    let (emails, rejected) = sort_out(&params.emails);
-    if !emails.is_empty() {
-        locks::profile(tx.conn, genie.owner_id, "id").await?;
-        if let Spending::Refused(wait) =
-            INVITATIONS.spend(tx.conn, genie.owner_id, emails.len()).await?
-        {
-            let cause = format!(
-                "An owner may invite {} addresses a day, so nobody was invited.",
-                INVITATIONS.limit
-            );
-            return Err(Error::rate_limited(&cause, wait));
-        }
-        personal::grant(tx, &genie, &emails, params.expires_at, Kind::Invitation).await?;
+pub async fn invite(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Invite) -> Result<Invitations> {
+    let (actor, (emails, rejected)) = (cx.actor()?, sort_out(&params.emails));
+    let ((), genie, holders, giver) = try_join!(
+        addresses::lock(tx.conn, &emails),
+        ownership::lock(tx.conn, actor, Target::Genie(params.id)),
+        profiles::holders(tx.conn, &emails),
+        profiles::find(tx.conn, actor.id),
+    )?;
+    if emails.is_empty() {
+        return Ok(Invitations { invited: Vec::new(), rejected });
     }
+    let people = People { profiles: &holders, emails: &emails, new_grants: emails.len() };
+    let (mut roster, balance) = try_join!(
+        rosters::load(tx, &genie, people),
+        quotas::lock(tx.conn, INVITATIONS, genie.owner_id)
+    )?;
+
+    if let Some(wait) = balance.spend(tx, emails.len(), roster.now)? {
+        let cause = format!(
+            "An owner may invite {} addresses a day, so nobody was invited.",
+            INVITATIONS.limit
+        );
+        return Err(Error::rate_limited(&cause, wait));
+    }
+    let invitation = Invitation {
+        kind: Kind::Invitation,
+        genie: &genie,
+        giver: &giver.ok_or_else(Error::unauthorized)?,
+        expires_at: params.expires_at,
+        links: &cx.services.links,
+    };
+    granting::invite(&mut roster, &invitation, &emails)?;
+    tx.store(roster.changes)?;
     Ok(Invitations {
         invited: emails.into_iter().map(|email| Invited { email }).collect(),
         rejected,

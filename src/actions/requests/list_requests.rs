@@ -1,8 +1,4 @@
-use crate::access::listing::Listing;
-use crate::access::records::AccessRequest;
 use crate::actions::prelude::*;
-use crate::domain::numbers::PageSize;
-use crate::domain::paging::{Cursor, More, Window};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListRequests {
@@ -10,14 +6,13 @@ pub struct ListRequests {
     id: GenieId,
     /// Only the requests in this state.
     status: Option<Status>,
-    /// Rows on a page.
-    limit: Option<PageSize>,
-    /// The `nextCursor` of the page before.
-    cursor: Option<Cursor>,
+    #[serde(flatten)]
+    paging: Paging,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema, strum::IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 enum Status {
     Pending,
     Approved,
@@ -32,16 +27,11 @@ pub struct Requests {
 }
 
 pub async fn requests(cx: &Context<'_>, params: &ListRequests) -> Result<Requests> {
-    let filter = match params.status {
-        None => "true",
-        Some(Status::Pending) => "coalesce(solution, 'pending') = 'pending'",
-        Some(Status::Approved) => "coalesce(solution, 'pending') = 'approved'",
-        Some(Status::Denied) => "coalesce(solution, 'pending') = 'denied'",
-    };
-    let rows = format!(
-        "SELECT seq AS position, * FROM agent_access_requests WHERE agent_id = $1 AND {filter}"
-    );
-    let window = Window::new(params.limit, params.cursor);
-    let (requests, more) = Listing::of(cx, Thing::Genie(params.id), window, &rows)?.load().await?;
-    Ok(Requests { requests, more })
+    let status = params.status.map(Into::into);
+    let Page { rows, more, .. } = cx
+        .list(params.paging, async |listing| {
+            store::requests::list(listing, params.id, status).await
+        })
+        .await?;
+    Ok(Requests { requests: rows, more })
 }

@@ -1,12 +1,13 @@
-use crate::access::quota::{REQUEST_NOTICES, Spending};
-use crate::access::records::{AccessRequest, Genie};
-use crate::access::{locks, people};
 use crate::actions::prelude::*;
-use crate::domain::email::Email;
+use crate::actions::reply::Written;
+use crate::db::Line;
 use crate::domain::names::UrlName;
 use crate::domain::text::Message;
-use crate::outbox::mail::letters::{self, Kind};
-use crate::outbox::mail::{self, Mail};
+use crate::letters::{self, Kind};
+use crate::rules::changes::Mail;
+use crate::rules::quota::REQUEST_NOTICES;
+use crate::store::genies::{self, Named};
+use crate::store::quotas;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct RequestAccess {
@@ -20,69 +21,77 @@ pub struct RequestAccess {
     message: Option<Message>,
 }
 
-pub async fn request_access(tx: &mut Tx<'_>, params: &RequestAccess) -> Result<Requested> {
-    locks::hold_addresses(tx.conn).await?;
-    let genie = lock_genie(tx, params).await?;
+pub async fn request_access(
+    cx: &Context<'_>,
+    params: &RequestAccess,
+) -> Result<Written<Requested>> {
+    let named = Named {
+        id: params.id,
+        url_name: params.url_name.as_ref().map(UrlName::as_str),
+        token: None,
+    };
+    if named.id.is_none() && named.url_name.is_none() {
+        return Err(Error::invalid("Name the Genie with `id` or `url_name`."));
+    }
+    // All who ask for one Genie wait for its lock, whoever they are.
+    let line = named.id.map_or(Line::of(named.url_name), |id| Line::of(Some(id)));
+    cx.write_in(line, cx.repeatable()?.as_ref(), async |tx| ask(cx, tx, named, params).await).await
+}
+
+async fn ask(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    named: Named<'_>,
+    params: &RequestAccess,
+) -> Result<Requested> {
+    let askers_address = async {
+        match (&params.email, cx.caller.signed_in()) {
+            (None, Some(id)) => {
+                Ok(profiles::hold(tx.conn, id).await?.and_then(|profile| profile.email))
+            }
+            (given, _) => Ok(given.clone()),
+        }
+    };
+    let (email, genie) = try_join!(askers_address, genies::lock(tx.conn, named))?;
+    let genie = genie.ok_or_else(Error::no_genie)?;
     if genie.is_public {
         return Err(Error::invalid(
             "This Genie is public, so it needs no request. Open it directly.",
         ));
     }
-    let email = askers_address(tx, params).await?;
-
-    // A repeat inserts nothing, and is answered like the first.
-    let recorded: Option<AccessRequest> = sql("
-        INSERT INTO agent_access_requests (agent_id, email, message) VALUES ($1, $2, $3)
-        ON CONFLICT DO NOTHING RETURNING *")
-    .bind(genie.id)
-    .bind(email)
-    .bind(params.message.as_ref().map(Message::as_str))
-    .get_result(tx.conn)
-    .await
-    .optional()?;
-    if let Some(request) = recorded {
-        tx.record(Event::created(EventType::RequestCreated, &request));
-        notify_owner(tx, &genie, request).await?;
-    }
-    Ok(REQUESTED)
-}
-
-async fn lock_genie(tx: &mut Tx<'_>, params: &RequestAccess) -> Result<Genie> {
-    if params.id.is_none() && params.url_name.is_none() {
-        return Err(Error::invalid("Name the Genie with `id` or `url_name`."));
-    }
-    let genie = sql("
-        SELECT * FROM agents
-        WHERE id = coalesce($1, (SELECT id FROM agents WHERE url_name = $2))
-          AND url_name = coalesce($2, url_name)
-        FOR NO KEY UPDATE")
-    .bind(params.id)
-    .bind(params.url_name.as_ref().map(UrlName::as_str));
-    genie.get_result(tx.conn).await.optional()?.ok_or_else(Error::no_genie)
-}
-
-async fn askers_address(tx: &mut Tx<'_>, params: &RequestAccess) -> Result<Email> {
-    let email = match (&params.email, tx.caller.signed_in()) {
-        (None, Some(id)) => people::find(tx.conn, id).await?.and_then(|profile| profile.email),
-        (given, _) => given.clone(),
-    };
-    email.ok_or_else(|| {
+    let email = email.ok_or_else(|| {
         Error::invalid("`email` is required, unless the visitor is signed in and has an address.")
-    })
-}
+    })?;
+    let (is_repeat, owner, notices, now) = try_join!(
+        store::requests::is_pending(tx.conn, genie.id, &email),
+        profiles::find(tx.conn, genie.owner_id),
+        quotas::lock(tx.conn, REQUEST_NOTICES, genie.id.0),
+        clock::now(tx.conn),
+    )?;
+    if is_repeat {
+        return Ok(REQUESTED);
+    }
 
-async fn notify_owner(tx: &mut Tx<'_>, genie: &Genie, request: AccessRequest) -> Result<()> {
-    if let Some(to) = people::find(tx.conn, genie.owner_id).await?.and_then(|owner| owner.email)
-        && let Spending::Done = REQUEST_NOTICES.spend(tx.conn, genie.id.0, 1).await?
+    let message = params.message.as_ref().map(Message::as_str);
+    let mut changes = Changes::default();
+    changes.add_request(genie.id, email.clone(), message.map(str::to_owned), now);
+    if let Some(to) = owner.and_then(|owner| owner.email)
+        && notices.spend(tx, 1, now)?.is_none()
     {
         let letter = letters::request_notice(
-            &request.email,
+            &email,
             &genie.name,
-            request.message.as_deref(),
-            tx.links.requests_of(genie.id),
+            message,
+            cx.services.links.requests_of(genie.id),
         );
-        let notice = Mail { to, about: Some(request.email), letter };
-        mail::post(tx.conn, tx.keyring, Some(genie.id), Kind::RequestNotice, &[notice]).await?;
+        changes.mail.push(Mail {
+            genie: Some(genie.id),
+            kind: Kind::RequestNotice,
+            to,
+            about: Some(email),
+            letter,
+        });
     }
-    Ok(())
+    tx.store(changes)?;
+    Ok(REQUESTED)
 }

@@ -1,7 +1,8 @@
-use crate::access::personal;
-use crate::access::records::AccessRequest;
 use crate::actions::prelude::*;
-use crate::outbox::mail::letters::Kind;
+use crate::letters::Kind;
+use crate::rules::changes::Solution;
+use crate::rules::granting::{self, Invitation};
+use std::slice;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Resolve {
@@ -14,50 +15,46 @@ pub struct Resolve {
     expires_at: Option<Timestamp>,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-enum Solution {
-    Approved,
-    Denied,
-}
-
 #[derive(Serialize, JsonSchema)]
 pub struct Resolved {
     resolved: bool,
     solution: Solution,
 }
 
-pub async fn resolve(tx: &mut Tx<'_>, params: &Resolve) -> Result<Resolved> {
-    let thing = Thing::Request(params.request_id);
-    let genie = own(tx, thing).await?;
-    let found =
-        agent_access_requests::table.find(params.request_id).select(AccessRequest::as_select());
-    let request: AccessRequest =
-        found.first(tx.conn).await.optional()?.ok_or_else(|| thing.missing())?;
+pub async fn resolve(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Resolve) -> Result<Resolved> {
+    let (actor, id) = (cx.actor()?, params.request_id);
+    let ((), genie, request, holder, giver) = try_join!(
+        store::addresses::lock_of_request(tx.conn, id),
+        ownership::lock(tx.conn, actor, Target::Request(id)),
+        store::requests::find(tx.conn, id),
+        profiles::holder_of_request(tx.conn, id),
+        profiles::find(tx.conn, actor.id),
+    )?;
     if let Some(solution) = &request.solution {
         return Err(Error::invalid(format!(
             "This request is already resolved: it was {solution}. Use `invite` or `delete` to \
              change their access."
         )));
     }
+    let emails = slice::from_ref(&request.email);
+    let mut roster =
+        rosters::load(tx, &genie, People { profiles: holder.as_slice(), emails, new_grants: 1 })
+            .await?;
 
     match params.solution {
         // Granting is what approves the request.
         Solution::Approved => {
-            personal::grant(tx, &genie, &[request.email], params.expires_at, Kind::Approval).await?
+            let approval = Invitation {
+                kind: Kind::Approval,
+                genie: &genie,
+                giver: &giver.ok_or_else(Error::unauthorized)?,
+                expires_at: params.expires_at,
+                links: &cx.services.links,
+            };
+            granting::invite(&mut roster, &approval, emails)?;
         }
-        Solution::Denied => deny(tx, request).await?,
+        Solution::Denied => roster.changes.resolve_request(&request, Solution::Denied, roster.now),
     }
+    tx.store(roster.changes)?;
     Ok(Resolved { resolved: true, solution: params.solution })
-}
-
-async fn deny(tx: &mut Tx<'_>, request: AccessRequest) -> Result<()> {
-    let denied: AccessRequest = sql("
-        UPDATE agent_access_requests SET solution = 'denied', resolved_at = clock_timestamp()
-        WHERE id = $1 RETURNING *")
-    .bind(request.id)
-    .get_result(tx.conn)
-    .await?;
-    tx.record(denied.resolved(EventType::RequestDenied));
-    Ok(())
 }

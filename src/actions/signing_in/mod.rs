@@ -10,12 +10,12 @@ pub use sign_out::*;
 
 use crate::actions::prelude::*;
 
-fn must_be_on(tx: &Tx<'_>) -> Result<()> {
+fn must_be_on(cx: &Context<'_>) -> Result<()> {
     let off = || {
         Error::forbidden(
             "Signing in by mail is off (GENIE_EMAIL_SIGN_IN). Use an API key, or your \
              application's sign-in.",
         )
     };
-    tx.email_sign_in.then_some(()).ok_or_else(off)
+    cx.services.email_sign_in.then_some(()).ok_or_else(off)
 }

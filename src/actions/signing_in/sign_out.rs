@@ -1,12 +1,12 @@
 use crate::actions::prelude::*;
 use crate::domain::caller::Credential;
+use crate::store::sessions;
 
-pub async fn sign_out(tx: &mut Tx<'_>, _: &NoParameters) -> Result<Deleted> {
-    let actor = tx.caller.actor()?;
-    let end = match &actor.credential {
-        Credential::Session(digest) => sql("DELETE FROM sessions WHERE digest = $1").bind(digest),
-        _ => sql("DELETE FROM sessions WHERE user_id = $1").bind(actor.id),
-    };
-    end.execute(tx.conn).await?;
+pub async fn sign_out(cx: &Context<'_>, tx: &mut Tx<'_>, _: &NoParameters) -> Result<Deleted> {
+    let actor = cx.actor()?;
+    match &actor.credential {
+        Credential::Session(digest) => sessions::end(tx, digest)?,
+        _ => sessions::end_all(tx, actor.id)?,
+    }
     Ok(DELETED)
 }

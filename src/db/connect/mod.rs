@@ -8,14 +8,16 @@ mod url;
 mod verifier;
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use diesel_async::SimpleAsyncConnection;
-use tokio::time::timeout;
+use diesel_async::{AsyncPgConnection, SimpleAsyncConnection};
+use tokio::time::{sleep, timeout};
 
 use self::hosts::Hosts;
+pub use self::hosts::ServerFull;
 use self::url::Parameters;
-use super::Conn;
+use super::{Conn, deadline};
 
 /// The rules of who gets in rely on each statement seeing all that was committed before it, so
 /// the isolation level is set whatever the database's default.
@@ -23,7 +25,8 @@ use super::Conn;
 /// Every query is written for an index, and planned once. The planner's other methods are off, so
 /// that a plan made while a table was small stays right when it has grown.
 ///
-/// The timeouts free what an abandoned call, or an instance that has been cut off, still holds.
+/// Work that meets a lock soon gives its connection back, and the pool runs it again. The other
+/// timeout frees what an instance that has been cut off still holds.
 const SESSION: &str = "
     SET search_path = genie_access;
     SET default_transaction_isolation = 'read committed';
@@ -33,38 +36,77 @@ const SESSION: &str = "
     SET enable_hashjoin = off;
     SET enable_mergejoin = off;
     SET jit = off;
-    SET lock_timeout = '5s';
+    SET lock_timeout = '250ms';
     SET idle_in_transaction_session_timeout = '10s';
     SET client_min_messages = warning;
 ";
 
 const UNREACHABLE: &str = "can't connect to the database (DATABASE_URL)";
 
+const DEFAULT_CONNECTIONS: usize = 10;
+/// How long a cancelled statement has to end. A server that takes longer is stalled or gone.
+const CANCEL_PATIENCE: Duration = Duration::from_secs(1);
+
 #[derive(Clone)]
 pub struct Database {
     hosts: Arc<Hosts>,
+    pub(super) most_connections: usize,
 }
 
 impl Database {
-    pub fn at(url: &str) -> Result<Self> {
-        let hosts = Parameters::parse(url).and_then(Hosts::new);
-        Ok(Self { hosts: Arc::new(hosts.context("DATABASE_URL can't be used")?) })
+    /// If the URL limits the connections too, the lower limit holds.
+    pub fn at(url: &str, most_connections: Option<usize>) -> Result<Self> {
+        let read = || {
+            let mut url = Parameters::parse(url)?;
+            let limits = settings::connection_limit(&mut url).into_iter().chain(most_connections);
+            let most_connections = limits.min().unwrap_or(DEFAULT_CONNECTIONS);
+            anyhow::Ok(Self { hosts: Arc::new(Hosts::new(url)?), most_connections })
+        };
+        read().context("DATABASE_URL can't be used")
     }
 
-    pub async fn connect(&self) -> Result<Conn> {
+    pub(super) async fn connect(&self) -> Result<AsyncPgConnection> {
         let (client, connection) = self.hosts.open().await.context(UNREACHABLE)?;
         let prepare = async {
-            let mut conn = Conn::try_from_client_and_connection(client, connection).await?;
-            conn.batch_execute(SESSION).await?;
-            Ok(conn)
+            let started = Instant::now();
+            let mut pg =
+                AsyncPgConnection::try_from_client_and_connection(client, connection).await?;
+            let setting_up = started.elapsed();
+            pg.batch_execute(SESSION).await?;
+            // Diesel's set-up is three round trips, and ours one. A stall rarely lengthens both.
+            deadline::set_distance((setting_up / 3).min(started.elapsed() - setting_up));
+            Ok(pg)
         };
         timeout(self.hosts.patience, prepare).await.context(UNREACHABLE)?
     }
 
     /// Call it before `connect`, whose settings would stay behind on a pooler's shared sessions.
-    pub async fn require_own_session(&self) -> Result<()> {
-        let link = self.hosts.open().await.context(UNREACHABLE)?;
-        let probe = pooler::refuse_shared_sessions(link, &self.hosts);
-        timeout(self.hosts.patience + pooler::PATIENCE, probe).await.context(UNREACHABLE)?
+    pub(super) async fn require_own_session(&self) -> Result<()> {
+        let session = self.hosts.open().await.context(UNREACHABLE)?;
+        let probe = pooler::refuse_shared_sessions(session, &self.hosts, self.most_connections > 1);
+        timeout(self.hosts.patience + pooler::PATIENCE, probe).await.context(UNREACHABLE)??;
+        backend_exit().await;
+        Ok(())
     }
+
+    /// Closing alone would leave a statement running, and its backend taking up a connection.
+    /// Says whether the server answered.
+    pub(super) async fn stop_and_close(&self, mut conn: Conn) -> bool {
+        let stop = async {
+            if conn.is_closed() {
+                return false;
+            }
+            self.hosts.cancel(conn.cancel_token()).await;
+            conn.answers().await
+        };
+        let answered = timeout(CANCEL_PATIENCE + deadline::distance() * 8, stop).await;
+        drop(conn);
+        backend_exit().await;
+        answered == Ok(true)
+    }
+}
+
+/// A backend outlives its closed connection by a moment, and counts against limits until it exits.
+pub(super) async fn backend_exit() {
+    sleep(Duration::from_millis(30) + deadline::distance()).await;
 }

@@ -10,7 +10,7 @@ use tokio::time::timeout;
 use tokio_postgres::{Client, SimpleQueryMessage};
 use uuid::Uuid;
 
-use super::hosts::{Hosts, Link};
+use super::hosts::{Hosts, Session};
 
 /// How long the second client may wait. A full pool in session mode never serves it.
 pub const PATIENCE: Duration = Duration::from_secs(3);
@@ -21,8 +21,12 @@ const LOOKS: usize = 3;
 const REMEDY: &str = "genie-access needs a session of its own, for settings, prepared statements \
     and a lock. Use the provider's direct or session-mode URL, or set pool_mode = session";
 
-pub async fn refuse_shared_sessions(link: Link, hosts: &Hosts) -> Result<()> {
-    let marker = drive(link);
+pub async fn refuse_shared_sessions(
+    session: Session,
+    hosts: &Hosts,
+    may_open_another: bool,
+) -> Result<()> {
+    let marker = drive(session);
     if let Err(error) = marker.batch_execute("BEGIN").await {
         if error.as_db_error().is_some_and(|error| error.message().contains("statement pooling")) {
             bail!("DATABASE_URL leads to a pooler in statement mode. {REMEDY}");
@@ -32,7 +36,10 @@ pub async fn refuse_shared_sessions(link: Link, hosts: &Hosts) -> Result<()> {
     let mark = Uuid::new_v4().to_string();
     marker.batch_execute(&format!("SET genie_access.probe = '{mark}'; COMMIT")).await?;
 
-    let witness = timeout(PATIENCE, hosts.open()).await.ok().and_then(Result::ok).map(drive);
+    let witness = match may_open_another {
+        true => timeout(PATIENCE, hosts.open()).await.ok().and_then(Result::ok).map(drive),
+        false => None,
+    };
     for _ in 0..LOOKS {
         let lost = !sees(&marker, &mark).await?;
         let leaked = match &witness {
@@ -44,7 +51,7 @@ pub async fn refuse_shared_sessions(link: Link, hosts: &Hosts) -> Result<()> {
     Ok(())
 }
 
-fn drive((client, connection): Link) -> Client {
+fn drive((client, connection): Session) -> Client {
     tokio::spawn(connection);
     client
 }

@@ -61,6 +61,11 @@ pub fn patience(url: &mut Parameters) -> Result<Duration> {
     seconds(url, "connect_timeout", 10)
 }
 
+/// A value that is no positive number is ignored, as it means "no limit" to some clients.
+pub fn connection_limit(url: &mut Parameters) -> Option<usize> {
+    url.value::<u16>("connection_limit").ok()?.filter(|&limit| limit > 0).map(usize::from)
+}
+
 /// What is the same for every host.
 pub fn login(url: &mut Parameters) -> Result<Config> {
     let mut config = Config::new();

@@ -10,6 +10,8 @@ use crate::dispatch::catalogue::Entry;
 pub struct Field {
     pub name: String,
     pub spellings: Vec<String>,
+    /// The request header in which it may come instead.
+    pub header: Option<String>,
     pub kind: Kind,
     pub required: bool,
     /// On an update, null clears the stored value; elsewhere it is the same as absent.
@@ -43,6 +45,7 @@ fn of_object(schema: &Value) -> Vec<Field> {
             .chain(words(schema, "x-alias"))
             .flat_map(|name| [name.to_snake_case(), name.to_lower_camel_case()])
             .collect(),
+        header: words(schema, "x-header").pop(),
         kind: kind(schema),
         required: required.contains(name),
         null_clears: schema.get("x-null-clears").is_some(),

@@ -61,10 +61,16 @@ impl Request {
         self.form.entry
     }
 
-    pub fn into_action(self, token_header: Option<&str>) -> Result<Action> {
+    /// `header` gives the value of a request header, for a parameter that may come in one.
+    pub fn into_action<'h>(
+        self,
+        header: impl Fn(&str) -> Result<Option<&'h str>>,
+    ) -> Result<Action> {
         let Self { form: Form { entry, fields }, mut params, .. } = self;
-        if let Some(token) = token_header.filter(|_| entry.name == "redeem") {
-            params.push(("token".into(), Raw::Text(token.into())));
+        for field in fields {
+            if let Some(text) = field.header.as_deref().map(&header).transpose()?.flatten() {
+                params.push((field.name.clone(), Raw::Text(text.into())));
+            }
         }
         // `id` is allowed on every action. Where it is unused or null, it is as good as absent.
         let uses_id = fields.iter().any(|field| field.name == "id");

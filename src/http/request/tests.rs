@@ -9,7 +9,7 @@ const GENIE: &str = "3f2b8c1e-5d47-4a9b-8e60-1c2d3e4f5a6b";
 
 /// The action that a body means, or the message that refuses it.
 fn meaning(body: &[u8], is_form: bool) -> Result<Value, String> {
-    match Request::read(body, is_form).and_then(|request| request.into_action(None)) {
+    match Request::read(body, is_form).and_then(|request| request.into_action(|_| Ok(None))) {
         Ok(action) => Ok(serde_json::to_value(action).unwrap()),
         Err(Error::Refused(refusal)) => Err(refusal.message),
         Err(error) => panic!("bad input must be refused, not fail: {error:?}"),

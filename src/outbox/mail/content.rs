@@ -2,17 +2,10 @@
 
 use lettre::Message;
 use lettre::message::{Mailbox, MultiPart};
-use serde::{Deserialize, Serialize};
 use url::Host;
 use uuid::Uuid;
 
-/// Rendered when it is queued, so that every attempt sends the same words. Stored as sealed JSON.
-#[derive(Serialize, Deserialize)]
-pub struct Content {
-    pub subject: String,
-    pub text: String,
-    pub html: String,
-}
+use crate::letters::Content;
 
 pub struct Outgoing<'a> {
     pub id: Uuid,

@@ -7,13 +7,14 @@ use lettre::message::Mailbox;
 use tracing::warn;
 use uuid::Uuid;
 
-use super::content::{Content, Outgoing, with_ascii_domain};
+use super::content::{Outgoing, with_ascii_domain};
+use super::file;
 use super::resend::Resend;
 use super::smtp::Smtp;
-use super::{file, letters};
 use crate::config::{Config, MailTransport};
 use crate::domain::email::Email;
 use crate::domain::keyring::Keyring;
+use crate::letters::{self, Content};
 use crate::outbox::attempt::{self, Failure};
 use crate::outbox::queue::Job;
 

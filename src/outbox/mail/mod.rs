@@ -1,13 +1,9 @@
-//! Mail: what it says, queueing it, and the transports.
-
-pub mod letters;
+//! Sending mail, by each transport.
 
 mod content;
 mod file;
 mod mailer;
-mod post;
 mod resend;
 mod smtp;
 
 pub use mailer::Mailer;
-pub use post::{Mail, post};

@@ -4,7 +4,7 @@ use anyhow::{Context, anyhow};
 use ipnet::IpNet;
 use reqwest::header::CONTENT_TYPE;
 use reqwest::{Response, StatusCode, redirect};
-use serde_json::{Value, json};
+use serde_json::json;
 use time::OffsetDateTime;
 use tokio::sync::OnceCell;
 use url::Url;
@@ -15,12 +15,11 @@ use super::signature;
 use crate::db::Pool;
 use crate::db::prelude::*;
 use crate::domain::error::Error;
-use crate::domain::ids::GenieId;
 use crate::domain::keyring::{Keyring, Sealed};
-use crate::domain::time::Timestamp;
 use crate::outbox::USER_AGENT;
 use crate::outbox::attempt::{Failure, Retry, retry_after};
-use crate::outbox::queue::Job;
+use crate::outbox::queue::{self, Job};
+use crate::records::ListedEvent;
 
 pub struct Courier {
     reach: Reach,
@@ -37,18 +36,6 @@ struct Receiver {
     disabled: bool,
 }
 
-/// Read at each attempt, so that an address erased meanwhile is not sent.
-#[derive(Queryable, Selectable)]
-#[diesel(table_name = events)]
-struct News {
-    id: i64,
-    type_: String,
-    agent_id: GenieId,
-    actor_id: Option<Uuid>,
-    created_at: Timestamp,
-    data: Value,
-}
-
 impl Courier {
     pub fn new(allowed: &[IpNet]) -> Self {
         Self { reach: Reach::new(allowed), http: OnceCell::new() }
@@ -60,15 +47,17 @@ impl Courier {
         db: &Pool,
         keyring: &Keyring,
     ) -> Result<(), Failure> {
-        let load = deliveries::table
-            .find(job.id)
-            .inner_join(webhooks::table.on(deliveries::webhook_id.eq(webhooks::id.nullable())))
-            .inner_join(events::table.on(deliveries::event_id.eq(events::id.nullable())))
-            .select((Receiver::as_select(), News::as_select()));
-        let (receiver, news): (Receiver, News) = db
-            .with(async |conn| Ok(load.get_result(conn).await?))
-            .await
-            .map_err(Error::into_cause)?;
+        // Read at each attempt, so that an address that has been erased meanwhile is not sent.
+        let load = async |conn: &Conn| {
+            let webhook = webhooks::table.filter(webhooks::id.nullable().eq(job.webhook_id));
+            let event = events::table.filter(events::id.nullable().eq(job.event_id));
+            try_join!(
+                conn.one(webhook.select(Receiver::as_select())),
+                conn.one(event.select(ListedEvent::as_select()))
+            )
+        };
+        let (receiver, event): (Receiver, ListedEvent) =
+            db.run(queue::line(), load).await.map_err(Error::into_cause)?;
         if receiver.disabled {
             return Err(Failure::new(
                 Retry::Never,
@@ -77,16 +66,18 @@ impl Courier {
         }
 
         // The answer's body is never read, so it can neither fill memory nor leak to the owner.
-        let answer = self.post(&receiver, job.message_id, news.body(), keyring).await?;
+        let answer = self.post(&receiver, job.message_id, body(event), keyring).await?;
         let cause = format!("the receiver answered {}", answer.status());
         match answer.status() {
             status if status.is_success() => Ok(()),
             StatusCode::GONE => {
-                let disable = diesel::update(webhooks::table.find(receiver.id))
-                    .set(webhooks::disabled.eq(true));
-                db.with(async |conn| Ok(disable.execute(conn).await?))
+                let disable = async |conn: &Conn| {
+                    conn.execute(
+                        update(webhooks::table.find(receiver.id)).set(webhooks::disabled.eq(true)),
+                    )
                     .await
-                    .map_err(Error::into_cause)?;
+                };
+                db.run(queue::line(), disable).await.map_err(Error::into_cause)?;
                 Err(Failure::new(Retry::Never, cause))
             }
             _ => Err(Failure::new(
@@ -137,16 +128,14 @@ impl Courier {
     }
 }
 
-impl News {
-    fn body(mut self) -> String {
-        if let Some(data) = self.data.as_object_mut() {
-            let context = [
-                ("event_id", json!(self.id)),
-                ("agent_id", json!(self.agent_id)),
-                ("actor_id", json!(self.actor_id)),
-            ];
-            data.extend(context.map(|(key, value)| (key.to_owned(), value)));
-        }
-        json!({ "type": self.type_, "timestamp": self.created_at, "data": self.data }).to_string()
+fn body(mut event: ListedEvent) -> String {
+    if let Some(data) = event.data.as_object_mut() {
+        let context = [
+            ("event_id", json!(event.id)),
+            ("agent_id", json!(event.agent_id)),
+            ("actor_id", json!(event.actor_id)),
+        ];
+        data.extend(context.map(|(key, value)| (key.to_owned(), value)));
     }
+    json!({ "type": event.type_, "timestamp": event.created_at, "data": event.data }).to_string()
 }

@@ -14,7 +14,6 @@ use percent_encoding::percent_decode_str;
 /// Providers add these for other clients. None bears on which server is reached, or how safely.
 const IGNORED: &[&str] = &[
     "client_encoding",
-    "connection_limit",
     "fallback_application_name",
     "load_balance_hosts",
     "max_connection_lifetime",

@@ -1,0 +1,109 @@
+//! What an action is given to work with, and the ways in which it reaches the database.
+
+use std::marker::PhantomData;
+
+use futures_util::future::{OptionFuture, try_join};
+use futures_util::try_join;
+
+use super::idempotency::{self, IdempotencyKey};
+use super::reply::{Answer, Written};
+use crate::db::{Conn, Line};
+use crate::domain::caller::{Actor, Caller};
+use crate::domain::error::{Error, Result};
+use crate::domain::paging::Paging;
+use crate::services::Services;
+use crate::store::idempotency::{Record, Repeatable};
+use crate::store::listing::Listing;
+use crate::store::{self, Tx};
+
+pub struct Context<'a> {
+    pub services: &'a Services,
+    pub caller: &'a Caller,
+    pub idempotency_key: Option<IdempotencyKey<'a>>,
+}
+
+/// Why a transaction's work need not go on.
+enum Stop<'a> {
+    IsRepeat(&'a Repeatable, Record),
+    Failed(Error),
+}
+
+impl Context<'_> {
+    pub fn actor(&self) -> Result<&Actor> {
+        self.caller.actor()
+    }
+
+    pub async fn read<T>(&self, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
+        let line = self.caller.id().map_or(Line::None, |id| Line::of(("reads", id)));
+        self.services.db.run(line, work).await
+    }
+
+    pub async fn list<T>(
+        &self,
+        paging: Paging,
+        work: impl AsyncFn(Listing<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let actor = self.actor()?;
+        self.read(async |conn| work(Listing { conn, actor, paging }).await).await
+    }
+
+    /// Runs `work` in a transaction, in its caller's line, unless the call is a repeat.
+    pub async fn write<A: Answer>(
+        &self,
+        work: impl AsyncFn(&mut Tx<'_>) -> Result<A>,
+    ) -> Result<Written<A>> {
+        let line = self.caller.id().map_or(Line::None, Line::of);
+        self.write_in(line, self.repeatable()?.as_ref(), work).await
+    }
+
+    /// `work` may run more than once, so it must have no effect outside its transaction.
+    pub async fn write_in<A: Answer>(
+        &self,
+        line: Line,
+        repeatable: Option<&Repeatable>,
+        work: impl AsyncFn(&mut Tx<'_>) -> Result<A>,
+    ) -> Result<Written<A>> {
+        let keyring = &self.services.keyring;
+        let attempt = async |conn: &Conn| {
+            let mut tx = Tx::new(conn, keyring, self.caller.id());
+            // The work starts at once, so that its first loads share this round trip.
+            let outcome = try_join(open(conn, repeatable), async { Ok(work(&mut tx).await) }).await;
+            let (reply, is_repeat) = match outcome {
+                Ok(((), answer)) => {
+                    let reply = answer?.into_reply()?;
+                    if let Some(call) = repeatable {
+                        store::idempotency::remember(&mut tx, call, reply.status, &reply.json)?;
+                    }
+                    tx.commit().await?;
+                    (reply, false)
+                }
+                Err(Stop::IsRepeat(call, record)) => {
+                    let reply = idempotency::first_reply(record, call, keyring)?;
+                    try_join!(conn.roll_back(), store::idempotency::confirm(conn, call))?;
+                    (reply, true)
+                }
+                Err(Stop::Failed(error)) => return Err(error),
+            };
+            Ok(Written { reply, is_repeat, answer: PhantomData })
+        };
+        self.services.db.run(line, attempt).await
+    }
+
+    /// `None` for a visitor, as nothing would keep their keys from another's.
+    pub fn repeatable(&self) -> Result<Option<Repeatable>> {
+        let key = self.idempotency_key.as_ref();
+        key.map_or(Ok(None), |key| key.repeatable(self.caller, None, None))
+    }
+}
+
+async fn open<'a>(conn: &Conn, repeatable: Option<&'a Repeatable>) -> Result<(), Stop<'a>> {
+    let earlier = async {
+        OptionFuture::from(repeatable.map(|call| store::idempotency::lock(conn, call)))
+            .await
+            .transpose()
+    };
+    let ((), earlier) = try_join!(conn.begin(), earlier).map_err(Stop::Failed)?;
+    repeatable
+        .zip(earlier.flatten())
+        .map_or(Ok(()), |(call, record)| Err(Stop::IsRepeat(call, record)))
+}

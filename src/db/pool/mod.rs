@@ -1,0 +1,112 @@
+//! The instance's connections, and who gets one next.
+//!
+//! Work waits in its line, then for one of the connections that aren't kept for checks. It never
+//! holds a connection through a long wait for a lock: it times out, steps back, and tries again.
+
+mod connections;
+mod lines;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::runtime::Handle;
+use tokio::sync::Semaphore;
+use tokio::time::sleep;
+
+use self::connections::{Connections, Home};
+pub use self::lines::Line;
+use self::lines::Lines;
+use super::{Conn, Database, deadline};
+use crate::domain::error::{Error, Result};
+
+/// How often work may lose a race before it fails.
+const MOST_RACES: u32 = 5;
+const PAUSE_BEFORE_RETRY: Duration = Duration::from_millis(2);
+/// Postgres is the bottleneck well before more threads would help.
+const MOST_THREADS: usize = 4;
+
+#[derive(Clone)]
+pub struct Pool(Arc<Inner>);
+
+struct Inner {
+    connections: Arc<Connections>,
+    threads: usize,
+    /// One for each connection that isn't kept for checks.
+    turns: Arc<Semaphore>,
+    lines: Lines,
+    waiting: Arc<()>,
+}
+
+pub struct Status {
+    pub open: usize,
+    pub idle: usize,
+    pub most: usize,
+    pub waiting: usize,
+}
+
+impl Pool {
+    /// Connections open on first use. Call it on the main thread, which outlives those that serve.
+    pub fn new(database: &Database) -> Self {
+        let most = database.most_connections;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = (most * 2 / 5).clamp(1, cores.min(MOST_THREADS));
+        let turns = (most - threads).max(1);
+        Self(Arc::new(Inner {
+            connections: Connections::start(database.clone(), Handle::current()),
+            threads,
+            turns: Arc::new(Semaphore::new(turns)),
+            lines: Lines::new((turns / 3).max(1)),
+            waiting: Arc::default(),
+        }))
+    }
+
+    /// How many threads may serve. One connection is kept for the checks of each.
+    pub fn threads(&self) -> usize {
+        self.0.threads
+    }
+
+    /// `work` runs again if it meets a lock or loses a race, so it must have no other effects.
+    pub async fn run<T>(&self, line: Line, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
+        deadline::enforce(async {
+            let _place = self.waiting(self.0.lines.enter(line)).await?;
+            let mut races = 0;
+            loop {
+                match self.attempt(line, &work).await {
+                    Err(Error::Locked(_)) => {}
+                    Err(Error::LostRace(_)) if races < MOST_RACES => races += 1,
+                    outcome => return outcome,
+                }
+                sleep(PAUSE_BEFORE_RETRY).await;
+            }
+        })
+        .await
+    }
+
+    async fn attempt<T>(&self, line: Line, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
+        let Inner { connections, turns, .. } = &*self.0;
+        let borrow = async {
+            if line == Line::Checks {
+                return connections.lend(Home::this_thread(), None).await;
+            }
+            let turn = turns.clone().acquire_owned().await?;
+            connections.lend(Home::Main, Some(turn)).await
+        };
+        let loan = self.waiting(borrow).await?;
+        let outcome = work(loan.conn()?).await;
+        if !matches!(outcome, Err(Error::Internal(_))) {
+            loan.conn()?.roll_back().await?;
+            loan.give_back();
+        }
+        outcome
+    }
+
+    async fn waiting<T>(&self, wait: impl Future<Output = T>) -> T {
+        let _counted = self.0.waiting.clone();
+        wait.await
+    }
+
+    pub fn status(&self) -> Status {
+        let (open, idle, most) = self.0.connections.counts();
+        Status { open, idle, most, waiting: Arc::strong_count(&self.0.waiting) - 1 }
+    }
+}

@@ -1,0 +1,45 @@
+//! What all serving threads have in common.
+
+use actix_web::HttpRequest;
+
+use super::capacity::Capacity;
+use super::counters::Counters;
+use super::headers;
+use super::rate_limit::RateLimits;
+use crate::auth::{Authenticator, Identified};
+use crate::config::Config;
+use crate::domain::error::Result;
+use crate::services::Services;
+
+pub struct Shared {
+    authenticator: Authenticator,
+    pub rate_limits: RateLimits,
+    pub capacity: Capacity,
+    pub counters: Counters,
+}
+
+impl Shared {
+    pub fn new(config: &Config) -> anyhow::Result<Self> {
+        Ok(Self {
+            authenticator: Authenticator::new(config)?,
+            rate_limits: RateLimits::new(config),
+            capacity: Capacity::new(),
+            counters: Counters::new(),
+        })
+    }
+
+    /// Finds out who is calling, and counts the call against their rate limit.
+    pub async fn identify(
+        &self,
+        http: &HttpRequest,
+        services: &Services,
+        admin_mode: bool,
+    ) -> Result<Identified> {
+        let identify = async {
+            self.authenticator.identify(services, &headers::presented(http, admin_mode)?).await
+        };
+        let identified = identify.await;
+        self.rate_limits.count(http, identified.as_ref().map(|identified| &identified.caller))?;
+        identified
+    }
+}

@@ -1,0 +1,90 @@
+//! Shares out, among owners, the webhook calls that may be under way at once.
+
+use std::collections::{HashMap, HashSet};
+
+use diesel::Queryable;
+use uuid::Uuid;
+
+const SLOTS: usize = 256;
+/// An owner gets another slot only while more than this many are free for each that they hold.
+/// Webhooks that never answer therefore can't fill the slots, and an owner with none needs just one.
+const FREE_FOR_EACH_HELD: usize = 4;
+
+#[derive(Clone, Copy, Queryable)]
+pub struct DueWebhook {
+    pub id: Uuid,
+    owner_id: Uuid,
+}
+
+#[derive(Default)]
+pub struct Slots {
+    busy: HashSet<Uuid>,
+    held: HashMap<Uuid, usize>,
+}
+
+impl Slots {
+    /// Picks those to call now: first for the owners who hold fewest, and then in the order given.
+    pub fn fill(&mut self, due: Vec<DueWebhook>) -> Vec<DueWebhook> {
+        let mut would_hold = self.held.clone();
+        let mut rank = |webhook: DueWebhook| {
+            let held = would_hold.entry(webhook.owner_id).or_default();
+            *held += 1;
+            (*held, webhook)
+        };
+        let idle = due.into_iter().filter(|webhook| !self.busy.contains(&webhook.id));
+        let mut ranked: Vec<_> = idle.map(&mut rank).collect();
+        ranked.sort_by_key(|(held, _)| *held);
+        ranked
+            .into_iter()
+            .map(|(_, webhook)| webhook)
+            .filter(|webhook| self.take(*webhook))
+            .collect()
+    }
+
+    pub fn free(&mut self, webhook: DueWebhook) {
+        self.busy.remove(&webhook.id);
+        if let Some(held @ 2..) = self.held.remove(&webhook.owner_id) {
+            self.held.insert(webhook.owner_id, held - 1);
+        }
+    }
+
+    fn take(&mut self, webhook: DueWebhook) -> bool {
+        let held = self.held.get(&webhook.owner_id).copied().unwrap_or(0);
+        let has_room = held * FREE_FOR_EACH_HELD < SLOTS - self.busy.len();
+        if has_room {
+            self.busy.insert(webhook.id);
+            self.held.insert(webhook.owner_id, held + 1);
+        }
+        has_room
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn webhooks_of_a_new_owner(count: usize) -> Vec<DueWebhook> {
+        let owner_id = Uuid::new_v4();
+        (0..count).map(|_| DueWebhook { id: Uuid::new_v4(), owner_id }).collect()
+    }
+
+    #[test]
+    fn owners_who_never_give_a_slot_back_leave_room_for_the_next() {
+        let mut slots = Slots::default();
+        for _ in 0..15 {
+            assert!(!slots.fill(webhooks_of_a_new_owner(300)).is_empty());
+        }
+    }
+
+    #[test]
+    fn owners_who_come_together_get_equal_shares_and_a_webhook_gets_one_slot() {
+        let (mut slots, due) = (Slots::default(), [300, 300].map(webhooks_of_a_new_owner).concat());
+
+        let called = slots.fill(due.clone());
+
+        assert_eq!(slots.held.values().collect::<HashSet<_>>().len(), 1);
+        assert!(slots.fill(called.clone()).is_empty());
+        called.iter().for_each(|webhook| slots.free(*webhook));
+        assert!(slots.held.is_empty() && slots.busy.is_empty());
+    }
+}

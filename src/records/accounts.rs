@@ -1,0 +1,49 @@
+//! Profiles and their keys.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use uuid::Uuid;
+
+use crate::db::prelude::*;
+use crate::domain::email::Email;
+use crate::domain::names::Role;
+use crate::domain::time::Timestamp;
+
+/// An account.
+#[derive(Clone, PartialEq, Serialize, JsonSchema, Queryable, Selectable, AsChangeset)]
+#[diesel(table_name = profiles, treat_none_as_null = true)]
+pub struct Profile {
+    pub id: Uuid,
+    pub email: Option<Email>,
+    pub full_name: Option<String>,
+    pub avatar_url: Option<String>,
+    pub role: Role,
+    pub created_at: Timestamp,
+    /// An erased profile keeps its bare row, so that an old token can't make it anew.
+    #[serde(skip)]
+    pub erased_at: Option<Timestamp>,
+    /// A JWT that was issued before this doesn't change the profile.
+    #[serde(skip)]
+    pub claims_issued_at: Option<i64>,
+}
+
+/// An address that a profile had earlier.
+#[derive(Queryable, Selectable)]
+#[diesel(table_name = former_addresses)]
+pub struct FormerAddress {
+    pub email: Email,
+    pub left_at: Timestamp,
+}
+
+/// An API key, without its secret.
+#[derive(Serialize, JsonSchema, Queryable, Selectable, Insertable)]
+#[diesel(table_name = api_keys, treat_none_as_default_value = false)]
+pub struct Key {
+    pub id: Uuid,
+    pub name: Option<String>,
+    /// `full` or `check`.
+    pub scope: String,
+    /// The start of the secret.
+    pub prefix: String,
+    pub created_at: Timestamp,
+}

@@ -1,0 +1,10 @@
+//! Stored rows as plain values. Answers and events show these same types, so a new field reaches
+//! every listing and event at once.
+
+mod access;
+mod accounts;
+mod activity;
+
+pub use access::*;
+pub use accounts::*;
+pub use activity::*;

@@ -1,0 +1,39 @@
+//! What calls share.
+
+use std::sync::Arc;
+
+use crate::config::{Config, local_url};
+use crate::db::batch::Batcher;
+use crate::db::{Line, Pool};
+use crate::domain::keyring::Keyring;
+use crate::domain::links::Links;
+
+#[derive(Clone)]
+pub struct Services {
+    pub db: Pool,
+    /// Credentials and verdicts. Each serving thread batches its own.
+    pub reads: Batcher,
+    /// One for all threads, so that their batches don't contend for a popular grant.
+    pub writes: Batcher,
+    pub keyring: Arc<Keyring>,
+    pub links: Arc<Links>,
+    pub email_sign_in: bool,
+}
+
+impl Services {
+    pub fn start(config: &Config, db: Pool, keyring: Keyring) -> Self {
+        let public_url = config.public_url.clone().unwrap_or_else(|| local_url(config.bind));
+        Self {
+            reads: Batcher::start(&db, Line::None),
+            writes: Batcher::start(&db, Line::None),
+            db,
+            keyring: Arc::new(keyring),
+            links: Arc::new(Links::new(&public_url, config.link_template.as_deref())),
+            email_sign_in: config.email_sign_in,
+        }
+    }
+
+    pub fn for_this_thread(&self) -> Self {
+        Self { reads: Batcher::start(&self.db, Line::Checks), ..self.clone() }
+    }
+}

@@ -1,0 +1,122 @@
+//! Events, webhooks and deliveries, as their Genie's owner sees them.
+
+use diesel::dsl::case_when;
+
+use super::listing::{Listing, Page};
+use super::ownership::Target;
+use super::prelude::*;
+use super::sweeps::{self, Leftovers};
+use crate::domain::ids::RowId;
+use crate::domain::secret::Secret;
+use crate::rules::events::Event;
+
+/// Queues, for their Genies' webhooks, the events that a `WITH` clause named `recorded` has
+/// inserted. The lock keeps a webhook from being deleted, and swept, before its delivery is there.
+pub(super) const ANNOUNCE: &str = "
+    INSERT INTO deliveries (agent_id, kind, webhook_id, event_id)
+    SELECT recorded.agent_id, recorded.type, listening.id, recorded.id
+    FROM recorded, LATERAL (
+        SELECT webhooks.id FROM webhooks
+        WHERE webhooks.agent_id = recorded.agent_id AND NOT webhooks.disabled
+          AND (webhooks.types IS NULL OR recorded.type = ANY (webhooks.types))
+        FOR KEY SHARE) AS listening
+    ORDER BY recorded.id";
+
+pub(super) fn record(tx: &mut Tx, events: &[Event]) -> Result<()> {
+    if events.is_empty() {
+        return Ok(());
+    }
+    // Each event may be queued for 20 webhooks.
+    crate::db::deadline::allow_for_rows(events.len() * 20);
+    tx.write(compose(
+        "WITH recorded AS (
+             INSERT INTO events (actor_id, agent_id, type, data, email, user_id)
+             SELECT {}, event.agent_id, event.type, event.data, event.email, event.user_id
+             FROM jsonb_to_recordset({})
+                 AS event (agent_id uuid, type text, data jsonb, email text, user_id uuid)
+             RETURNING events.id, events.agent_id, events.type
+         ) {}",
+        [value(tx.actor_id), value(serde_json::to_value(events)?), Box::new(sql(ANNOUNCE))],
+    ))
+}
+
+pub async fn list_events(listing: Listing<'_>, genie: GenieId) -> Result<Page<ListedEvent>> {
+    let rows = events::table
+        .filter(events::agent_id.eq(genie))
+        .select((events::id, ListedEvent::as_select()));
+    listing.load(Target::Genie(genie), rows).await
+}
+
+/// Each webhook comes with whether it is disabled.
+pub async fn list_webhooks(listing: Listing<'_>, genie: GenieId) -> Result<Page<(Webhook, bool)>> {
+    let rows = webhooks::table
+        .filter(webhooks::agent_id.eq(genie))
+        .select((webhooks::seq, (Webhook::as_select(), webhooks::disabled)));
+    listing.load(Target::Genie(genie), rows).await
+}
+
+pub async fn webhooks_of(conn: &Conn, genie: GenieId) -> Result<Vec<Uuid>> {
+    conn.rows(webhooks::table.filter(webhooks::agent_id.eq(genie)).select(webhooks::id)).await
+}
+
+pub fn add_webhook(tx: &mut Tx, genie: GenieId, webhook: &Webhook, secret: &Secret) -> Result<()> {
+    let types = webhook.types.as_ref().map(|types| column(types, Some));
+    tx.write(insert_into(webhooks::table).values((
+        webhooks::id.eq(webhook.id),
+        webhooks::agent_id.eq(genie),
+        webhooks::url.eq(&webhook.url),
+        webhooks::types.eq(types),
+        webhooks::secret_sealed.eq(tx.keyring.seal(secret.expose())?),
+    )))
+}
+
+pub fn remove_webhook(tx: &mut Tx, genie: GenieId, id: Uuid) -> Result<()> {
+    tx.write(delete(webhooks::table.find(id)))?;
+    sweeps::start(tx, genie, Leftovers::DeliveriesOf(id))
+}
+
+/// False for a delivery whose webhook has been deleted, and that only waits to be swept.
+#[diesel::dsl::auto_type(no_type_alias)]
+pub(super) fn is_not_left_over() -> _ {
+    deliveries::webhook_id.is_null().or(webhooks::table
+        .filter(webhooks::id.nullable().eq(deliveries::webhook_id))
+        .select(webhooks::id)
+        .single_value()
+        .is_not_null())
+}
+
+pub async fn list_deliveries(
+    listing: Listing<'_>,
+    genie: GenieId,
+    state: Option<&str>,
+) -> Result<Page<Delivery>> {
+    let mut rows = deliveries::table
+        .filter(deliveries::agent_id.eq(genie).and(is_not_left_over()))
+        .select((deliveries::id, Delivery::as_select()))
+        .into_boxed();
+    if let Some(state) = state {
+        rows = rows.filter(deliveries::state.eq(state));
+    }
+    listing.load(Target::Genie(genie), rows).await
+}
+
+/// Makes a delivery due, unless it has been delivered, and enables its webhook. Its lease stays, so
+/// one that is being sent right now isn't sent twice.
+pub async fn retry(conn: &Conn, id: RowId) -> Result<Option<Delivery>> {
+    let undelivered = deliveries::table.find(id.0).filter(deliveries::state.ne("delivered"));
+    let attempts = case_when(deliveries::state.ne("failed"), deliveries::attempts).otherwise(0);
+    let retried = update(undelivered).set((
+        deliveries::state.eq("pending"),
+        deliveries::finished_at.eq(None::<Timestamp>),
+        deliveries::next_attempt_at.eq(diesel::dsl::now),
+        deliveries::attempts.eq(attempts),
+    ));
+    let webhook = undelivered.select(deliveries::webhook_id).single_value();
+    let enable = update(webhooks::table.filter(webhooks::id.nullable().eq(webhook)))
+        .set(webhooks::disabled.eq(false));
+    let (delivery, _) = try_join!(
+        conn.optional(retried.returning(Delivery::as_returning())),
+        conn.execute(enable)
+    )?;
+    Ok(delivery)
+}

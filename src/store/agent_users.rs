@@ -1,0 +1,35 @@
+//! Agent users.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::listing::{Listing, Page};
+use super::ownership::Target;
+use super::prelude::*;
+
+/// An agent user with their profile.
+#[derive(Serialize, JsonSchema, Queryable, Selectable)]
+pub struct Person {
+    #[serde(flatten)]
+    #[diesel(embed)]
+    agent_user: AgentUser,
+    #[diesel(embed)]
+    profile: ProfileSummary,
+}
+
+#[derive(Serialize, JsonSchema, Queryable, Selectable)]
+#[diesel(table_name = profiles)]
+pub struct ProfileSummary {
+    id: Uuid,
+    full_name: Option<String>,
+    email: Option<String>,
+    avatar_url: Option<String>,
+}
+
+pub async fn list(listing: Listing<'_>, genie: GenieId) -> Result<Page<Person>> {
+    let rows = agent_users::table
+        .inner_join(profiles::table.on(profiles::id.eq(agent_users::user_id)))
+        .filter(agent_users::agent_id.eq(genie))
+        .select((agent_users::seq, Person::as_select()));
+    listing.load(Target::Genie(genie), rows).await
+}

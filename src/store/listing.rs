@@ -1,0 +1,64 @@
+//! Pages of rows, newest first.
+
+use diesel::query_builder::{Query, QueryFragment};
+
+use super::ownership::{self, OwnedGenie, Target};
+use super::prelude::*;
+use crate::db::Yields;
+use crate::domain::caller::Actor;
+use crate::domain::paging::{More, Paging};
+
+/// A page of a Genie's rows that somebody asks for.
+#[derive(Clone, Copy)]
+pub struct Listing<'a> {
+    pub conn: &'a Conn,
+    pub actor: &'a Actor,
+    pub paging: Paging,
+}
+
+pub struct Page<Row> {
+    pub genie: OwnedGenie,
+    pub rows: Vec<Row>,
+    pub more: More,
+}
+
+impl Listing<'_> {
+    /// `rows` selects each row's position and then the row. It reads nothing for a stranger.
+    pub(super) async fn load<Row, Q>(self, parent: Target, rows: Q) -> Result<Page<Row>>
+    where
+        Q: Query + QueryFragment<Pg>,
+        for<'q> Statement<'q, Q::SqlType>: Yields<(i64, Row)>,
+    {
+        let Self { conn, actor, paging } = self;
+        let page = page_where(conn, paging, rows, ownership::condition(actor, parent));
+        let (genie, (rows, more)) = try_join!(ownership::read(conn, actor, parent), page)?;
+        Ok(Page { genie, rows, more })
+    }
+}
+
+/// For rows that belong to no Genie.
+pub(super) async fn page<Row, Q>(conn: &Conn, paging: Paging, rows: Q) -> Result<(Vec<Row>, More)>
+where
+    Q: Query + QueryFragment<Pg>,
+    for<'q> Statement<'q, Q::SqlType>: Yields<(i64, Row)>,
+{
+    page_where(conn, paging, rows, Box::new(sql("true"))).await
+}
+
+async fn page_where<Row, Q>(
+    conn: &Conn,
+    paging: Paging,
+    rows: Q,
+    condition: Part<'_>,
+) -> Result<(Vec<Row>, More)>
+where
+    Q: Query + QueryFragment<Pg>,
+    for<'q> Statement<'q, Q::SqlType>: Yields<(i64, Row)>,
+{
+    let page = compose(
+        "SELECT * FROM ({}) AS listed (position) WHERE {} AND listed.position < {}
+         ORDER BY listed.position DESC LIMIT {}",
+        [Box::new(rows), condition, value(paging.before()), value(paging.fetch())],
+    );
+    Ok(paging.page(conn.rows(page.returning::<Q::SqlType>()).await?))
+}

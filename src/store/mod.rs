@@ -1,0 +1,51 @@
+//! Every query of the actions, by subject.
+//!
+//! A function that takes a `Conn` sends its statements at once and waits for nothing in between, so
+//! any number of them can be joined into one round trip. One that takes a `Tx` only saves statements
+//! up for the commit.
+//!
+//! Writes take their locks in this order: a profile, addresses, Genies, grants, a quota.
+
+pub mod activity;
+pub mod addresses;
+pub mod admissions;
+pub mod agent_users;
+pub mod clock;
+pub mod credentials;
+pub mod erasure;
+pub mod genies;
+pub mod grants;
+pub mod idempotency;
+pub mod keys;
+pub mod listing;
+pub mod ownership;
+pub mod passes;
+pub mod profiles;
+pub mod pruning;
+pub mod quotas;
+pub mod requests;
+pub mod rosters;
+pub mod sealing_keys;
+pub mod sessions;
+pub mod spending;
+pub mod sweeps;
+pub mod verdict;
+
+mod mail;
+mod tx;
+
+pub use tx::Tx;
+
+/// What a file of queries nearly always needs.
+mod prelude {
+    pub use uuid::Uuid;
+
+    pub use super::Tx;
+    pub use crate::db::prelude::*;
+    pub use crate::domain::email::Email;
+    pub use crate::domain::error::Result;
+    pub use crate::domain::ids::GenieId;
+    pub use crate::domain::secret::Digest;
+    pub use crate::domain::time::Timestamp;
+    pub use crate::records::*;
+}

@@ -1,0 +1,107 @@
+//! Only a Genie's owner manages its access.
+
+use std::ops::Deref;
+
+use diesel::BoxableExpression;
+use diesel::sql_types::Nullable;
+
+use super::prelude::*;
+use crate::domain::caller::Actor;
+use crate::domain::error::Error;
+use crate::domain::ids::RowId;
+
+/// A Genie that the caller may manage. Only this file makes one, so the check can't be skipped.
+pub struct OwnedGenie(Genie);
+
+impl Deref for OwnedGenie {
+    type Target = Genie;
+
+    fn deref(&self) -> &Genie {
+        &self.0
+    }
+}
+
+/// What a call names: a Genie, or a row that belongs to one.
+#[derive(Clone, Copy)]
+pub enum Target {
+    Genie(GenieId),
+    Grant(RowId),
+    Admission(RowId),
+    Request(Uuid),
+    Webhook(Uuid),
+    Delivery(RowId),
+}
+
+type GenieIdOf = Box<dyn BoxableExpression<agents::table, Pg, SqlType = Nullable<sql_types::Uuid>>>;
+
+/// Locks the target's Genie, so that writes to its access take turns.
+pub async fn lock(conn: &Conn, actor: &Actor, target: Target) -> Result<OwnedGenie> {
+    let genie = agents::table.filter(agents::id.nullable().eq(target.genie_id()));
+    let found = conn.optional(genie.select(Genie::as_select()).for_no_key_update()).await?;
+    check(actor, found.ok_or_else(|| target.missing())?)
+}
+
+pub async fn read(conn: &Conn, actor: &Actor, target: Target) -> Result<OwnedGenie> {
+    let genie = agents::table.filter(agents::id.nullable().eq(target.genie_id()));
+    let found = conn.optional(genie.select(Genie::as_select())).await?;
+    check(actor, found.ok_or_else(|| target.missing())?)
+}
+
+pub fn check(actor: &Actor, genie: Genie) -> Result<OwnedGenie> {
+    if actor.manages(genie.owner_id) {
+        Ok(OwnedGenie(genie))
+    } else {
+        Err(Error::forbidden("You do not own this Genie. Use its owner's credential."))
+    }
+}
+
+/// The same check as an SQL condition.
+pub(super) fn condition<'a>(actor: &Actor, target: Target) -> Part<'a> {
+    let is_managed =
+        agents::owner_id.eq(actor.id).or(actor.manages_every_genie().into_sql::<sql_types::Bool>());
+    Box::new(exists(
+        agents::table
+            .filter(agents::id.nullable().eq(target.genie_id()).and(is_managed))
+            .select(agents::id),
+    ))
+}
+
+impl Target {
+    pub fn missing(self) -> Error {
+        match self {
+            Self::Genie(_) => Error::no_genie(),
+            Self::Grant(_) => Error::not_found("grant", "id"),
+            Self::Admission(_) => Error::not_found("admission", "id"),
+            Self::Request(_) => Error::not_found("request", "requestId"),
+            Self::Webhook(_) => Error::not_found("webhook", "id"),
+            Self::Delivery(_) => Error::not_found("delivery", "id"),
+        }
+    }
+
+    /// Null for a row that doesn't exist, or that only waits to be swept.
+    fn genie_id(self) -> GenieIdOf {
+        match self {
+            Self::Genie(id) => Box::new(id.into_sql::<Nullable<sql_types::Uuid>>()),
+            Self::Grant(id) => {
+                Box::new(grants::table.find(id.0).select(grants::agent_id).single_value())
+            }
+            Self::Admission(id) => {
+                let admission = admissions::table
+                    .find(id.0)
+                    .inner_join(grants::table.on(super::admissions::counts()));
+                Box::new(admission.select(grants::agent_id).single_value())
+            }
+            Self::Request(id) => {
+                Box::new(requests::table.find(id).select(requests::agent_id).single_value())
+            }
+            Self::Webhook(id) => {
+                Box::new(webhooks::table.find(id).select(webhooks::agent_id).single_value())
+            }
+            Self::Delivery(id) => {
+                let delivery =
+                    deliveries::table.find(id.0).filter(super::activity::is_not_left_over());
+                Box::new(delivery.select(deliveries::agent_id).single_value())
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Requests for access.
+
+use diesel::sql_types::Text;
+
+use super::listing::{Listing, Page};
+use super::ownership::Target;
+use super::prelude::*;
+
+pub async fn find(conn: &Conn, id: Uuid) -> Result<AccessRequest> {
+    let found = conn.optional(requests::table.find(id).select(AccessRequest::as_select())).await?;
+    found.ok_or_else(|| Target::Request(id).missing())
+}
+
+pub async fn is_pending(conn: &Conn, genie: GenieId, email: &Email) -> Result<bool> {
+    let theirs =
+        requests::table.filter(requests::agent_id.eq(genie).and(requests::email.eq(email)));
+    conn.one(select(exists(theirs.filter(requests::solution.is_null())))).await
+}
+
+pub async fn list(
+    listing: Listing<'_>,
+    genie: GenieId,
+    status: Option<&str>,
+) -> Result<Page<AccessRequest>> {
+    let mut rows = requests::table
+        .filter(requests::agent_id.eq(genie))
+        .select((requests::seq, AccessRequest::as_select()))
+        .into_boxed();
+    if let Some(status) = status {
+        let stored =
+            diesel::dsl::sql::<Text>("coalesce(agent_access_requests.solution, 'pending')");
+        rows = rows.filter(stored.eq(status));
+    }
+    listing.load(Target::Genie(genie), rows).await
+}

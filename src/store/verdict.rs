@@ -1,0 +1,121 @@
+//! May this visitor in? The query is in `ways_in.sql`, and every answer is read afresh.
+
+use std::sync::LazyLock;
+
+use diesel::sql_types::{BigInt, Bool, Nullable, Text, Timestamptz};
+
+use super::prelude::*;
+use crate::db::batch::{Batched, slot};
+use crate::rules::verdict::{Via, Way};
+
+/// With neither a profile nor a pass, it asks about an unknown visitor.
+#[derive(Clone)]
+pub struct Question {
+    pub genie: GenieId,
+    pub user_id: Option<Uuid>,
+    pub pass: Option<Digest>,
+}
+
+/// A visitor's live ways in to a Genie that exists.
+#[derive(Clone)]
+pub struct WaysIn {
+    pub owner_id: Uuid,
+    pub ways: Vec<Way>,
+}
+
+#[derive(Queryable)]
+struct Row {
+    position: i64,
+    owner_id: Uuid,
+    is_public: bool,
+    via: Option<String>,
+    expires_at: Option<Timestamp>,
+    grant_id: Option<i64>,
+    admission_id: Option<i64>,
+}
+
+type RowType = (
+    BigInt,
+    sql_types::Uuid,
+    Bool,
+    Nullable<Text>,
+    Nullable<Timestamptz>,
+    Nullable<BigInt>,
+    Nullable<BigInt>,
+);
+
+impl Batched for Question {
+    /// `None` means that there is no such Genie.
+    type Answer = Option<WaysIn>;
+
+    async fn answer_all(conn: &Conn, questions: &[&Self]) -> Result<Vec<Self::Answer>> {
+        let genies = value(column(questions, |question| question.genie));
+        let users = column(questions, |question| question.user_id);
+        ask(conn, genies, users, column(questions, |question| question.pass.as_ref())).await
+    }
+}
+
+/// The ways in of one profile or pass, to the Genie of a token or else the one with this id.
+pub async fn of_visitor(
+    conn: &Conn,
+    (token, id): (Option<&Digest>, Option<GenieId>),
+    user_id: Option<Uuid>,
+    pass: Option<&Digest>,
+) -> Result<Vec<Way>> {
+    if user_id.is_none() && pass.is_none() {
+        return Ok(Vec::new());
+    }
+    let of_token =
+        grants::table.filter(grants::token_digest.nullable().eq(token)).select(grants::agent_id);
+    let genie = compose("ARRAY[coalesce(({}), {})]", [Box::new(of_token), value(id)]);
+    let found = ask(conn, Box::new(genie), vec![user_id], vec![pass]).await?.pop().flatten();
+    Ok(found.map(|found| found.ways).unwrap_or_default())
+}
+
+async fn ask(
+    conn: &Conn,
+    genies: Part<'_>,
+    users: Vec<Option<Uuid>>,
+    passes: Vec<Option<&Digest>>,
+) -> Result<Vec<Option<WaysIn>>> {
+    const ALL: &str = include_str!("ways_in.sql");
+    static NO_PASS: LazyLock<String> = LazyLock::new(|| ALL.replace("asked.pass", "NULL"));
+    static NO_PROFILE: LazyLock<String> = LazyLock::new(|| ALL.replace("asked.user_id", "NULL"));
+    // Told that there is no pass, or no profile, Postgres drops those branches when it plans.
+    let text = if passes.iter().all(Option::is_none) {
+        &NO_PASS
+    } else if users.iter().all(Option::is_none) {
+        &NO_PROFILE
+    } else {
+        ALL
+    };
+
+    let mut answers = vec![None; users.len()];
+    let query = compose(text, [genies, value(users), value(passes)]).returning::<RowType>();
+    for row in conn.rows::<Row, _>(query).await? {
+        let new = || WaysIn { owner_id: row.owner_id, ways: Vec::new() };
+        slot(&mut answers, row.position)?.get_or_insert_with(new).ways.extend(row.way());
+    }
+    Ok(answers)
+}
+
+impl Row {
+    fn way(&self) -> Option<Way> {
+        let Self { expires_at, grant_id, admission_id, .. } = *self;
+        if self.is_public {
+            return Some(Way {
+                via: Via::Public,
+                expires_at: None,
+                grant_id: None,
+                admission_id: None,
+            });
+        }
+        let via = match self.via.as_deref()? {
+            "owner" => Via::Owner,
+            "user" => Via::User,
+            "grant" => Via::Grant,
+            _ => return None,
+        };
+        Some(Way { via, expires_at, grant_id, admission_id })
+    }
+}

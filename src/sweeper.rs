@@ -1,0 +1,46 @@
+//! Deletes, in the background, what is no longer needed. Every instance runs one.
+
+use std::time::Duration;
+
+use tokio::time::{Instant, sleep};
+use tracing::warn;
+
+use crate::db::{Line, Pool};
+use crate::domain::error::Result;
+use crate::store::{pruning, sweeps};
+
+const POLL: Duration = Duration::from_secs(1);
+const PRUNE_EVERY: Duration = Duration::from_secs(600);
+
+pub async fn run(db: &Pool) {
+    let line = Line::of("sweeper");
+    let sweep = async {
+        loop {
+            let started = Instant::now();
+            // It rests for as long as it worked, which leaves the database to the calls.
+            let swept = logged(sweep_once(db, line).await);
+            sleep(if swept { started.elapsed().min(POLL) } else { POLL }).await;
+        }
+    };
+    let prune = async {
+        loop {
+            logged(pruning::run(db, line).await);
+            sleep(PRUNE_EVERY).await;
+        }
+    };
+    tokio::join!(sweep, prune);
+}
+
+/// Says whether there was anything to sweep.
+async fn sweep_once(db: &Pool, line: Line) -> Result<bool> {
+    let Some(id) = db.run(line, sweeps::next_due).await? else { return Ok(false) };
+    db.run(line, async |conn| sweeps::advance(conn, id).await).await?;
+    Ok(true)
+}
+
+fn logged<T: Default>(result: Result<T>) -> T {
+    result.unwrap_or_else(|error| {
+        warn!(cause = format!("{:#}", error.into_cause()), "can't sweep");
+        T::default()
+    })
+}
