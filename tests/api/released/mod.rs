@@ -2,6 +2,7 @@
 
 mod answers;
 mod contents;
+mod left_running;
 mod outbox;
 mod recording;
 mod renewing;
