@@ -1,0 +1,70 @@
+//! `src/db/schema.rs` says exactly what the migrations make.
+
+use std::collections::BTreeSet;
+use std::fs;
+
+use crate::support::*;
+
+/// One line for each column and each primary key, in the form of [`declared`].
+const MIGRATED: &str = "
+    SELECT format('%s.%s %s%s', table_name, column_name, udt_name,
+                  CASE is_nullable WHEN 'YES' THEN ' null' END)
+    FROM information_schema.columns
+    WHERE table_schema = 'genie_access' AND table_name <> '__diesel_schema_migrations'
+    UNION ALL
+    SELECT format('%s (%s)', table_name, string_agg(column_name, ', ' ORDER BY ordinal_position))
+    FROM information_schema.table_constraints
+    JOIN information_schema.key_column_usage USING (table_schema, table_name, constraint_name)
+    WHERE table_schema = 'genie_access' AND table_name <> '__diesel_schema_migrations'
+      AND constraint_type = 'PRIMARY KEY'
+    GROUP BY table_name";
+
+/// Reads the layout that `diesel print-schema` writes.
+fn declared(source: &str) -> BTreeSet<String> {
+    let (mut facts, mut table, mut sql_name) = (BTreeSet::new(), "", None);
+    for line in source.lines().map(str::trim).filter(|line| !line.starts_with("//")) {
+        if let Some(heading) = between(line, "genie_access.", " {") {
+            table = heading.split(' ').next().unwrap();
+            facts.insert(heading.to_owned());
+        } else if let Some(name) = between(line, "#[sql_name = \"", "\"]") {
+            sql_name = Some(name);
+        } else if let Some((name, kind)) = line.trim_end_matches(',').split_once(" -> ") {
+            let name = sql_name.take().unwrap_or(name);
+            let null = if kind.starts_with("Nullable<") { " null" } else { "" };
+            // `joinable!` has an arrow too.
+            if !name.contains('!') {
+                facts.insert(format!("{table}.{name} {}{null}", postgres_type(kind)));
+            }
+        }
+    }
+    facts
+}
+
+/// Postgres's own name for one of Diesel's types. An array's is its element's, after `_`.
+fn postgres_type(kind: &str) -> String {
+    match (between(kind, "Nullable<", ">"), between(kind, "Array<", ">")) {
+        (Some(inner), _) => postgres_type(inner),
+        (_, Some(element)) => format!("_{}", postgres_type(element)),
+        _ => kind.to_lowercase(),
+    }
+}
+
+fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
+    text.strip_prefix(start)?.strip_suffix(end)
+}
+
+#[test]
+fn the_schema_file_and_the_migrations_agree_on_tables_columns_types_and_keys() {
+    let source = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/src/db/schema.rs"));
+    let declared = declared(&source.unwrap());
+    let migrated = BTreeSet::from_iter(App::start().db.sql(MIGRATED));
+
+    let only_declared: Vec<_> = declared.difference(&migrated).collect();
+    let only_migrated: Vec<_> = migrated.difference(&declared).collect();
+
+    assert!(!migrated.is_empty());
+    assert!(
+        only_declared.is_empty() && only_migrated.is_empty(),
+        "only in schema.rs: {only_declared:#?}\nonly in the database: {only_migrated:#?}"
+    );
+}
