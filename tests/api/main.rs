@@ -11,6 +11,7 @@ mod callers;
 mod changing_hands;
 mod connections;
 mod cors;
+mod costs;
 mod credentials;
 mod database_url;
 mod ending;

@@ -1,5 +1,5 @@
-//! A sample call of every action. A row here puts an action in the tests of callers, of the
-//! OpenAPI document and of fuzzing.
+//! A sample call of every action. A row here puts an action in the tests of callers, of
+//! costs, of the OpenAPI document and of fuzzing.
 
 use serde_json::{Value, json};
 
@@ -31,7 +31,7 @@ pub const ACTIONS: &[Row] = &[
     ("update-user", Audience::Owner, Scene::new_agent_user),
     ("delete-user", Audience::Owner, Scene::new_agent_user),
     ("requests", Audience::Owner, Scene::genie),
-    ("resolve", Audience::Owner, |s| json!({"requestId": s.genie.ask(&new_address()), "solution": "approved"})),
+    ("resolve", Audience::Owner, |s| json!({"requestId": s.new_request(&new_address()), "solution": "approved"})),
     ("redeem", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({})).token})),
     ("check", Audience::Anyone, Scene::genie),
     ("check-many", Audience::Anyone, |s| json!({"checks": [s.genie()]})),
@@ -98,6 +98,13 @@ impl Scene {
         self.app.person(&new_id())
     }
 
+    /// Gives its id. It lists one row only, as the Genie may have thousands.
+    pub fn new_request(&self, email: &str) -> Value {
+        let request = json!({"id": self.genie.id, "email": email});
+        self.app.visitor().call("request-access", request).ok();
+        self.genie.call("requests", json!({"limit": 1})).ok()["requests"][0]["id"].take()
+    }
+
     fn new_agent_user(&self) -> Value {
         let person = self.new_person();
         self.genie.add_user(&person, None);
@@ -133,6 +140,6 @@ impl Scene {
     }
 }
 
-fn new_address() -> String {
+pub fn new_address() -> String {
     format!("{}@example.com", new_id())
 }

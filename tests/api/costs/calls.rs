@@ -1,0 +1,139 @@
+//! The sample of every action, and the variants that take another path through one.
+
+use super::credentials::{
+    ALL, ANYONE, Credential, NOT_ANONYMOUS, PROFILE, SERVICE, SIGNED_IN, accepted_by,
+};
+use crate::support::actions::{ACTIONS, Scene, new_address};
+use crate::support::*;
+
+/// The action, perhaps with a colon and the variant; the credentials of the scene's owner with
+/// which it succeeds; and parameters, for one use.
+pub type Sample = (&'static str, &'static [Credential], fn(&Scene) -> Value);
+
+#[rustfmt::skip]
+const VARIANTS: &[Sample] = &[
+    ("check: by userId", NOT_ANONYMOUS, by_user_id),
+    ("check: by pass", ALL, by_pass),
+    ("check-many: by userId and by pass", NOT_ANONYMOUS, |s| json!({"checks": [by_user_id(s), by_pass(s)]})),
+    (BULK_CHECK, ALL, |s| json!({"checks": vec![by_pass(s); 100]})),
+    ("get-genie: by token", ANYONE, |s| json!({"token": new_token(&s.genie)})),
+    ("redeem: with a pass", ANYONE, redeem_with_a_pass),
+    ("redeem: signed in, as a newcomer", SIGNED_IN, |s| json!({"token": new_token(&s.app.genie())})),
+    ("redeem: signed in, coming back", SIGNED_IN, redeem_again),
+    ("redeem: signed in, as an agent user", SIGNED_IN, redeem_as_agent_user),
+    ("invite: a profile that has asked", PROFILE, |s| json!({"id": s.genie.id, "emails": [asker(s).0.email]})),
+    ("invite: renewal", PROFILE, |s| json!({"id": s.genie.id, "emails": [lapsed(s).email]})),
+    ("add-user: renewal", PROFILE, |s| json!({"agentId": s.genie.id, "userId": lapsed(s).id})),
+    ("resolve: a profile's request", PROFILE, |s| json!({"requestId": asker(s).1, "solution": "approved"})),
+    ("resolve: renewal", PROFILE, |s| json!({"requestId": s.new_request(&lapsed(s).email), "solution": "approved"})),
+    ("resolve: denial", PROFILE, |s| json!({"requestId": asker(s).1, "solution": "denied"})),
+    ("update: another limit", PROFILE, |s| json!({"id": s.genie.grant(json!({})).id, "max_uses": 5})),
+    ("update: a personal link's expiry", PROFILE, |s| json!({"id": invited(s).1.id, "expires_at": LATER})),
+    ("update-user: with a personal link", PROFILE, |s| json!({"agentId": s.genie.id, "userId": invited(s).0.id, "expires_at": LATER})),
+    ("delete: a personal link", PROFILE, |s| json!({"id": invited(s).1.id})),
+    ("delete-user: with a personal link", PROFILE, |s| json!({"agentId": s.genie.id, "userId": invited(s).0.id})),
+    ("save-profile: new, and invited", SERVICE, |s| json!({"userId": new_id(), "email": invited_address(s)})),
+    ("save-profile: another address", SERVICE, |s| json!({"userId": invited(s).0.id, "email": new_address()})),
+    ("save-profile: an invited address", SERVICE, |s| json!({"userId": invited(s).0.id, "email": invited_address(s)})),
+    ("delete-profile: with access", SERVICE, |s| json!({"userId": invited(s).0.id})),
+    ("delete-profile: by address", SERVICE, |s| json!({"email": invited_address(s)})),
+    ("save-genie: new", PROFILE, |_| json!({"name": "New"})),
+    ("save-genie: another name", PROFILE, |s| json!({"id": s.genie.id, "name": new_id()})),
+    ("save-genie: transfer", SERVICE, |s| json!({"id": s.app.genie().id, "ownerId": s.new_person().id})),
+    ("request-sign-in: a profile", ANYONE, |s| json!({"email": s.new_person().email})),
+    (BULK_INVITE, PROFILE, |s| json!({"id": s.genie.id, "emails": (0..200).map(|_| new_address()).collect::<Value>()})),
+];
+
+pub const BULK_CHECK: &str = "check-many: 100 passes";
+pub const BULK_INVITE: &str = "invite: 200 addresses";
+
+/// Any other action counts as a write.
+const READS: &[&str] = &[
+    "all",
+    "check",
+    "check-many",
+    "events",
+    "get-genie",
+    "get-qr-code",
+    "list",
+    "list-admissions",
+    "list-deliveries",
+    "list-genies",
+    "list-keys",
+    "list-team-access",
+    "list-webhooks",
+    "me",
+    "requests",
+];
+
+pub fn samples() -> impl Iterator<Item = Sample> {
+    let plain = ACTIONS.iter().map(|&(name, who, params)| (name, accepted_by(name, who), params));
+    plain.chain(VARIANTS.iter().copied())
+}
+
+pub fn action_of(name: &str) -> &str {
+    name.split(':').next().unwrap()
+}
+
+pub fn is_read(name: &str) -> bool {
+    READS.contains(&action_of(name))
+}
+
+fn new_token(genie: &Genie) -> String {
+    genie.grant(json!({})).token
+}
+
+fn by_user_id(scene: &Scene) -> Value {
+    json!({"id": scene.genie.id, "userId": invited(scene).0.id})
+}
+
+fn by_pass(scene: &Scene) -> Value {
+    json!({"id": scene.genie.id, "pass": scene.app.visitor().enter(&new_token(&scene.genie))})
+}
+
+fn redeem_with_a_pass(scene: &Scene) -> Value {
+    let token = new_token(&scene.genie);
+    json!({"pass": scene.app.visitor().enter(&token), "token": token})
+}
+
+fn redeem_again(scene: &Scene) -> Value {
+    let token = new_token(&scene.app.genie());
+    scene.genie.owner.enter(&token);
+    json!({"token": token})
+}
+
+fn redeem_as_agent_user(scene: &Scene) -> Value {
+    let other = scene.app.genie();
+    other.add_user(&scene.genie.owner, None);
+    json!({"id": other.id})
+}
+
+/// A profile, and the id of its pending request.
+fn asker(scene: &Scene) -> (Person, Value) {
+    let person = scene.new_person();
+    let request = scene.new_request(&person.email);
+    (person, request)
+}
+
+fn invited_address(scene: &Scene) -> String {
+    let email = new_address();
+    scene.genie.call("invite", json!({"emails": [email]})).ok();
+    email
+}
+
+/// An agent user, and their personal link, by which one visitor has come in.
+pub fn invited(scene: &Scene) -> (Person, Grant) {
+    let person = scene.new_person();
+    scene.genie.call("invite", json!({"emails": [person.email]})).ok();
+    let newest = &scene.genie.call("list", json!({"limit": 1})).ok()["grants"][0];
+    let grant = Grant { id: newest["id"].as_i64().unwrap(), token: text(&newest["token"]) };
+    scene.app.visitor().enter(&grant.token);
+    (person, grant)
+}
+
+fn lapsed(scene: &Scene) -> Person {
+    let (person, _) = invited(scene);
+    scene.genie.pass_for(&person);
+    scene.genie.update_user(&person, Some(PAST));
+    person
+}

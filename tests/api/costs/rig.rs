@@ -1,0 +1,57 @@
+//! The service behind a [`Proxy`], with as little to do in the background as can be arranged.
+
+use tokio_postgres::NoTls;
+
+use super::credentials::JWT_SECRET;
+use super::proxy::Proxy;
+use crate::support::*;
+
+/// Deliveries are finished as they are queued, except sign-in mail, which has no Genie and which
+/// a sample waits for. Sweeps never come due.
+const NO_BACKGROUND_WORK: &str = "
+    CREATE FUNCTION finish_delivery() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+        NEW.state = 'delivered';
+        NEW.finished_at = now();
+        RETURN NEW;
+    END $$;
+    CREATE TRIGGER finish_delivery BEFORE INSERT ON deliveries FOR EACH ROW
+        WHEN (NEW.state = 'pending' AND NEW.agent_id IS NOT NULL)
+        EXECUTE FUNCTION finish_delivery();
+    ALTER TABLE IF EXISTS sweeps ALTER due_at SET DEFAULT 'infinity'";
+
+pub fn start() -> (App, Proxy) {
+    let db = Database::create();
+    let proxy = Proxy::to(&db);
+    let settings = [
+        ("DATABASE_URL", proxy.url.as_str()),
+        ("GENIE_JWT_SECRET", JWT_SECRET),
+        ("GENIE_KEY_RATE_LIMIT", "0"),
+        ("GENIE_VISITOR_RATE_LIMIT", "0"),
+    ];
+    let app = App::start_on(db, &settings);
+    app.db.sql(NO_BACKGROUND_WORK);
+    (app, proxy)
+}
+
+/// A connection that stays open, for what is run too often to connect each time.
+pub struct Connection(tokio_postgres::Client);
+
+impl Connection {
+    pub fn to(db: &Database) -> Self {
+        block_on(async {
+            let (client, connection) = tokio_postgres::connect(&db.url, NoTls).await.unwrap();
+            tokio::spawn(connection);
+            client.batch_execute("SET search_path = genie_access").await.unwrap();
+            Self(client)
+        })
+    }
+
+    pub fn run(&self, statements: &str) {
+        block_on(self.0.batch_execute(statements)).unwrap();
+    }
+
+    /// Runs a query that gives one `bigint`.
+    pub fn number(&self, query: &str) -> usize {
+        block_on(self.0.query_one(query, &[])).unwrap().get::<_, i64>(0).try_into().unwrap()
+    }
+}

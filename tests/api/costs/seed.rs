@@ -1,0 +1,111 @@
+//! Genies of very different sizes, filled by SQL.
+
+use super::calls::invited;
+use crate::support::actions::Scene;
+use crate::support::*;
+
+/// Turns off triggers, foreign keys among them, which take most of a bulk insert's time.
+const IN_BULK: &str = "SET session_replication_role = replica";
+
+/// Gives each row of the table `people` a profile, direct access, a personal link, a request, an
+/// event and a mail. Each status is a run of rows, so that a filter has many to pass over.
+/// A sealed token is not tied to its row, so any that opens will do.
+const FILL: &str = "
+    INSERT INTO profiles (id, email) SELECT user_id, email FROM people;
+    INSERT INTO agent_users (agent_id, user_id, granted_by)
+        SELECT agent_id, user_id, owner_id FROM people;
+    INSERT INTO agent_access_grants
+            (agent_id, token_digest, token_sealed, label, granted_by, email, user_id)
+        SELECT agent_id, sha256(email::bytea), (SELECT token_sealed FROM agent_access_grants LIMIT 1),
+               'Seeded', owner_id, email, user_id
+        FROM people;
+    INSERT INTO agent_access_requests (agent_id, email, solution, resolved_at)
+        SELECT agent_id, email, (ARRAY['denied', NULL, 'approved'])[third],
+               CASE WHEN third <> 2 THEN now() END
+        FROM people;
+    INSERT INTO events (agent_id, type, actor_id, data, email, user_id)
+        SELECT agent_id, 'user.added', owner_id,
+               jsonb_build_object('before', NULL, 'after', jsonb_build_object('email', email)),
+               email, user_id
+        FROM people;
+    INSERT INTO deliveries (agent_id, kind, recipient, state, finished_at)
+        SELECT agent_id, 'invitation', email,
+               CASE WHEN third = 1 THEN 'failed' ELSE 'delivered' END, now()
+        FROM people";
+
+/// What a filled Genie has. Each link, and the webhook, has as many rows under it as the Genie has
+/// people.
+pub struct Filled {
+    pub size: usize,
+    pub link: Grant,
+    /// From the first admission by `link`.
+    pub pass: String,
+    pub admission: Value,
+    pub webhook: String,
+    /// Agent users with their personal links. Each is for one call that ends their access.
+    pub removed: (Person, Grant),
+    pub renewed: (Person, Grant),
+    pub erased: (Person, Grant),
+}
+
+/// Fills the scene's Genie.
+pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
+    let Scene { app, genie, .. } = scene;
+    let (agent_id, owner_id) = (&genie.id, &genie.owner.id);
+    // Two open links, so that their listing has a second page.
+    let [link, _] = [(); 2].map(|()| genie.grant(json!({})));
+    let pass = app.visitor().enter(&link.token);
+    let admission = genie.admissions(&link)[0]["id"].clone();
+    let [removed, renewed, erased] = [(); 3].map(|()| invited(scene));
+    genie.update_user(&renewed.0, Some(PAST));
+    let webhook = genie.call("create-webhook", json!({"url": receiver.url})).created();
+    let webhook = text(&webhook["webhook"]["id"]);
+
+    let (open, personal) = (link.id, [&removed, &renewed, &erased].map(|(_, link)| link.id));
+    let admissions = admit(&format!(
+        "SELECT {open}, agent_id, CASE WHEN n % 2 = 0 THEN user_id END FROM people UNION ALL
+         SELECT link, agent_id, NULL FROM people, unnest(ARRAY{personal:?}) AS link"
+    ));
+    app.db.sql(&format!(
+        "{IN_BULK};
+         CREATE TEMPORARY TABLE people AS
+             SELECT n, '{agent_id}'::uuid AS agent_id, '{owner_id}'::uuid AS owner_id,
+                    gen_random_uuid() AS user_id, gen_random_uuid() || '@example.com' AS email,
+                    1 + (n - 1) * 3 / {size} AS third
+             FROM generate_series(1, {size}) AS n;
+         {FILL}; {admissions};
+         INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, next_attempt_at)
+             SELECT agent_id, type, '{webhook}', id, '{LATER}' FROM events
+             WHERE agent_id = '{agent_id}'"
+    ));
+    Filled { size, link, pass, admission, webhook, removed, renewed, erased }
+}
+
+/// Adds Genies that have an owner each, and one row of every kind.
+pub fn add_small_genies(db: &Database, count: usize) {
+    let admissions = admit(
+        "SELECT id, agent_id, NULL::uuid FROM agent_access_grants
+         WHERE agent_id IN (SELECT agent_id FROM people)",
+    );
+    db.sql(&format!(
+        "{IN_BULK};
+         CREATE TEMPORARY TABLE people AS
+             SELECT gen_random_uuid() AS agent_id, gen_random_uuid() AS owner_id,
+                    gen_random_uuid() AS user_id, gen_random_uuid() || '@example.com' AS email,
+                    1 + n % 3 AS third
+             FROM generate_series(1, {count}) AS n;
+         INSERT INTO profiles (id, email) SELECT owner_id, 'owner-' || email FROM people;
+         INSERT INTO agents (id, owner_id, name, url_name)
+             SELECT agent_id, owner_id, 'Small', 'small-' || agent_id FROM people;
+         {FILL}; {admissions}"
+    ));
+}
+
+/// Makes an admission with a pass for each grant, Genie and profile that `visitors` selects.
+fn admit(visitors: &str) -> String {
+    format!(
+        "WITH admitted AS (
+             INSERT INTO admissions (grant_id, agent_id, user_id) {visitors} RETURNING id)
+         INSERT INTO passes (digest, admission_id) SELECT sha256(int8send(id)), id FROM admitted"
+    )
+}
