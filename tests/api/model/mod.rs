@@ -1,49 +1,90 @@
-//! Random histories, played on the service and on a plain statement of who gets in.
+//! Random histories, played on the service and on a model of docs/access-rules.md.
 //!
-//! `GENIE_TEST_SEEDS=100..200 cargo test model` plays other histories than the usual ones.
+//! `GENIE_TEST_SEEDS=100..200 cargo test --test api model` plays other histories.
 
+mod draw;
 mod driver;
+mod history;
+mod openings;
 mod rules;
+mod situations;
 mod steps;
+mod words;
 
 use std::env;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use rand::SeedableRng;
-use rand::rngs::StdRng;
+use strum::{IntoEnumIterator, VariantNames};
 
 use self::driver::Driver;
-use self::rules::Model;
+use self::history::{Entry, history};
+use self::situations::Situation;
 use self::steps::Step;
-use crate::support::App;
+use crate::support::{App, race};
 
-const STEPS: usize = 60;
+const USUAL_SEEDS: Range<u64> = 0..6;
+/// How many histories are played at once.
+const LANES: usize = 2;
 
 fn seeds() -> Range<u64> {
     let Ok(range) = env::var("GENIE_TEST_SEEDS") else {
-        return 0..5;
+        return USUAL_SEEDS;
     };
     let (start, end) = range.split_once("..").expect("a range such as 100..200");
     start.parse().unwrap()..end.parse().unwrap()
 }
 
 #[test]
-fn after_every_step_of_a_random_history_the_service_agrees_with_the_rules() {
+fn after_every_step_of_a_random_history_the_service_agrees_with_the_model() {
     let app = App::start_with(&[("GENIE_KEY_RATE_LIMIT", "0"), ("GENIE_VISITOR_RATE_LIMIT", "0")]);
 
-    for seed in seeds() {
-        let mut random = StdRng::seed_from_u64(seed);
-        let (mut model, mut driver) = (Model::new(), Driver::new(&app, seed));
-        for number in 0..STEPS {
-            let step = Step::random(&mut random, &model);
-            // Shown only on a failure, as the history that led to it.
-            println!("seed {seed}, step {number}: {step:?}");
-            assert_eq!(
-                driver.play(step),
-                model.play(step),
-                "the answer of the service, then of the rules"
-            );
-            assert_eq!(driver.view(), model.view(), "the state of the service, then of the rules");
+    let lanes = race(LANES, |lane| {
+        let seeds = seeds().skip(lane).step_by(LANES);
+        seeds.filter_map(|seed| play(&app, seed).err()).collect::<Vec<_>>()
+    });
+
+    let failures = lanes.concat();
+    assert!(failures.is_empty(), "\n{}", failures.join("\n"));
+}
+
+#[test]
+fn the_usual_histories_reach_every_kind_of_step_and_every_situation() {
+    let entries: Vec<_> = USUAL_SEEDS.flat_map(history).collect();
+
+    let is_played = |kind: &str| entries.iter().any(|entry| <&str>::from(&entry.step) == kind);
+    let missed: Vec<_> = Step::VARIANTS.iter().filter(|kind| !is_played(kind)).collect();
+    assert!(missed.is_empty(), "no history plays {missed:?}");
+
+    let is_reached = |situation: &_| entries.iter().any(|entry| entry.reached.contains(situation));
+    let missed: Vec<_> = Situation::iter().filter(|situation| !is_reached(situation)).collect();
+    assert!(missed.is_empty(), "no history reaches {missed:?}");
+}
+
+/// Stops at the first disagreement. It prints the history up to there, and gives the disagreement.
+fn play(app: &App, seed: u64) -> Result<(), String> {
+    let mut driver = Driver::new(app, seed);
+    let mut so_far = format!("The history of seed {seed}, with the model's answers:\n");
+    for (number, entry) in history(seed).iter().enumerate() {
+        so_far += &format!("{number:4}  {entry}\n");
+        // An answer that the driver can't read needs its history too.
+        let found = catch_unwind(AssertUnwindSafe(|| disagreements(&mut driver, entry)))
+            .unwrap_or_else(|_| vec!["the driver panicked, as printed above".to_owned()]);
+        if !found.is_empty() {
+            println!("{so_far}");
+            return Err(format!("seed {seed}, step {number}: {entry}\n  {}\n", found.join("\n  ")));
         }
     }
+    Ok(())
+}
+
+fn disagreements(driver: &mut Driver, entry: &Entry) -> Vec<String> {
+    let answer = driver.play(&entry.step);
+    if !entry.answer.allows(&answer) {
+        return vec![format!("the service answered {answer:?}")];
+    }
+    let view = driver.view();
+    let missing = entry.view.difference(&view).map(|fact| format!("only the model:   {fact:?}"));
+    let extra = view.difference(&entry.view).map(|fact| format!("only the service: {fact:?}"));
+    missing.chain(extra).collect()
 }

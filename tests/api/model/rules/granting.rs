@@ -1,128 +1,224 @@
-//! Giving access to a person or an address, moving its end, and taking it away.
+//! Rules 7 and 8, and "Lapsed access": giving access, and moving its expiry.
 
-use super::{Answer, End, Grant, Issuer, Model, refused};
+use super::Situation::*;
+use super::*;
+
+/// The two ways to make a personal grant.
+#[derive(Clone, Copy, PartialEq)]
+pub enum By {
+    Invite,
+    Resolve,
+}
 
 impl Model {
-    /// An address has one personal grant, which is never shortened.
-    pub(super) fn invite(&mut self, address: usize, end: End) {
-        let holder = self.addresses.iter().position(|&held| held == address);
-        // A grant binds once. An earlier holder's is kept only while it is live and unclaimed.
-        self.grants.retain(|_, grant| {
-            grant.address != Some(address)
-                || grant.person.is_none_or(|bound| {
-                    holder.map_or(grant.end > End::Past, |holder| bound == holder)
-                })
-        });
-        if self.personal(address).is_none() {
-            self.add(Grant { end, max_uses: 0, uses: 0, address: Some(address), person: None });
-        }
-
-        let grant = self.grant(self.personal(address).unwrap());
-        grant.max_uses = 0;
-        grant.person = grant.person.or(holder);
-        let end = end.max(grant.end);
-        match grant.person {
-            Some(person) => self.add_user(person, end.max(self.user_end(person))),
-            None => {
-                self.renew(|grant| grant.address == Some(address));
-                self.grant(self.personal(address).unwrap()).end = end;
-            }
-        }
-        self.pending.remove(&address);
+    pub(super) fn create(&mut self, genie: GenieId, max_uses: u64, expiry: Expiry) -> Answer {
+        let grant = self.new_grant(genie, None, expiry);
+        self.grant_mut(grant).max_uses = max_uses;
+        Answer::Created(self.show_token(grant))
     }
 
-    /// Granting again revives nothing that had lapsed, and settles asking.
-    pub(super) fn add_user(&mut self, person: usize, end: End) {
-        if self.user_end(person) == End::Past {
-            self.revoke_passes(person);
-        }
-        self.renew(|grant| grant.person == Some(person));
-        self.move_user(person, end);
-        self.pending.remove(&self.addresses[person]);
+    pub(super) fn update_limit(&mut self, grant: GrantId, max_uses: u64) -> Answer {
+        self.grant_mut(grant).max_uses = max_uses;
+        Answer::Done
     }
 
-    /// Gives new tokens to the lapsed grants among `which`, and so ends their admissions.
-    fn renew(&mut self, which: impl Fn(&Grant) -> bool) {
-        let lapsed = |_: &usize, grant: &mut Grant| grant.end == End::Past && which(grant);
-        for (_, grant) in self.grants.extract_if(.., lapsed).collect::<Vec<_>>() {
-            self.add(grant);
+    pub(super) fn update_expiry(&mut self, grant: GrantId, expiry: Expiry) -> Answer {
+        let Grant { genie, address, bound_to, expiry: old, .. } = self.grants[&grant];
+        if old.is_live() != expiry.is_live() && !self.admissions_by(grant).is_empty() {
+            self.note(if old.is_live() {
+                LapsedGrantPutsOut
+            } else {
+                MovedExpiryRevivesAdmissions
+            });
         }
+        if let Some(profile) = bound_to {
+            self.note_if(expiry != old, GrantMovesItsAgentUser);
+            return self.update_user(genie, profile, expiry);
+        }
+        self.grant_mut(grant).expiry = expiry;
+        if let Some(address) = address {
+            self.note_if(old.is_live() && !expiry.is_live(), UnboundGrantLapses);
+            let settled = self.a_later_expiry_settles_asking(genie, address, old, expiry);
+            self.note_if(settled, LaterExpiryOfAnUnboundGrantSettles);
+        }
+        self.binds_once_live_and_a_profile_has_its_address(grant, BindsWhenUpdateRevivesIt);
+        Answer::Done
     }
 
-    /// A live grant binds to the first profile that gets its address.
-    pub(super) fn readdress(&mut self, person: usize, address: usize) -> Answer {
-        if self.addresses[person] == address {
-            return Answer::Done;
-        }
-        if self.addresses.contains(&address) {
-            return refused("VALIDATION_ERROR");
-        }
-        self.addresses[person] = address;
-        if let Some(token) =
-            self.unbound(address).filter(|token| self.grants[token].end > End::Past)
-        {
-            self.grant(token).person = Some(person);
-            self.add_user(person, self.grants[&token].end.max(self.user_end(person)));
+    pub(super) fn add_user(
+        &mut self,
+        genie: GenieId,
+        profile: ProfileId,
+        expiry: Expiry,
+    ) -> Answer {
+        let old = self.agent_users.get(&(genie, profile));
+        self.note_if(old.is_some_and(|&old| expiry < old), AddUserShortens);
+        let unbound = self.unbound_grant_for(genie, self.profiles[&profile].address);
+        self.note_if(unbound.is_some(), AddUserLeavesALapsedUnboundGrant);
+
+        self.grant_access(genie, profile, expiry, AddUserGrantsAgain);
+        Answer::Done
+    }
+
+    pub(super) fn update_user(
+        &mut self,
+        genie: GenieId,
+        profile: ProfileId,
+        expiry: Expiry,
+    ) -> Answer {
+        let Some(&old) = self.agent_users.get(&(genie, profile)) else {
+            return Answer::error("NOT_FOUND");
+        };
+        self.an_expiry_set_on_either_moves_both(genie, profile, expiry);
+        let address = self.profiles[&profile].address;
+        let settled = self.a_later_expiry_settles_asking(genie, address, old, expiry);
+
+        self.note_if(settled, LaterExpirySettles);
+        let has_passes = self.has_passes(WayIn::AgentUser(genie, profile));
+        if has_passes && old.is_live() != expiry.is_live() {
+            self.note(if old.is_live() {
+                AgentUserWithPassesLapses
+            } else {
+                MovedExpiryRevivesAgentUserPasses
+            });
         }
         Answer::Done
     }
 
-    /// An agent user and their personal grants have one expiry. More time settles asking too.
-    pub(super) fn move_user(&mut self, person: usize, end: End) {
-        if end > self.user_end(person) {
-            self.pending.remove(&self.addresses[person]);
+    pub(super) fn invite(
+        &mut self,
+        genie: GenieId,
+        addresses: &[Address],
+        expiry: Expiry,
+    ) -> Answer {
+        if !expiry.is_live() {
+            return Answer::error("VALIDATION_ERROR");
         }
-        self.users.insert(person, end);
-        let theirs = self.grants.values_mut().filter(|grant| grant.person == Some(person));
-        theirs.for_each(|grant| grant.end = end);
-    }
-
-    pub(super) fn move_grant(&mut self, token: usize, end: End) {
-        let grant = &self.grants[&token];
-        if let Some(address) = grant.address.filter(|_| end > grant.end) {
-            self.pending.remove(&address);
+        let addresses: BTreeSet<_> = addresses.iter().copied().collect();
+        self.note_if(addresses.len() > 1, SeveralAddressesAreInvited);
+        for &address in &addresses {
+            self.grant_to_address(genie, address, expiry, By::Invite);
         }
-        match grant.person {
-            Some(person) => self.move_user(person, end),
-            None => self.grant(token).end = end,
+        Answer::Invited(addresses.into_iter().collect())
+    }
+
+    /// Rule 8: `resolve` and `invite` never shorten access, and lift the use limit.
+    pub(super) fn grant_to_address(
+        &mut self,
+        genie: GenieId,
+        address: Address,
+        expiry: Expiry,
+        by: By,
+    ) {
+        self.a_left_address_is_granted(genie, address, by);
+        let existing = self.grant_for(genie, address);
+        let grant = existing.unwrap_or_else(|| self.new_grant(genie, Some(address), expiry));
+        let Grant { bound_to, expiry: old, max_uses, .. } = self.grants[&grant];
+        self.note_if(old > expiry, InvitationDoesNotShorten);
+        self.note_if(max_uses != 0, InvitationLiftsTheLimit);
+
+        let expiry = expiry.max(old);
+        self.grant_mut(grant).max_uses = 0;
+        if let Some(profile) = bound_to {
+            let again = if by == By::Invite { InviteGrantsAgain } else { ResolveGrantsAgain };
+            return self.grant_access(genie, profile, expiry, again);
+        }
+        if !old.is_live() {
+            self.note(UnboundGrantIsGrantedAgain);
+            self.old_link_and_admissions_stay_dead(grant);
+        }
+        self.grant_mut(grant).expiry = expiry;
+        self.granting_settles_asking(genie, address);
+        self.binds_once_live_and_a_profile_has_its_address(grant, BindsWhenGranted);
+    }
+
+    /// Rule 7. `binding` is noted if it binds.
+    pub(super) fn binds_once_live_and_a_profile_has_its_address(
+        &mut self,
+        grant: GrantId,
+        binding: Situation,
+    ) {
+        let Grant { genie, address: Some(address), bound_to: None, expiry, .. } =
+            self.grants[&grant]
+        else {
+            return;
+        };
+        let Some(profile) = self.profile_with(address) else {
+            return self.note_if(binding == BindsWhenGranted, GrantWaitsForAProfile);
+        };
+        if !expiry.is_live() {
+            return self.note(LapsedGrantDoesNotBind);
+        }
+        let had = self.agent_users.get(&(genie, profile)).copied().unwrap_or(Expiry::Past);
+        self.note(binding);
+        self.note_if(had > expiry, BindingKeepsALaterExpiry);
+        self.note_if(had.is_live() && had < expiry, BindingExtendsAnAgentUser);
+
+        self.grant_mut(grant).bound_to = Some(profile);
+        self.grant_access(genie, profile, expiry.max(had), BindingGrantsAgain);
+    }
+
+    /// `again` is noted if their access had lapsed.
+    fn grant_access(
+        &mut self,
+        genie: GenieId,
+        profile: ProfileId,
+        expiry: Expiry,
+        again: Situation,
+    ) {
+        if self.agent_users.get(&(genie, profile)).is_some_and(|old| !old.is_live()) {
+            self.note(again);
+            self.lapsed_access_granted_again_stays_dead(genie, profile);
+        }
+        let is_new = !self.agent_users.contains_key(&(genie, profile));
+        let is_admitted = !self.admissions_of(genie, profile).is_empty();
+        self.note_if(is_new && is_admitted, AdmittedProfileBecomesAnAgentUser);
+        let was_deleted = self.past.agent_users_with_passes.remove(&(genie, profile));
+        self.note_if(was_deleted && expiry.is_live(), DeletedAgentUserIsGrantedAgain);
+
+        self.an_expiry_set_on_either_moves_both(genie, profile, expiry);
+        if expiry.is_live() {
+            let settled = self.granting_settles_asking(genie, self.profiles[&profile].address);
+            self.note_if(settled, GrantingSettles);
         }
     }
 
-    pub(super) fn remove_user(&mut self, person: usize) {
-        self.users.remove(&person);
-        self.grants.retain(|_, grant| grant.person != Some(person));
-        self.revoke_passes(person);
-    }
-
-    /// Out means out: their admissions go too, and a grant still waiting for their address.
-    pub(super) fn delete_user(&mut self, person: usize) -> Answer {
-        let size = |model: &Self| model.users.len() + model.grants.len() + model.admissions.len();
-        self.admissions.retain(|_, admission| self.grants.contains_key(&admission.token));
-        let before = size(self);
-
-        if let Some(token) = self.unbound(self.addresses[person]) {
-            self.grants.remove(&token);
+    /// Rule 7.
+    fn an_expiry_set_on_either_moves_both(
+        &mut self,
+        genie: GenieId,
+        profile: ProfileId,
+        expiry: Expiry,
+    ) {
+        let old = self.agent_users.insert((genie, profile), expiry);
+        let grants = self.grants_bound_to(genie, profile);
+        self.note_if(grants.len() > 1 && old != Some(expiry), ExpiryMovesSeveralGrants);
+        for grant in grants {
+            self.grant_mut(grant).expiry = expiry;
         }
-        self.admissions.retain(|_, admission| admission.person != Some(person));
-        self.remove_user(person);
-
-        if size(self) < before { Answer::Done } else { refused("NOT_FOUND") }
     }
 
-    fn revoke_passes(&mut self, person: usize) {
-        let theirs = self.passes.iter_mut().filter(|issuer| **issuer == Issuer::User(person));
-        theirs.for_each(|issuer| *issuer = Issuer::Revoked);
+    fn lapsed_access_granted_again_stays_dead(&mut self, genie: GenieId, profile: ProfileId) {
+        let had_passes = self.passes_die_with(WayIn::AgentUser(genie, profile));
+        self.note_if(had_passes, AgentUserPassesStayDead);
+        for grant in self.grants_bound_to(genie, profile) {
+            if !self.grants[&grant].expiry.is_live() {
+                self.old_link_and_admissions_stay_dead(grant);
+            }
+        }
     }
 
-    fn user_end(&self, person: usize) -> End {
-        self.users.get(&person).copied().unwrap_or(End::Past)
+    fn old_link_and_admissions_stay_dead(&mut self, grant: GrantId) {
+        self.grant_mut(grant).gets_a_new_token();
+        self.end_admissions(self.admissions_by(grant), AdmissionsStayDead);
     }
 
-    fn personal(&self, address: usize) -> Option<usize> {
-        self.grants.keys().copied().find(|token| self.grants[token].address == Some(address))
-    }
-
-    fn unbound(&self, address: usize) -> Option<usize> {
-        self.personal(address).filter(|token| self.grants[token].person.is_none())
+    fn new_grant(&mut self, genie: GenieId, address: Option<Address>, expiry: Expiry) -> GrantId {
+        let id = GrantId(next(&mut self.made.grants));
+        let (max_uses, use_count, tokens_replaced) = (0, 0, 0);
+        let grant =
+            Grant { genie, address, bound_to: None, expiry, max_uses, use_count, tokens_replaced };
+        self.grants.insert(id, grant);
+        id
     }
 }

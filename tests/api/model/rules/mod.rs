@@ -1,185 +1,189 @@
-//! Who gets into one private Genie, stated plainly and with no knowledge of the service.
+//! docs/access-rules.md as code, with the error codes of docs/api.md.
+//!
+//! It is written from those pages alone. Where it disagrees with the service, the pages decide.
 
+mod addresses;
+mod asking;
+mod ending;
+mod genies;
 mod granting;
+mod redeeming;
+mod view;
+mod ways_in;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::steps::{Answer, End, PEOPLE, Step, Verdict, Via, View, Visitor};
+use self::ways_in::WayIn;
+use super::situations::Situation;
+use super::steps::Step;
+use super::words::*;
 
-pub struct Grant {
-    end: End,
-    max_uses: u64,
-    uses: u64,
-    /// The address of a personal grant, and the person that it is bound to.
-    address: Option<usize>,
-    person: Option<usize>,
-}
-
-struct Admission {
-    token: usize,
-    person: Option<usize>,
-}
-
-/// The access that a pass lives and dies with.
-#[derive(Clone, Copy, PartialEq)]
-enum Issuer {
-    Owner,
-    User(usize),
-    Admission(usize),
-    Revoked,
-}
-
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Model {
-    /// By token.
-    pub grants: BTreeMap<usize, Grant>,
-    pub tokens_made: usize,
-    pub pending: BTreeSet<usize>,
-    /// By person.
-    addresses: Vec<usize>,
-    users: BTreeMap<usize, End>,
-    admissions: BTreeMap<usize, Admission>,
-    passes: Vec<Issuer>,
+    pub genies: BTreeMap<GenieId, Genie>,
+    pub profiles: BTreeMap<ProfileId, Profile>,
+    pub grants: BTreeMap<GrantId, Grant>,
+    pub agent_users: BTreeMap<(GenieId, ProfileId), Expiry>,
+    pub requests: BTreeMap<RequestId, Request>,
+    pub admissions: BTreeMap<AdmissionId, Admission>,
+    passes: BTreeMap<Pass, WayIn>,
+    pub made: Made,
+    /// A [`Token`] is a place in this list: one that was never shown has no number.
+    pub shown: Vec<Secret>,
+    /// What the last step reached. No rule reads this, or `past`.
+    pub reached: BTreeSet<Situation>,
+    past: Past,
+}
+
+#[derive(Clone)]
+pub struct Genie {
+    pub owner: ProfileId,
+    pub is_public: bool,
+}
+
+#[derive(Clone)]
+pub struct Profile {
+    pub address: Address,
+    /// Each earlier address, with the first request that was made after they last left it.
+    pub left: BTreeMap<Address, RequestId>,
+}
+
+#[derive(Clone)]
+pub struct Grant {
+    pub genie: GenieId,
+    pub address: Option<Address>,
+    pub bound_to: Option<ProfileId>,
+    pub expiry: Expiry,
+    max_uses: u64,
+    use_count: u64,
+    tokens_replaced: usize,
+}
+
+/// A token: its grant, and how many that grant had before it.
+pub type Secret = (GrantId, usize);
+
+#[derive(Clone)]
+pub struct Request {
+    pub genie: GenieId,
+    pub status: Status,
+    address: Address,
+}
+
+#[derive(Clone)]
+pub struct Admission {
+    pub grant: GrantId,
+    profile: Option<ProfileId>,
+}
+
+/// How many of each there have been.
+#[derive(Clone, Default)]
+pub struct Made {
+    pub profiles: usize,
+    pub passes: usize,
+    grants: usize,
+    admissions: usize,
+    requests: usize,
+}
+
+/// What is gone, remembered only to recognise situations.
+#[derive(Clone, Default)]
+struct Past {
+    owners_with_passes: BTreeSet<(GenieId, ProfileId)>,
+    agent_users_with_passes: BTreeSet<(GenieId, ProfileId)>,
+    genies_in_use: BTreeSet<GenieId>,
 }
 
 impl Model {
-    pub fn new() -> Self {
-        Self { addresses: (0..PEOPLE).collect(), ..Self::default() }
-    }
-
-    pub fn play(&mut self, step: Step) -> Answer {
-        match step {
-            Step::Redeem { token, visitor } => return self.redeem(token, visitor),
-            Step::DeleteUser { person } => return self.delete_user(person),
-            Step::Readdress { person, address } => return self.readdress(person, address),
-            Step::Create { max_uses, end } => {
-                self.add(Grant { end, max_uses, uses: 0, address: None, person: None })
+    pub fn play(&mut self, step: &Step) -> Answer {
+        self.reached.clear();
+        match *step {
+            Step::Create { genie, max_uses, expiry } => self.create(genie, max_uses, expiry),
+            Step::UpdateLimit { grant, max_uses, .. } => self.update_limit(grant, max_uses),
+            Step::UpdateExpiry { grant, expiry, .. } => self.update_expiry(grant, expiry),
+            Step::Delete { grant, .. } => self.delete(grant),
+            Step::Redeem(visit) => self.redeem(visit),
+            Step::RedeemAHundredTimes(visit) => {
+                (0..100).fold(Answer::Done, |_, _| self.redeem(visit))
             }
-            Step::SetLimit { token, max_uses } => self.grant(token).max_uses = max_uses,
-            Step::SetEnd { token, end } => self.move_grant(token, end),
-            Step::Delete { token } => match self.grant(token).person {
-                Some(person) => self.remove_user(person),
-                None => _ = self.grants.remove(&token),
-            },
-            Step::PutOut { token } => {
-                self.admissions.remove(&self.newest_admission(token).unwrap());
+            Step::DeleteAdmission { admission, .. } => self.delete_admission(admission),
+            Step::AddUser { genie, profile, expiry } => self.add_user(genie, profile, expiry),
+            Step::UpdateUser { genie, profile, expiry } => self.update_user(genie, profile, expiry),
+            Step::DeleteUser { genie, profile } => self.delete_user(genie, profile),
+            Step::Ask { genie, address } => self.request_access(genie, address),
+            Step::AskSignedIn { genie, profile } => {
+                self.request_access(genie, self.profiles[&profile].address)
             }
-            Step::AddUser { person, end } => self.add_user(person, end),
-            Step::UpdateUser { person, end } if self.users.contains_key(&person) => {
-                self.move_user(person, end)
-            }
-            Step::UpdateUser { .. } => return refused("NOT_FOUND"),
-            Step::Ask { address } => _ = self.pending.insert(address),
-            Step::Deny { address } => _ = self.pending.remove(&address),
-            Step::Approve { address, end } | Step::Invite { address, end } => {
-                self.invite(address, end)
-            }
-        }
-        Answer::Done
-    }
-
-    pub fn view(&self) -> View {
-        let best = |person| self.ways_in(person, None).filter_map(|way| self.verdict(way)).max();
-        View {
-            people: (0..PEOPLE).map(best).collect(),
-            passes: self.passes.iter().map(|&issuer| self.verdict(issuer)).collect(),
-            grants: self
-                .grants
-                .iter()
-                .map(|(&token, grant)| (token, (grant.end, grant.uses)))
-                .collect(),
-            users: self.users.clone(),
-            pending: self.pending.clone(),
+            Step::Approve { request, expiry, .. } => self.approve(request, expiry),
+            Step::Deny { request, .. } => self.deny(request),
+            Step::Invite { genie, ref addresses, expiry } => self.invite(genie, addresses, expiry),
+            Step::SignUp { profile, address } => self.sign_up(profile, address),
+            Step::ChangeAddress { profile, address } => self.change_address(profile, address),
+            Step::EraseProfile { profile } => self.erase_profile(profile),
+            Step::EraseAddress { address } => self.erase_address(address),
+            Step::MakeGenie { genie, owner } => self.make_genie(genie, owner),
+            Step::SetPublic { genie, is_public } => self.set_public(genie, is_public),
+            Step::Transfer { genie, owner } => self.transfer(genie, owner),
+            Step::DeleteGenie { genie } => self.delete_genie(genie),
         }
     }
 
-    /// Access holds while what gave it exists and has not expired, however used up a grant is.
-    fn verdict(&self, issuer: Issuer) -> Verdict {
-        let (end, via) = match issuer {
-            Issuer::Owner => (End::InADay, Via::Owner),
-            Issuer::User(person) => (*self.users.get(&person)?, Via::User),
-            Issuer::Admission(id) => {
-                (self.grants.get(&self.admissions.get(&id)?.token)?.end, Via::Grant)
-            }
-            Issuer::Revoked => return None,
-        };
-        (end > End::Past).then_some((end, via))
+    fn note(&mut self, situation: Situation) {
+        self.reached.insert(situation);
     }
 
-    /// A person's direct access and their admissions: all of them, or those by one token.
-    fn ways_in(&self, person: usize, by: Option<usize>) -> impl Iterator<Item = Issuer> {
-        self.admissions
-            .iter()
-            .filter(move |(_, admission)| {
-                admission.person == Some(person) && by.is_none_or(|token| token == admission.token)
-            })
-            .map(|(&id, _)| Issuer::Admission(id))
-            .chain([Issuer::User(person)])
+    fn note_if(&mut self, holds: bool, situation: Situation) {
+        self.reached.extend(holds.then_some(situation));
     }
 
-    /// Coming back is free; anyone else spends one use.
-    fn redeem(&mut self, token: usize, visitor: Visitor) -> Answer {
-        if !self.grants.contains_key(&token) {
-            return refused("invalid");
-        }
-        let mut person = None;
-        match visitor {
-            Visitor::Owner => return self.issue(Issuer::Owner),
-            Visitor::WithPass(pass) if self.is_pass_for(pass, token) => return Answer::Pass(pass),
-            Visitor::Person(known) => {
-                let best = self.ways_in(known, Some(token)).max_by_key(|&way| self.verdict(way));
-                if let Some(way) = best.filter(|&way| self.verdict(way).is_some()) {
-                    return self.issue(way);
-                }
-                person = Some(known);
-            }
-            Visitor::WithPass(_) | Visitor::Unknown => {}
-        }
-
-        let grant = self.grant(token);
-        if grant.end == End::Past {
-            return refused("expired");
-        }
-        if grant.max_uses != 0 && grant.uses >= grant.max_uses {
-            return refused("exhausted");
-        }
-        grant.uses += 1;
-        // An admission takes the number of its first pass.
-        let id = self.passes.len();
-        self.admissions.insert(id, Admission { token, person });
-        self.issue(Issuer::Admission(id))
+    pub fn profile_with(&self, address: Address) -> Option<ProfileId> {
+        keys_where(&self.profiles, |profile| profile.address == address).pop()
     }
 
-    /// The owner's and an agent user's passes are good for any link.
-    fn is_pass_for(&self, pass: usize, token: usize) -> bool {
-        let issuer = self.passes[pass];
-        self.verdict(issuer).is_some()
-            && !matches!(issuer, Issuer::Admission(id) if self.admissions[&id].token != token)
+    /// Rule 7: there is one grant for each Genie and address.
+    fn grant_for(&self, genie: GenieId, address: Address) -> Option<GrantId> {
+        let found = keys_where(&self.grants, |it| it.genie == genie && it.address == Some(address));
+        assert!(found.len() <= 1);
+        found.first().copied()
     }
 
-    fn issue(&mut self, issuer: Issuer) -> Answer {
-        self.passes.push(issuer);
-        Answer::Pass(self.passes.len() - 1)
+    fn unbound_grant_for(&self, genie: GenieId, address: Address) -> Option<GrantId> {
+        self.grant_for(genie, address).filter(|grant| self.grants[grant].bound_to.is_none())
     }
 
-    fn add(&mut self, grant: Grant) {
-        self.grants.insert(self.tokens_made, grant);
-        self.tokens_made += 1;
+    fn grants_bound_to(&self, genie: GenieId, profile: ProfileId) -> Vec<GrantId> {
+        keys_where(&self.grants, |grant| grant.genie == genie && grant.bound_to == Some(profile))
     }
 
-    fn grant(&mut self, token: usize) -> &mut Grant {
-        self.grants.get_mut(&token).unwrap()
+    fn admissions_by(&self, grant: GrantId) -> Vec<AdmissionId> {
+        keys_where(&self.admissions, |admission| admission.grant == grant)
     }
 
-    pub fn newest_admission(&self, token: usize) -> Option<usize> {
-        self.admissions.keys().copied().rfind(|id| self.admissions[id].token == token)
+    fn admissions_of(&self, genie: GenieId, profile: ProfileId) -> Vec<AdmissionId> {
+        keys_where(&self.admissions, |admission| {
+            admission.profile == Some(profile) && self.grants[&admission.grant].genie == genie
+        })
     }
 
-    pub fn admission_passes(&self) -> impl Iterator<Item = usize> {
-        (0..self.passes.len()).filter(|&pass| matches!(self.passes[pass], Issuer::Admission(_)))
+    fn grant_mut(&mut self, grant: GrantId) -> &mut Grant {
+        self.grants.get_mut(&grant).unwrap()
     }
 }
 
-fn refused(why: &str) -> Answer {
-    Answer::Refused(why.to_owned())
+impl Grant {
+    fn is_used_up(&self) -> bool {
+        self.max_uses != 0 && self.use_count >= self.max_uses
+    }
+
+    fn gets_a_new_token(&mut self) {
+        self.tokens_replaced += 1;
+    }
+}
+
+pub fn keys_where<K: Copy, V>(table: &BTreeMap<K, V>, wanted: impl Fn(&V) -> bool) -> Vec<K> {
+    table.iter().filter(|(_, row)| wanted(row)).map(|(&key, _)| key).collect()
+}
+
+fn next(count: &mut usize) -> usize {
+    *count += 1;
+    *count - 1
 }

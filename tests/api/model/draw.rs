@@ -1,0 +1,173 @@
+//! Random steps that fit the state of the model.
+
+use rand::RngExt;
+use rand::rngs::StdRng;
+use rand::seq::IteratorRandom;
+
+use super::rules::{Model, keys_where};
+use super::steps::{Step, Visit};
+use super::words::*;
+
+/// Few, so that they often change hands.
+const ADDRESSES: usize = 5;
+/// One address is always free to move to.
+const PROFILES: usize = ADDRESSES - 1;
+
+pub struct Draw<'a> {
+    pub random: &'a mut StdRng,
+    pub model: &'a Model,
+}
+
+impl Draw<'_> {
+    pub fn step(&mut self) -> Step {
+        loop {
+            if let Some(step) = self.attempt() {
+                return step;
+            }
+        }
+    }
+
+    /// Nothing, if the kind of step drawn has nothing to act on.
+    fn attempt(&mut self) -> Option<Step> {
+        match self.random.random_range(0..100) {
+            0..26 => self.visit().map(Step::Redeem),
+            26..37 => self.asking(),
+            37..76 => self.managing(),
+            76..94 => self.about_a_profile(),
+            _ => self.about_a_genie(),
+        }
+    }
+
+    pub fn visit(&mut self) -> Option<Visit> {
+        let (model, genie) = (self.model, self.any_genie());
+        let tokens = (0..model.shown.len()).map(Token);
+        let is_current =
+            |&it: &Token| model.grant_with(it).is_some_and(|it| model.grants[&it].genie == genie);
+        let token = match self.random.random_range(0..10) {
+            0..2 => None,
+            2..4 => Some(tokens.choose(self.random)?),
+            _ => Some(tokens.filter(is_current).choose(self.random)?),
+        };
+        let id = (token.is_none() || self.chance(0.2)).then_some(genie);
+        let signed_in = self.profile().filter(|_| self.chance(0.55));
+        let pass = (0..model.made.passes).map(Pass).choose(self.random);
+        let visit = Visit { token, id, signed_in, pass: pass.filter(|_| self.chance(0.3)) };
+        (!model.leaves_open(visit)).then_some(visit)
+    }
+
+    fn asking(&mut self) -> Option<Step> {
+        let genie = self.any_genie();
+        Some(if self.chance(0.25) {
+            Step::AskSignedIn { genie, profile: self.profile()? }
+        } else {
+            Step::Ask { genie, address: self.address() }
+        })
+    }
+
+    fn managing(&mut self) -> Option<Step> {
+        let (model, genie, profile) = (self.model, self.genie()?, self.profile()?);
+        let grant = self.one_of(keys_where(&model.grants, |grant| grant.genie == genie));
+        let max_uses = self.random.random_range(0..3);
+        let (expiry, mostly_live) = (self.expiry(0.45), self.expiry(0.08));
+        Some(match self.random.random_range(0..40) {
+            0..3 => Step::Create { genie, max_uses, expiry: mostly_live },
+            3..5 => Step::UpdateLimit { genie, grant: grant?, max_uses },
+            5..14 => Step::UpdateExpiry { genie, grant: grant?, expiry },
+            14..16 => Step::Delete { genie, grant: grant? },
+            16..18 => Step::DeleteAdmission { genie, admission: self.admission(grant?)? },
+            18..21 => Step::AddUser { genie, profile, expiry: mostly_live },
+            21..25 => Step::UpdateUser { genie, profile, expiry },
+            25..27 => Step::DeleteUser { genie, profile },
+            27..31 => Step::Approve { genie, request: self.request(genie)?, expiry: mostly_live },
+            31 => Step::Deny { genie, request: self.request(genie)? },
+            _ => {
+                let count = if self.chance(0.7) { 1 } else { self.random.random_range(2..5) };
+                let addresses = (0..count).map(|_| self.address()).collect();
+                Step::Invite { genie, addresses, expiry: mostly_live }
+            }
+        })
+    }
+
+    fn about_a_profile(&mut self) -> Option<Step> {
+        let (model, address) = (self.model, self.mostly_free_address()?);
+        let made = model.made.profiles;
+        Some(match self.random.random_range(0..20) {
+            0..5 if model.profiles.len() < PROFILES => {
+                Step::SignUp { profile: ProfileId(made), address }
+            }
+            0..5 => return None,
+            5..15 => Step::ChangeAddress { profile: self.profile()?, address },
+            15 => {
+                let perhaps_erased = ProfileId(self.random.random_range(0..made));
+                Step::ChangeAddress { profile: perhaps_erased, address }
+            }
+            16..18 => Step::EraseProfile { profile: self.profile()? },
+            _ => Step::EraseAddress { address },
+        })
+    }
+
+    fn about_a_genie(&mut self) -> Option<Step> {
+        let (genie, owner) = (self.any_genie(), self.profile()?);
+        Some(match self.model.genies.get(&genie) {
+            None => Step::MakeGenie { genie, owner },
+            Some(it) if it.is_public && self.chance(0.8) => {
+                Step::SetPublic { genie, is_public: false }
+            }
+            Some(_) => match self.random.random_range(0..10) {
+                0..2 => Step::SetPublic { genie, is_public: true },
+                2 => Step::DeleteGenie { genie },
+                _ => Step::Transfer { genie, owner },
+            },
+        })
+    }
+
+    /// Mostly the same one, as a rare situation takes several steps on one Genie.
+    fn any_genie(&mut self) -> GenieId {
+        GENIES[[0, 0, 0, 0, 0, 0, 0, 1, 1, 2][self.random.random_range(0..10)]]
+    }
+
+    fn genie(&mut self) -> Option<GenieId> {
+        Some(self.any_genie()).filter(|genie| self.model.genies.contains_key(genie))
+    }
+
+    fn profile(&mut self) -> Option<ProfileId> {
+        self.model.profiles.keys().copied().choose(self.random)
+    }
+
+    fn address(&mut self) -> Address {
+        Address(self.random.random_range(0..ADDRESSES))
+    }
+
+    fn mostly_free_address(&mut self) -> Option<Address> {
+        let (model, any) = (self.model, self.chance(0.1));
+        self.one_of(
+            (0..ADDRESSES).map(Address).filter(|&it| any || model.profile_with(it).is_none()),
+        )
+    }
+
+    fn admission(&mut self, grant: GrantId) -> Option<AdmissionId> {
+        self.one_of(keys_where(&self.model.admissions, |admission| admission.grant == grant))
+    }
+
+    fn request(&mut self, genie: GenieId) -> Option<RequestId> {
+        let any = self.chance(0.1);
+        self.one_of(keys_where(&self.model.requests, |request| {
+            request.genie == genie && (any || request.status == Status::Pending)
+        }))
+    }
+
+    fn expiry(&mut self, chance_of_past: f64) -> Expiry {
+        if self.chance(chance_of_past) {
+            return Expiry::Past;
+        }
+        [Expiry::Sooner, Expiry::Later, Expiry::Never][self.random.random_range(0..3)]
+    }
+
+    fn one_of<T>(&mut self, choices: impl IntoIterator<Item = T>) -> Option<T> {
+        choices.into_iter().choose(self.random)
+    }
+
+    fn chance(&mut self, probability: f64) -> bool {
+        self.random.random_bool(probability)
+    }
+}

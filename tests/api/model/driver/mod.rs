@@ -1,0 +1,204 @@
+//! Plays steps on the service, and puts its answers into the model's words.
+
+mod view;
+
+use std::collections::BTreeMap;
+
+use time::{Duration, OffsetDateTime};
+
+use super::steps::{Step, Visit};
+use super::words::*;
+use crate::support::*;
+
+/// A place in each of its lists is the number that the model has for that thing.
+pub struct Driver {
+    seed: u64,
+    visitor: Client,
+    service: Client,
+    /// Of the Genies that exist.
+    owners: BTreeMap<GenieId, ProfileId>,
+    genies: Vec<Value>,
+    profiles: Vec<Value>,
+    grants: Vec<Value>,
+    tokens: Vec<Grant>,
+    admissions: Vec<Value>,
+    requests: Vec<Value>,
+    passes: Vec<Value>,
+}
+
+impl Driver {
+    pub fn new(app: &App, seed: u64) -> Self {
+        Self {
+            seed,
+            visitor: app.visitor(),
+            service: app.service(),
+            owners: BTreeMap::new(),
+            genies: GENIES.map(|_| json!(new_id())).into(),
+            profiles: Vec::new(),
+            grants: Vec::new(),
+            tokens: Vec::new(),
+            admissions: Vec::new(),
+            requests: Vec::new(),
+            passes: Vec::new(),
+        }
+    }
+
+    pub fn play(&mut self, step: &Step) -> Answer {
+        let times = if matches!(step, Step::RedeemAHundredTimes(_)) { 100 } else { 1 };
+        (0..times).fold(Answer::Done, |_, _| {
+            let (caller, action, params) = self.call_for(step);
+            self.read_answer(step, &caller.call(action, params).body)
+        })
+    }
+
+    #[rustfmt::skip]
+    fn call_for(&self, step: &Step) -> (Client, &'static str, Value) {
+        let id = |genie: GenieId| &self.genies[genie.0];
+        let user = |profile: ProfileId| &self.profiles[profile.0];
+        let owner = |genie, action, params| (self.owner_of(genie), action, params);
+        let service = |action, params| (self.service.clone(), action, params);
+        match *step {
+            Step::Create { genie, max_uses, expiry } =>
+                owner(genie, "create", json!({"id": id(genie), "max_uses": max_uses, "expires_at": time(expiry)})),
+            Step::UpdateLimit { genie, grant, max_uses } =>
+                owner(genie, "update", json!({"id": self.grants[grant.0], "max_uses": max_uses})),
+            Step::UpdateExpiry { genie, grant, expiry } =>
+                owner(genie, "update", json!({"id": self.grants[grant.0], "expires_at": time(expiry)})),
+            Step::Delete { genie, grant } =>
+                owner(genie, "delete", json!({"id": self.grants[grant.0]})),
+            Step::Redeem(visit) | Step::RedeemAHundredTimes(visit) =>
+                (self.caller(visit.signed_in), "redeem", self.params_of(visit)),
+            Step::DeleteAdmission { genie, admission } =>
+                owner(genie, "delete-admission", json!({"id": self.admissions[admission.0]})),
+            Step::AddUser { genie, profile, expiry } =>
+                owner(genie, "add-user", json!({"agentId": id(genie), "userId": user(profile), "expires_at": time(expiry)})),
+            Step::UpdateUser { genie, profile, expiry } =>
+                owner(genie, "update-user", json!({"agentId": id(genie), "userId": user(profile), "expires_at": time(expiry)})),
+            Step::DeleteUser { genie, profile } =>
+                owner(genie, "delete-user", json!({"agentId": id(genie), "userId": user(profile)})),
+            Step::Ask { genie, address } =>
+                (self.caller(None), "request-access", json!({"id": id(genie), "email": self.email(address)})),
+            Step::AskSignedIn { genie, profile } =>
+                (self.caller(Some(profile)), "request-access", json!({"id": id(genie)})),
+            Step::Approve { genie, request, expiry } =>
+                owner(genie, "resolve", json!({"requestId": self.requests[request.0], "solution": "approved", "expires_at": time(expiry)})),
+            Step::Deny { genie, request } =>
+                owner(genie, "resolve", json!({"requestId": self.requests[request.0], "solution": "denied"})),
+            Step::Invite { genie, ref addresses, expiry } => {
+                let emails: Vec<_> = addresses.iter().map(|&address| self.email(address)).collect();
+                owner(genie, "invite", json!({"id": id(genie), "emails": emails, "expires_at": time(expiry)}))
+            }
+            Step::SignUp { address, .. } =>
+                service("save-profile", json!({"userId": new_id(), "email": self.email(address)})),
+            Step::ChangeAddress { profile, address } =>
+                service("save-profile", json!({"userId": user(profile), "email": self.email(address)})),
+            Step::EraseProfile { profile } =>
+                service("delete-profile", json!({"userId": user(profile)})),
+            Step::EraseAddress { address } =>
+                service("delete-profile", json!({"email": self.email(address)})),
+            Step::MakeGenie { genie, owner } =>
+                service("save-genie", json!({"id": id(genie), "name": id(genie), "ownerId": user(owner)})),
+            Step::SetPublic { genie, is_public } =>
+                owner(genie, "save-genie", json!({"id": id(genie), "is_public": is_public})),
+            Step::Transfer { genie, owner } =>
+                service("save-genie", json!({"id": id(genie), "ownerId": user(owner)})),
+            Step::DeleteGenie { genie } =>
+                owner(genie, "delete-genie", json!({"id": id(genie)})),
+        }
+    }
+
+    fn params_of(&self, visit: Visit) -> Value {
+        let fields = [
+            visit.token.map(|token| ("token", json!(self.tokens[token.0].token))),
+            visit.id.map(|genie| ("id", self.genies[genie.0].clone())),
+            visit.pass.map(|pass| ("pass", self.passes[pass.0].clone())),
+        ];
+        fields.into_iter().flatten().collect()
+    }
+
+    fn read_answer(&mut self, step: &Step, body: &Value) -> Answer {
+        if let Some(error) = body.get("error") {
+            return Answer::Error(text(error.get("reason").unwrap_or(&error["code"])));
+        }
+        match *step {
+            Step::Create { .. } => return Answer::Created(self.token(&body["grant"]).unwrap()),
+            Step::Invite { .. } => {
+                let mut invited: Vec<_> = rows(&body["invited"]).iter().flat_map(address).collect();
+                invited.sort();
+                return Answer::Invited(invited);
+            }
+            Step::Redeem(_) | Step::RedeemAHundredTimes(_) => {
+                let genie = GenieId(number(&mut self.genies, body["genie"]["id"].clone()));
+                let pass = given(&body["pass"]).map(|pass| Pass(number(&mut self.passes, pass)));
+                return Answer::LetIn(genie, pass, expiry(body));
+            }
+            Step::SignUp { .. } => self.profiles.push(body["profile"]["id"].clone()),
+            Step::MakeGenie { genie, owner } | Step::Transfer { genie, owner } => {
+                self.owners.insert(genie, owner);
+            }
+            Step::DeleteGenie { genie } => {
+                self.owners.remove(&genie);
+            }
+            _ => {}
+        }
+        Answer::Done
+    }
+
+    /// The token that a grant's row shows.
+    fn token(&mut self, row: &Value) -> Option<Token> {
+        let (id, token) = (row["id"].as_i64().unwrap(), row["token"].as_str()?.to_owned());
+        let seen = self.tokens.iter().position(|seen| seen.id == id && seen.token == token);
+        Some(Token(seen.unwrap_or_else(|| {
+            self.tokens.push(Grant { id, token });
+            self.tokens.len() - 1
+        })))
+    }
+
+    fn caller(&self, signed_in: Option<ProfileId>) -> Client {
+        match signed_in {
+            Some(profile) => self.service.header("x-user-id", &text(&self.profiles[profile.0])),
+            None => self.visitor.clone(),
+        }
+    }
+
+    fn owner_of(&self, genie: GenieId) -> Client {
+        self.caller(Some(self.owners[&genie]))
+    }
+
+    /// Histories share a database, so each has addresses of its own.
+    fn email(&self, address: Address) -> String {
+        format!("{}.seed{}@example.com", address.0, self.seed)
+    }
+}
+
+fn given(value: &Value) -> Option<Value> {
+    (!value.is_null()).then(|| value.clone())
+}
+
+fn address(row: &Value) -> Option<Address> {
+    Some(Address(row["email"].as_str()?.split('.').next()?.parse().unwrap()))
+}
+
+fn time(expiry: Expiry) -> Option<&'static str> {
+    match expiry {
+        Expiry::Past => Some(PAST),
+        Expiry::Sooner => Some(SOONER),
+        Expiry::Later => Some(LATER),
+        Expiry::Never => None,
+        Expiry::InADay => panic!("only the service sets the expiry of an owner's pass"),
+    }
+}
+
+fn expiry(row: &Value) -> Expiry {
+    match row["expires_at"].as_str() {
+        Some(PAST) => Expiry::Past,
+        Some(SOONER) => Expiry::Sooner,
+        Some(LATER) => Expiry::Later,
+        None => Expiry::Never,
+        Some(_) => {
+            let left = time_of(&row["expires_at"]) - OffsetDateTime::now_utc();
+            assert!((left - Duration::DAY).abs() < Duration::HOUR, "a strange expiry in {row}");
+            Expiry::InADay
+        }
+    }
+}

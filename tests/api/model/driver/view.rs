@@ -1,0 +1,115 @@
+//! Reads all that the service shows of who gets in.
+
+use super::*;
+
+/// The most that `check-many` takes.
+const CHECKS_IN_A_CALL: usize = 100;
+
+impl Driver {
+    pub fn view(&mut self) -> View {
+        let mut view = View::new();
+        self.read_verdicts(&mut view);
+        for genie in self.owners.clone().into_keys() {
+            self.read_grants(genie, &mut view);
+            self.read_agent_users(genie, &mut view);
+            self.read_requests(genie, &mut view);
+        }
+        view
+    }
+
+    fn read_verdicts(&self, view: &mut View) {
+        let params = |&(genie, subject): &(GenieId, Subject)| {
+            let id = &self.genies[genie.0];
+            match subject {
+                Subject::Nobody => json!({"id": id}),
+                Subject::Profile(profile) => json!({"id": id, "userId": self.profiles[profile.0]}),
+                Subject::Pass(pass) => json!({"id": id, "pass": self.passes[pass.0]}),
+            }
+        };
+        for batch in every_check(self.profiles.len(), self.passes.len()).chunks(CHECKS_IN_A_CALL) {
+            let checks: Vec<_> = batch.iter().map(params).collect();
+            let answer = self.service.call("check-many", json!({"checks": checks})).ok();
+            let results = rows(&answer["results"]);
+            assert_eq!(results.len(), batch.len());
+            for (&(genie, subject), result) in batch.iter().zip(&results) {
+                view.extend(
+                    via(result).map(|via| Fact::Allowed(genie, subject, via, expiry(result))),
+                );
+            }
+        }
+    }
+
+    fn read_grants(&mut self, genie: GenieId, view: &mut View) {
+        let mut listed = self.list(genie, "list", &self.genies[genie.0], "grants");
+        // The model's order: known grants by number, then new ones by address.
+        listed.sort_by_key(|row| {
+            let known = self.grants.iter().position(|id| *id == row["id"]);
+            (known.unwrap_or(usize::MAX), address(row))
+        });
+        for row in listed {
+            let grant = GrantId(number(&mut self.grants, row["id"].clone()));
+            view.insert(Fact::Grant {
+                genie,
+                grant,
+                address: address(&row),
+                token: self.token(&row),
+                expiry: expiry(&row),
+                max_uses: row["max_uses"].as_u64().unwrap(),
+                use_count: row["use_count"].as_u64().unwrap(),
+            });
+            // A use is one admission, so this saves a call.
+            if row["use_count"] != 0 {
+                self.read_admissions(genie, grant, view);
+            }
+        }
+    }
+
+    fn read_admissions(&mut self, genie: GenieId, grant: GrantId, view: &mut View) {
+        for row in self.list(genie, "list-admissions", &self.grants[grant.0], "admissions") {
+            let admission = AdmissionId(number(&mut self.admissions, row["id"].clone()));
+            view.insert(Fact::Admission(grant, admission, self.profile(&row)));
+        }
+    }
+
+    fn read_agent_users(&self, genie: GenieId, view: &mut View) {
+        for row in self.list(genie, "all", &self.genies[genie.0], "users") {
+            view.insert(Fact::AgentUser(genie, self.profile(&row).unwrap(), expiry(&row)));
+        }
+    }
+
+    fn read_requests(&mut self, genie: GenieId, view: &mut View) {
+        for row in self.list(genie, "requests", &self.genies[genie.0], "requests") {
+            let request = RequestId(number(&mut self.requests, row["id"].clone()));
+            let status = match row["solution"].as_str() {
+                None => Status::Pending,
+                Some("approved") => Status::Approved,
+                Some("denied") => Status::Denied,
+                Some(_) => panic!("a strange solution in {row}"),
+            };
+            view.insert(Fact::Request(genie, request, address(&row).unwrap(), status));
+        }
+    }
+
+    fn list(&self, genie: GenieId, action: &str, id: &Value, field: &str) -> Vec<Value> {
+        rows(&self.owner_of(genie).call(action, json!({"id": id})).ok()[field])
+    }
+
+    fn profile(&self, row: &Value) -> Option<ProfileId> {
+        let id = given(&row["user_id"])?;
+        Some(ProfileId(self.profiles.iter().position(|known| *known == id).unwrap()))
+    }
+}
+
+fn via(result: &Value) -> Option<Via> {
+    if *result == refused() {
+        return None;
+    }
+    assert_eq!(result["allowed"], true, "{result}");
+    Some(match result["via"].as_str() {
+        Some("grant") => Via::Grant,
+        Some("user") => Via::User,
+        Some("owner") => Via::Owner,
+        Some("public") => Via::Public,
+        _ => panic!("a strange `via` in {result}"),
+    })
+}

@@ -1,0 +1,142 @@
+//! "When an address changes hands" and "Erasure".
+
+use super::Situation::*;
+use super::granting::By;
+use super::*;
+
+impl Model {
+    pub(super) fn sign_up(&mut self, profile: ProfileId, address: Address) -> Answer {
+        if self.profile_with(address).is_some() {
+            return Answer::Refused;
+        }
+        self.made.profiles += 1;
+        self.profiles.insert(profile, Profile { address, left: BTreeMap::new() });
+        self.an_address_is_taken(profile, address, BindsOnSignUp);
+        Answer::Done
+    }
+
+    /// A bound grant stays with its profile.
+    pub(super) fn change_address(&mut self, id: ProfileId, address: Address) -> Answer {
+        if let Some(holder) = self.profile_with(address) {
+            return if holder == id { Answer::Done } else { Answer::Refused };
+        }
+        // The id of an erased profile can't be used again.
+        let Some(profile) = self.profiles.get_mut(&id) else {
+            return Answer::Refused;
+        };
+        profile.left.insert(profile.address, RequestId(self.made.requests));
+        profile.left.remove(&address);
+        profile.address = address;
+        self.an_address_is_taken(id, address, BindsOnChangeOfAddress);
+        Answer::Done
+    }
+
+    /// A grant that is already bound stays as it is, and gives another profile nothing.
+    fn an_address_is_taken(&mut self, profile: ProfileId, address: Address, binding: Situation) {
+        for grant in self.grants_for(address) {
+            match self.grants[&grant].bound_to {
+                None => self.binds_once_live_and_a_profile_has_its_address(grant, binding),
+                Some(holder) if holder == profile => self.note(LeftAddressIsTakenBack),
+                Some(_) => self.note(LeftAddressIsTaken),
+            }
+        }
+    }
+
+    /// The grant of a profile that left the address gives it up, and gets a new token.
+    pub(super) fn a_left_address_is_granted(&mut self, genie: GenieId, address: Address, by: By) {
+        let Some(grant) = self.grant_for(genie, address).filter(|&it| self.was_left(it)) else {
+            return;
+        };
+        self.note(if by == By::Invite { LeftAddressIsInvited } else { LeftAddressIsApproved });
+        self.note_if(self.profile_with(address).is_some(), LeftAddressIsGrantedToItsNewProfile);
+        self.gives_up_its_address(grant);
+        self.grant_mut(grant).gets_a_new_token();
+    }
+
+    pub(super) fn erase_address(&mut self, address: Address) -> Answer {
+        if self.profile_with(address).is_some() {
+            return Answer::Refused;
+        }
+        self.erasure_of_an_address(address);
+        Answer::Done
+    }
+
+    pub(super) fn erase_profile(&mut self, profile: ProfileId) -> Answer {
+        if self.genies.values().any(|genie| genie.owner == profile) {
+            self.note(OwnerIsNotErased);
+            return Answer::Refused;
+        }
+        let Profile { address, left } = self.profiles[&profile].clone();
+        self.erasure_of_an_address(address);
+        for genie in GENIES {
+            self.note_if(self.agent_users.contains_key(&(genie, profile)), ErasureEndsAnAgentUser);
+            self.deleting_either_deletes_both(genie, profile);
+            self.end_admissions(self.admissions_of(genie, profile), ErasureEndsAdmissions);
+        }
+        for (address, first_after_leaving) in left {
+            self.erasure_of_an_earlier_address(profile, address, first_after_leaving);
+        }
+        self.profiles.remove(&profile);
+        Answer::Done
+    }
+
+    fn erasure_of_an_address(&mut self, address: Address) {
+        for grant in self.grants_for(address) {
+            if self.grants[&grant].bound_to.is_none() {
+                self.note(ErasureDeletesAnUnboundGrant);
+                self.a_deleted_grant_puts_out_all_who_came_in_by_it(grant);
+            } else if self.was_left(grant) {
+                self.note(LeftAddressIsErased);
+                self.gives_up_its_address(grant);
+            }
+        }
+        for request in self.requests_from(address) {
+            self.note(ErasureDeletesRequests);
+            self.requests.remove(&request);
+        }
+    }
+
+    fn erasure_of_an_earlier_address(
+        &mut self,
+        profile: ProfileId,
+        address: Address,
+        first_after_leaving: RequestId,
+    ) {
+        let has_another_profile = self.profile_with(address).is_some();
+        let has_another_grant =
+            self.grants_for(address).iter().any(|it| self.grants[it].bound_to != Some(profile));
+        for request in self.requests_from(address) {
+            if request < first_after_leaving {
+                let is_anothers = has_another_profile || has_another_grant;
+                self.note_if(is_anothers, ErasureDeletesRequestsFromBeforeLeaving);
+                self.requests.remove(&request);
+            } else if has_another_profile {
+                self.note_if(!has_another_grant, ErasureSparesRequestsForAnotherProfile);
+            } else if has_another_grant {
+                self.note(ErasureSparesRequestsForAnotherGrant);
+            } else {
+                self.note(ErasureDeletesRequestsFromAfterLeaving);
+                self.requests.remove(&request);
+            }
+        }
+    }
+
+    /// Whether the grant is bound to a profile that no longer has its address.
+    pub(super) fn was_left(&self, grant: GrantId) -> bool {
+        let Grant { address, bound_to, .. } = self.grants[&grant];
+        bound_to.is_some_and(|profile| Some(self.profiles[&profile].address) != address)
+    }
+
+    fn gives_up_its_address(&mut self, grant: GrantId) {
+        self.note_if(!self.admissions_by(grant).is_empty(), GrantWithAdmissionsGivesUpItsAddress);
+        self.grant_mut(grant).address = None;
+    }
+
+    fn grants_for(&self, address: Address) -> Vec<GrantId> {
+        keys_where(&self.grants, |grant| grant.address == Some(address))
+    }
+
+    fn requests_from(&self, address: Address) -> Vec<RequestId> {
+        keys_where(&self.requests, |request| request.address == address)
+    }
+}

@@ -1,0 +1,174 @@
+//! Rules 1 to 3: `redeem`.
+
+use super::Situation::*;
+use super::*;
+use crate::model::steps::Visit;
+
+impl Model {
+    pub(super) fn redeem(&mut self, visit: Visit) -> Answer {
+        self.let_in(visit).unwrap_or_else(Answer::error)
+    }
+
+    fn let_in(&mut self, visit: Visit) -> Result<Answer, &'static str> {
+        let (genie, grant) = self.the_token_finds_the_genie(visit)?;
+        if self.genies[&genie].is_public {
+            let is_lapsed = grant.is_some_and(|grant| !self.grants[&grant].expiry.is_live());
+            self.note(PublicGenieIsRedeemed);
+            self.note_if(is_lapsed, PublicGenieIsRedeemedByALapsedGrant);
+            return Ok(Answer::LetIn(genie, None, Expiry::Never));
+        }
+        let pass = if let Some(pass) = self.coming_back_is_free(genie, grant, visit) {
+            self.note_free_visit(grant);
+            pass
+        } else {
+            let grant = self.a_used_up_or_lapsed_grant_keeps_newcomers_out(grant)?;
+            let admission = self.a_use_is_one_admission(grant, visit.signed_in);
+            self.issue_pass(WayIn::Admission(admission))
+        };
+        Ok(Answer::LetIn(genie, Some(pass), self.its_pass_lasts(self.passes[&pass]).0))
+    }
+
+    fn the_token_finds_the_genie(
+        &mut self,
+        visit: Visit,
+    ) -> Result<(GenieId, Option<GrantId>), &'static str> {
+        if visit.id.is_some_and(|id| !self.genies.contains_key(&id)) {
+            return Err("AGENT_NOT_FOUND");
+        }
+        let Some(token) = visit.token else {
+            return Ok((visit.id.unwrap(), None));
+        };
+        let Some(grant) = self.grant_with(token) else {
+            self.note(TokenOfNoGrant);
+            return Err("invalid");
+        };
+        let genie = self.grants[&grant].genie;
+        if visit.id.is_some_and(|id| id != genie) {
+            self.note(TokenOfAnotherGenie);
+            return Err("invalid");
+        }
+        Ok((genie, Some(grant)))
+    }
+
+    pub fn grant_with(&self, token: Token) -> Option<GrantId> {
+        let (grant, tokens_replaced) = self.shown[token.0];
+        (self.grants.get(&grant)?.tokens_replaced == tokens_replaced).then_some(grant)
+    }
+
+    /// Rule 1.
+    fn a_use_is_one_admission(
+        &mut self,
+        grant: GrantId,
+        profile: Option<ProfileId>,
+    ) -> AdmissionId {
+        self.note(if profile.is_some() { ProfileIsAdmitted } else { AnonymousVisitorIsAdmitted });
+        self.grant_mut(grant).use_count += 1;
+        self.note_if(self.grants[&grant].is_used_up(), LastUseIsSpent);
+        let admission = AdmissionId(next(&mut self.made.admissions));
+        self.admissions.insert(admission, Admission { grant, profile });
+        admission
+    }
+
+    /// Rule 2.
+    fn coming_back_is_free(
+        &mut self,
+        genie: GenieId,
+        grant: Option<GrantId>,
+        visit: Visit,
+    ) -> Option<Pass> {
+        let shown = visit.pass.filter(|&pass| self.such_a_pass_is_given_back(genie, grant, pass));
+        shown.or_else(|| self.the_signed_in_get_a_new_pass(genie, grant, visit.signed_in?))
+    }
+
+    fn such_a_pass_is_given_back(
+        &mut self,
+        genie: GenieId,
+        grant: Option<GrantId>,
+        pass: Pass,
+    ) -> bool {
+        let Some(way_in) = self.a_pass_lives_with_its_way_in(genie, pass) else {
+            let is_foreign = self.passes.get(&pass).is_some_and(|&it| self.genie_of(it) != genie);
+            self.note(if is_foreign { PassOfAnotherGenieIsShown } else { DeadPassIsShown });
+            return false;
+        };
+        let is_free = self.is_free(way_in, grant);
+        self.note(match way_in {
+            WayIn::Owner(_) => OwnerPassComesBack,
+            WayIn::AgentUser(..) => AgentUserPassComesBack,
+            WayIn::Admission(_) if is_free => AdmissionPassComesBack,
+            WayIn::Admission(_) => PassOfAnotherGrantIsNotFree,
+        });
+        is_free
+    }
+
+    fn the_signed_in_get_a_new_pass(
+        &mut self,
+        genie: GenieId,
+        grant: Option<GrantId>,
+        profile: ProfileId,
+    ) -> Option<Pass> {
+        let mut free = self.live_ways_in(genie, profile);
+        free.retain(|&way_in| self.is_free(way_in, grant));
+        let issuer = self.longest_lasting(&free)?;
+
+        let as_long = free.iter().filter(|&&it| self.lasts(it).0 == self.lasts(issuer).0).count();
+        let is_agent_user = free.contains(&WayIn::AgentUser(genie, profile));
+        self.note_if(as_long > 1, WaysInTie);
+        self.note(match issuer {
+            WayIn::Owner(_) => OwnerComesBack,
+            WayIn::AgentUser(..) => AgentUserComesBack,
+            WayIn::Admission(_) if is_agent_user => AdmissionOutlastsAgentUserAndIssuesThePass,
+            WayIn::Admission(_) => AdmittedProfileComesBack,
+        });
+        Some(self.issue_pass(issuer))
+    }
+
+    /// An admission counts only for its own grant, or where no token is given.
+    fn is_free(&self, way_in: WayIn, grant: Option<GrantId>) -> bool {
+        match (way_in, grant) {
+            (WayIn::Admission(id), Some(grant)) => self.admissions[&id].grant == grant,
+            _ => true,
+        }
+    }
+
+    /// Rule 3.
+    fn a_used_up_or_lapsed_grant_keeps_newcomers_out(
+        &mut self,
+        grant: Option<GrantId>,
+    ) -> Result<GrantId, &'static str> {
+        let Some(id) = grant else {
+            self.note(NewcomerWithoutAToken);
+            return Err("invalid");
+        };
+        let grant = &self.grants[&id];
+        let (situation, reason) = match (grant.expiry.is_live(), grant.is_used_up()) {
+            (true, false) => return Ok(id),
+            (true, true) => (Exhausted, "exhausted"),
+            (false, false) => (Expired, "expired"),
+            (false, true) => (ExpiredAndUsedUp, "expired"),
+        };
+        self.note(situation);
+        Err(reason)
+    }
+
+    /// The rules don't say which of two admissions that last equally long issues the pass.
+    pub fn leaves_open(&self, visit: Visit) -> bool {
+        let (None, Some(genie), Some(profile)) = (visit.token, visit.id, visit.signed_in) else {
+            return false;
+        };
+        if !self.genies.contains_key(&genie) {
+            return false;
+        }
+        let ways_in = self.live_ways_in(genie, profile);
+        let longest = self.longest_lasting(&ways_in).map(|way_in| self.lasts(way_in));
+        ways_in.iter().filter(|&&way_in| Some(self.lasts(way_in)) == longest).count() > 1
+    }
+
+    fn note_free_visit(&mut self, grant: Option<GrantId>) {
+        match grant.map(|grant| &self.grants[&grant]) {
+            None => self.note(FreeWithoutAToken),
+            Some(grant) if !grant.expiry.is_live() => self.note(FreeByALapsedGrant),
+            Some(grant) => self.note_if(grant.is_used_up(), FreeByAUsedUpGrant),
+        }
+    }
+}
