@@ -7,16 +7,22 @@ use rand::RngExt;
 use rand::rngs::StdRng;
 
 use crate::deployment::Addresses;
-use crate::history::{Answer, Call, Operation, Recorder};
+use crate::history::{Answer, BULK, Call, Failure, Operation, Pass, Recorder};
+use crate::owner::Owner;
 use crate::support::{PATIENCE, SERVICE_KEY, Value, block_on, new_id};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(40);
+/// Longer, or a crowd that is refused at once would use up the machine.
+const LARGE_RETRY_PAUSE: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Copy)]
 pub enum Who<'a> {
     Visitor,
     Service,
+    /// The service key, with `x-user-id`.
     Profile(&'a str),
+    /// An API key or a JWT.
+    Bearer(&'a str),
 }
 
 pub struct Plan<'a> {
@@ -29,15 +35,16 @@ pub struct Plan<'a> {
 }
 
 pub struct Caller<'a> {
+    owner: Owner,
     http: reqwest::Client,
     addresses: Addresses,
     recorder: &'a Recorder,
 }
 
 impl<'a> Caller<'a> {
-    pub fn new(addresses: Addresses, recorder: &'a Recorder) -> Self {
+    pub fn new(owner: Owner, addresses: Addresses, recorder: &'a Recorder) -> Self {
         let http = reqwest::Client::builder().no_proxy().timeout(PATIENCE).tls_certs_only([]);
-        Self { http: http.build().unwrap(), addresses, recorder }
+        Self { owner, http: http.build().unwrap(), addresses, recorder }
     }
 
     /// Gives the body if the answer is yes.
@@ -45,60 +52,83 @@ impl<'a> Caller<'a> {
         let (key, first_instance) = (plan.persists.then(new_id), dice.random_range(0..2));
         let give_up = Instant::now() + PATIENCE;
         let (mut attempts, mut slowest_attempt) = (0, Duration::ZERO);
+        let mut failures = Vec::new();
         let (start, end, reply) = loop {
             let (start, began) = (self.recorder.tick(), Instant::now());
             let reply = self.attempt(plan, key.as_deref(), (first_instance + attempts) % 2);
             let end = self.recorder.tick();
             attempts += 1;
             slowest_attempt = slowest_attempt.max(began.elapsed());
-            if reply.is_some() || !plan.persists || Instant::now() > give_up {
-                break (start, end, reply);
+            if let Err(status) = reply {
+                failures.push(Failure { status, ticks: start..end });
             }
-            sleep(RETRY_PAUSE);
+            if reply.is_ok() || !plan.persists || Instant::now() > give_up {
+                break (start, end, reply.ok());
+            }
+            sleep(if self.owner == Owner::Large { LARGE_RETRY_PAUSE } else { RETRY_PAUSE });
         };
 
-        let answer = reply.as_ref().map_or(Answer::Unknown, |(status, body)| judge(*status, body));
+        let answer =
+            reply.as_ref().map_or(Answer::Unknown, |(status, body)| judge(plan, *status, body));
         let body = reply.filter(|_| answer == Answer::Yes).map(|(_, body)| body);
         self.recorder.record(Call {
+            owner: self.owner,
             operation: plan.operation,
             subject: plan.subject.to_owned(),
             limit: plan.body["max_uses"].as_u64().unwrap_or(0).try_into().unwrap(),
-            pass: body.as_ref().and_then(|body| body["pass"].as_str()).map(str::to_owned),
+            pass: body.as_ref().and_then(|body| pass_in(plan, body)),
             answer,
             start,
             end,
             attempts,
+            failures,
             slowest_attempt,
         });
         body
     }
 
-    /// `None` for what may be retried: 429, 500 or a broken connection.
-    fn attempt(&self, plan: &Plan, key: Option<&str>, instance: usize) -> Option<(u16, Value)> {
+    /// An error is what may be retried: 429, 500 or, with no status, a broken connection.
+    fn attempt(
+        &self,
+        plan: &Plan,
+        key: Option<&str>,
+        instance: usize,
+    ) -> Result<(u16, Value), Option<u16>> {
         let url = format!("{}/genie-access", self.addresses.lock().unwrap()[instance]);
         let mut request = self.http.post(url).json(&plan.body);
         request = match plan.who {
             Who::Visitor => request,
             Who::Service => request.bearer_auth(SERVICE_KEY),
             Who::Profile(id) => request.bearer_auth(SERVICE_KEY).header("x-user-id", id),
+            Who::Bearer(credential) => request.bearer_auth(credential),
         };
         if let Some(key) = key {
             request = request.header("idempotency-key", key);
         }
         block_on(async {
-            let response = request.send().await.ok()?;
+            let response = request.send().await.map_err(|_| None)?;
             let status = response.status().as_u16();
-            let body = response.json().await.ok()?;
-            (status != 429 && status != 500).then_some((status, body))
+            let body = response.json().await.map_err(|_| None)?;
+            if matches!(status, 429 | 500) { Err(Some(status)) } else { Ok((status, body)) }
         })
     }
 }
 
-fn judge(status: u16, body: &Value) -> Answer {
+fn pass_in(plan: &Plan, answer: &Value) -> Option<Pass> {
+    let (genie, secret) = match plan.operation {
+        Operation::Check => (&plan.body["id"], &plan.body["pass"]),
+        _ => (&answer["genie"]["id"], &answer["pass"]),
+    };
+    Some(Pass { genie: genie.as_str()?.to_owned(), secret: secret.as_str()?.to_owned() })
+}
+
+fn judge(plan: &Plan, status: u16, body: &Value) -> Answer {
+    let may_find_no_genie = plan.subject.starts_with(BULK) && matches!(plan.who, Who::Visitor);
     match status {
         200 if body["allowed"] == false => Answer::No,
         200 | 201 => Answer::Yes,
         403 if body["error"]["code"] == "GENIE_PRIVATE" => Answer::No,
+        404 if may_find_no_genie && body["error"]["code"] == "AGENT_NOT_FOUND" => Answer::No,
         _ => Answer::Unexpected(body.to_string()),
     }
 }

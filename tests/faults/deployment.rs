@@ -3,6 +3,7 @@
 use std::mem;
 use std::sync::{Arc, Mutex};
 
+use crate::owner::JWT_SECRET;
 use crate::proxy::{Flow, Proxy};
 use crate::support::{App, Client, Cluster, Database, Server, eventually};
 
@@ -39,8 +40,13 @@ impl Deployment {
         let at = |port| format!("@127.0.0.1:{port}/");
         // In the clear, as the proxy looks for commits.
         db.url = db.url.replace(&at(primary.port()), &at(proxy.port)) + "?sslmode=disable";
-        let unlimited = [("GENIE_KEY_RATE_LIMIT", "0"), ("GENIE_VISITOR_RATE_LIMIT", "0")];
-        let app = App::start_on(db, &unlimited);
+        let settings = [
+            ("GENIE_KEY_RATE_LIMIT", "0"),
+            ("GENIE_VISITOR_RATE_LIMIT", "0"),
+            ("GENIE_JWT_SECRET", JWT_SECRET),
+            ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1/32"),
+        ];
+        let app = App::start_on(db, &settings);
         let second = app.second_instance();
         let addresses = Arc::new(Mutex::new([app.server.url.clone(), second.url.clone()]));
         Self { addresses, second, app, proxy, primary, standby, replication }

@@ -1,5 +1,6 @@
 //! The things that go wrong, and their order.
 
+use std::ops::Range;
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -8,7 +9,11 @@ use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 
 use crate::deployment::Deployment;
-use crate::proxy::Flow;
+use crate::large::{Large, Row};
+use crate::proxy::{Flow, Proxy};
+use crate::support::eventually;
+
+const FEWEST_LOST_ANSWERS: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Fault {
@@ -21,10 +26,15 @@ pub enum Fault {
     /// Longer than a call may wait, so that abandoned statements arrive late.
     LongStall,
     PromoteStandby,
+    /// These two are the large owner's rows, and should be felt by nobody else.
+    LockGenie,
+    LockLink,
 }
 
-/// Each kind, with its weight in the draw. The slow ones are rare.
-pub const KINDS: [(Fault, usize); 8] = [
+/// Each kind, with its weight in the draw. The slow ones are rare. A short run gets the first few.
+pub const KINDS: [(Fault, usize); 10] = [
+    (Fault::LockGenie, 1),
+    (Fault::LockLink, 1),
     (Fault::KillInstance, 5),
     (Fault::RestartPostgres, 2),
     (Fault::CrashPostgres, 3),
@@ -46,8 +56,13 @@ pub fn schedule(dice: &mut StdRng, count: usize) -> Vec<Fault> {
 }
 
 impl Fault {
-    /// Returns once the cause is gone.
-    pub fn inflict(self, deployment: &mut Deployment, dice: &mut StdRng) {
+    /// Returns once the cause is gone. A lock gives the ticks during which it was held.
+    pub fn inflict(
+        self,
+        deployment: &mut Deployment,
+        large: &Large,
+        dice: &mut StdRng,
+    ) -> Option<Range<u64>> {
         let moment = Duration::from_millis(dice.random_range(200..600));
         let disturb = |flow, time| {
             deployment.proxy.set(flow);
@@ -67,7 +82,10 @@ impl Fault {
                     sleep(moment / 4);
                 }
             }
-            Self::LoseCommitAnswers => disturb(Flow::LosingCommitAnswers, moment),
+            Self::LoseCommitAnswers => {
+                lose_answers(&deployment.proxy, Flow::LosingCommitAnswers, moment);
+                lose_answers(&deployment.proxy, Flow::LosingAutocommitAnswers, moment);
+            }
             Self::Stall => disturb(Flow::Stalled, moment),
             Self::LongStall => disturb(Flow::Stalled, Duration::from_secs(6)),
             Self::PromoteStandby => {
@@ -76,6 +94,18 @@ impl Fault {
                 sleep(moment);
                 deployment.fail_over();
             }
+            Self::LockGenie => return Some(large.hold(Row::Genie, &deployment.app.db, dice)),
+            Self::LockLink => return Some(large.hold(Row::Link, &deployment.app.db, dice)),
         }
+        None
     }
+}
+
+/// Waits for losses, so that the run fails if the proxy no longer recognises commits.
+fn lose_answers(proxy: &Proxy, flow: Flow, time: Duration) {
+    let goal = proxy.lost_answers() + FEWEST_LOST_ANSWERS;
+    proxy.set(flow);
+    sleep(time);
+    eventually("answers to be lost", || (proxy.lost_answers() >= goal).then_some(()));
+    proxy.set(Flow::Open);
 }

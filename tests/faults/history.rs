@@ -2,9 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::time::Duration;
+
+use crate::owner::Owner;
+
+/// Starts the labels and addresses of the large owner's heavy work. Their rows are seeded, or go
+/// with their Genie, so only the answers about them are judged.
+pub const BULK: &str = "bulk-";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Operation {
@@ -16,6 +23,12 @@ pub enum Operation {
     Approve,
     Revoke,
     Check,
+    /// Moves a link's expiry, from one far future to another.
+    Update,
+    /// Invites an address whose access has lapsed.
+    Renew,
+    InviteMany,
+    DeleteGenie,
     /// A call that only prepares another.
     Prepare,
 }
@@ -30,22 +43,59 @@ pub enum Answer {
     Unexpected(String),
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pass {
+    pub genie: String,
+    pub secret: String,
+}
+
+/// An attempt that settled nothing.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// 429 or 500, or none if no answer came.
+    pub status: Option<u16>,
+    pub ticks: Range<u64>,
+}
+
 /// One operation, with all its retries.
 #[derive(Clone, Debug)]
 pub struct Call {
+    /// Whose Genie it is about, whoever calls.
+    pub owner: Owner,
     pub operation: Operation,
     /// A link's label or a person's address. Neither is ever given access twice.
     pub subject: String,
     /// The `max_uses` of a `Create`.
     pub limit: usize,
-    /// The pass that a redeem gave.
-    pub pass: Option<String>,
+    /// The pass that a redeem gave, or that a check let in.
+    pub pass: Option<Pass>,
     pub answer: Answer,
     /// When the attempt that got the answer began. Earlier ones can't excuse what it says.
     pub start: u64,
     pub end: u64,
     pub attempts: usize,
+    pub failures: Vec<Failure>,
     pub slowest_attempt: Duration,
+}
+
+impl Call {
+    pub fn is_bulk(&self) -> bool {
+        self.subject.starts_with(BULK)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reach {
+    Everyone,
+    LargeOwner,
+}
+
+/// One fault, on the same clock as the calls.
+pub struct Spell {
+    pub name: String,
+    pub reach: Reach,
+    /// For everyone, all the time in which it may be felt. For a lock, time when it surely was.
+    pub ticks: Range<u64>,
 }
 
 #[derive(Default)]
@@ -61,10 +111,12 @@ impl Recorder {
     }
 
     pub fn record(&self, call: Call) {
-        self.successes.fetch_add(usize::from(call.answer == Answer::Yes), Ordering::Relaxed);
+        let counts = call.answer == Answer::Yes && call.owner != Owner::Large;
+        self.successes.fetch_add(usize::from(counts), Ordering::Relaxed);
         self.calls.lock().unwrap().push(call);
     }
 
+    /// Of the ordinary owners.
     pub fn successes(&self) -> usize {
         self.successes.load(Ordering::Relaxed)
     }
@@ -75,6 +127,12 @@ impl Recorder {
 }
 
 pub fn summary(history: &[Call]) -> String {
+    let (large, ordinary): (Vec<_>, Vec<_>) =
+        history.iter().partition(|call| call.owner == Owner::Large);
+    table("ORDINARY", &ordinary) + &table("LARGE", &large)
+}
+
+fn table(title: &str, history: &[&Call]) -> String {
     let mut counts = BTreeMap::<_, [usize; 4]>::new();
     for call in history {
         let [yes, no, unknown, retried] = counts.entry(call.operation).or_default();
@@ -83,7 +141,7 @@ pub fn summary(history: &[Call]) -> String {
         *unknown += usize::from(call.answer == Answer::Unknown);
         *retried += usize::from(call.attempts > 1);
     }
-    let mut text = format!("{:14}{:>9}{:>9}{:>9}{:>9}\n", "", "yes", "no", "unknown", "retried");
+    let mut text = format!("{title:14}{:>9}{:>9}{:>9}{:>9}\n", "yes", "no", "unknown", "retried");
     for (operation, [yes, no, unknown, retried]) in counts {
         let name = format!("{operation:?}");
         writeln!(text, "{name:14}{yes:9}{no:9}{unknown:9}{retried:9}").unwrap();

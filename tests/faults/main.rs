@@ -1,4 +1,5 @@
 //! Two instances on a replicated Postgres, called without pause while things break around them.
+//! Of their four owners one is large and slow, and the others must not feel it.
 //! `FAULT_SEED` fixes the faults and each client's dice, though not how threads interleave.
 //! `scripts/faults` runs the long form.
 
@@ -10,78 +11,129 @@ mod checker;
 mod deployment;
 mod fault;
 mod history;
+mod large;
 mod outcome;
+mod owner;
 mod proxy;
 #[allow(dead_code, unused_imports, reason = "the API tests use the rest")]
 #[path = "../api/support/mod.rs"]
 mod support;
+mod targets;
 mod workload;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 use std::{env, thread};
 
+use rand::SeedableRng;
 use rand::rngs::StdRng;
-use rand::{RngExt, SeedableRng};
 
 use caller::Caller;
 use deployment::Deployment;
-use history::{Call, Recorder};
+use history::{Call, Reach, Recorder, Spell};
+use large::Large;
 use outcome::Outcome;
+use owner::{Account, Owner};
 use support::eventually;
 use workload::Workload;
 
-const CLIENTS: usize = 6;
+/// For each ordinary owner.
+const CLIENTS: usize = 3;
+const FAULTS: usize = 16;
+/// For each of the large owner's filled links.
+const ADMISSIONS: usize = 5_000;
+/// After these, a fault that hit everyone excuses no more failures.
+const SUCCESSES_TO_RECOVER: usize = 60;
 /// So that every fault meets a service that is busy again.
-const SUCCESSES_BETWEEN_FAULTS: usize = 150;
+const SUCCESSES_BETWEEN_FAULTS: usize = 90;
 
 #[test]
 fn the_promises_hold_under_faults() {
     let seed = setting("FAULT_SEED").unwrap_or(1);
-    let count = setting("FAULT_COUNT").unwrap_or(fault::KINDS.len() * 2);
+    let count = setting("FAULT_COUNT").unwrap_or(FAULTS);
     println!("seed {seed}, {count} faults");
     let started = Instant::now();
-    let (history, outcome) = run(&mut StdRng::seed_from_u64(seed), count);
+    let (history, spells, outcome) = run(&mut StdRng::seed_from_u64(seed), count);
     println!("{}took {:.0?}", history::summary(&history), started.elapsed());
 
     let mut found = checker::violations(&history, &outcome);
     found.extend(checker::gaps(&history, count));
+    found.extend(checker::untested(&history, &spells));
+    found.extend(checker::unserved(&history, &spells));
     let first = found[..found.len().min(20)].join("\n");
     assert!(found.is_empty(), "seed {seed}: {} violations, among them:\n{first}", found.len());
 }
 
-fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Outcome) {
+fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
     let mut deployment = Deployment::start();
-    let genie = deployment.app.genie();
-    let (recorder, done) = (Recorder::default(), AtomicBool::new(false));
-    let caller = Caller::new(deployment.addresses.clone(), &recorder);
-    let workload = Workload::new(&genie, caller);
-
-    thread::scope(|scope| {
-        let _even_on_panic = RaiseOnDrop(&done);
-        for _ in 0..CLIENTS {
-            let (mut dice, workload, done) = (StdRng::from_rng(dice), &workload, &done);
-            scope.spawn(move || {
-                while !done.load(Ordering::Relaxed) {
-                    workload.step(&mut dice);
-                }
-            });
-        }
-        let recover = |deployment: &Deployment| {
-            deployment.wait_until_ready();
-            let goal = recorder.successes() + SUCCESSES_BETWEEN_FAULTS;
-            eventually("calls to succeed again", || (recorder.successes() >= goal).then_some(()));
-        };
-        recover(&deployment);
-        for (number, fault) in fault::schedule(dice, count).into_iter().enumerate() {
-            println!("{:>4} {fault:?}", number + 1);
-            fault.inflict(&mut deployment, &mut StdRng::seed_from_u64(dice.random()));
-            recover(&deployment);
-        }
+    let (recorder, done) = (Recorder::default(), &AtomicBool::new(false));
+    let accounts = Owner::ORDINARY.map(|owner| Account::open(&deployment.app, owner));
+    let workloads = accounts.each_ref().map(|account| {
+        Workload::new(account, Caller::new(account.owner, deployment.addresses.clone(), &recorder))
     });
+    let account = Account::open(&deployment.app, Owner::Large);
+    let admissions = setting("FAULT_ADMISSIONS").unwrap_or(ADMISSIONS);
+    let large = Large::new(&account, admissions, &deployment, &recorder, &mut fork(dice));
+
+    let spells = thread::scope(|scope| {
+        let (_even_on_panic, large) = (RaiseOnDrop(done), &large);
+        let clients = workloads.iter().flat_map(|workload| [workload; CLIENTS]);
+        for workload in clients.chain([&large.workload]) {
+            scope.spawn(until(done, fork(dice), |dice| workload.step(dice)));
+        }
+        scope.spawn(until(done, fork(dice), |dice| large.visit(dice)));
+        // Once before any fault, so that nothing can excuse what it does to the others.
+        large.round(done, &mut fork(dice));
+        large.silent.wait_for(1);
+        scope.spawn(until(done, fork(dice), |dice| large.round(done, dice)));
+        inflict_all(&mut deployment, large, &recorder, count, dice)
+    });
+    drop(large);
     let history = recorder.into_history();
-    let outcome = Outcome::read(&deployment.app, &genie.id, &history);
-    (history, outcome)
+    let outcome = Outcome::read(&deployment.app, &history);
+    (history, spells, outcome)
+}
+
+fn inflict_all(
+    deployment: &mut Deployment,
+    large: &Large,
+    recorder: &Recorder,
+    count: usize,
+    dice: &mut StdRng,
+) -> Vec<Spell> {
+    let wait_for = |successes| {
+        let goal = recorder.successes() + successes;
+        eventually("calls to succeed again", || (recorder.successes() >= goal).then_some(()));
+    };
+    let (mut spells, started) = (Vec::new(), Instant::now());
+    for (number, fault) in (1..).zip(fault::schedule(dice, count)) {
+        println!("{number:>4} {fault:?}, at {:.0?}", started.elapsed());
+        let start = recorder.tick();
+        let held = fault.inflict(deployment, large, &mut fork(dice));
+        deployment.wait_until_ready();
+        wait_for(SUCCESSES_TO_RECOVER);
+        let (reach, ticks) = match held {
+            Some(ticks) => (Reach::LargeOwner, ticks),
+            None => (Reach::Everyone, start..recorder.tick()),
+        };
+        spells.push(Spell { name: format!("fault {number}, {fault:?}"), reach, ticks });
+        wait_for(SUCCESSES_BETWEEN_FAULTS);
+    }
+    spells
+}
+
+/// Dice of their own, so that how often they are thrown changes no other throw.
+fn fork(dice: &mut StdRng) -> StdRng {
+    StdRng::from_rng(dice)
+}
+
+/// A client's life.
+fn until<T>(done: &AtomicBool, mut dice: StdRng, step: impl Fn(&mut StdRng) -> T) -> impl FnOnce() {
+    move || {
+        while !done.load(Ordering::Relaxed) {
+            step(&mut dice);
+        }
+    }
 }
 
 fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {

@@ -1,8 +1,11 @@
 //! What the database and the mail folder hold once the faults are over.
 
 use std::collections::{HashMap, HashSet};
+use std::fs;
 
-use crate::history::Call;
+use mail_parser::MessageParser;
+
+use crate::history::{BULK, Call, Pass};
 use crate::support::{App, eventually, json, rows};
 
 /// How many of each thing there are about one link or person.
@@ -27,7 +30,7 @@ impl Traces {
 #[derive(Default)]
 pub struct Outcome {
     pub subjects: HashMap<String, Traces>,
-    pub working_passes: HashSet<String>,
+    pub working_passes: HashSet<Pass>,
 }
 
 /// Rows of subject, thing and amount.
@@ -44,31 +47,34 @@ const TRACES: &str = "
         UNION ALL SELECT coalesce(email, data #>> '{after,label}', data #>> '{before,label}'), type, 1
             FROM events
     ) AS trace (subject, thing, amount)
-    WHERE subject IS NOT NULL GROUP BY subject, thing";
+    WHERE subject NOT LIKE '{BULK}%' GROUP BY subject, thing";
 
 impl Outcome {
-    pub fn read(app: &App, genie: &str, history: &[Call]) -> Self {
+    pub fn read(app: &App, history: &[Call]) -> Self {
         let mut outcome = Self::default();
+        // Webhooks are never answered, and a deleted Genie's mail may wait to be swept.
+        let awaited = format!("state = 'pending' AND recipient NOT LIKE '{BULK}%'");
         eventually("the mail queue to empty", || {
             // Rather than wait out the leases of workers that were killed or cut off.
-            app.db.sql(
+            app.db.sql(&format!(
                 "UPDATE deliveries SET leased_until = DEFAULT
-                 WHERE state = 'pending' AND leased_until BETWEEN now() AND now() + '28 s'",
-            );
-            (app.db.count("deliveries WHERE state = 'pending'") == 0).then_some(())
+                 WHERE {awaited} AND leased_until BETWEEN now() AND now() + '28 s'"
+            ));
+            (app.db.count(&format!("deliveries WHERE {awaited}")) == 0).then_some(())
         });
-        for mail in app.mail().into_iter().filter(|mail| mail.text.contains("#token=")) {
-            outcome.subjects.entry(mail.to).or_default().mails += 1;
+        for address in mailed_links(app).filter(|address| !address.starts_with(BULK)) {
+            outcome.subjects.entry(address).or_default().mails += 1;
         }
-        for row in app.db.sql(TRACES) {
+        for row in app.db.sql(&TRACES.replace("{BULK}", BULK)) {
             outcome.add(&row);
         }
 
-        let passes: Vec<_> = history.iter().filter_map(|call| call.pass.as_ref()).collect();
+        let passes: HashSet<_> = history.iter().filter_map(|call| call.pass.as_ref()).collect();
+        let passes = Vec::from_iter(passes);
         let service = app.service();
         for passes in passes.chunks(100) {
             let checks: Vec<_> =
-                passes.iter().map(|pass| json!({"id": genie, "pass": pass})).collect();
+                passes.iter().map(|pass| json!({"id": pass.genie, "pass": pass.secret})).collect();
             let answer = service.call("check-many", json!({"checks": checks})).ok();
             for (&pass, verdict) in passes.iter().zip(rows(&answer["results"])) {
                 if verdict["allowed"] == true {
@@ -92,4 +98,16 @@ impl Outcome {
             event => traces.events.entry(event.to_owned()).or_default(),
         } = amount.parse().unwrap();
     }
+}
+
+/// The recipient of each mail that holds a link. `App::mail` would wait for the webhooks too.
+fn mailed_links(app: &App) -> impl Iterator<Item = String> {
+    let paths = fs::read_dir(app.mail_folder()).into_iter().flatten();
+    paths.map(|entry| entry.unwrap().path()).filter_map(|path| {
+        path.extension().filter(|extension| *extension == "eml")?;
+        let eml = fs::read(path).unwrap();
+        let mail = MessageParser::default().parse(&eml)?;
+        let address = mail.to()?.first()?.address()?;
+        mail.body_text(0)?.contains("#token=").then(|| address.to_owned())
+    })
 }

@@ -1,6 +1,5 @@
-//! What the clients do. They share their links and people, so that their calls collide.
+//! What one owner's clients do. They share their links and people, so that their calls collide.
 
-use std::sync::Mutex;
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -9,36 +8,12 @@ use rand::rngs::StdRng;
 
 use crate::caller::{Caller, Plan, Who};
 use crate::history::Operation::{self, *};
-use crate::support::{Genie, Value, json, new_id, rows, text};
-
-/// A subject, and the body of a call about it.
-type Target = (String, Value);
-
-#[derive(Default)]
-struct Targets(Mutex<Vec<Target>>);
-
-impl Targets {
-    /// Calls go to the newest few, so that limits and revocations are contested.
-    const RECENT: usize = 6;
-
-    fn add(&self, subject: &str, body: Value) {
-        self.0.lock().unwrap().push((subject.to_owned(), body));
-    }
-
-    fn pick(&self, dice: &mut StdRng) -> Option<Target> {
-        let age = dice.random_range(0..Self::RECENT);
-        self.0.lock().unwrap().iter().nth_back(age).cloned()
-    }
-
-    fn take(&self, dice: &mut StdRng) -> Option<Target> {
-        let (age, mut targets) = (dice.random_range(1..Self::RECENT), self.0.lock().unwrap());
-        let index = targets.len().checked_sub(age)?;
-        Some(targets.remove(index))
-    }
-}
+use crate::owner::Account;
+use crate::support::{Value, json, new_id, rows, text};
+use crate::targets::Targets;
 
 pub struct Workload<'a> {
-    genie: &'a Genie,
+    account: &'a Account,
     caller: Caller<'a>,
     redeemable: Targets,
     checkable: Targets,
@@ -46,14 +21,14 @@ pub struct Workload<'a> {
 }
 
 impl<'a> Workload<'a> {
-    pub fn new(genie: &'a Genie, caller: Caller<'a>) -> Self {
+    pub fn new(account: &'a Account, caller: Caller<'a>) -> Self {
         let [redeemable, checkable, revocable] = Default::default();
-        Self { genie, caller, redeemable, checkable, revocable }
+        Self { account, caller, redeemable, checkable, revocable }
     }
 
     pub fn step(&self, dice: &mut StdRng) {
         // Bounds the size of the history on a fast machine.
-        sleep(Duration::from_millis(5));
+        sleep(Duration::from_millis(8));
         match dice.random_range(0..100) {
             0..12 => self.create(dice),
             12..42 => self.redeem(Redeem, dice),
@@ -65,13 +40,12 @@ impl<'a> Workload<'a> {
     }
 
     fn as_owner<'b>(&'b self, operation: Operation, subject: &'b str, body: Value) -> Plan<'b> {
-        Plan { operation, subject, who: Who::Profile(&self.genie.owner.id), body, persists: true }
+        Plan { operation, subject, who: self.account.who(), body, persists: true }
     }
 
     fn create(&self, dice: &mut StdRng) -> Option<()> {
         let (label, limit) = (format!("link-{}", new_id()), dice.random_range(0..5));
-        let body =
-            json!({"action": "create", "id": self.genie.id, "label": label, "max_uses": limit});
+        let body = json!({"action": "create", "id": self.account.genie, "label": label, "max_uses": limit});
         let grant = &self.caller.call(&self.as_owner(Create, &label, body), dice)?["grant"];
         self.redeemable.add(&label, json!({"action": "redeem", "token": grant["token"]}));
         self.revocable.add(&label, json!({"action": "delete", "id": grant["id"]}));
@@ -83,12 +57,13 @@ impl<'a> Workload<'a> {
         let persists = operation == Redeem;
         let plan = Plan { operation, subject: &label, who: Who::Visitor, body, persists };
         let pass = &self.caller.call(&plan, dice)?["pass"];
-        self.checkable.add(&label, json!({"action": "check", "id": self.genie.id, "pass": pass}));
+        self.checkable
+            .add(&label, json!({"action": "check", "id": self.account.genie, "pass": pass}));
         Some(())
     }
 
     fn ask_and_approve(&self, dice: &mut StdRng) -> Option<()> {
-        let (genie, user) = (&self.genie.id, new_id());
+        let (genie, user) = (&self.account.genie, new_id());
         let email = format!("{user}@example.com");
         let plan =
             |operation, who, body| Plan { operation, subject: &email, who, body, persists: true };

@@ -1,15 +1,19 @@
 //! Judges a history against its outcome. Pure: it sees nothing but its arguments.
 
+mod served;
 mod tests;
 
 use std::collections::BTreeMap;
 
 use crate::history::Answer::{No, Unexpected, Unknown, Yes};
 use crate::history::Operation::{self, *};
-use crate::history::{Answer, Call};
+use crate::history::{Answer, BULK, Call};
 use crate::outcome::{Outcome, Traces};
+use crate::owner::Owner;
+pub use served::{unserved, untested};
 
 const REDEEMS: &[Operation] = &[Redeem, KeylessRedeem];
+const REVOCATIONS: &[Operation] = &[Revoke, DeleteGenie];
 
 /// Every broken promise, in words.
 pub fn violations(history: &[Call], outcome: &Outcome) -> Vec<String> {
@@ -23,10 +27,10 @@ pub fn violations(history: &[Call], outcome: &Outcome) -> Vec<String> {
         let traces = outcome.subjects.get(subject).cloned().unwrap_or_default();
         let mut case = Case { calls, traces, found: Vec::new() };
         case.judge_answers(outcome);
-        if subject.contains('@') {
-            case.judge_person()
-        } else {
-            case.judge_link()
+        match subject {
+            _ if subject.starts_with(BULK) => {}
+            _ if subject.contains('@') => case.judge_person(),
+            _ => case.judge_link(),
         }
         found.extend(case.found.iter().map(|finding| format!("{subject}: {finding}")));
     }
@@ -39,14 +43,21 @@ pub fn gaps(history: &[Call], faults: usize) -> Vec<String> {
         .map(|operation| (operation, Yes))
         .into_iter()
         .chain([(Redeem, No), (Check, No)]);
-    let mut gaps: Vec<_> = wanted
-        .filter(|(operation, answer)| {
-            let alike = |call: &&Call| call.operation == *operation && call.answer == *answer;
-            history.iter().filter(alike).count() < faults
-        })
-        .map(|(operation, answer)| format!("too few of {operation:?} were answered {answer:?}"))
-        .collect();
-    if history.iter().filter(|call| call.attempts > 1 && call.answer == Yes).count() < faults / 2 {
+    let ordinary = || history.iter().filter(|call| call.owner != Owner::Large);
+    let mut gaps = Vec::new();
+    for (operation, answer) in wanted {
+        let alike =
+            || ordinary().filter(|call| call.operation == operation && call.answer == answer);
+        if alike().count() < faults {
+            gaps.push(format!("too few of {operation:?} were answered {answer:?}"));
+        }
+        for owner in Owner::ORDINARY {
+            if alike().filter(|call| call.owner == owner).count() < faults / 4 {
+                gaps.push(format!("too few of {owner:?}'s {operation:?} were answered {answer:?}"));
+            }
+        }
+    }
+    if ordinary().filter(|call| call.attempts > 1 && call.answer == Yes).count() < faults / 2 {
         gaps.push("too few calls succeeded by a retry".to_owned());
     }
     gaps
@@ -66,8 +77,8 @@ impl<'a> Case<'a> {
     }
 
     fn judge_answers(&mut self, outcome: &Outcome) {
-        let revoked_at = self.answered(&[Revoke], &Yes).first().map(|call| call.end);
-        let is_untouched = self.calls.iter().all(|call| call.operation != Revoke);
+        let revoked_at = self.answered(REVOCATIONS, &Yes).first().map(|call| call.end);
+        let is_untouched = self.calls.iter().all(|call| !REVOCATIONS.contains(&call.operation));
         for call in &self.calls {
             let Call { operation, answer, start, .. } = call;
             if let Unexpected(body) = answer {

@@ -1,24 +1,32 @@
 //! The checker, on a sound history that each test doctors in one way.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use super::*;
+use crate::history::{Failure, Pass, Reach, Spell};
 
 const LINK: &str = "link";
 const ADA: &str = "ada@example.com";
+const FILLED: &str = "bulk-link";
+
+fn pass(secret: &str) -> Pass {
+    Pass { genie: "genie".into(), secret: secret.into() }
+}
 
 struct Run {
     history: Vec<Call>,
+    spells: Vec<Spell>,
     outcome: Outcome,
 }
 
 impl Run {
     /// A link for two that was used once, and an approved request.
     fn sound() -> Self {
-        let mut run = Self { history: Vec::new(), outcome: Outcome::default() };
+        let mut run = Self { history: Vec::new(), spells: Vec::new(), outcome: Outcome::default() };
         run.call(Create, LINK, Yes).limit = 2;
-        run.call(Redeem, LINK, Yes).pass = Some("pass".into());
-        run.outcome.working_passes.insert("pass".into());
+        run.call(Redeem, LINK, Yes).pass = Some(pass("pass"));
+        run.outcome.working_passes.insert(pass("pass"));
         run.traces(LINK).grants = 1;
         run.events(LINK, "grant.created", 1);
         run.spend(1);
@@ -37,6 +45,7 @@ impl Run {
     fn call(&mut self, operation: Operation, subject: &str, answer: Answer) -> &mut Call {
         let start = 10 * self.history.len() as u64;
         self.history.push(Call {
+            owner: Owner::ApiKey,
             operation,
             subject: subject.into(),
             limit: 0,
@@ -45,9 +54,28 @@ impl Run {
             start,
             end: start + 5,
             attempts: 1,
+            failures: Vec::new(),
             slowest_attempt: Duration::ZERO,
         });
         self.history.last_mut().unwrap()
+    }
+
+    fn call_of(&mut self, owner: Owner, operation: Operation, ticks: Range<u64>) -> &mut Call {
+        let call = self.call(operation, if owner == Owner::Large { FILLED } else { LINK }, Yes);
+        (call.owner, call.start, call.end) = (owner, ticks.start, ticks.end);
+        call
+    }
+
+    fn spell(&mut self, reach: Reach, ticks: Range<u64>) {
+        self.spells.push(Spell { name: "the fault".into(), reach, ticks });
+    }
+
+    fn unserved(&self) -> String {
+        unserved(&self.history, &self.spells).join("\n")
+    }
+
+    fn untested(&self) -> String {
+        untested(&self.history, &self.spells).join("\n")
     }
 
     fn traces(&mut self, subject: &str) -> &mut Traces {
@@ -146,4 +174,89 @@ fn an_answer_that_no_client_expects_is_caught() {
 #[test]
 fn a_run_that_did_little_proves_nothing() {
     assert!(gaps(&Run::sound().history, 1).iter().any(|gap| gap.contains("Revoke")));
+}
+
+#[test]
+fn one_owners_calls_make_up_for_no_others() {
+    let mut run = Run::sound();
+    for _ in 0..4 {
+        run.call(Revoke, LINK, Yes);
+    }
+    let gaps = gaps(&run.history, 4).join("\n");
+    assert!(gaps.contains("Jwt's Revoke") && !gaps.contains("ApiKey's Revoke"), "{gaps}");
+}
+
+#[test]
+fn a_filled_link_is_judged_by_its_answers() {
+    for ending in [Revoke, DeleteGenie] {
+        let mut run = Run::sound();
+        run.call(Check, FILLED, Yes).pass = Some(pass("seeded"));
+        run.shows("lost write: a pass");
+        run.call(ending, FILLED, Yes);
+        run.call(Renew, FILLED, Yes);
+        run.call(Check, FILLED, No);
+        run.is_clean();
+        run.outcome.working_passes.insert(pass("seeded"));
+        run.shows("a pass works after the revocation");
+        run.call(Redeem, FILLED, Yes);
+        run.shows("let someone in after the revocation");
+    }
+}
+
+#[test]
+fn only_a_fault_that_hits_everyone_excuses_an_ordinary_owners_500() {
+    let is_caught = |owner, status, ticks| {
+        let mut run = Run::sound();
+        run.spell(Reach::Everyone, 100..200);
+        run.spell(Reach::LargeOwner, 300..400);
+        // The retry that succeeds is in the fault, and excuses nothing.
+        run.call_of(owner, Create, 150..160).failures.push(Failure { status, ticks });
+        run.unserved().contains("got a 500")
+    };
+    for owner in Owner::ORDINARY {
+        for ticks in [50..99, 201..210, 310..390] {
+            assert!(is_caught(owner, Some(500), ticks));
+        }
+        for ticks in [90..110, 120..130, 190..310, 90..210] {
+            assert!(!is_caught(owner, Some(500), ticks));
+        }
+    }
+    assert!(!is_caught(Owner::Large, Some(500), 310..390));
+    assert!(!is_caught(Owner::Jwt, Some(429), 310..390));
+}
+
+#[test]
+fn each_ordinary_owner_must_write_within_each_lock() {
+    let mut run = Run::sound();
+    run.spell(Reach::LargeOwner, 100..200);
+    run.call_of(Owner::ApiKey, Create, 110..120);
+    run.call_of(Owner::UserId, Redeem, 110..120);
+    run.call_of(Owner::Jwt, Create, 90..120);
+    run.call_of(Owner::Jwt, Create, 110..210);
+    run.call_of(Owner::Jwt, Check, 110..120);
+    run.call_of(Owner::Jwt, KeylessRedeem, 110..120).answer = Unknown;
+    assert_eq!(run.unserved(), "not served: no write of Jwt succeeded during the fault");
+    run.call_of(Owner::Jwt, Revoke, 110..120);
+    assert_eq!(run.unserved(), "");
+    run.spell(Reach::LargeOwner, 300..400);
+    assert_eq!(run.unserved().lines().count(), 3);
+}
+
+#[test]
+fn a_large_owner_that_did_little_proves_nothing() {
+    let mut run = Run::sound();
+    run.spell(Reach::Everyone, 100..200);
+    for operation in [Check, Revoke, Renew, InviteMany] {
+        run.call_of(Owner::Large, operation, 50..60);
+    }
+    run.call_of(Owner::Large, DeleteGenie, 150..160);
+    assert!(run.untested().contains("DeleteGenie"));
+    run.call_of(Owner::Large, DeleteGenie, 210..220);
+    assert_eq!(run.untested(), "");
+
+    run.spell(Reach::LargeOwner, 300..400);
+    assert!(run.untested().contains("nobody called"));
+    let waited = Failure { status: Some(500), ticks: 290..390 };
+    run.call_of(Owner::Large, Redeem, 410..420).failures.push(waited);
+    assert_eq!(run.untested(), "");
 }

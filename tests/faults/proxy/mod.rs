@@ -1,7 +1,10 @@
 //! A TCP proxy on loopback, in front of a Postgres, that misbehaves on request.
 
+mod commits;
+
 use std::io;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::tcp::{ReadHalf, WriteHalf};
@@ -10,14 +13,20 @@ use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
 use crate::support::block_on;
+use commits::{Commit, Scanner};
+
+/// Not all, or no call would get past the reads that come before its write.
+const ONE_AUTOCOMMIT_IN: usize = 3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Flow {
     Open,
     /// Holds every byte, in both directions.
     Stalled,
-    /// Passes a `COMMIT` on, and cuts the connection in place of its answer.
+    /// Cuts the connection in place of the answer to a `COMMIT`.
     LosingCommitAnswers,
+    /// The same, for some of the statements that commit by themselves.
+    LosingAutocommitAnswers,
 }
 
 #[derive(Clone, Copy)]
@@ -27,8 +36,29 @@ struct Orders {
     cuts: u32,
 }
 
+#[derive(Default)]
+struct Losses {
+    autocommits: AtomicUsize,
+    answers: AtomicUsize,
+}
+
+impl Losses {
+    fn take(&self, commit: Commit, flow: Flow) -> bool {
+        let is_lost = match (flow, commit) {
+            (Flow::LosingCommitAnswers, Commit::Explicit) => true,
+            (Flow::LosingAutocommitAnswers, Commit::Automatic) => {
+                self.autocommits.fetch_add(1, Ordering::Relaxed).is_multiple_of(ONE_AUTOCOMMIT_IN)
+            }
+            _ => false,
+        };
+        self.answers.fetch_add(usize::from(is_lost), Ordering::Relaxed);
+        is_lost
+    }
+}
+
 pub struct Proxy {
     pub port: u16,
+    losses: Arc<Losses>,
     orders: watch::Sender<Orders>,
     acceptor: JoinHandle<()>,
 }
@@ -36,20 +66,26 @@ pub struct Proxy {
 impl Proxy {
     pub fn to(upstream: u16) -> Self {
         let (orders, watcher) = watch::channel(Orders { upstream, flow: Flow::Open, cuts: 0 });
+        let losses = Arc::new(Losses::default());
+        let shared = losses.clone();
         block_on(async {
             let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
             let port = listener.local_addr().unwrap().port();
             let acceptor = tokio::spawn(async move {
                 while let Ok((client, _)) = listener.accept().await {
-                    tokio::spawn(relay(client, watcher.clone()));
+                    tokio::spawn(relay(client, watcher.clone(), shared.clone()));
                 }
             });
-            Self { port, orders, acceptor }
+            Self { port, losses, orders, acceptor }
         })
     }
 
     pub fn set(&self, flow: Flow) {
         self.orders.send_modify(|orders| orders.flow = flow);
+    }
+
+    pub fn lost_answers(&self) -> usize {
+        self.losses.answers.load(Ordering::Relaxed)
     }
 
     /// Closes every connection, and drops the bytes that it was holding.
@@ -69,22 +105,22 @@ impl Drop for Proxy {
     }
 }
 
-async fn relay(mut client: TcpStream, mut orders: watch::Receiver<Orders>) -> io::Result<()> {
+async fn relay(
+    mut client: TcpStream,
+    mut orders: watch::Receiver<Orders>,
+    losses: Arc<Losses>,
+) -> io::Result<()> {
     let Orders { upstream, cuts, .. } = *orders.borrow();
     let mut server = TcpStream::connect(("127.0.0.1", upstream)).await?;
     client.set_nodelay(true)?;
     server.set_nodelay(true)?;
     let ((from_client, to_client), (from_server, to_server)) = (client.split(), server.split());
 
-    let doomed = AtomicBool::new(false);
-    let questions = pump(from_client, to_server, orders.clone(), |bytes, flow| {
-        if flow == Flow::LosingCommitAnswers && bytes.ends_with(b"COMMIT\0") {
-            doomed.store(true, Ordering::Relaxed);
-        }
-        true
+    let questions = pump(from_client, to_server, orders.clone(), |_, _| true);
+    let mut scanner = Scanner::default();
+    let answers = pump(from_server, to_client, orders.clone(), |bytes, flow| {
+        !scanner.scan(bytes).into_iter().any(|commit| losses.take(commit, flow))
     });
-    let answers =
-        pump(from_server, to_client, orders.clone(), |_, _| !doomed.load(Ordering::Relaxed));
     tokio::select! {
         biased;
         _ = orders.wait_for(|orders| orders.cuts != cuts) => Ok(()),
@@ -98,7 +134,7 @@ async fn pump(
     mut from: ReadHalf<'_>,
     mut to: WriteHalf<'_>,
     mut orders: watch::Receiver<Orders>,
-    may_pass: impl Fn(&[u8], Flow) -> bool,
+    mut may_pass: impl FnMut(&[u8], Flow) -> bool,
 ) -> io::Result<()> {
     let mut buffer = vec![0; 64 * 1024];
     loop {

@@ -1,0 +1,120 @@
+//! The large owner's heavy work: it fills links with admissions, and ends them in every way.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::sleep;
+use std::time::Duration;
+
+use rand::RngExt;
+use rand::rngs::StdRng;
+
+use super::Large;
+use crate::history::BULK;
+use crate::history::Operation::{self, *};
+use crate::support::{PAST, Value, json, new_id, rows, text};
+
+const INVITED_AT_ONCE: usize = 200;
+const WEBHOOKS: usize = 2;
+/// Between heavy steps, which bounds what a run writes.
+const REST: Duration = Duration::from_millis(400);
+
+/// A link with very many admissions, and calls that try to get in by it.
+pub struct Filled {
+    subject: String,
+    id: i64,
+    redeem: Value,
+    check: Value,
+}
+
+fn new_subject() -> String {
+    format!("{BULK}{}", new_id())
+}
+
+impl Large<'_> {
+    /// The life of one Genie. It stops short if the run ends, or a call is never answered.
+    pub fn round(&self, done: &AtomicBool, dice: &mut StdRng) -> Option<()> {
+        let rest = || {
+            sleep(REST);
+            (!done.load(Ordering::Relaxed)).then_some(())
+        };
+        self.seeder.make_room(&self.account.profile);
+        let make = json!({"action": "save-genie", "name": "Large"});
+        let genie = &text(&self.call(Prepare, &new_subject(), make, dice)?["genie"]["id"]);
+        self.add_webhooks(genie, dice)?;
+
+        let link = self.filled_link(genie, dice)?;
+        self.end(Revoke, &link, json!({"action": "delete", "id": link.id}), dice)?;
+        rest()?;
+        self.lapse_and_renew(genie, dice)?;
+        rest()?;
+        let link = self.filled_link(genie, dice)?;
+        self.invite_many(genie, dice)?;
+        self.end(DeleteGenie, &link, json!({"action": "delete-genie", "id": genie}), dice)?;
+        rest()
+    }
+
+    /// A visitor tries one of the newest filled links, which may be ending or have ended.
+    pub fn visit(&self, dice: &mut StdRng) -> Option<()> {
+        sleep(Duration::from_millis(40));
+        let operation = [Redeem, KeylessRedeem, Check][dice.random_range(0..3)];
+        let targets = if operation == Check { &self.checkable } else { &self.redeemable };
+        let (subject, body) = targets.pick(dice)?;
+        self.as_visitor(operation, &subject, body, dice).map(drop)
+    }
+
+    pub(super) fn add_webhooks(&self, genie: &str, dice: &mut StdRng) -> Option<()> {
+        let add = json!({"action": "create-webhook", "id": genie, "url": self.silent.url});
+        (0..WEBHOOKS).try_for_each(|_| self.call(Prepare, BULK, add.clone(), dice).map(drop))
+    }
+
+    pub(super) fn filled_link(&self, genie: &str, dice: &mut StdRng) -> Option<Filled> {
+        let label = new_subject();
+        let create = json!({"action": "create", "id": genie, "label": label});
+        let grant = &self.call(Create, &label, create, dice)?["grant"];
+        Some(self.fill(label, grant, dice))
+    }
+
+    fn fill(&self, subject: String, grant: &Value, dice: &mut StdRng) -> Filled {
+        let id = grant["id"].as_i64().unwrap();
+        let pass = self.seeder.fill(id, &subject);
+        let redeem = json!({"action": "redeem", "token": grant["token"]});
+        let check = json!({"action": "check", "id": grant["agent_id"], "pass": pass});
+        self.redeemable.add(&subject, redeem.clone());
+        self.checkable.add(&subject, check.clone());
+        let link = Filled { subject, id, redeem, check };
+        self.try_to_enter(&link, dice);
+        link
+    }
+
+    /// The subject is the first access, whose token and passes must stay dead.
+    fn lapse_and_renew(&self, genie: &str, dice: &mut StdRng) -> Option<()> {
+        let email = format!("{}@example.com", new_subject());
+        let invite = json!({"action": "invite", "id": genie, "emails": [email]});
+        self.call(Prepare, &email, invite.clone(), dice)?;
+        let list = json!({"action": "list", "id": genie, "personal": true});
+        let grant = rows(&self.call(Prepare, &email, list, dice)?["grants"]).pop()?;
+        let link = self.fill(email, &grant, dice);
+        let lapse = json!({"action": "update", "id": link.id, "expires_at": PAST});
+        self.end(Revoke, &link, lapse, dice)?;
+        self.end(Renew, &link, invite, dice)
+    }
+
+    fn invite_many(&self, genie: &str, dice: &mut StdRng) -> Option<()> {
+        let batch = new_subject();
+        let emails: Vec<_> =
+            (0..INVITED_AT_ONCE).map(|number| format!("{batch}-{number}@example.com")).collect();
+        let invite = json!({"action": "invite", "id": genie, "emails": emails});
+        self.call(InviteMany, &batch, invite, dice).map(drop)
+    }
+
+    /// Tries the link straight after the answer, while its rows may still be there.
+    fn end(&self, how: Operation, link: &Filled, body: Value, dice: &mut StdRng) -> Option<()> {
+        self.call(how, &link.subject, body, dice)?;
+        self.try_to_enter(link, dice);
+        Some(())
+    }
+
+    fn try_to_enter(&self, link: &Filled, dice: &mut StdRng) {
+        self.as_visitor(Check, &link.subject, link.check.clone(), dice);
+        self.as_visitor(Redeem, &link.subject, link.redeem.clone(), dice);
+    }
+}

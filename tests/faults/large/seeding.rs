@@ -1,0 +1,68 @@
+//! Makes the large owner large by SQL, as calls would take minutes.
+
+use tokio_postgres::NoTls;
+
+use crate::support::{block_on, eventually};
+
+pub struct Seeder {
+    pub url: String,
+    /// For each link.
+    pub admissions: usize,
+}
+
+impl Seeder {
+    /// Gives a new link its admissions, passes and events, and returns one of the passes.
+    pub fn fill(&self, link: i64, subject: &str) -> String {
+        let count = self.admissions;
+        // `use_count` makes it safe to repeat after a lost answer.
+        self.run(&format!(
+            "WITH link AS (
+                 UPDATE agent_access_grants SET use_count = use_count + {count}
+                 WHERE id = {link} AND use_count < {count} RETURNING id, agent_id
+             ), entered AS (
+                 INSERT INTO admissions (grant_id, agent_id)
+                 SELECT id, agent_id FROM link, generate_series(1, {count}) RETURNING id, agent_id
+             ), numbered AS (
+                 SELECT *, row_number() OVER () AS use FROM entered
+             ), issued AS (
+                 INSERT INTO passes (digest, admission_id)
+                 SELECT sha256((lpad('{link}', 32, '0') || lpad(use::text, 32, '0'))::bytea), id
+                 FROM numbered
+             )
+             INSERT INTO events (agent_id, type, data)
+             SELECT agent_id, 'grant.redeemed', jsonb_build_object(
+                 'before', jsonb_build_object('id', {link}, 'label', '{subject}', 'use_count', use - 1),
+                 'after', jsonb_build_object('id', {link}, 'label', '{subject}', 'use_count', use),
+                 'admission', jsonb_build_object('id', id, 'user_id', NULL))
+             FROM numbered"
+        ));
+        // The last, which whatever works through them in order reaches last.
+        format!("{link:032}{count:032}")
+    }
+
+    /// So that a long run meets neither the daily cap on invitations nor a full disk.
+    pub fn make_room(&self, owner: &str) {
+        self.run(&format!("DELETE FROM quota_uses WHERE subject = '{owner}'"));
+        // Truncating would lock everyone out of the table.
+        self.run("VACUUM (TRUNCATE false) admissions, passes, events, deliveries");
+    }
+
+    /// Repeats the statement if a fault gets in its way.
+    fn run(&self, statement: &str) {
+        let attempt = async || {
+            let (client, connection) = tokio_postgres::connect(&self.url, NoTls).await?;
+            tokio::spawn(connection);
+            client
+                .batch_execute("SET search_path = genie_access; SET enable_seqscan = off")
+                .await?;
+            client.batch_execute(statement).await
+        };
+        eventually("the database to take the large owner's rows", || {
+            let Err(error) = block_on(attempt()) else { return Some(()) };
+            // These classes are the statement's own fault.
+            let class = error.code().map(|code| &code.code()[..2]);
+            assert!(!matches!(class, Some("22" | "23" | "42")), "{statement}: {error:?}");
+            None
+        });
+    }
+}

@@ -1,0 +1,114 @@
+//! Finds commits in what Postgres answers, so it doesn't matter how the client asked for them.
+
+/// A message's type and length.
+const HEADER: usize = 5;
+/// Enough for the header and any command's tag.
+const KEPT: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Commit {
+    /// The end of a transaction.
+    Explicit,
+    /// A statement outside one, that had rows. Its tag doesn't tell a write from a read.
+    Automatic,
+}
+
+/// Follows one connection's answers, which may be split anywhere.
+#[derive(Default)]
+pub struct Scanner {
+    /// The start of the current message.
+    head: Vec<u8>,
+    /// How much of that message has gone by.
+    seen: usize,
+    has_begun: bool,
+    after_rows: bool,
+}
+
+impl Scanner {
+    /// The commits whose answers end in these bytes.
+    pub fn scan(&mut self, mut bytes: &[u8]) -> Vec<Commit> {
+        let mut commits = Vec::new();
+        while !bytes.is_empty() {
+            // A refusal of encryption is one byte, with no length.
+            if !self.has_begun && bytes[0] == b'N' {
+                bytes = &bytes[1..];
+                continue;
+            }
+            self.has_begun = true;
+            let (part, rest) = bytes.split_at(bytes.len().min(self.length() - self.seen));
+            self.head.extend(part.iter().take(KEPT - self.head.len()));
+            self.seen += part.len();
+            bytes = rest;
+            if self.seen == self.length() {
+                commits.extend(self.finish_message());
+            }
+        }
+        commits
+    }
+
+    /// The current message's, or a header's until that is known.
+    fn length(&self) -> usize {
+        let stated = |bytes: &[u8]| u32::from_be_bytes(bytes.try_into().unwrap()) as usize;
+        self.head.get(1..HEADER).map_or(HEADER, |bytes| 1 + stated(bytes))
+    }
+
+    fn finish_message(&mut self) -> Option<Commit> {
+        let (kind, body) = (self.head[0], &self.head[HEADER..]);
+        let commit = match (kind, body) {
+            (b'C', b"COMMIT\0") => Some(Commit::Explicit),
+            (b'Z', b"I") if self.after_rows => Some(Commit::Automatic),
+            _ => None,
+        };
+        match kind {
+            b'C' => self.after_rows = counts_rows(body),
+            b'E' | b'Z' => self.after_rows = false,
+            _ => {}
+        }
+        self.head.clear();
+        self.seen = 0;
+        commit
+    }
+}
+
+fn counts_rows(tag: &[u8]) -> bool {
+    matches!(tag, [.., b'0'..=b'9', 0]) && !tag.ends_with(b" 0\0")
+}
+
+/// Each message is its type and then its body.
+fn stream(messages: &[&str]) -> Vec<u8> {
+    let framed = |message: &&str| {
+        let (kind, body) = message.as_bytes().split_at(1);
+        [kind, &u32::try_from(4 + body.len()).unwrap().to_be_bytes(), body].concat()
+    };
+    messages.iter().flat_map(framed).collect()
+}
+
+#[test]
+fn commits_are_found_however_the_answers_are_split() {
+    let long_row = format!("D{}", "x".repeat(200));
+    let answers = [
+        b"N".to_vec(),
+        stream(&["R\0\0\0\0", "ZI", "CBEGIN\0", "ZT", "CINSERT 0 1\0", "2", "CCOMMIT\0", "ZI"]),
+        stream(&["2", &long_row, "CSELECT 10\0", "ZI"]),
+    ]
+    .concat();
+    for size in 1..=answers.len() {
+        let mut scanner = Scanner::default();
+        let found: Vec<_> = answers.chunks(size).flat_map(|bytes| scanner.scan(bytes)).collect();
+        assert_eq!(found, [Commit::Explicit, Commit::Automatic], "in parts of {size}");
+    }
+}
+
+#[test]
+fn what_commits_nothing_is_passed_over() {
+    let answers: [&[&str]; 5] = [
+        &["CSET\0", "ZI"],
+        &["CUPDATE 0\0", "ZI"],
+        &["CBEGIN\0", "CUPDATE 1\0", "ZT", "CROLLBACK\0", "ZI"],
+        &["CINSERT 0 1\0", "Ea deferred constraint", "ZI"],
+        &["DC\0\0\0\x0bCOMMIT\0", "CSELECT 1\0", "ZT"],
+    ];
+    for messages in answers {
+        assert_eq!(Scanner::default().scan(&stream(messages)), [], "{messages:?}");
+    }
+}
