@@ -5,7 +5,7 @@ const LONGEST = "ORDER BY expires_at DESC NULLS FIRST LIMIT 1";
 
 export const STATEMENTS = {
   key: `SELECT user_id, role, scope FROM api_keys JOIN profiles ON profiles.id = user_id
-        WHERE digest = $1`,
+        WHERE secret_digest = $1`,
 
   checkUser: `
     SELECT owner_id, is_public, way.* FROM agents AS genie LEFT JOIN LATERAL (
@@ -13,8 +13,8 @@ export const STATEMENTS = {
         SELECT 'user' AS via, expires_at FROM agent_users WHERE agent_id = genie.id AND user_id = $2
         UNION ALL
         SELECT 'grant', expires_at FROM admissions JOIN agent_access_grants AS link ON link.id = grant_id
-        WHERE admissions.user_id = $2 AND admissions.agent_id = genie.id
-      ) AS ways WHERE live(expires_at) ${LONGEST}) AS way ON true
+        WHERE admissions.user_id = $2 AND admissions.agent_id = genie.id AND admissions.id > admissions_after
+      ) AS ways WHERE unexpired(expires_at) ${LONGEST}) AS way ON true
     WHERE genie.id = $1`,
 
   checkPass: `
@@ -24,16 +24,16 @@ export const STATEMENTS = {
              coalesce(link.expires_at, member.expires_at, pass.expires_at) AS expires_at
       FROM passes AS pass
       LEFT JOIN admissions ON admissions.id = admission_id
-      LEFT JOIN agent_access_grants AS link ON link.id = grant_id
+      LEFT JOIN agent_access_grants AS link ON link.id = grant_id AND admissions.id > admissions_after
       LEFT JOIN agent_users AS member ON (member.agent_id, member.user_id) = (pass.agent_id, pass.user_id)
       WHERE digest = $2 AND coalesce(link.agent_id, pass.agent_id) = genie.id
-        AND (pass.owner_id IS NULL OR pass.owner_id = genie.owner_id)) AS way ON live(way.expires_at)
+        AND (pass.owner_id IS NULL OR pass.owner_id = genie.owner_id)) AS way ON unexpired(way.expires_at)
     WHERE genie.id = $1`,
 
   list: `
     SELECT owner_id, url_name, page.* FROM agents AS genie LEFT JOIN LATERAL (
       SELECT id, max_uses, use_count, expires_at, last_used_at, granted_by, created_at, label, email,
-             CASE WHEN live(expires_at) THEN token_sealed END AS token
+             CASE WHEN unexpired(expires_at) THEN token_sealed END AS token
       FROM agent_access_grants WHERE agent_id = genie.id ORDER BY id DESC LIMIT 21) AS page ON true
     WHERE genie.id = $1`,
 
@@ -49,7 +49,7 @@ export const STATEMENTS = {
       UPDATE agent_access_grants AS link SET use_count = use_count + 1, last_used_at = clock_timestamp()
       FROM agents AS genie
       WHERE token_digest = $1 AND genie.id = agent_id AND NOT is_public
-        AND live(expires_at) AND (max_uses = 0 OR use_count < max_uses)
+        AND unexpired(expires_at) AND (max_uses = 0 OR use_count < max_uses)
       RETURNING link.id, agent_id, label, use_count, expires_at, name, url_name, url
     ), admitted AS (
       INSERT INTO admissions (grant_id, agent_id) SELECT id, agent_id FROM spent RETURNING id

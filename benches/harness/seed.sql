@@ -25,7 +25,7 @@ SELECT bench_id(2, n), 'owner' || n || '@example.com', 'Owner ' || n FROM size, 
 UNION ALL
 SELECT bench_id(3, n), 'person' || n || '@example.com', 'Person ' || n FROM size, generate_series(0, genies * 20 - 1) AS n;
 
-INSERT INTO api_keys (user_id, digest, prefix)
+INSERT INTO api_keys (user_id, secret_digest, prefix)
 SELECT bench_id(2, n), bench_digest('hg_live_', n, 64), 'hg_live_0000' FROM size, generate_series(0, genies / 10 + 1) AS n;
 
 -- Three more Genies follow the usual ones, with 25,000, 50,000 and 100,000 people.

@@ -4,13 +4,15 @@ use std::marker::PhantomData;
 
 use futures_util::future::{OptionFuture, try_join};
 use futures_util::try_join;
+use uuid::Uuid;
 
 use super::idempotency::{self, IdempotencyKey};
-use super::reply::{Answer, Written};
+use super::reply::{Answer, Reply, Written};
 use crate::db::{Conn, Line};
 use crate::domain::caller::{Actor, Caller};
 use crate::domain::error::{Error, Result};
 use crate::domain::paging::Paging;
+use crate::domain::secret::Secret;
 use crate::services::Services;
 use crate::store::idempotency::{Record, Repeatable};
 use crate::store::listing::Listing;
@@ -24,7 +26,7 @@ pub struct Context<'a> {
 
 /// Why a transaction's work need not go on.
 enum Stop<'a> {
-    IsRepeat(&'a Repeatable, Record),
+    IsRepeat(&'a Repeatable, Box<Record>),
     Failed(Error),
 }
 
@@ -53,46 +55,65 @@ impl Context<'_> {
         work: impl AsyncFn(&mut Tx<'_>) -> Result<A>,
     ) -> Result<Written<A>> {
         let line = self.caller.id().map_or(Line::None, Line::of);
-        self.write_in(line, self.repeatable()?.as_ref(), work).await
+        self.write_in(line, work).await
     }
 
     /// `work` may run more than once, so it must have no effect outside its transaction.
     pub async fn write_in<A: Answer>(
         &self,
         line: Line,
+        work: impl AsyncFn(&mut Tx<'_>) -> Result<A>,
+    ) -> Result<Written<A>> {
+        self.write_once(line, self.repeatable(None, None)?.as_ref(), work, async |_, _| Ok(()))
+            .await
+    }
+
+    /// A repeat gets the first reply again, unless `may_repeat` refuses that.
+    pub async fn write_once<A: Answer>(
+        &self,
+        line: Line,
         repeatable: Option<&Repeatable>,
         work: impl AsyncFn(&mut Tx<'_>) -> Result<A>,
+        may_repeat: impl AsyncFn(&Conn, &Reply) -> Result<()>,
     ) -> Result<Written<A>> {
         let keyring = &self.services.keyring;
         let attempt = async |conn: &Conn| {
             let mut tx = Tx::new(conn, keyring, self.caller.id());
             // The work starts at once, so that its first loads share this round trip.
             let outcome = try_join(open(conn, repeatable), async { Ok(work(&mut tx).await) }).await;
-            let (reply, is_repeat) = match outcome {
+            let reply = match outcome {
                 Ok(((), answer)) => {
                     let reply = answer?.into_reply()?;
                     if let Some(call) = repeatable {
                         store::idempotency::remember(&mut tx, call, reply.status, &reply.json)?;
                     }
                     tx.commit().await?;
-                    (reply, false)
+                    reply
                 }
                 Err(Stop::IsRepeat(call, record)) => {
-                    let reply = idempotency::first_reply(record, call, keyring)?;
-                    try_join!(conn.roll_back(), store::idempotency::confirm(conn, call))?;
-                    (reply, true)
+                    let reply = idempotency::first_reply(*record, call, keyring)?;
+                    try_join!(
+                        conn.roll_back(),
+                        store::idempotency::confirm(conn, call),
+                        may_repeat(conn, &reply)
+                    )?;
+                    reply
                 }
                 Err(Stop::Failed(error)) => return Err(error),
             };
-            Ok(Written { reply, is_repeat, answer: PhantomData })
+            Ok(Written { reply, answer: PhantomData })
         };
         self.services.db.run(line, attempt).await
     }
 
-    /// `None` for a visitor, as nothing would keep their keys from another's.
-    pub fn repeatable(&self) -> Result<Option<Repeatable>> {
+    /// See `IdempotencyKey::repeatable`.
+    pub fn repeatable(
+        &self,
+        secret: Option<&Secret>,
+        signed_in: Option<Uuid>,
+    ) -> Result<Option<Repeatable>> {
         let key = self.idempotency_key.as_ref();
-        key.map_or(Ok(None), |key| key.repeatable(self.caller, None, None))
+        key.map_or(Ok(None), |key| key.repeatable(self.caller, secret, signed_in))
     }
 }
 
@@ -105,5 +126,5 @@ async fn open<'a>(conn: &Conn, repeatable: Option<&'a Repeatable>) -> Result<(),
     let ((), earlier) = try_join!(conn.begin(), earlier).map_err(Stop::Failed)?;
     repeatable
         .zip(earlier.flatten())
-        .map_or(Ok(()), |(call, record)| Err(Stop::IsRepeat(call, record)))
+        .map_or(Ok(()), |(call, record)| Err(Stop::IsRepeat(call, Box::new(record))))
 }

@@ -57,7 +57,6 @@ impl<T: Serialize + JsonSchema> Answer for Saved<T> {
 /// The answer of a write: as it was committed, or as an earlier call with the same key got it.
 pub struct Written<A> {
     pub reply: Reply,
-    pub is_repeat: bool,
     pub(super) answer: PhantomData<A>,
 }
 

@@ -21,9 +21,6 @@ use super::prelude::*;
 use super::statement::{Rendered, render};
 use crate::domain::error::Result;
 
-/// A write touches a row, its indexes and the rows that it refers to.
-const ROWS_IN_A_WRITE: usize = 8;
-
 pub struct Conn {
     pg: AsyncPgConnection,
     in_transaction: AtomicBool,
@@ -97,7 +94,7 @@ impl Conn {
 
     /// Sends the writes and the commit in one round trip. If one fails, the commit rolls back.
     pub async fn commit(&self, Writes { counts, mut statements }: Writes) -> Result<()> {
-        deadline::allow_for_rows(ROWS_IN_A_WRITE * statements.len());
+        deadline::allow_for_writes(statements.len());
         statements.push(render(&sql("COMMIT"))?);
         let counts = counts.into_iter().map(|count| self.allow_for(count).boxed_local());
         let writes = statements.into_iter().map(|write| self.send(write).boxed_local());
@@ -137,7 +134,7 @@ impl Conn {
 
     async fn allow_for(&self, count: Rendered) -> Result<usize> {
         let count = self.load::<i64, Statement<BigInt>>(count).await?.pop().ok_or(NotFound)?;
-        deadline::allow_for_rows(ROWS_IN_A_WRITE * usize::try_from(count).unwrap_or(0));
+        deadline::allow_for_writes(usize::try_from(count).unwrap_or(0));
         Ok(0)
     }
 

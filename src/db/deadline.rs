@@ -10,7 +10,7 @@ use tokio::time::{Instant, timeout_at};
 use crate::domain::error::Result;
 
 const LIMIT: Duration = Duration::from_secs(4);
-/// Several times what reading or deleting a row takes.
+/// Several times what reading a row takes.
 const PER_ROW: Duration = Duration::from_micros(100);
 /// More than a call needs to open two connections and prepare every statement that it uses.
 const ROUND_TRIPS: u32 = 60;
@@ -60,6 +60,11 @@ pub(super) fn set_distance(round_trip: Duration) {
 pub fn allow_for_rows(rows: usize) {
     let more = PER_ROW * u32::try_from(rows).unwrap_or(u32::MAX);
     DEADLINE.try_with(|deadline| deadline.set(deadline.get() + more)).ok();
+}
+
+/// Writing a row also touches its indexes and the rows that it refers to.
+pub fn allow_for_writes(rows: usize) {
+    allow_for_rows(rows.saturating_mul(8));
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use super::listing::{Listing, Page};
 use super::ownership::Target;
 use super::prelude::*;
 use super::sweeps::{self, Leftovers};
+use crate::db::deadline;
 use crate::domain::ids::RowId;
 use crate::domain::secret::Secret;
 use crate::rules::events::Event;
@@ -26,8 +27,8 @@ pub(super) fn record(tx: &mut Tx, events: &[Event]) -> Result<()> {
     if events.is_empty() {
         return Ok(());
     }
-    // Each event may be queued for 20 webhooks.
-    crate::db::deadline::allow_for_rows(events.len() * 20);
+    // An event may be queued for several webhooks too.
+    deadline::allow_for_writes(events.len() * 3);
     tx.write(compose(
         "WITH recorded AS (
              INSERT INTO events (actor_id, agent_id, type, data, email, user_id)

@@ -7,6 +7,7 @@ use super::listing::{Listing, Page};
 use super::ownership::Target;
 use super::prelude::*;
 use super::sweeps::{self, AT_ONCE, Leftovers};
+use crate::db::deadline;
 use crate::domain::ids::RowId;
 
 /// A grant's admissions with ids above `after`, up to `through`.
@@ -75,11 +76,16 @@ pub async fn sweep_earlier(conn: &Conn, user: Option<Uuid>, grant: &Grant) -> Re
             value(grant.admissions_after),
         ],
     );
-    conn.execute(ending(Box::new(earlier), None)).await.map(drop)
+    // The event is in the name of whoever renewed the grant.
+    let actor = sql("(SELECT sweeps.actor_id FROM sweeps
+                      WHERE sweeps.agent_id = ended.agent_id AND sweeps.owes_events
+                        AND sweeps.grant_id = ended.grant_id AND sweeps.through_id >= ended.id
+                      ORDER BY sweeps.through_id LIMIT 1)");
+    conn.execute(ending(Box::new(earlier), Box::new(actor))).await.map(drop)
 }
 
 pub(super) fn end(tx: &mut Tx, ids: &[i64]) -> Result<()> {
-    crate::db::deadline::allow_for_rows(ids.len() * 8);
+    deadline::allow_for_writes(ids.len());
     end_chosen(tx, || Box::new(compose("SELECT unnest({})", [value(ids)])))
 }
 
@@ -91,9 +97,9 @@ pub(super) fn end_range(tx: &mut Tx, genie: GenieId, range: Range) -> Result<()>
 
 fn end_chosen<'a>(tx: &mut Tx, ids: impl Fn() -> Part<'a>) -> Result<()> {
     super::passes::allow_for_admissions(tx, ids())?;
-    tx.write(ending(ids(), tx.actor_id))
+    tx.write(ending(ids(), value(tx.actor_id)))
 }
 
-pub(super) fn ending(ids: Part<'_>, actor_id: Option<Uuid>) -> impl QueryFragment<Pg> {
-    compose(include_str!("end_admissions.sql"), [ids, value(actor_id), Box::new(sql(ANNOUNCE))])
+pub(super) fn ending<'a>(ids: Part<'a>, actor_id: Part<'a>) -> impl QueryFragment<Pg> {
+    compose(include_str!("end_admissions.sql"), [ids, actor_id, Box::new(sql(ANNOUNCE))])
 }

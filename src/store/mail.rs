@@ -1,6 +1,7 @@
 //! Queueing mail.
 
 use super::prelude::*;
+use crate::db::deadline;
 use crate::letters::Kind;
 use crate::rules::changes::Mail;
 
@@ -19,7 +20,7 @@ pub(super) fn queue(tx: &mut Tx, mail: &[Mail]) -> Result<()> {
     let seal = |mail: &Mail| keyring.seal(serde_json::to_vec(&mail.letter.render()?)?);
     for alike in mail.chunk_by(|a, b| (a.genie, a.kind) == (b.genie, b.kind)) {
         let Some(&Mail { genie, kind, .. }) = alike.first() else { continue };
-        crate::db::deadline::allow_for_rows(alike.len() * 8);
+        deadline::allow_for_writes(alike.len());
         tx.write(
             sql(QUEUE)
                 .bind(genie)

@@ -128,7 +128,7 @@ fn steps<'a>(
 ) -> Vec<Part<'a>> {
     match leftovers {
         Leftovers::Admissions { range, owes_events: true } => {
-            vec![Box::new(admissions::ending(range.first(count), actor_id))]
+            vec![Box::new(admissions::ending(range.first(count), value(actor_id)))]
         }
         Leftovers::Admissions { range, .. } => {
             vec![delete_by("admissions", "id", range.first(count))]

@@ -25,6 +25,7 @@ mod invitations;
 mod isolation;
 mod jwks;
 mod jwts;
+mod layout;
 mod lifecycle;
 mod limits;
 mod mail;

@@ -14,6 +14,8 @@ fn spent_rows_go_and_the_rest_stay() {
             .created();
         genie.pass_for(&genie.owner);
         genie.ask(&format!("{key}@example.com"));
+        // Uses that are close in time would share a row.
+        app.db.sql("UPDATE quota_uses SET expires_at = expires_at - interval '10 minutes'");
     }
     let aging = ["idempotency_records", "passes", "quota_uses"];
     for table in aging {

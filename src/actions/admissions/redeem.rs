@@ -1,4 +1,5 @@
 use crate::actions::prelude::*;
+use crate::actions::reply::Reply;
 use crate::db::batch::Batched;
 use crate::db::{Conn, Line};
 use crate::domain::error::Reason;
@@ -45,8 +46,7 @@ pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Entry> {
     }
     // A profile's API key must not be handed the pass of that profile signed in.
     let (token, visitor) = (params.token.as_ref(), cx.caller.signed_in());
-    let key = cx.idempotency_key.as_ref();
-    let repeatable = key.map_or(Ok(None), |key| key.repeatable(cx.caller, token, visitor))?;
+    let repeatable = cx.repeatable(token, visitor)?;
 
     if let (Some(token), None, None) = (token, &params.pass, visitor)
         && let Some(entry) = admit_stranger(cx, params, token, repeatable.clone()).await?
@@ -54,13 +54,11 @@ pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Entry> {
         return Ok(entry);
     }
     let line = token.map_or(Line::of(params.id), |token| Line::of(token.digest()));
-    let written =
-        cx.write_in(line, repeatable.as_ref(), async |tx| enter(cx, tx, params).await).await?;
-    let entry = serde_json::from_slice(&written.reply.json)?;
-    if written.is_repeat {
-        cx.read(async |conn| refuse_if_ended(conn, params, &entry).await).await?;
-    }
-    Ok(entry)
+    let work = async |tx: &mut Tx<'_>| enter(cx, tx, params).await;
+    let may_repeat = async |conn: &Conn, first: &Reply| refuse_if_ended(conn, params, first).await;
+    let written = cx.write_once(line, repeatable.as_ref(), work, may_repeat).await?;
+    // Read again, as a batch stores its part of an answer in Postgres's spelling of times.
+    Ok(serde_json::from_slice(&written.reply.json)?)
 }
 
 /// The usual visit needs no transaction: someone with no pass and no profile can only be a
@@ -174,7 +172,8 @@ fn newcomer(cx: &Context<'_>, params: &Redeem, token: &Secret, pass: &Secret) ->
 }
 
 /// An earlier answer is repeated only while the access that it gave lasts.
-async fn refuse_if_ended(conn: &Conn, params: &Redeem, earlier: &Entry) -> Result<()> {
+async fn refuse_if_ended(conn: &Conn, params: &Redeem, first: &Reply) -> Result<()> {
+    let earlier: Entry = serde_json::from_slice(&first.json)?;
     let visit = load_visit(conn, params, None, earlier.pass.as_ref()).await?;
     if visit.genie.is_public || !visit.ways_of_pass.is_empty() {
         return Ok(());

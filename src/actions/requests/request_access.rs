@@ -35,7 +35,7 @@ pub async fn request_access(
     }
     // All who ask for one Genie wait for its lock, whoever they are.
     let line = named.id.map_or(Line::of(named.url_name), |id| Line::of(Some(id)));
-    cx.write_in(line, cx.repeatable()?.as_ref(), async |tx| ask(cx, tx, named, params).await).await
+    cx.write_in(line, async |tx| ask(cx, tx, named, params).await).await
 }
 
 async fn ask(

@@ -104,18 +104,21 @@ fn the_cap_holds_while_calls_pile_up_on_a_locked_genie_and_are_given_up() {
 #[test]
 fn a_cap_that_is_not_a_positive_number_is_refused_by_name() {
     let app = App::start();
-    // With its port taken, an instance that accepted the value would still end.
-    let taken = app.server.url.trim_start_matches("http://");
 
     for value in ["0", "-1", "many"] {
-        let url = format!("{}?connection_limit={value}", app.db.url);
-        for (variable, setting, name) in
-            [(VARIABLE, value, VARIABLE), ("DATABASE_URL", &url, "connection_limit")]
-        {
-            let end = app.command().env("GENIE_BIND", taken).env(variable, setting).output();
-            let end = end.unwrap();
-            let said = String::from_utf8(end.stderr).unwrap();
-            assert!(!end.status.success() && said.contains(name), "{name}={value}: {said}");
-        }
+        let end = app.command().arg("migrate").env(VARIABLE, value).output().unwrap();
+        let said = String::from_utf8(end.stderr).unwrap();
+        assert!(!end.status.success() && said.contains(VARIABLE), "{value}: {said}");
     }
+}
+
+#[test]
+fn a_url_whose_limit_is_not_a_positive_number_works_with_the_default() {
+    let db = Database::create();
+    let url = format!("{}?connection_limit=0", db.url);
+
+    let app = App::start_on(db, &[("DATABASE_URL", &url)]);
+
+    let metrics = text(&app.service().get("/metrics").ok());
+    assert!(metrics.contains(&format!("genie_pool_max_connections {DEFAULT}\n")));
 }

@@ -16,7 +16,7 @@ use crate::support::*;
 /// A cold connection or a busy machine can only add to a count, so the least is the true one.
 const TRIES: u32 = 12;
 
-/// Each try delays answers by this much more, lest one come while a pipeline is still being sent.
+/// Times the square of a try's number, it delays answers, lest one come while a pipeline is still being sent.
 const DELAY_STEP: Duration = Duration::from_millis(2);
 
 /// Long enough for the worker to poll for every kind of work.
@@ -109,7 +109,7 @@ impl Meter {
     ) -> Cost {
         let mut counts = Vec::new();
         for step in 1..=TRIES {
-            let count = self.once(sample, credential, idempotency, DELAY_STEP * step)?;
+            let count = self.once(sample, credential, idempotency, DELAY_STEP * step * step)?;
             counts.push(count);
             // Noise is neither this large nor this steady, so more tries would only be slow.
             let is_hopeless = count > budget + 2 && counts.ends_with(&[count; 4]);

@@ -16,7 +16,7 @@ fn addresses(url: &str) -> Vec<String> {
 }
 
 fn complaint(url: &str) -> Option<String> {
-    Database::at(url).err().map(|error| format!("{error:#}"))
+    Database::at(url, None).err().map(|error| format!("{error:#}"))
 }
 
 #[test]

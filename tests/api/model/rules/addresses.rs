@@ -74,7 +74,7 @@ impl Model {
             self.end_admissions(self.admissions_of(genie, profile), ErasureEndsAdmissions);
         }
         for (address, first_after_leaving) in left {
-            self.erasure_of_an_earlier_address(profile, address, first_after_leaving);
+            self.erasure_of_an_earlier_address(address, first_after_leaving);
         }
         self.profiles.remove(&profile);
         Answer::Done
@@ -96,15 +96,10 @@ impl Model {
         }
     }
 
-    fn erasure_of_an_earlier_address(
-        &mut self,
-        profile: ProfileId,
-        address: Address,
-        first_after_leaving: RequestId,
-    ) {
+    fn erasure_of_an_earlier_address(&mut self, address: Address, first_after_leaving: RequestId) {
         let has_another_profile = self.profile_with(address).is_some();
         let has_another_grant =
-            self.grants_for(address).iter().any(|it| self.grants[it].bound_to != Some(profile));
+            self.grants_for(address).iter().any(|it| self.grants[it].expiry.is_live());
         for request in self.requests_from(address) {
             if request < first_after_leaving {
                 let is_anothers = has_another_profile || has_another_grant;
@@ -118,6 +113,9 @@ impl Model {
                 self.note(ErasureDeletesRequestsFromAfterLeaving);
                 self.requests.remove(&request);
             }
+        }
+        if !has_another_profile && !has_another_grant {
+            self.erasure_of_an_address(address);
         }
     }
 

@@ -33,10 +33,10 @@ impl Model {
         let admissions = self.admissions_of(genie, profile);
         let unbound = self.unbound_grant_for(genie, self.profiles[&profile].address);
         let is_agent_user = self.agent_users.contains_key(&(genie, profile));
-        self.note_if(
-            !is_agent_user && admissions.is_empty() && unbound.is_none(),
-            DeleteUserFindsNothing,
-        );
+        if !is_agent_user && admissions.is_empty() && unbound.is_none() {
+            self.note(DeleteUserFindsNothing);
+            return Answer::error("NOT_FOUND");
+        }
 
         self.end_admissions(admissions, DeleteUserEndsAdmissions);
         self.deleting_either_deletes_both(genie, profile);

@@ -40,7 +40,8 @@ impl Model {
         };
         let Some(grant) = self.grant_with(token) else {
             self.note(TokenOfNoGrant);
-            return Err("invalid");
+            let public = visit.id.filter(|id| self.genies[id].is_public);
+            return public.map(|genie| (genie, None)).ok_or("invalid");
         };
         let genie = self.grants[&grant].genie;
         if visit.id.is_some_and(|id| id != genie) {

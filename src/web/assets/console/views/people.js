@@ -67,7 +67,8 @@ async function readPeople({ id }) {
   const addresses = new Set(users.map(({ profile }) => profile.email));
   const people = [
     ...users.map((user) => accountHolder(id, user)),
-    ...grants.filter(({ email }) => !addresses.has(email)).map(invitee),
+    // A grant that has given up its address belongs to an agent user.
+    ...grants.filter(({ email }) => email && !addresses.has(email)).map(invitee),
   ];
   return people.sort((a, b) => Date.parse(b.created_at) - Date.parse(a.created_at));
 }
