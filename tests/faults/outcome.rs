@@ -33,7 +33,7 @@ pub struct Outcome {
     pub working_passes: HashSet<Pass>,
 }
 
-/// Rows of subject, thing and amount.
+/// Rows of subject, kind and amount. A deleted Genie's events may not have been swept yet.
 const TRACES: &str = "
     SELECT concat_ws(' ', subject, thing, sum(amount)) FROM (
         SELECT coalesce(email, label), 'grants', 1 FROM agent_access_grants
@@ -45,7 +45,7 @@ const TRACES: &str = "
         UNION ALL SELECT email, 'approved_requests', 1
             FROM agent_access_requests WHERE solution = 'approved'
         UNION ALL SELECT coalesce(email, data #>> '{after,label}', data #>> '{before,label}'), type, 1
-            FROM events
+            FROM events WHERE agent_id IN (SELECT id FROM agents)
     ) AS trace (subject, thing, amount)
     WHERE subject NOT LIKE '{BULK}%' GROUP BY subject, thing";
 

@@ -81,6 +81,9 @@ impl Model {
     }
 
     fn erasure_of_an_address(&mut self, address: Address) {
+        for profile in self.profiles.values_mut() {
+            profile.left.remove(&address);
+        }
         for grant in self.grants_for(address) {
             if self.grants[&grant].bound_to.is_none() {
                 self.note(ErasureDeletesAnUnboundGrant);
