@@ -83,7 +83,7 @@ table::actions! {
         => call genies::get_genie, [AgentNotFound];
     /// Makes or changes a Genie.
     SaveGenie(genies::SaveGenie) for ProfilesAndService
-        => write genies::save_genie, [AgentNotFound];
+        => call genies::save_genie, [AgentNotFound];
     /// Lists the caller's Genies; under `adminMode`, everyone's.
     ListGenies(Paging) for Profiles
         => call genies::list_genies, [];

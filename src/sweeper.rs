@@ -5,8 +5,8 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep};
 use tracing::warn;
 
-use crate::db::{Line, Pool};
-use crate::domain::error::Result;
+use crate::db::{Conn, Line, Pool};
+use crate::domain::error::{Error, Result};
 use crate::store::{pruning, sweeps};
 
 const POLL: Duration = Duration::from_secs(1);
@@ -34,7 +34,12 @@ pub async fn run(db: &Pool) {
 /// Says whether there was anything to sweep.
 async fn sweep_once(db: &Pool, line: Line) -> Result<bool> {
     let Some(id) = db.run(line, sweeps::next_due).await? else { return Ok(false) };
-    db.run(line, async |conn| sweeps::advance(conn, id).await).await?;
+    // A sweep whose rows are locked must not hold up the others.
+    let advance = async |conn: &Conn| match sweeps::advance(conn, id).await {
+        Err(Error::Locked(_)) => Ok(()),
+        outcome => outcome,
+    };
+    db.run(line, advance).await?;
     Ok(true)
 }
 

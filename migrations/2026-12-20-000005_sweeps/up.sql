@@ -35,6 +35,7 @@ CREATE TABLE sweeps (
 );
 CREATE INDEX ON sweeps (due_at);
 CREATE INDEX ON sweeps (agent_id) WHERE owes_events;
+CREATE INDEX ON sweeps (agent_id) WHERE webhook_id IS NOT NULL;
 CREATE UNIQUE INDEX ON sweeps (agent_id) WHERE webhook_id IS NULL AND grant_id IS NULL;
 
 ALTER TABLE agent_access_grants

@@ -27,6 +27,7 @@ pub struct Context<'a> {
 /// Why a transaction's work need not go on.
 enum Stop<'a> {
     IsRepeat(&'a Repeatable, Box<Record>),
+    /// The transaction couldn't be opened.
     Failed(Error),
 }
 

@@ -15,7 +15,7 @@ use crate::store::{Tx, profiles};
 pub async fn identify(services: &Services, identity: &Identity) -> Result<Identified> {
     let named = NamedProfile { id: identity.id, email: identity.email.clone() };
     let current = services.reads.ask(named).await?.filter(|found| !is_outdated(found, identity));
-    let has_written = current.is_none();
+    let took_longer = current.is_none();
     let profile = match current {
         Some(found) => found.profile,
         None => {
@@ -29,7 +29,7 @@ pub async fn identify(services: &Services, identity: &Identity) -> Result<Identi
     }
     Ok(Identified {
         caller: Caller::profile(profile.id, profile.role, Credential::Jwt),
-        has_written,
+        took_longer,
     })
 }
 

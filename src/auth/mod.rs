@@ -7,6 +7,11 @@ mod jwt_profile;
 pub mod service_key;
 mod session;
 
+use std::pin::pin;
+use std::task::Poll;
+
+use futures_util::poll;
+
 use crate::config::Config;
 use crate::domain::caller::Caller;
 use crate::domain::error::Result;
@@ -26,13 +31,13 @@ pub struct Presented<'a> {
 
 pub struct Identified {
     pub caller: Caller,
-    /// Whether identifying them changed their profile, and so perhaps their access.
-    pub has_written: bool,
+    /// Whether it took more than one batch, in which time a first sign-in may have given them access.
+    pub took_longer: bool,
 }
 
 impl From<Caller> for Identified {
     fn from(caller: Caller) -> Self {
-        Self { caller, has_written: false }
+        Self { caller, took_longer: false }
     }
 }
 
@@ -84,7 +89,14 @@ impl Authenticator {
             // What a signed-out supabase-js sends.
             Ok(Caller::Visitor.into())
         } else {
-            jwt_profile::identify(services, &self.jwt.verify(bearer).await?).await
+            let mut verify = pin!(self.jwt.verify(bearer));
+            let (identity, fetched_keys) = match poll!(&mut verify) {
+                Poll::Ready(identity) => (identity?, false),
+                Poll::Pending => (verify.await?, true),
+            };
+            let Identified { caller, took_longer } =
+                jwt_profile::identify(services, &identity).await?;
+            Ok(Identified { caller, took_longer: took_longer || fetched_keys })
         }
     }
 }

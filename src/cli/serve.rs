@@ -29,7 +29,7 @@ pub async fn run(mut config: Config) -> Result<()> {
         None => None,
     };
     let signed_in = match &owner_key {
-        // Anything but a terminal may be a log.
+        // The link holds a session, so only a terminal gets it: other output may be logged.
         Some(file) if config.email_sign_in && io::stdout().is_terminal() => {
             signed_in_link(&app, file).await
         }

@@ -21,6 +21,9 @@ const MOST_CALLS_IN_A_BATCH: usize = 128;
 pub trait Batched: Sized + Send + 'static {
     type Answer: Send;
 
+    /// Whether its query must see all that the batch's other queries saw.
+    const GOES_LAST: bool = false;
+
     /// Answers each question, in order.
     async fn answer_all(conn: &Conn, questions: &[&Self]) -> Result<Vec<Self::Answer>>;
 }
@@ -64,6 +67,7 @@ fn by_kind(calls: impl Iterator<Item = Box<dyn Group>>) -> Vec<Box<dyn Group>> {
             groups.push(call);
         }
     }
+    groups.sort_by_key(|group| group.goes_last());
     groups
 }
 
@@ -92,6 +96,7 @@ trait Group: Any + Send {
     fn absorb(&mut self, other: &mut dyn Group) -> bool;
     fn answer<'a>(&'a mut self, conn: &'a Conn) -> LocalBoxFuture<'a, Result<()>>;
     fn fail(&mut self, error: &Error);
+    fn goes_last(&self) -> bool;
 }
 
 impl<Q: Batched> Group for Vec<Call<Q>> {
@@ -116,6 +121,10 @@ impl<Q: Batched> Group for Vec<Call<Q>> {
         .boxed_local()
     }
 
+    fn goes_last(&self) -> bool {
+        Q::GOES_LAST
+    }
+
     fn fail(&mut self, error: &Error) {
         for call in self.drain(..) {
             call.reply.send(Err(error.clone())).ok();
@@ -124,7 +133,7 @@ impl<Q: Batched> Group for Vec<Call<Q>> {
 }
 
 /// The place of the answer to one question. `position` counts from 1, as `WITH ORDINALITY` does.
-pub fn slot<T>(answers: &mut [T], position: i64) -> Result<&mut T> {
+pub fn answer_at<T>(answers: &mut [T], position: i64) -> Result<&mut T> {
     usize::try_from(position - 1)
         .ok()
         .and_then(|index| answers.get_mut(index))

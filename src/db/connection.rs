@@ -122,7 +122,7 @@ impl Conn {
         self.pg.cancel_token()
     }
 
-    /// Any answer, a failure too, comes after the end of all that was sent before.
+    /// Waits until all that was sent has ended, and says whether the server is still there.
     pub(super) async fn answers(&mut self) -> bool {
         self.pg.batch_execute("ROLLBACK").await.is_ok() || !self.is_closed()
     }

@@ -44,6 +44,14 @@ async fn watch<T>(mut work: impl Future<Output = Result<T>> + Unpin) -> Result<T
     DEADLINE.scope(Cell::new(Instant::now() + LIMIT), timed).await
 }
 
+/// Takes back the time that a failed attempt was given for its rows, or retries would never end.
+pub(super) async fn extended_only_by_success<T>(
+    attempt: impl Future<Output = Result<T>>,
+) -> Result<T> {
+    let before = DEADLINE.with(Cell::get);
+    attempt.await.inspect_err(|_| DEADLINE.with(|deadline| deadline.set(before)))
+}
+
 fn deadline() -> Instant {
     DEADLINE.with(Cell::get) + distance() * ROUND_TRIPS
 }

@@ -15,13 +15,11 @@ use diesel_async::{AsyncMigrationHarness, AsyncPgConnection, SimpleAsyncConnecti
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 use tracing::info;
 
-use super::connect::{ServerFull, backend_exit};
-use super::{Database, deadline};
+use super::Database;
+use super::connect::{ServerFull, backend_exit, lock_patience};
 
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!();
 
-/// Queries queue up behind a migration that waits for a table, so it waits only this long at a time.
-const LOCK_PATIENCE: Duration = Duration::from_millis(50);
 const PAUSE: Duration = Duration::from_millis(500);
 /// How long to wait for a server that has no free connection.
 const CONNECTION_PATIENCE: Duration = Duration::from_secs(30);
@@ -50,9 +48,8 @@ const PREPARE: &str = "
 pub async fn run(database: &Database) -> Result<usize> {
     let mut pg = connect(database).await?;
     pg.batch_execute(PREPARE).await.context("can't set up the schema genie_access")?;
-    // A write holds its locks for up to three round trips.
-    let patience = (LOCK_PATIENCE + deadline::distance() * 3).as_millis();
-    pg.batch_execute(&format!("SET lock_timeout = {patience}")).await?;
+    // Queries queue up behind a migration that waits for a table, so it waits only briefly each time.
+    pg.batch_execute(&format!("SET lock_timeout = {}", lock_patience())).await?;
     let met_lock = watch_for_locks(&mut pg);
     // The harness blocks, which actix's runtime allows only on a thread of its own.
     let applied = tokio::task::spawn_blocking(move || {

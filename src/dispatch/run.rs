@@ -54,8 +54,8 @@ impl<Identify: Future<Output = Result<Identified>>> Run<'_, Identify> {
         function: impl Fn(&Caller, &P, Vec<Option<WaysIn>>) -> Result<A>,
     ) -> Result<Reply> {
         let ask = async || self.services.reads.ask_all(params.questions()).await;
-        let (Identified { caller, has_written }, mut found) = try_join!(self.identify, ask())?;
-        if has_written {
+        let (Identified { caller, took_longer }, mut found) = try_join!(self.identify, ask())?;
+        if took_longer {
             found = ask().await?;
         }
         function(&caller, params, found)?.into_reply()

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use diesel::pg::sql_state::{
-    FOREIGN_KEY_VIOLATION, LOCK_NOT_AVAILABLE, T_R_DEADLOCK_DETECTED, UNIQUE_VIOLATION,
+    FOREIGN_KEY_VIOLATION, IN_FAILED_SQL_TRANSACTION, LOCK_NOT_AVAILABLE, T_R_DEADLOCK_DETECTED,
+    UNIQUE_VIOLATION,
 };
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -191,6 +192,8 @@ impl From<diesel::result::Error> for Error {
             Some(LOCK_NOT_AVAILABLE | T_R_DEADLOCK_DETECTED) => Self::Locked(cause.into()),
             // Actions look before they write, so a broken key means that the data changed in between.
             Some(UNIQUE_VIOLATION | FOREIGN_KEY_VIOLATION) => Self::LostRace(cause.into()),
+            // In a pipeline, this can be seen before the earlier statement's error that caused it.
+            Some(IN_FAILED_SQL_TRANSACTION) => Self::LostRace(cause.into()),
             _ => Self::Internal(cause.into()),
         }
     }

@@ -49,7 +49,7 @@ impl Share<'_> {
         Ok(())
     }
 
-    /// Comes after the body, so that slow senders can't take every place.
+    /// Call it after the body has arrived, so that slow senders can't use up the limit on calls.
     pub fn hold_call(&mut self) -> Result<()> {
         self.held.push(self.capacity.calls.try_acquire().map_err(|_| busy())?);
         Ok(())

@@ -28,7 +28,7 @@ pub enum Retry {
     Never,
     /// On the usual schedule, but no sooner than this.
     After(Duration),
-    /// The transport was over its rate, which is no fault of this job and costs it no attempt.
+    /// The transport was over its rate, which is no fault of this delivery and costs it no attempt.
     WhenReady,
 }
 
@@ -49,7 +49,7 @@ impl From<anyhow::Error> for Failure {
 }
 
 impl Retry {
-    /// `None` gives up. Up to a quarter is added at random, so that jobs that failed together
+    /// `None` gives up. Up to a quarter is added at random, so that deliveries that failed together
     /// don't return together.
     pub fn wait(self, attempts: i32) -> Option<Duration> {
         match self {

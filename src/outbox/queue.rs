@@ -1,4 +1,4 @@
-//! Taking jobs from the `deliveries` table, and noting how they went.
+//! Taking deliveries from the `deliveries` table, and noting how they went.
 
 use std::time::Duration;
 
@@ -12,8 +12,8 @@ use crate::db::prelude::*;
 use crate::domain::error::Result;
 use crate::domain::keyring::Sealed;
 
-/// A claimed job is hidden from other workers for this long, so one whose worker died comes back.
-/// Unlike a row lock, a lease holds no connection while the job is being sent.
+/// A claimed delivery is hidden from other workers for this long, so one whose worker died comes back.
+/// Unlike a row lock, a lease holds no connection while the delivery is being sent.
 const LEASE: Duration = attempt::TIMEOUT.saturating_mul(2);
 
 /// All the worker's queries wait in one line, so that they can't crowd out calls.
@@ -21,16 +21,17 @@ pub fn line() -> Line {
     Line::of("outbox")
 }
 
-/// A worker sends one job of a channel at a time, and never waits for another channel's.
+/// A worker sends one delivery of a channel at a time, and never waits for another channel's.
 #[derive(Clone, Copy)]
 pub enum Channel {
     Mail,
     Webhook(Uuid),
 }
 
+/// A delivery that this worker has leased.
 #[derive(Queryable, Selectable)]
 #[diesel(table_name = deliveries)]
-pub struct Job {
+pub struct Claimed {
     pub id: i64,
     /// The same on every attempt, so that a receiver can tell a repeat.
     pub message_id: Uuid,
@@ -41,7 +42,7 @@ pub struct Job {
     pub attempts: i32,
 }
 
-pub async fn claim(conn: &Conn, channel: Channel) -> Result<Option<Job>> {
+pub async fn claim(conn: &Conn, channel: Channel) -> Result<Option<Claimed>> {
     // What belongs to a deleted Genie or webhook may not have been swept yet.
     let next_in_channel = match channel {
         Channel::Mail => sql("due.webhook_id IS NULL
@@ -61,12 +62,12 @@ pub async fn claim(conn: &Conn, channel: Channel) -> Result<Option<Job>> {
              WHERE due.state = 'pending' AND due.next_attempt_at <= now() AND due.leased_until <= now()
                AND {} LIMIT 1 FOR UPDATE SKIP LOCKED)
          RETURNING {}",
-        [value(LEASE.as_secs_f64()), Box::new(next_in_channel), columns::<Job>()],
+        [value(LEASE.as_secs_f64()), Box::new(next_in_channel), columns::<Claimed>()],
     );
-    conn.optional(claim.returning::<Columns<Job>>()).await
+    conn.optional(claim.returning::<Columns<Claimed>>()).await
 }
 
-/// The webhooks that have a job due, longest waiting first. It hops along the index from one
+/// The webhooks that have a delivery due, longest waiting first. It hops along the index from one
 /// webhook to the next, so the size of a backlog costs nothing.
 pub async fn due_webhooks(conn: &Conn) -> Result<Vec<DueWebhook>> {
     let due = sql("
@@ -87,8 +88,8 @@ pub async fn due_webhooks(conn: &Conn) -> Result<Vec<DueWebhook>> {
     conn.rows(due.returning::<(sql_types::Uuid, sql_types::Uuid)>()).await
 }
 
-pub async fn delivered(conn: &Conn, job: &Job) -> Result<()> {
-    let finish = update(deliveries::table.find(job.id)).set((
+pub async fn delivered(conn: &Conn, delivery: &Claimed) -> Result<()> {
+    let finish = update(deliveries::table.find(delivery.id)).set((
         deliveries::state.eq("delivered"),
         deliveries::finished_at.eq(diesel::dsl::now),
         deliveries::content_sealed.eq(None::<Sealed>),
@@ -97,9 +98,9 @@ pub async fn delivered(conn: &Conn, job: &Job) -> Result<()> {
     conn.execute(finish).await.map(drop)
 }
 
-/// Schedules the next attempt, or keeps the job as failed. It does nothing if the lease ran out
-/// and another worker has the job by now.
-pub async fn failed(conn: &Conn, job: &Job, failure: &Failure) -> Result<()> {
+/// Schedules the next attempt, or keeps the delivery as failed. It does nothing if the lease ran out
+/// and another worker has the delivery by now.
+pub async fn failed(conn: &Conn, delivery: &Claimed, failure: &Failure) -> Result<()> {
     let reschedule = sql("
         UPDATE deliveries
         SET last_error = $3, attempts = deliveries.attempts - $5::integer, leased_until = DEFAULT,
@@ -107,10 +108,10 @@ pub async fn failed(conn: &Conn, job: &Job, failure: &Failure) -> Result<()> {
             state = CASE WHEN $4 IS NULL THEN 'failed' ELSE 'pending' END,
             finished_at = CASE WHEN $4 IS NULL THEN now() END
         WHERE deliveries.id = $1 AND deliveries.attempts = $2 AND deliveries.finished_at IS NULL")
-    .bind(job.id)
-    .bind(job.attempts)
+    .bind(delivery.id)
+    .bind(delivery.attempts)
     .bind(&failure.cause)
-    .bind(failure.retry.wait(job.attempts).map(|wait| wait.as_secs_f64()))
+    .bind(failure.retry.wait(delivery.attempts).map(|wait| wait.as_secs_f64()))
     .bind(matches!(failure.retry, Retry::WhenReady));
     conn.execute(reschedule).await.map(drop)
 }

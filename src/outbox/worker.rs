@@ -79,25 +79,26 @@ impl Worker {
         webhook
     }
 
-    /// Attempts one job, and says whether there was one.
+    /// Attempts one delivery, and says whether there was one.
     async fn step(&self, channel: Channel) -> Result<bool> {
-        let Some(job) = self.query(async |conn| queue::claim(conn, channel).await).await? else {
+        let Some(delivery) = self.query(async |conn| queue::claim(conn, channel).await).await?
+        else {
             return Ok(false);
         };
         let outcome = match channel {
-            Channel::Mail => attempt::in_time(self.mailer.deliver(&job, &self.keyring)).await,
+            Channel::Mail => attempt::in_time(self.mailer.deliver(&delivery, &self.keyring)).await,
             Channel::Webhook(_) => {
-                attempt::in_time(self.courier.deliver(&job, &self.db, &self.keyring)).await
+                attempt::in_time(self.courier.deliver(&delivery, &self.db, &self.keyring)).await
             }
         };
         match outcome {
             Ok(()) => {
-                info!(delivery = job.id, "delivered");
-                self.query(async |conn| queue::delivered(conn, &job).await).await?;
+                info!(delivery = delivery.id, "delivered");
+                self.query(async |conn| queue::delivered(conn, &delivery).await).await?;
             }
             Err(failure) => {
-                warn!(delivery = job.id, cause = failure.cause, "delivery failed");
-                self.query(async |conn| queue::failed(conn, &job, &failure).await).await?;
+                warn!(delivery = delivery.id, cause = failure.cause, "delivery failed");
+                self.query(async |conn| queue::failed(conn, &delivery, &failure).await).await?;
             }
         }
         Ok(true)

@@ -43,7 +43,7 @@ pub fn restore(data_dir: &Path, file: &Path) -> Result<()> {
     ensure_room(data_dir, &keys)?;
     create_private_folder(data_dir)?;
     let _claim = Claim::take(data_dir, Purpose::Maintenance)?;
-    // A server may have been first.
+    // A server may have made a database here since the check above.
     ensure_room(data_dir, &keys)?;
 
     Cluster::open(data_dir)?.create_filled(|| {

@@ -7,7 +7,7 @@ use super::{granting, tokens};
 use crate::domain::email::Email;
 use crate::domain::error::Result;
 use crate::domain::time::Timestamp;
-use crate::records::{FormerAddress, Grant, Profile};
+use crate::records::{FormerAddress, Profile};
 
 /// An address to remove from the record, requests and mail.
 pub struct Erasure {
@@ -28,11 +28,7 @@ pub fn take(roster: &mut Roster, user: Uuid) -> Result<()> {
 pub fn erase(roster: &mut Roster, email: &Email) -> Result<()> {
     match roster.grant_for(email) {
         Some(grant) if grant.user_id.is_some() => {
-            let label = match grant.label.to_lowercase().contains(email.as_str()) {
-                true => tokens::default_label(&grant, roster.keyring)?,
-                false => grant.label.clone(),
-            };
-            roster.save_grant(Grant { email: None, label, ..grant });
+            roster.save_grant(tokens::without_address(grant, roster.keyring)?);
         }
         Some(grant) => roster.delete_grant(grant.id),
         None => {}

@@ -54,7 +54,8 @@ fn grant_to_address(
     let was_left = |grant: &Grant| grant.user_id.is_some() && grant.user_id != holder;
     if let Some(left) = roster.grant_for(email).filter(was_left) {
         // Its link is in a mailbox that is no longer its profile's.
-        roster.save_grant(tokens::with_new_token(Grant { email: None, ..left }, roster.keyring)?);
+        let left = tokens::with_new_token(left, roster.keyring)?;
+        roster.save_grant(tokens::without_address(left, roster.keyring)?);
     }
 
     let grant = match roster.grant_for(email) {

@@ -1,4 +1,4 @@
-//! Making grants, and their tokens.
+//! Making grants, and changing their tokens and labels.
 
 use uuid::Uuid;
 
@@ -42,6 +42,14 @@ pub fn new_grant(
 pub fn with_new_token(grant: Grant, keyring: &Keyring) -> Result<Grant> {
     let token = Secret::generate();
     Ok(Grant { token_digest: token.digest(), token_sealed: keyring.seal(token.expose())?, ..grant })
+}
+
+/// A label that repeats the address goes with it, as erasure could no longer find that.
+pub fn without_address(mut grant: Grant, keyring: &Keyring) -> Result<Grant> {
+    if grant.email.take().is_some_and(|email| grant.label.to_lowercase().contains(email.as_str())) {
+        grant.label = default_label(&grant, keyring)?;
+    }
+    Ok(grant)
 }
 
 pub fn token_of(grant: &Grant, keyring: &Keyring) -> Result<Secret> {

@@ -2,44 +2,13 @@
 
 use diesel::dsl::case_when;
 
+use super::leftovers::is_not_left_over;
 use super::listing::{Listing, Page};
 use super::ownership::Target;
 use super::prelude::*;
 use super::sweeps::{self, Leftovers};
-use crate::db::deadline;
 use crate::domain::ids::RowId;
 use crate::domain::secret::Secret;
-use crate::rules::events::Event;
-
-/// Queues, for their Genies' webhooks, the events that a `WITH` clause named `recorded` has
-/// inserted. The lock keeps a webhook from being deleted, and swept, before its delivery is there.
-pub(super) const ANNOUNCE: &str = "
-    INSERT INTO deliveries (agent_id, kind, webhook_id, event_id)
-    SELECT recorded.agent_id, recorded.type, listening.id, recorded.id
-    FROM recorded, LATERAL (
-        SELECT webhooks.id FROM webhooks
-        WHERE webhooks.agent_id = recorded.agent_id AND NOT webhooks.disabled
-          AND (webhooks.types IS NULL OR recorded.type = ANY (webhooks.types))
-        FOR KEY SHARE) AS listening
-    ORDER BY recorded.id";
-
-pub(super) fn record(tx: &mut Tx, events: &[Event]) -> Result<()> {
-    if events.is_empty() {
-        return Ok(());
-    }
-    // An event may be queued for several webhooks too.
-    deadline::allow_for_writes(events.len() * 3);
-    tx.write(compose(
-        "WITH recorded AS (
-             INSERT INTO events (actor_id, agent_id, type, data, email, user_id)
-             SELECT {}, event.agent_id, event.type, event.data, event.email, event.user_id
-             FROM jsonb_to_recordset({})
-                 AS event (agent_id uuid, type text, data jsonb, email text, user_id uuid)
-             RETURNING events.id, events.agent_id, events.type
-         ) {}",
-        [value(tx.actor_id), value(serde_json::to_value(events)?), Box::new(sql(ANNOUNCE))],
-    ))
-}
 
 pub async fn list_events(listing: Listing<'_>, genie: GenieId) -> Result<Page<ListedEvent>> {
     let rows = events::table
@@ -76,16 +45,6 @@ pub fn remove_webhook(tx: &mut Tx, genie: GenieId, id: Uuid) -> Result<()> {
     sweeps::start(tx, genie, Leftovers::DeliveriesOf(id))
 }
 
-/// False for a delivery whose webhook has been deleted, and that only waits to be swept.
-#[diesel::dsl::auto_type(no_type_alias)]
-pub(super) fn is_not_left_over() -> _ {
-    deliveries::webhook_id.is_null().or(webhooks::table
-        .filter(webhooks::id.nullable().eq(deliveries::webhook_id))
-        .select(webhooks::id)
-        .single_value()
-        .is_not_null())
-}
-
 pub async fn list_deliveries(
     listing: Listing<'_>,
     genie: GenieId,
@@ -98,7 +57,11 @@ pub async fn list_deliveries(
     if let Some(state) = state {
         rows = rows.filter(deliveries::state.eq(state));
     }
-    listing.load(Target::Genie(genie), rows).await
+    Ok(try_join!(
+        sweeps::allow_for_deliveries(listing.conn, genie),
+        listing.load(Target::Genie(genie), rows)
+    )?
+    .1)
 }
 
 /// Makes a delivery due, unless it has been delivered, and enables its webhook. Its lease stays, so

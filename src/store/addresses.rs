@@ -17,12 +17,15 @@ pub async fn lock_of_request(conn: &Conn, id: Uuid) -> Result<()> {
 }
 
 /// An uncommitted row makes another insert of its key wait, even once it has been deleted. The
-/// fixed order keeps two of these from deadlocking.
+/// fixed order keeps two of these from deadlocking. If the address is erased between the two
+/// statements its row stays, until the next lock on it takes the row over.
 async fn lock_each<'a>(conn: &Conn, emails: impl Fn() -> Part<'a>) -> Result<()> {
     let hashes = "SELECT DISTINCT hashtextextended(address.email, 0) FROM ({}) AS address (email)
                   WHERE address.email IS NOT NULL ORDER BY 1";
-    let take =
-        compose("INSERT INTO address_locks (hash) {}", [Box::new(compose(hashes, [emails()]))]);
+    let take = compose(
+        "INSERT INTO address_locks (hash) {} ON CONFLICT (hash) DO UPDATE SET hash = excluded.hash",
+        [Box::new(compose(hashes, [emails()]))],
+    );
     let tidy = compose(
         "DELETE FROM address_locks WHERE address_locks.hash = ANY (ARRAY ({}))",
         [Box::new(compose(hashes, [emails()]))],

@@ -1,36 +1,13 @@
 //! Finding and ending admissions. Their passes go with them, and their uses stay spent.
 
-use diesel::query_builder::QueryFragment;
-
-use super::activity::ANNOUNCE;
+use super::ending::{Range, ending};
 use super::listing::{Listing, Page};
 use super::ownership::Target;
+use super::passes;
 use super::prelude::*;
 use super::sweeps::{self, AT_ONCE, Leftovers};
 use crate::db::deadline;
 use crate::domain::ids::RowId;
-
-/// A grant's admissions with ids above `after`, up to `through`.
-#[derive(Clone, Copy)]
-pub(super) struct Range {
-    pub grant_id: i64,
-    pub after: i64,
-    pub through: i64,
-}
-
-impl Range {
-    pub fn first<'a>(self, count: i64) -> Part<'a> {
-        let in_range = admissions::id.gt(self.after).and(admissions::id.le(self.through));
-        let rows = admissions::table.filter(admissions::grant_id.eq(self.grant_id).and(in_range));
-        Box::new(rows.select(admissions::id).order(admissions::id).limit(count))
-    }
-}
-
-/// Joins an admission to its grant, unless it has been ended and only waits to be swept.
-#[diesel::dsl::auto_type(no_type_alias)]
-pub(super) fn counts() -> _ {
-    grants::id.eq(admissions::grant_id).and(admissions::id.gt(grants::admissions_after))
-}
 
 pub async fn list(listing: Listing<'_>, grant: RowId) -> Result<Page<Admission>> {
     let after = grants::table.find(grant.0).select(grants::admissions_after).single_value();
@@ -96,10 +73,6 @@ pub(super) fn end_range(tx: &mut Tx, genie: GenieId, range: Range) -> Result<()>
 }
 
 fn end_chosen<'a>(tx: &mut Tx, ids: impl Fn() -> Part<'a>) -> Result<()> {
-    super::passes::allow_for_admissions(tx, ids())?;
+    passes::allow_for_admissions(tx, ids())?;
     tx.write(ending(ids(), value(tx.actor_id)))
-}
-
-pub(super) fn ending<'a>(ids: Part<'a>, actor_id: Part<'a>) -> impl QueryFragment<Pg> {
-    compose(include_str!("end_admissions.sql"), [ids, actor_id, Box::new(sql(ANNOUNCE))])
 }

@@ -9,7 +9,8 @@ use super::prelude::*;
 
 /// An agent user with their profile.
 #[derive(Serialize, JsonSchema, Queryable, Selectable)]
-pub struct Person {
+#[schemars(rename = "Person")]
+pub struct AgentUserWithProfile {
     #[serde(flatten)]
     #[diesel(embed)]
     agent_user: AgentUser,
@@ -26,10 +27,10 @@ pub struct ProfileSummary {
     avatar_url: Option<String>,
 }
 
-pub async fn list(listing: Listing<'_>, genie: GenieId) -> Result<Page<Person>> {
+pub async fn list(listing: Listing<'_>, genie: GenieId) -> Result<Page<AgentUserWithProfile>> {
     let rows = agent_users::table
         .inner_join(profiles::table.on(profiles::id.eq(agent_users::user_id)))
         .filter(agent_users::agent_id.eq(genie))
-        .select((agent_users::seq, Person::as_select()));
+        .select((agent_users::seq, AgentUserWithProfile::as_select()));
     listing.load(Target::Genie(genie), rows).await
 }

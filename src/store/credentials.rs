@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use diesel::sql_types::{BigInt, Bool};
 
 use super::prelude::*;
-use crate::db::batch::{Batched, slot};
+use crate::db::batch::{Batched, answer_at};
 use crate::domain::caller::{Caller, Credential};
 use crate::domain::names::Role;
 
@@ -95,7 +95,7 @@ impl Batched for NamedProfile {
         for (position, profile, is_address_free) in
             conn.rows(profiles.returning::<(BigInt, Columns<Profile>, Bool)>()).await?
         {
-            *slot(&mut found, position)? = Some(FoundProfile { profile, is_address_free });
+            *answer_at(&mut found, position)? = Some(FoundProfile { profile, is_address_free });
         }
         Ok(found)
     }

@@ -2,7 +2,7 @@
 
 use diesel::sql_types::Bool;
 
-use super::admissions::Range;
+use super::ending::Range;
 use super::listing::{Listing, Page};
 use super::ownership::Target;
 use super::prelude::*;

@@ -23,7 +23,7 @@ pub struct Page<Row> {
 }
 
 impl Listing<'_> {
-    /// `rows` selects each row's position and then the row. It reads nothing for a stranger.
+    /// `rows` selects each row's position and then the row. For anyone but the owner, it reads none.
     pub(super) async fn load<Row, Q>(self, parent: Target, rows: Q) -> Result<Page<Row>>
     where
         Q: Query + QueryFragment<Pg>,

@@ -1,8 +1,8 @@
 //! Every query of the actions, by subject.
 //!
-//! A function that takes a `Conn` sends its statements at once and waits for nothing in between, so
-//! any number of them can be joined into one round trip. One that takes a `Tx` only saves statements
-//! up for the commit.
+//! An `async` function sends its statements at once, so that several can be joined into one round
+//! trip, unless its comment says that it takes more. Any other saves statements in the `Tx`, which
+//! sends them with the commit.
 //!
 //! Writes take their locks in this order: a profile, addresses, Genies, grants, a quota.
 
@@ -31,6 +31,10 @@ pub mod spending;
 pub mod sweeps;
 pub mod verdict;
 
+mod changes;
+mod ending;
+mod events;
+mod leftovers;
 mod mail;
 mod tx;
 

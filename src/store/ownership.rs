@@ -5,6 +5,7 @@ use std::ops::Deref;
 use diesel::BoxableExpression;
 use diesel::sql_types::Nullable;
 
+use super::leftovers::{admission_counts, is_not_left_over};
 use super::prelude::*;
 use crate::domain::caller::Actor;
 use crate::domain::error::Error;
@@ -39,6 +40,11 @@ pub async fn lock(conn: &Conn, actor: &Actor, target: Target) -> Result<OwnedGen
     let genie = agents::table.filter(agents::id.nullable().eq(target.genie_id()));
     let found = conn.optional(genie.select(Genie::as_select()).for_no_key_update()).await?;
     check(actor, found.ok_or_else(|| target.missing())?)
+}
+
+/// Also fails if the target itself was deleted while this waited for the lock.
+pub async fn lock_existing(conn: &Conn, actor: &Actor, target: Target) -> Result<OwnedGenie> {
+    Ok(try_join!(lock(conn, actor, target), read(conn, actor, target))?.0)
 }
 
 pub async fn read(conn: &Conn, actor: &Actor, target: Target) -> Result<OwnedGenie> {
@@ -86,9 +92,8 @@ impl Target {
                 Box::new(grants::table.find(id.0).select(grants::agent_id).single_value())
             }
             Self::Admission(id) => {
-                let admission = admissions::table
-                    .find(id.0)
-                    .inner_join(grants::table.on(super::admissions::counts()));
+                let admission =
+                    admissions::table.find(id.0).inner_join(grants::table.on(admission_counts()));
                 Box::new(admission.select(grants::agent_id).single_value())
             }
             Self::Request(id) => {
@@ -98,8 +103,7 @@ impl Target {
                 Box::new(webhooks::table.find(id).select(webhooks::agent_id).single_value())
             }
             Self::Delivery(id) => {
-                let delivery =
-                    deliveries::table.find(id.0).filter(super::activity::is_not_left_over());
+                let delivery = deliveries::table.find(id.0).filter(is_not_left_over());
                 Box::new(delivery.select(deliveries::agent_id).single_value())
             }
         }

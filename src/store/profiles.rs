@@ -1,4 +1,4 @@
-//! Profiles. An erased one keeps its bare row, and only `lock_or_make` gives that.
+//! Profiles. An erased one keeps a bare row, which only `lock_or_make` returns.
 
 use diesel::upsert::excluded;
 
@@ -29,7 +29,7 @@ pub async fn hold(conn: &Conn, id: Uuid) -> Result<Option<Profile>> {
     conn.optional(present().filter(profiles::id.eq(id)).for_share()).await
 }
 
-/// Says too whether it had to be made, which it is with this role.
+/// Makes the profile with `role` if it is missing, locks it, and says whether it was made.
 pub async fn lock_or_make(conn: &Conn, id: Uuid, role: &str) -> Result<(Profile, bool)> {
     let bare = insert_into(profiles::table).values((profiles::id.eq(id), profiles::role.eq(role)));
     let stored = profiles::table.find(id).select(Profile::as_select()).for_no_key_update();

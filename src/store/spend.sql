@@ -7,7 +7,8 @@ WITH newcomer AS (
 ), held AS (
     -- Locking a grant reads its latest count, which is what keeps its limit exact.
     SELECT grants.id, grants.agent_id, grants.token_digest, grants.label, grants.use_count,
-           grants.max_uses, grants.expires_at, genie.name, genie.url_name, genie.url, genie.is_public
+           grants.max_uses, grants.expires_at, grants.email, grants.user_id AS bound_to,
+           genie.name, genie.url_name, genie.url, genie.is_public
     FROM agent_access_grants AS grants, LATERAL (
         SELECT agents.name, agents.url_name, agents.url, agents.is_public
         FROM agents WHERE agents.id = grants.agent_id FOR KEY SHARE SKIP LOCKED) AS genie
@@ -60,8 +61,8 @@ WITH newcomer AS (
 ), issued AS (
     INSERT INTO passes (digest, admission_id) SELECT admitted.pass, admitted.admission_id FROM admitted
 ), recorded AS (
-    INSERT INTO events (agent_id, type, actor_id, data)
-    SELECT admitted.agent_id, 'grant.redeemed', admitted.actor_id, jsonb_build_object(
+    INSERT INTO events (agent_id, type, actor_id, email, user_id, data)
+    SELECT admitted.agent_id, 'grant.redeemed', admitted.actor_id, admitted.email, admitted.bound_to, jsonb_build_object(
         'before', jsonb_build_object('id', admitted.id, 'label', admitted.label, 'use_count', admitted.use - 1),
         'after', jsonb_build_object('id', admitted.id, 'label', admitted.label, 'use_count', admitted.use),
         'admission', jsonb_build_object('id', admitted.admission_id, 'user_id', admitted.user_id))

@@ -4,10 +4,10 @@ use diesel::sql_types::{BigInt, Nullable, Text, Timestamptz};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::activity::ANNOUNCE;
+use super::events::ANNOUNCE;
 use super::idempotency::Repeatable;
 use super::prelude::*;
-use crate::db::batch::{Batched, slot};
+use crate::db::batch::{Batched, answer_at};
 use crate::domain::keyring::Sealed;
 
 /// Someone who gets in only by spending a use.
@@ -72,7 +72,7 @@ impl Batched for Newcomer {
             conn.rows(spend.returning::<RowType>()).await?;
         let mut outcomes = vec![Spending::Declined; newcomers.len()];
         for (position, genie, expires_at) in rows {
-            *slot(&mut outcomes, position)? =
+            *answer_at(&mut outcomes, position)? =
                 genie.map_or(Spending::Busy, |genie| Spending::Admitted { genie, expires_at });
         }
         Ok(outcomes)

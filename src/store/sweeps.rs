@@ -1,7 +1,6 @@
 //! Deleting, in small batches, the rows that ended access has left behind. No verdict depends on it.
 
-use super::admissions::{self, Range};
-use super::clock::clock_timestamp;
+use super::ending::{Range, ending};
 use super::prelude::*;
 use crate::db::{Writes, deadline};
 
@@ -9,8 +8,8 @@ use crate::db::{Writes, deadline};
 pub(super) const AT_ONCE: i64 = 20;
 /// Small enough that a batch holds its locks only briefly.
 const BATCH: i64 = 500;
-/// What a batch may take along by foreign keys: passes, which the first release didn't limit.
-const ROWS_BENEATH_A_BATCH: usize = 500_000;
+/// Time is allowed for this many rows where counting them would cost as much as the work.
+const UNCOUNTED_ROWS: usize = 500_000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Leftovers {
@@ -64,24 +63,37 @@ pub(super) fn start(tx: &mut Tx, genie: GenieId, leftovers: Leftovers) -> Result
     queue(tx, genie, leftovers)
 }
 
-/// The sweep that has waited longest for its next batch.
+/// The sweep that has waited longest. It goes to the back of the queue, whatever becomes of its batch.
 pub async fn next_due(conn: &Conn) -> Result<Option<i64>> {
     let due = sweeps::table.filter(sweeps::due_at.le(diesel::dsl::now)).order(sweeps::due_at);
-    conn.optional(due.select(sweeps::id).limit(1)).await
+    let next = compose(
+        "UPDATE sweeps SET due_at = clock_timestamp() WHERE sweeps.id = ({}) RETURNING sweeps.id",
+        [Box::new(due.select(sweeps::id).limit(1).for_update().skip_locked())],
+    );
+    conn.optional(next.returning::<sql_types::BigInt>()).await
 }
 
-/// Runs one batch of a sweep, unless another instance is doing so, and sends it to the back of the queue.
+/// Runs one batch of a sweep in a transaction of its own, unless another instance is doing so.
 pub async fn advance(conn: &Conn, id: i64) -> Result<()> {
     let row = sweeps::table.find(id);
     let claim = row.select(Sweep::as_select()).for_update().skip_locked();
     let ((), sweep) = try_join!(conn.begin(), conn.optional::<Sweep>(claim))?;
     let Some(sweep) = sweep else { return Ok(()) };
     let mut writes = Writes::default();
-    match sweep.batch(conn).await? {
-        0 => writes.push(delete(row))?,
-        _ => writes.push(update(row).set(sweeps::due_at.eq(clock_timestamp())))?,
+    if sweep.batch(conn).await? == 0 {
+        writes.push(delete(row))?;
     }
     conn.commit(writes).await
+}
+
+/// A listing of the Genie's deliveries must pass over those that wait to be swept.
+pub(super) async fn allow_for_deliveries(conn: &Conn, genie: GenieId) -> Result<()> {
+    let of_webhooks =
+        sweeps::table.filter(sweeps::agent_id.eq(genie).and(sweeps::webhook_id.is_not_null()));
+    if conn.one(select(exists(of_webhooks))).await? {
+        deadline::allow_for_rows(UNCOUNTED_ROWS);
+    }
+    Ok(())
 }
 
 /// The unfinished sweep of a deleted Genie, locked.
@@ -95,7 +107,7 @@ pub async fn of_genie(conn: &Conn, genie: Option<GenieId>) -> Result<Option<Swee
 }
 
 impl Sweep {
-    /// Runs all its batches now, however long that takes.
+    /// Runs all its batches now, at a round trip each, however long that takes.
     pub async fn finish(self, tx: &mut Tx<'_>) -> Result<()> {
         while self.batch(tx.conn).await? > 0 {}
         tx.write(delete(sweeps::table.find(self.id)))
@@ -103,7 +115,8 @@ impl Sweep {
 
     /// Returns how many rows it deleted.
     async fn batch(&self, conn: &Conn) -> Result<usize> {
-        deadline::allow_for_rows(ROWS_BENEATH_A_BATCH);
+        // Deleting an admission deletes its passes, which the first release didn't limit.
+        deadline::allow_for_rows(UNCOUNTED_ROWS);
         let leftovers = match (self.webhook_id, self.grant_id, self.after_id, self.through_id) {
             (Some(id), ..) => Leftovers::DeliveriesOf(id),
             (_, Some(grant_id), Some(after), Some(through)) => Leftovers::Admissions {
@@ -128,7 +141,7 @@ fn steps<'a>(
 ) -> Vec<Part<'a>> {
     match leftovers {
         Leftovers::Admissions { range, owes_events: true } => {
-            vec![Box::new(admissions::ending(range.first(count), value(actor_id)))]
+            vec![Box::new(ending(range.first(count), value(actor_id)))]
         }
         Leftovers::Admissions { range, .. } => {
             vec![delete_by("admissions", "id", range.first(count))]
@@ -161,7 +174,7 @@ fn genie_steps<'a>(genie: GenieId, count: i64) -> Vec<Part<'a>> {
          SELECT FROM deleted",
         [Box::new(its_grants.order(grants::id).limit(count)), value(i64::MAX)],
     );
-    // Last of the three, or a foreign key would take their grants and passes along, unbatched.
+    // Agent users go only after the grants and passes, which foreign keys would delete all at once.
     let agent_users = compose(
         "DELETE FROM agent_users WHERE agent_users.ctid = ANY (ARRAY (
              SELECT listed.ctid FROM agent_users AS listed

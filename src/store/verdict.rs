@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use diesel::sql_types::{BigInt, Bool, Nullable, Text, Timestamptz};
 
 use super::prelude::*;
-use crate::db::batch::{Batched, slot};
+use crate::db::batch::{Batched, answer_at};
 use crate::rules::verdict::{Via, Way};
 
 /// With neither a profile nor a pass, it asks about an unknown visitor.
@@ -47,6 +47,9 @@ type RowType = (
 impl Batched for Question {
     /// `None` means that there is no such Genie.
     type Answer = Option<WaysIn>;
+
+    /// A profile that a credential's look-up found must have its access found too.
+    const GOES_LAST: bool = true;
 
     async fn answer_all(conn: &Conn, questions: &[&Self]) -> Result<Vec<Self::Answer>> {
         let genies = value(column(questions, |question| question.genie));
@@ -94,7 +97,7 @@ async fn ask(
     let query = compose(text, [genies, value(users), value(passes)]).returning::<RowType>();
     for row in conn.rows::<Row, _>(query).await? {
         let new = || WaysIn { owner_id: row.owner_id, ways: Vec::new() };
-        slot(&mut answers, row.position)?.get_or_insert_with(new).ways.extend(row.way());
+        answer_at(&mut answers, row.position)?.get_or_insert_with(new).ways.extend(row.way());
     }
     Ok(answers)
 }

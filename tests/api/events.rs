@@ -193,3 +193,18 @@ fn granting_again_records_the_admissions_that_it_ends() {
         "admission.deleted grant.updated"
     );
 }
+
+#[test]
+fn erasure_reaches_a_label_that_repeats_the_address() {
+    let app = App::start();
+    let (genie, ada, email) = (app.genie(), app.person("lovelace"), "lovelace@example.com");
+    let grant = genie.invite(email, None);
+    genie.update(&grant, json!({"label": "For Lovelace@example.com"}));
+    app.visitor().enter(&grant.token);
+    app.readdress(&ada, "ada@example.com");
+    genie.invite(email, None);
+
+    app.service().call("delete-profile", json!({"email": email})).ok();
+
+    assert!(!app.db.dump().to_lowercase().contains(email));
+}

@@ -10,6 +10,7 @@ mod bulk;
 mod callers;
 mod changing_hands;
 mod connections;
+mod contention;
 mod cors;
 mod costs;
 mod credentials;

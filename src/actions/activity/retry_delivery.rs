@@ -10,7 +10,7 @@ pub async fn retry_delivery(
     tx: &mut Tx<'_>,
     params: &ByRowId,
 ) -> Result<RetriedDelivery> {
-    ownership::lock(tx.conn, cx.actor()?, Target::Delivery(params.id)).await?;
+    ownership::lock_existing(tx.conn, cx.actor()?, Target::Delivery(params.id)).await?;
     let delivery = store::activity::retry(tx.conn, params.id).await?.ok_or_else(|| {
         Error::invalid("This has been delivered already. To mail a link again, use `invite`.")
     })?;

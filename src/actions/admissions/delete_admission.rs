@@ -6,7 +6,7 @@ pub async fn delete_admission(
     tx: &mut Tx<'_>,
     params: &ByRowId,
 ) -> Result<Deleted> {
-    ownership::lock(tx.conn, cx.actor()?, Target::Admission(params.id)).await?;
+    ownership::lock_existing(tx.conn, cx.actor()?, Target::Admission(params.id)).await?;
     tx.store(Change::EndAdmissions(vec![params.id.0]).into())?;
     Ok(DELETED)
 }

@@ -49,7 +49,7 @@ pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Entry> {
     let repeatable = cx.repeatable(token, visitor)?;
 
     if let (Some(token), None, None) = (token, &params.pass, visitor)
-        && let Some(entry) = admit_stranger(cx, params, token, repeatable.clone()).await?
+        && let Some(entry) = admit_anonymous(cx, params, token, repeatable.clone()).await?
     {
         return Ok(entry);
     }
@@ -63,7 +63,7 @@ pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Entry> {
 
 /// The usual visit needs no transaction: someone with no pass and no profile can only be a
 /// newcomer. If they aren't admitted, nothing is spent, and `enter` finds out why.
-async fn admit_stranger(
+async fn admit_anonymous(
     cx: &Context<'_>,
     params: &Redeem,
     token: &Secret,

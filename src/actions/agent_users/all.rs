@@ -1,16 +1,16 @@
 use crate::actions::prelude::*;
-use crate::store::agent_users::{self, Person};
+use crate::store::agent_users::{self, AgentUserWithProfile};
 
 #[derive(Serialize, JsonSchema)]
 pub struct Users {
-    users: Vec<Person>,
+    users: Vec<AgentUserWithProfile>,
     #[serde(flatten)]
     more: More,
 }
 
 #[derive(Serialize, JsonSchema)]
 pub struct TeamAccess {
-    access: Vec<Person>,
+    access: Vec<AgentUserWithProfile>,
     #[serde(flatten)]
     more: More,
 }

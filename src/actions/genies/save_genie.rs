@@ -1,5 +1,6 @@
 use crate::actions::prelude::*;
-use crate::db::Conn;
+use crate::actions::reply::Written;
+use crate::db::{Conn, Line};
 use crate::domain::caller::Caller;
 use crate::domain::names::{UrlName, WebUrl};
 use crate::domain::patch::Patch;
@@ -37,9 +38,14 @@ pub struct SavedGenie {
 
 pub async fn save_genie(
     cx: &Context<'_>,
-    tx: &mut Tx<'_>,
     params: &SaveGenie,
-) -> Result<Saved<SavedGenie>> {
+) -> Result<Written<Saved<SavedGenie>>> {
+    // The service key speaks for every owner, so its calls wait with their Genie's.
+    let line = cx.caller.id().map_or(Line::of(params.id), Line::of);
+    cx.write_in(line, async |tx| save(cx, tx, params).await).await
+}
+
+async fn save(cx: &Context<'_>, tx: &mut Tx<'_>, params: &SaveGenie) -> Result<Saved<SavedGenie>> {
     let by_service = matches!(cx.caller, Caller::Service);
     if params.owner_id.is_some() && !by_service {
         return Err(Error::forbidden(

@@ -25,8 +25,7 @@ use super::{Conn, deadline};
 /// Every query is written for an index, and planned once. The planner's other methods are off, so
 /// that a plan made while a table was small stays right when it has grown.
 ///
-/// Work that meets a lock soon gives its connection back, and the pool runs it again. The other
-/// timeout frees what an instance that has been cut off still holds.
+/// The timeout frees what an instance that has been cut off still holds.
 const SESSION: &str = "
     SET search_path = genie_access;
     SET default_transaction_isolation = 'read committed';
@@ -36,7 +35,6 @@ const SESSION: &str = "
     SET enable_hashjoin = off;
     SET enable_mergejoin = off;
     SET jit = off;
-    SET lock_timeout = '250ms';
     SET idle_in_transaction_session_timeout = '10s';
     SET client_min_messages = warning;
 ";
@@ -72,8 +70,9 @@ impl Database {
             let mut pg =
                 AsyncPgConnection::try_from_client_and_connection(client, connection).await?;
             let setting_up = started.elapsed();
-            pg.batch_execute(SESSION).await?;
-            // Diesel's set-up is three round trips, and ours one. A stall rarely lengthens both.
+            pg.batch_execute(&format!("{SESSION} SET lock_timeout = {}", lock_patience())).await?;
+            // Diesel's set-up takes three round trips and ours one. The smaller estimate is used, as
+            // a stall rarely affects both.
             deadline::set_distance((setting_up / 3).min(started.elapsed() - setting_up));
             Ok(pg)
         };
@@ -104,6 +103,12 @@ impl Database {
         backend_exit().await;
         answered == Ok(true)
     }
+}
+
+/// How many milliseconds a statement waits for a lock, before its work steps back and runs again.
+/// A write holds its locks for up to three round trips.
+pub(super) fn lock_patience() -> u128 {
+    (Duration::from_millis(50) + deadline::distance() * 3).as_millis()
 }
 
 /// A backend outlives its closed connection by a moment, and counts against limits until it exits.

@@ -64,7 +64,7 @@ pub struct Loan {
     pool: Arc<Connections>,
     conn: Option<Conn>,
     home: Home,
-    turn: Option<OwnedSemaphorePermit>,
+    permit: Option<OwnedSemaphorePermit>,
 }
 
 impl Connections {
@@ -82,11 +82,11 @@ impl Connections {
         pool
     }
 
-    /// The loan keeps `turn` for as long as it takes up a connection.
+    /// The loan keeps `permit` for as long as it takes up a connection.
     pub async fn lend(
         self: &Arc<Self>,
         home: Home,
-        turn: Option<OwnedSemaphorePermit>,
+        permit: Option<OwnedSemaphorePermit>,
     ) -> Result<Loan> {
         loop {
             let changed = pin!(self.changed.notified());
@@ -94,7 +94,7 @@ impl Connections {
             match self.offer(home) {
                 Offer::Reuse(idle) => {
                     let (pool, conn) = (self.clone(), Some(idle.conn));
-                    return Ok(Loan { pool, conn, home: idle.home, turn });
+                    return Ok(Loan { pool, conn, home: idle.home, permit });
                 }
                 Offer::Open => self.open(home).await?,
                 Offer::Wait => drop(timeout(REFUSED_FOR, changed).await),
@@ -185,14 +185,14 @@ impl Loan {
 impl Drop for Loan {
     fn drop(&mut self) {
         let Some(conn) = self.conn.take() else { return };
-        let (pool, home, turn) = (self.pool.clone(), self.home, self.turn.take());
+        let (pool, home, permit) = (self.pool.clone(), self.home, self.permit.take());
         self.pool.main.spawn(async move {
             if !pool.database.stop_and_close(conn).await {
                 // They may be as dead, and each would cost another call to find that out.
                 pool.close_idle(|_| true);
             }
             pool.forget(home);
-            drop(turn);
+            drop(permit);
         });
     }
 }

@@ -21,6 +21,8 @@ use crate::domain::error::{Error, Result};
 
 /// How often work may lose a race before it fails.
 const MOST_RACES: u32 = 5;
+/// Work that has met a lock this often shares one more line, however many callers it comes from.
+const LOCKS_UNTIL_STUCK: u32 = 2;
 const PAUSE_BEFORE_RETRY: Duration = Duration::from_millis(2);
 /// Postgres is the bottleneck well before more threads would help.
 const MOST_THREADS: usize = 4;
@@ -32,7 +34,7 @@ struct Inner {
     connections: Arc<Connections>,
     threads: usize,
     /// One for each connection that isn't kept for checks.
-    turns: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     lines: Lines,
     waiting: Arc<()>,
 }
@@ -50,12 +52,12 @@ impl Pool {
         let most = database.most_connections;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = (most * 2 / 5).clamp(1, cores.min(MOST_THREADS));
-        let turns = (most - threads).max(1);
+        let permits = (most - threads).max(1);
         Self(Arc::new(Inner {
             connections: Connections::start(database.clone(), Handle::current()),
             threads,
-            turns: Arc::new(Semaphore::new(turns)),
-            lines: Lines::new((turns / 3).max(1)),
+            permits: Arc::new(Semaphore::new(permits)),
+            lines: Lines::new((permits / 3).max(1)),
             waiting: Arc::default(),
         }))
     }
@@ -69,10 +71,16 @@ impl Pool {
     pub async fn run<T>(&self, line: Line, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
         deadline::enforce(async {
             let _place = self.waiting(self.0.lines.enter(line)).await?;
-            let mut races = 0;
+            let (mut races, mut locks) = (0, 0);
             loop {
-                match self.attempt(line, &work).await {
-                    Err(Error::Locked(_)) => {}
+                let is_stuck = locks >= LOCKS_UNTIL_STUCK && line != Line::Checks;
+                let stuck_line = if is_stuck { Line::of("stuck") } else { Line::None };
+                let attempt = async {
+                    let _place = self.waiting(self.0.lines.enter(stuck_line)).await?;
+                    self.attempt(line, &work).await
+                };
+                match deadline::extended_only_by_success(attempt).await {
+                    Err(Error::Locked(_)) => locks += 1,
                     Err(Error::LostRace(_)) if races < MOST_RACES => races += 1,
                     outcome => return outcome,
                 }
@@ -83,13 +91,13 @@ impl Pool {
     }
 
     async fn attempt<T>(&self, line: Line, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
-        let Inner { connections, turns, .. } = &*self.0;
+        let Inner { connections, permits, .. } = &*self.0;
         let borrow = async {
             if line == Line::Checks {
                 return connections.lend(Home::this_thread(), None).await;
             }
-            let turn = turns.clone().acquire_owned().await?;
-            connections.lend(Home::Main, Some(turn)).await
+            let permit = permits.clone().acquire_owned().await?;
+            connections.lend(Home::Main, Some(permit)).await
         };
         let loan = self.waiting(borrow).await?;
         let outcome = work(loan.conn()?).await;

@@ -29,7 +29,7 @@ pub fn document() -> Value {
             "description": env!("CARGO_PKG_DESCRIPTION"),
         },
         "paths": Map::from_iter(PATHS.map(path)),
-        // The empty choice is a visitor.
+        // The empty requirement allows a call with no credential.
         "security": [{ "bearer": [] }, { "apiKey": [] }, {}],
         "components": {
             "schemas": schemas::all(),

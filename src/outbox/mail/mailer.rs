@@ -16,7 +16,7 @@ use crate::domain::email::Email;
 use crate::domain::keyring::Keyring;
 use crate::letters::{self, Content};
 use crate::outbox::attempt::{self, Failure};
-use crate::outbox::queue::Job;
+use crate::outbox::queue::Claimed;
 
 pub struct Mailer {
     from: Mailbox,
@@ -53,7 +53,7 @@ impl Mailer {
         attempt::in_time(sending).await.map_err(|failure| anyhow!(failure.cause))
     }
 
-    /// Comes before a job is claimed, so that after a pause the most urgent one goes first.
+    /// Comes before a delivery is claimed, so that after a pause the most urgent one goes first.
     pub(in crate::outbox) async fn ready(&self) {
         if let Transport::Resend(resend) = &self.transport {
             resend.ready().await;
@@ -62,17 +62,17 @@ impl Mailer {
 
     pub(in crate::outbox) async fn deliver(
         &self,
-        job: &Job,
+        delivery: &Claimed,
         keyring: &Keyring,
     ) -> Result<(), Failure> {
-        let (to, sealed) = job
+        let (to, sealed) = delivery
             .recipient
             .as_ref()
-            .zip(job.content_sealed.as_ref())
+            .zip(delivery.content_sealed.as_ref())
             .context("the mail has no content")?;
         let content =
             serde_json::from_slice(&keyring.open(sealed)?).context("the mail is damaged")?;
-        self.send(job.message_id, to, content).await
+        self.send(delivery.message_id, to, content).await
     }
 
     async fn send(&self, id: Uuid, to: &str, content: Content) -> Result<(), Failure> {

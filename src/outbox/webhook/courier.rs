@@ -18,7 +18,7 @@ use crate::domain::error::Error;
 use crate::domain::keyring::{Keyring, Sealed};
 use crate::outbox::USER_AGENT;
 use crate::outbox::attempt::{Failure, Retry, retry_after};
-use crate::outbox::queue::{self, Job};
+use crate::outbox::queue::{self, Claimed};
 use crate::records::ListedEvent;
 
 pub struct Courier {
@@ -43,14 +43,14 @@ impl Courier {
 
     pub(in crate::outbox) async fn deliver(
         &self,
-        job: &Job,
+        delivery: &Claimed,
         db: &Pool,
         keyring: &Keyring,
     ) -> Result<(), Failure> {
         // Read at each attempt, so that an address that has been erased meanwhile is not sent.
         let load = async |conn: &Conn| {
-            let webhook = webhooks::table.filter(webhooks::id.nullable().eq(job.webhook_id));
-            let event = events::table.filter(events::id.nullable().eq(job.event_id));
+            let webhook = webhooks::table.filter(webhooks::id.nullable().eq(delivery.webhook_id));
+            let event = events::table.filter(events::id.nullable().eq(delivery.event_id));
             try_join!(
                 conn.one(webhook.select(Receiver::as_select())),
                 conn.one(event.select(ListedEvent::as_select()))
@@ -66,7 +66,7 @@ impl Courier {
         }
 
         // The answer's body is never read, so it can neither fill memory nor leak to the owner.
-        let answer = self.post(&receiver, job.message_id, body(event), keyring).await?;
+        let answer = self.post(&receiver, delivery.message_id, body(event), keyring).await?;
         let cause = format!("the receiver answered {}", answer.status());
         match answer.status() {
             status if status.is_success() => Ok(()),
