@@ -17,7 +17,7 @@ use crate::domain::secret::Secret;
 use crate::http::request::Request;
 use crate::outbox::worker::Worker;
 use crate::services::Services;
-use crate::store::{Tx, clock, profiles, sealing_keys, sessions};
+use crate::store::{Tx, clock, profiles, respelling, sealing_keys, sessions};
 use crate::{http, sweeper};
 
 pub async fn migrate(config: &Config, database_url: &str) -> Result<usize> {
@@ -43,6 +43,8 @@ impl App {
             services: Services::start(config, Pool::new(&database), keyring),
         };
         app.query(async |conn| sealing_keys::register(conn, &app.services.keyring).await).await?;
+        let Services { db, keyring, .. } = &app.services;
+        respelling::finish(db, keyring).await.map_err(Error::into_cause)?;
         Ok(app)
     }
 
@@ -56,7 +58,7 @@ impl App {
         let worker = Worker::new(&config, &services)?;
         tokio::select! {
             served = http::serve(listener, &config, services.clone(), stop) => served,
-            _ = async { tokio::join!(worker.run(), sweeper::run(&services.db)) } => Ok(()),
+            _ = async { tokio::join!(worker.run(), sweeper::run(&services)) } => Ok(()),
         }
     }
 

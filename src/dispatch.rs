@@ -109,6 +109,9 @@ table::actions! {
     /// Tries a failed or waiting delivery again now.
     RetryDelivery(ByRowId) for Profiles
         => write activity::retry_delivery, [];
+    /// Tries all of a Genie's failed deliveries again.
+    RetryDeliveries(activity::RetryDeliveries) for Profiles
+        => write activity::retry_deliveries, [AgentNotFound];
 
     /// Shows the caller's profile.
     Me(NoParameters) for Profiles

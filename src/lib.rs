@@ -13,6 +13,7 @@ mod domain;
 mod http;
 mod letters;
 mod outbox;
+mod pace;
 mod private_db;
 mod records;
 mod rules;

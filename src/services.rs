@@ -7,6 +7,7 @@ use crate::db::batch::Batcher;
 use crate::db::{Line, Pool};
 use crate::domain::keyring::Keyring;
 use crate::domain::links::Links;
+use crate::pace::Pace;
 
 #[derive(Clone)]
 pub struct Services {
@@ -15,6 +16,7 @@ pub struct Services {
     pub reads: Batcher,
     /// One for all threads, so that their batches don't contend for a popular grant.
     pub writes: Batcher,
+    pub pace: Arc<Pace>,
     pub keyring: Arc<Keyring>,
     pub links: Arc<Links>,
     pub email_sign_in: bool,
@@ -27,6 +29,7 @@ impl Services {
             reads: Batcher::start(&db, Line::None),
             writes: Batcher::start(&db, Line::None),
             db,
+            pace: Arc::new(Pace::new()),
             keyring: Arc::new(keyring),
             links: Arc::new(Links::new(&public_url, config.link_template.as_deref())),
             email_sign_in: config.email_sign_in,

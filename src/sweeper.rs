@@ -2,30 +2,31 @@
 
 use std::time::Duration;
 
-use tokio::time::{Instant, sleep};
+use tokio::time::Instant;
 use tracing::warn;
 
 use crate::db::{Conn, Line, Pool};
 use crate::domain::error::{Error, Result};
+use crate::services::Services;
 use crate::store::{pruning, sweeps};
 
 const POLL: Duration = Duration::from_secs(1);
 const PRUNE_EVERY: Duration = Duration::from_secs(600);
 
-pub async fn run(db: &Pool) {
+pub async fn run(Services { db, pace, .. }: &Services) {
     let line = Line::of("sweeper");
     let sweep = async {
         loop {
             let started = Instant::now();
             // It rests for as long as it worked, which leaves the database to the calls.
             let swept = logged(sweep_once(db, line).await);
-            sleep(if swept { started.elapsed().min(POLL) } else { POLL }).await;
+            pace.next_poll(if swept { started.elapsed().min(POLL) } else { POLL }).await;
         }
     };
     let prune = async {
         loop {
             logged(pruning::run(db, line).await);
-            sleep(PRUNE_EVERY).await;
+            pace.next_poll(PRUNE_EVERY).await;
         }
     };
     tokio::join!(sweep, prune);

@@ -20,6 +20,8 @@ pub struct SmtpServer {
     pub port: u16,
     pub tls: SmtpTls,
     pub login: Option<(String, String)>,
+    /// What to call ourselves in `EHLO`.
+    pub own_name: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -40,7 +42,10 @@ impl MailTransport {
                     .optional("RESEND_API_KEY", parse::text)?
                     .context("RESEND_API_KEY is required with GENIE_MAIL=resend")?,
             },
-            _ => Self::Smtp(vars.or("GENIE_MAIL", "", smtp_server)?),
+            _ => Self::Smtp(SmtpServer {
+                own_name: vars.optional("GENIE_MAIL_HOSTNAME", parse::host_name)?,
+                ..vars.or("GENIE_MAIL", "", smtp_server)?
+            }),
         })
     }
 }
@@ -76,6 +81,7 @@ fn smtp_server(text: &str) -> Result<SmtpServer> {
         host,
         port: url.port().unwrap_or(if tls == SmtpTls::Implicit { 465 } else { 587 }),
         tls,
+        own_name: None,
         login: (!url.username().is_empty())
             .then(|| (decode(url.username()), decode(url.password().unwrap_or_default()))),
     })

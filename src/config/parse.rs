@@ -8,7 +8,7 @@ use hex::FromHex;
 use ipnet::IpNet;
 use lettre::message::Mailbox;
 use tracing_subscriber::EnvFilter;
-use url::Url;
+use url::{Host, Position, Url};
 
 pub fn text(text: &str) -> Result<String> {
     Ok(text.to_owned())
@@ -78,9 +78,12 @@ pub fn origin(text: &str) -> Result<String> {
     if text == "*" {
         return Ok(text.to_owned());
     }
-    let url = web_url(text)?;
-    ensure!(url.path() == "/" && !text.contains('*'), "an origin has no path and no wildcard");
-    Ok(url.origin().ascii_serialization())
+    let url = Url::parse(text).ok().filter(Url::has_host);
+    let url =
+        url.context("an origin looks like https://app.example.com or capacitor://localhost")?;
+    ensure!(url.path().len() <= 1 && !text.contains('*'), "an origin has no path and no wildcard");
+    // Apps and extensions have schemes of their own, whose origin the URL standard calls `null`.
+    Ok(format!("{}://{}", url.scheme(), &url[Position::BeforeHost..Position::AfterPort]))
 }
 
 pub fn base_url(text: &str) -> Result<String> {
@@ -117,8 +120,23 @@ pub fn service_key(text: &str) -> Result<String> {
     Ok(text.to_owned())
 }
 
+/// The name needs no quotes, whatever it holds.
 pub fn mailbox(text: &str) -> Result<Mailbox> {
-    text.parse().ok().context("it must look like access@example.com or Name <access@example.com>")
+    let unquoted = || {
+        let (name, address) = text.strip_suffix('>')?.rsplit_once('<')?;
+        let name = Some(name.trim().to_owned()).filter(|name| !name.contains(char::is_control))?;
+        Some(Mailbox::new(Some(name), address.trim().parse().ok()?))
+    };
+    let mailbox = text.parse().ok().or_else(unquoted);
+    mailbox.context("it must look like access@example.com or Name <access@example.com>")
+}
+
+/// In ASCII, as SMTP wants it.
+pub fn host_name(text: &str) -> Result<String> {
+    match Host::parse(text) {
+        Ok(Host::Domain(name)) => Ok(name),
+        _ => bail!("it must be a host name, such as access.example.com"),
+    }
 }
 
 pub fn log_filter(text: &str) -> Result<String> {

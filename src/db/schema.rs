@@ -8,6 +8,12 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.addresses_to_respell (email) {
+            email -> Text,
+        }
+    }
+
+    diesel::table! {
         genie_access.admissions (id) {
             id -> Int8,
             grant_id -> Int8,
@@ -142,6 +148,15 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.mail_pause (id) {
+            id -> Bool,
+            cause -> Text,
+            since -> Timestamptz,
+            next_attempt_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
         genie_access.passes (digest) {
             digest -> Bytea,
             admission_id -> Nullable<Int8>,
@@ -214,6 +229,13 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.token_aliases (alias_digest) {
+            alias_digest -> Bytea,
+            token_digest -> Bytea,
+        }
+    }
+
+    diesel::table! {
         genie_access.webhooks (id) {
             id -> Uuid,
             seq -> Int8,
@@ -222,11 +244,13 @@ pub mod genie_access {
             types -> Nullable<Array<Nullable<Text>>>,
             secret_sealed -> Bytea,
             disabled -> Bool,
+            paused_until -> Nullable<Timestamptz>,
         }
     }
 
     diesel::allow_tables_to_appear_in_same_query!(
         address_locks,
+        addresses_to_respell,
         admissions,
         agent_access_grants,
         agent_access_requests,
@@ -237,6 +261,7 @@ pub mod genie_access {
         events,
         former_addresses,
         idempotency_records,
+        mail_pause,
         passes,
         profiles,
         quota_uses,
@@ -244,6 +269,7 @@ pub mod genie_access {
         sessions,
         sign_in_codes,
         sweeps,
+        token_aliases,
         webhooks,
     );
 }

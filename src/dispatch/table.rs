@@ -20,6 +20,7 @@ macro_rules! actions {
                 identify: impl Future<Output = Result<Identified>>,
                 idempotency_key: Option<&str>,
             ) -> Result<Reply> {
+                services.pace.note_call();
                 let audience = match self {
                     $(Self::$variant(_) => Audience::$audience,)*
                 };

@@ -4,12 +4,15 @@ use diesel::deserialize::FromSqlRow;
 use diesel::expression::AsExpression;
 use diesel::sql_types::Text;
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
+use url::Host;
 
 use super::newtype::{described_as, stored_as};
 use super::text::trim;
 
 /// The longest address that SMTP can carry.
 const MAX_BYTES: usize = 254;
+const EXPECTED: &str = "must be one email address, such as ada@example.com";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, AsExpression, FromSqlRow)]
 #[serde(try_from = "String")]
@@ -20,30 +23,57 @@ stored_as!(Email(String) as Text);
 described_as!(Email, { "type": "string", "format": "idn-email", "maxLength": MAX_BYTES });
 
 impl Email {
+    /// The mailbox becomes lower case and NFC, and the domain the Unicode form of its IDNA name.
     pub fn parse(text: &str) -> Result<Self, &'static str> {
-        let mut address = String::new();
-        for letter in trim(text).chars() {
-            // The Kelvin sign lowercases to `k`, which would turn one person's address into
-            // another's.
-            if letter.is_ascii() || !letter.to_lowercase().any(|lower| lower.is_ascii()) {
-                address.extend(letter.to_lowercase());
-            } else {
-                address.push(letter);
-            }
+        let (mailbox, domain) = trim(text).rsplit_once('@').ok_or(EXPECTED)?;
+        if mailbox.contains(is_typographic) {
+            return Err(
+                "has a typographic dash or quote, or a full-width character, before its @. \
+                        Type the plain one",
+            );
         }
+        let mailbox =
+            composed(&lower_case(&composed(&mailbox.replace(['\u{2018}', '\u{2019}'], "'"))));
+        let address = format!("{mailbox}@{}", unicode_domain(domain).ok_or(EXPECTED)?);
         let plain = !address.contains(|c: char| is_unseen(c) || "\"[]<>,;".contains(c));
-        let routable =
-            address.parse::<lettre::Address>().is_ok_and(|parsed| is_domain(parsed.domain()));
-        if plain && routable && address.len() <= MAX_BYTES {
+        if plain && address.parse::<lettre::Address>().is_ok() && address.len() <= MAX_BYTES {
             Ok(Self(address))
         } else {
-            Err("must be one email address, such as ada@example.com")
+            Err(EXPECTED)
         }
     }
 
     pub fn as_str(&self) -> &str {
         &self.0
     }
+}
+
+/// A letter that isn't ASCII never becomes one that is. The Kelvin sign would become `k`, and so
+/// turn one person's address into another's.
+fn lower_case(mailbox: &str) -> String {
+    let lower = |letter: char| match letter.to_lowercase() {
+        lower if letter.is_ascii() || !lower.clone().any(|lower| lower.is_ascii()) => {
+            lower.to_string()
+        }
+        _ => letter.to_string(),
+    };
+    mailbox.chars().map(lower).collect()
+}
+
+/// NFC, with the same exception.
+fn composed(mailbox: &str) -> String {
+    let becomes_ascii = |letter: char| !letter.is_ascii() && letter.nfc().all(|new| new.is_ascii());
+    let compose = |piece: &str| {
+        let start = piece.trim_end_matches(becomes_ascii);
+        start.nfc().chain(piece.chars().skip(start.chars().count())).collect::<String>()
+    };
+    mailbox.split_inclusive(becomes_ascii).map(compose).collect()
+}
+
+/// Word processors and input methods put these in the place of ASCII.
+fn is_typographic(c: char) -> bool {
+    matches!(c, '\u{2010}'..='\u{2015}' | '\u{201a}'..='\u{201f}' | '\u{2026}' | '\u{2032}' | '\u{2212}')
+        || matches!(c, '\u{b4}' | '\u{ff01}'..='\u{ff5e}')
 }
 
 /// These would let two addresses look the same, or make one read backwards.
@@ -53,11 +83,21 @@ fn is_unseen(c: char) -> bool {
     formats || c.is_whitespace() || c.is_control()
 }
 
-/// Only a name that DNS reads as it is written, so that mail goes where the address seems to say.
-fn is_domain(domain: &str) -> bool {
-    domain.contains('.')
-        && domain.chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "-._".contains(c))
-        && (domain.is_ascii() || url::quirks::domain_to_unicode(domain) == domain)
+/// The name that DNS is asked for, so that mail goes where the address seems to say.
+fn unicode_domain(domain: &str) -> Option<String> {
+    let is_name = |name: &str| {
+        name.chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "-._".contains(c))
+    };
+    let mut name = Some(domain).filter(|domain| is_name(domain))?.to_ascii_lowercase();
+    if !name.is_ascii() || name.contains("xn--") {
+        match Host::parse(&name) {
+            Ok(Host::Domain(ascii)) => name = url::quirks::domain_to_unicode(&ascii),
+            _ if name.is_ascii() => {}
+            _ => return None,
+        }
+    }
+    let name = name.strip_suffix('.').unwrap_or(&name);
+    (name.contains('.') && is_name(name)).then(|| name.to_owned())
 }
 
 impl TryFrom<String> for Email {
@@ -90,7 +130,8 @@ mod tests {
             "a\u{200b}a@b.io",
             "a@b.io/x",
             "a@ex%61mple.com",
-            "a@\u{ff45}xample.com",
+            "a@b\u{ff0f}c.io",
+            "a@b.io..",
         ] {
             assert!(Email::parse(bad).is_err(), "{bad}");
         }
@@ -101,6 +142,23 @@ mod tests {
         assert_ne!(Email::parse("\u{212a}im@example.com"), Email::parse("kim@example.com"));
     }
 
+    #[test]
+    fn every_encoding_of_one_mailbox_is_one_address() {
+        for (usual, other) in [
+            ("lena@grünwald.example", "lena@xn--grnwald-o2a.example"),
+            ("lena@grünwald.example", "Lena@XN--GRNWALD-O2A.example"),
+            ("lena@grünwald.example", "lena@gru\u{308}nwald.example"),
+            ("jörg@example.com", "JO\u{308}RG@example.com"),
+            ("ada@example.com", "ada@\u{ff45}xample\u{3002}com"),
+            ("ada@example.com", "ada@example.com."),
+            ("o'hara@example.com", "o\u{2019}hara@example.com"),
+        ] {
+            assert_eq!(Email::parse(other).unwrap().0, usual);
+        }
+        assert_ne!(Email::parse("a@straße.example"), Email::parse("a@strasse.example"));
+        assert!(Email::parse("mary\u{2013}jane@example.com").unwrap_err().contains("typographic"));
+    }
+
     proptest! {
         #![proptest_config(crate::domain::seeded())]
 
@@ -108,6 +166,17 @@ mod tests {
         fn case_and_surrounding_space_do_not_matter(address in "[a-zäé0-9+_]{1,12}@[a-z]{1,9}\\.[a-z]{2,5}") {
             let shouted = format!("\u{feff} {}\r\n", address.to_uppercase());
             prop_assert_eq!(Email::parse(&shouted).unwrap().0, address);
+        }
+
+        #[test]
+        fn decomposing_it_or_encoding_its_domain_changes_nothing(
+            mailbox in "[a-zA-ZäÉñőệ한]{1,8}",
+            domain in "[a-zäéñß한]{1,8}\\.example",
+        ) {
+            let address = Email::parse(&format!("{mailbox}@{domain}"));
+            let encoded = format!("{}@{}", mailbox.nfd(), Host::parse(&domain).unwrap());
+            prop_assert!(address.is_ok());
+            prop_assert_eq!(Email::parse(&encoded), address);
         }
 
         #[test]

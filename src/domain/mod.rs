@@ -14,6 +14,7 @@ pub mod secret;
 pub mod text;
 pub mod time;
 
+mod dates;
 mod newtype;
 
 /// Property tests run the same cases every time, so that a failure repeats.

@@ -10,6 +10,7 @@ use time::format_description::well_known::{Iso8601, Rfc3339};
 use time::macros::{format_description, time};
 use time::{Date, OffsetDateTime, PrimitiveDateTime, UtcOffset};
 
+use super::dates::with_iso_date;
 use super::newtype::{described_as, stored_as};
 
 const EXPECTED: &str = "must be an ISO 8601 time from 1970 to 9999, such as 2030-01-31T09:00:00Z, \
@@ -32,6 +33,7 @@ impl Timestamp {
             return None;
         }
         let text = text.to_ascii_uppercase();
+        let text = with_iso_date(&text).unwrap_or(text);
         let time = match text.split_once(['T', ' ']) {
             None => end_of_day(&text)?,
             Some((date, time)) => moment(&format!("{date}T{}", with_standard_offset(time)))?,
@@ -104,6 +106,12 @@ fn moment(text: &str) -> Option<OffsetDateTime> {
 
 /// `09:00:00 +0100` and `09:00:00 UTC` become `09:00:00+01:00` and `09:00:00Z`.
 fn with_standard_offset(time: &str) -> String {
+    // JavaScript writes `GMT+0100 (Central European Standard Time)`.
+    let time = time
+        .split_once(" (")
+        .filter(|(start, _)| start.contains("GMT"))
+        .map_or(time, |(start, _)| start);
+    let time = time.replace("GMT", "UTC").replace("UTC+", "+").replace("UTC-", "-");
     if let Some(clock) = time.strip_suffix("UTC") {
         return format!("{}Z", clock.trim_end());
     }
@@ -159,6 +167,10 @@ mod tests {
             "2030-01-31 04:00:00 -0500",
             "2030-01-31 09:00:00 UTC",
             "20300131T090000Z",
+            "2030/01/31 9:00",
+            "31 January 2030 at 09:00 UTC",
+            "Thu, 31 Jan 2030 09:00:00 GMT",
+            "Thu Jan 31 2030 10:00:00 GMT+0100 (Central European Standard Time)",
             "2030-01-31T09:00:00.000000400Z",
         ] {
             assert_eq!(read(text).as_deref(), Some("2030-01-31T09:00:00Z"), "{text}");
@@ -167,13 +179,30 @@ mod tests {
 
     #[test]
     fn a_bare_date_lasts_through_its_day() {
-        assert_eq!(read("2030-01-31").unwrap(), "2030-01-31T23:59:59Z");
+        for text in [
+            "2031-03-14",
+            "2031/03/14",
+            "2031.3.14",
+            "14 March 2031",
+            "Mar 14, 2031",
+            "14-Mar-2031",
+            "March 14th, 2031",
+            "Friday, 14 march 2031",
+            "2031-Mar-14",
+        ] {
+            assert_eq!(read(text).as_deref(), Some("2031-03-14T23:59:59Z"), "{text}");
+        }
     }
 
     #[test]
     fn ambiguous_and_impossible_times_are_refused() {
         for text in [
             "01/02/2030",
+            "14/03/2031",
+            "14-Mar-31",
+            "March 2031",
+            "31 Ju 2031",
+            "30 February 2031",
             "1896080400",
             "20300131",
             "2030-02-30",

@@ -1,13 +1,13 @@
 //! The one endpoint: bytes, action, answer.
 
 use actix_web::web::{Data, Payload};
-use actix_web::{HttpMessage, HttpRequest, HttpResponse};
+use actix_web::{HttpRequest, HttpResponse};
 
 use super::envelope::{self, Framing};
 use super::observe::Call;
 use super::request::Request;
 use super::shared::Shared;
-use super::{body, headers};
+use super::{body, headers, multipart};
 use crate::actions::reply::Reply;
 use crate::db::deadline;
 use crate::domain::error::Result;
@@ -30,7 +30,7 @@ pub async fn call(
     let answered = async {
         let body = body::read(&http, &mut payload, &mut share).await?;
         share.hold_call()?;
-        deadline::enforce(answer(&http, &body, &shared, &services, &mut call)).await
+        deadline::enforce(answer(&http, body, &shared, &services, &mut call)).await
     };
     let mut response = match answered.await {
         Ok(reply) => envelope::success(reply, http.app_data().copied().unwrap_or(Framing::Bare)),
@@ -42,13 +42,13 @@ pub async fn call(
 
 async fn answer(
     http: &HttpRequest,
-    body: &[u8],
+    body: Vec<u8>,
     shared: &Shared,
     services: &Services,
     call: &mut Call,
 ) -> Result<Reply> {
-    let is_form = http.content_type().eq_ignore_ascii_case("application/x-www-form-urlencoded");
-    let request = match Request::read(body, is_form) {
+    let body = multipart::as_plain_form(http, body).await;
+    let request = match body.and_then(|(body, is_form)| Request::read(&body, is_form)) {
         Ok(request) => request,
         Err(error) => return shared.rate_limits.count(http, Err(&error)).and(Err(error)),
     };
@@ -61,7 +61,7 @@ async fn answer(
     };
 
     let action = request.into_action(|name| headers::text(http, name));
-    match action.and_then(|action| Ok((action, headers::text(http, "idempotency-key")?))) {
+    match action.and_then(|action| Ok((action, headers::idempotency_key(http)?))) {
         Ok((action, key)) => action.perform(services, identify, key).await,
         // A caller who may not use an action learns that before what is wrong with its parameters.
         Err(error) => identify.await?.caller.must_be_in(entry.audience).and(Err(error)),

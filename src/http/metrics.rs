@@ -1,8 +1,10 @@
 //! `GET /metrics`, for Prometheus, behind the service key.
 
+use actix_web::http::header::ACCEPT;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use anyhow::Context;
+use futures_util::try_join;
 use prometheus_client::encoding::text::{encode_eof, encode_registry};
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
@@ -15,8 +17,10 @@ use crate::domain::caller::Audience;
 use crate::domain::error::Result;
 use crate::outbox;
 use crate::services::Services;
+use crate::store::mail_pause;
 
-const FORMAT: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+const PROMETHEUS_TEXT: &str = "text/plain; version=0.0.4; charset=utf-8";
 
 pub async fn serve(
     http: HttpRequest,
@@ -24,9 +28,29 @@ pub async fn serve(
     services: Data<Services>,
 ) -> HttpResponse {
     match report(&http, &shared, &services).await {
-        Ok(text) => HttpResponse::Ok().content_type(FORMAT).body(text),
+        Ok(text) if asks_for_open_metrics(&http) => {
+            HttpResponse::Ok().content_type(OPEN_METRICS).body(text)
+        }
+        Ok(text) => {
+            HttpResponse::Ok().content_type(PROMETHEUS_TEXT).body(as_prometheus_text(&text))
+        }
         Err(error) => envelope::failure(error),
     }
+}
+
+fn asks_for_open_metrics(http: &HttpRequest) -> bool {
+    let mut accepted = http.headers().get_all(ACCEPT).filter_map(|value| value.to_str().ok());
+    accepted.any(|value| value.contains("application/openmetrics-text"))
+}
+
+/// The older format has no end mark, and describes a counter under its full name.
+fn as_prometheus_text(open_metrics: &str) -> String {
+    let counters = open_metrics
+        .lines()
+        .filter_map(|line| line.strip_prefix("# TYPE ")?.strip_suffix(" counter"));
+    let rename =
+        |text: String, name| text.replace(&format!(" {name} "), &format!(" {name}_total "));
+    counters.fold(open_metrics.replace("# EOF\n", ""), rename)
 }
 
 async fn report(http: &HttpRequest, shared: &Shared, services: &Services) -> Result<String> {
@@ -60,14 +84,18 @@ fn register_pool(registry: &mut Registry, db: &Pool) {
 
 /// The other metrics matter most when the database is away, so its absence fails only these.
 async fn register_outbox(registry: &mut Registry, db: &Pool) {
-    let backlog = db.run(Line::None, outbox::backlog).await;
+    let found = db
+        .run(Line::None, async |conn| try_join!(outbox::backlog(conn), mail_pause::find(conn)))
+        .await;
+    registry.register("database_up", "Whether the database answered", gauge(found.is_ok().into()));
+    let Ok((backlogs, pause)) = found else { return };
     registry.register(
-        "database_up",
-        "Whether the database answered",
-        gauge(backlog.is_ok().into()),
+        "mail_paused",
+        "Whether a fault of the sending account keeps mail waiting",
+        gauge(pause.is_some().into()),
     );
     let [depth, age] = [(); 2].map(|()| Family::<[(&str, &str); 1], Gauge>::default());
-    for backlog in backlog.unwrap_or_default() {
+    for backlog in backlogs {
         let channel = [("channel", if backlog.is_mail { "mail" } else { "webhook" })];
         depth.get_or_create(&channel).set(backlog.pending);
         age.get_or_create(&channel).set(backlog.oldest_seconds);

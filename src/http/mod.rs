@@ -13,6 +13,7 @@ mod envelope;
 mod headers;
 mod health;
 mod metrics;
+mod multipart;
 mod observe;
 mod pages;
 mod rate_limit;

@@ -36,6 +36,8 @@ pub struct Content {
     pub subject: String,
     pub text: String,
     pub html: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reply_to: Option<Email>,
 }
 
 pub struct Letter {
@@ -46,12 +48,13 @@ pub struct Letter {
     facts: Vec<(&'static str, String)>,
     button: Option<(String, Secret)>,
     footnote: &'static str,
+    reply_to: Option<Email>,
 }
 
-/// Tells someone that `giver` has let them in.
+/// Tells someone who has let them in. Replies go to that person's address.
 pub fn access(
     kind: Kind,
-    giver: &str,
+    (giver, reply_to): (&str, Option<&Email>),
     genie: &str,
     until: Option<Timestamp>,
     link: Secret,
@@ -69,6 +72,7 @@ pub fn access(
     Letter {
         subject,
         lead,
+        reply_to: reply_to.cloned(),
         quote: None,
         facts: vec![("Access ends", until.map_or_else(|| "Never".into(), Timestamp::in_words))],
         button: Some((format!("Open {target}"), link)),
@@ -88,6 +92,7 @@ pub fn request_notice(
         lead: format!("{} asks for access to {genie}.", asker.as_str()),
         quote: message.map(str::to_owned),
         facts: Vec::new(),
+        reply_to: None,
         button: Some(("Review the request".into(), console.into())),
         footnote: "They get in only if you approve. If you deny the request, they are not told.",
     }
@@ -99,6 +104,7 @@ pub fn sign_in(link: Secret) -> Letter {
         lead: "Use this link to open your console. It works once, for 15 minutes.".into(),
         quote: None,
         facts: Vec::new(),
+        reply_to: None,
         button: Some(("Sign in".into(), link)),
         footnote: "If you didn't ask for this, you can ignore it. Don't pass it on: it \
                    signs in as you.",
@@ -112,6 +118,7 @@ pub fn test() -> Letter {
             .into(),
         quote: None,
         facts: Vec::new(),
+        reply_to: None,
         button: None,
         footnote: "An operator sent this with the command: genie-access mail test",
     }
@@ -139,8 +146,9 @@ struct Text<'a> {
 impl Letter {
     pub fn render(&self) -> anyhow::Result<Content> {
         Ok(Content {
-            // A name may hold a line break, which a header must not.
-            subject: self.subject.replace(char::is_control, " "),
+            // A name may hold a line break, which a header must not, or what reads as an encoded word.
+            subject: self.subject.replace(char::is_control, " ").replace("=?", "= ?"),
+            reply_to: self.reply_to.clone(),
             text: Text { letter: self }.render()?,
             html: Html { letter: self }.render()?,
         })

@@ -8,7 +8,7 @@ use time::format_description::well_known::Rfc2822;
 
 use crate::domain::secret::random_bytes;
 
-/// No attempt lasts longer, so that it ends well within its lease.
+/// How long a receiver has to answer.
 pub const TIMEOUT: Duration = Duration::from_secs(15);
 
 /// The waits between attempts, in seconds: about three days in all.
@@ -30,6 +30,8 @@ pub enum Retry {
     After(Duration),
     /// The transport was over its rate, which is no fault of this delivery and costs it no attempt.
     WhenReady,
+    /// The sending account is at fault, so all mail pauses, and this one keeps its attempts.
+    Account,
 }
 
 impl Failure {
@@ -38,6 +40,10 @@ impl Failure {
         let cause =
             cause.as_ref().replace(char::is_control, " ").chars().take(LONGEST_CAUSE).collect();
         Self { cause, retry }
+    }
+
+    pub fn of_account(self) -> Self {
+        Self { retry: Retry::Account, ..self }
     }
 }
 
@@ -54,7 +60,7 @@ impl Retry {
     pub fn wait(self, attempts: i32) -> Option<Duration> {
         match self {
             Self::Never => None,
-            Self::WhenReady => Some(Duration::ZERO),
+            Self::WhenReady | Self::Account => Some(Duration::ZERO),
             Self::After(least) => {
                 let usual = BACKOFF.get(usize::try_from(attempts - 1).unwrap_or(0))?;
                 let [chance, ..] = random_bytes();
@@ -68,9 +74,12 @@ impl Retry {
     }
 }
 
-pub async fn in_time(attempt: impl Future<Output = Result<(), Failure>>) -> Result<(), Failure> {
-    let timed_out = |_| anyhow::anyhow!("no answer within {} seconds", TIMEOUT.as_secs());
-    tokio::time::timeout(TIMEOUT, attempt).await.map_err(timed_out)?
+pub async fn within<T>(
+    limit: Duration,
+    step: impl Future<Output = Result<T, Failure>>,
+) -> Result<T, Failure> {
+    let timed_out = |_| anyhow::anyhow!("no answer within {} seconds", limit.as_secs());
+    tokio::time::timeout(limit, step).await.map_err(timed_out)?
 }
 
 /// `Retry-After`, as seconds or as a date.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use diesel::sql_types::{BigInt, Bool};
 use uuid::Uuid;
 
-use super::attempt::{self, Failure, Retry};
+use super::attempt::{Failure, Retry};
 use super::slots::DueWebhook;
 use crate::db::Line;
 use crate::db::prelude::*;
@@ -14,7 +14,9 @@ use crate::domain::keyring::Sealed;
 
 /// A claimed delivery is hidden from other workers for this long, so one whose worker died comes back.
 /// Unlike a row lock, a lease holds no connection while the delivery is being sent.
-const LEASE: Duration = attempt::TIMEOUT.saturating_mul(2);
+const LEASE: Duration = Duration::from_secs(30);
+/// An attempt that takes longer renews its lease this often.
+pub const RENEWAL: Duration = Duration::from_secs(10);
 
 /// All the worker's queries wait in one line, so that they can't crowd out calls.
 pub fn line() -> Line {
@@ -40,16 +42,25 @@ pub struct Claimed {
     pub webhook_id: Option<Uuid>,
     pub event_id: Option<i64>,
     pub attempts: i32,
+    /// A sign-in mail whose code has expired would only lead to an error.
+    #[diesel(select_expression = diesel::dsl::sql(IS_OUTDATED))]
+    #[diesel(select_expression_type = diesel::expression::SqlLiteral<Bool>)]
+    pub is_outdated: bool,
 }
+
+const IS_OUTDATED: &str =
+    "deliveries.kind = 'sign-in' AND deliveries.created_at < now() - interval '15 minutes'";
 
 pub async fn claim(conn: &Conn, channel: Channel) -> Result<Option<Claimed>> {
     // What belongs to a deleted Genie or webhook may not have been swept yet.
     let next_in_channel = match channel {
         Channel::Mail => sql("due.webhook_id IS NULL
+             AND NOT EXISTS (SELECT FROM mail_pause WHERE mail_pause.next_attempt_at > now())
              AND (due.agent_id IS NULL OR (SELECT true FROM agents WHERE agents.id = due.agent_id))
              ORDER BY due.turn, due.id"),
         Channel::Webhook(id) => compose(
-            "due.webhook_id = (SELECT webhooks.id FROM webhooks WHERE webhooks.id = {})
+            "due.webhook_id = (SELECT webhooks.id FROM webhooks WHERE webhooks.id = {}
+                               AND (webhooks.paused_until > now()) IS NOT TRUE)
              ORDER BY due.next_attempt_at, due.id",
             [value(id)],
         ),
@@ -83,9 +94,41 @@ pub async fn due_webhooks(conn: &Conn) -> Result<Vec<DueWebhook>> {
         SELECT head.webhook_id, genie.owner_id
         FROM head, LATERAL (
             SELECT agents.owner_id FROM webhooks JOIN agents ON agents.id = webhooks.agent_id
-            WHERE webhooks.id = head.webhook_id OFFSET 0) AS genie
+            WHERE webhooks.id = head.webhook_id AND (webhooks.paused_until > now()) IS NOT TRUE
+            OFFSET 0) AS genie
         WHERE head.next_attempt_at <= now() ORDER BY head.next_attempt_at");
     conn.rows(due.returning::<(sql_types::Uuid, sql_types::Uuid)>()).await
+}
+
+/// How long until a delivery or a sweep falls due, if any is waiting.
+pub async fn until_due(conn: &Conn) -> Result<Option<Duration>> {
+    let wait = sql("
+        SELECT date_part('epoch', least(due.at, now() + interval '1 day') - now()) FROM (
+            SELECT min(greatest(
+                queued.next_attempt_at, queued.leased_until,
+                (SELECT webhooks.paused_until FROM webhooks WHERE webhooks.id = queued.webhook_id),
+                (SELECT mail_pause.next_attempt_at FROM mail_pause WHERE queued.webhook_id IS NULL)))
+            FROM deliveries AS queued WHERE queued.state = 'pending'
+            UNION ALL SELECT min(sweeps.due_at) FROM sweeps
+        ) AS due (at) WHERE due.at IS NOT NULL ORDER BY due.at LIMIT 1");
+    let seconds: Option<f64> = conn.optional(wait.returning::<sql_types::Double>()).await?;
+    Ok(seconds.map(|seconds| Duration::from_secs_f64(seconds.max(0.0))))
+}
+
+pub async fn renew_lease(conn: &Conn, delivery: &Claimed) -> Result<()> {
+    let renew = sql("UPDATE deliveries SET leased_until = now() + make_interval(secs => $2)
+                     WHERE deliveries.id = $1");
+    conn.execute(renew.bind(delivery.id).bind(LEASE.as_secs_f64())).await.map(drop)
+}
+
+pub async fn pause_webhook(conn: &Conn, id: Uuid, rest: Duration) -> Result<()> {
+    let pause = sql("UPDATE webhooks SET paused_until = now() + make_interval(secs => $2)
+                     WHERE webhooks.id = $1");
+    conn.execute(pause.bind(id).bind(rest.as_secs_f64())).await.map(drop)
+}
+
+pub async fn discard(conn: &Conn, delivery: &Claimed) -> Result<()> {
+    conn.execute(delete(deliveries::table.find(delivery.id))).await.map(drop)
 }
 
 pub async fn delivered(conn: &Conn, delivery: &Claimed) -> Result<()> {
@@ -98,9 +141,14 @@ pub async fn delivered(conn: &Conn, delivery: &Claimed) -> Result<()> {
     conn.execute(finish).await.map(drop)
 }
 
-/// Schedules the next attempt, or keeps the delivery as failed. It does nothing if the lease ran out
+/// Schedules the next attempt or, with no `wait`, keeps the delivery as failed. It does nothing if the lease ran out
 /// and another worker has the delivery by now.
-pub async fn failed(conn: &Conn, delivery: &Claimed, failure: &Failure) -> Result<()> {
+pub async fn failed(
+    conn: &Conn,
+    delivery: &Claimed,
+    failure: &Failure,
+    wait: Option<Duration>,
+) -> Result<()> {
     let reschedule = sql("
         UPDATE deliveries
         SET last_error = $3, attempts = deliveries.attempts - $5::integer, leased_until = DEFAULT,
@@ -111,8 +159,8 @@ pub async fn failed(conn: &Conn, delivery: &Claimed, failure: &Failure) -> Resul
     .bind(delivery.id)
     .bind(delivery.attempts)
     .bind(&failure.cause)
-    .bind(failure.retry.wait(delivery.attempts).map(|wait| wait.as_secs_f64()))
-    .bind(matches!(failure.retry, Retry::WhenReady));
+    .bind(wait.map(|wait| wait.as_secs_f64()))
+    .bind(matches!(failure.retry, Retry::WhenReady | Retry::Account));
     conn.execute(reschedule).await.map(drop)
 }
 

@@ -1,30 +1,35 @@
 //! Delivers what is queued. Every instance runs one.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
+use futures_util::{StreamExt, try_join};
 use tokio::time::{Instant, sleep};
 use tracing::{info, warn};
 
-use super::attempt;
+use super::attempt::{self, Failure, Retry};
 use super::mail::Mailer;
-use super::queue::{self, Channel};
+use super::queue::{self, Channel, Claimed};
 use super::slots::{DueWebhook, Slots};
 use super::webhook::Courier;
 use crate::config::Config;
 use crate::db::{Conn, Pool};
 use crate::domain::error::Result;
 use crate::domain::keyring::Keyring;
+use crate::pace::Pace;
 use crate::services::Services;
+use crate::store::mail_pause;
 
 const POLL: Duration = Duration::from_millis(250);
+const AFTER_AN_ERROR: Duration = Duration::from_secs(2);
 /// After this long, a webhook with a backlog lets those that are waiting have their turn.
 const WEBHOOK_TURN: Duration = Duration::from_secs(5);
 
 pub struct Worker {
     db: Pool,
+    pace: Arc<Pace>,
     keyring: Arc<Keyring>,
     mailer: Mailer,
     courier: Courier,
@@ -34,6 +39,7 @@ impl Worker {
     pub fn new(config: &Config, services: &Services) -> anyhow::Result<Self> {
         Ok(Self {
             db: services.db.clone(),
+            pace: services.pace.clone(),
             keyring: services.keyring.clone(),
             mailer: Mailer::new(config)?,
             courier: Courier::new(&config.webhook_allow_nets),
@@ -41,14 +47,17 @@ impl Worker {
     }
 
     pub async fn run(&self) {
-        tokio::join!(self.send_mail(), self.call_webhooks());
+        // A database that can't be asked may have work waiting.
+        let until_due = async || self.query(queue::until_due).await.unwrap_or(Some(AFTER_AN_ERROR));
+        tokio::join!(self.send_mail(), self.call_webhooks(), self.pace.run(until_due));
     }
 
     async fn send_mail(&self) {
+        logged(self.query(mail_pause::try_now).await).await;
         loop {
             self.mailer.ready().await;
-            if !logged(self.step(Channel::Mail).await) {
-                sleep(POLL).await;
+            if !logged(self.step(Channel::Mail).await).await {
+                self.pace.next_poll(POLL).await;
             }
         }
     }
@@ -58,8 +67,8 @@ impl Worker {
         let (mut turns, mut slots) = (FuturesUnordered::new(), Slots::default());
         loop {
             let mut due = Box::pin(async {
-                sleep(POLL).await;
-                logged(self.query(queue::due_webhooks).await)
+                self.pace.next_poll(POLL).await;
+                logged(self.query(queue::due_webhooks).await).await
             });
             let due = loop {
                 tokio::select! {
@@ -74,7 +83,7 @@ impl Worker {
     async fn take_turn(&self, webhook: DueWebhook) -> DueWebhook {
         let started = Instant::now();
         while started.elapsed() < WEBHOOK_TURN
-            && logged(self.step(Channel::Webhook(webhook.id)).await)
+            && logged(self.step(Channel::Webhook(webhook.id)).await).await
         {}
         webhook
     }
@@ -85,23 +94,43 @@ impl Worker {
         else {
             return Ok(false);
         };
-        let outcome = match channel {
-            Channel::Mail => attempt::in_time(self.mailer.deliver(&delivery, &self.keyring)).await,
-            Channel::Webhook(_) => {
-                attempt::in_time(self.courier.deliver(&delivery, &self.db, &self.keyring)).await
-            }
+        if delivery.is_outdated {
+            info!(delivery = delivery.id, "dropped, as its code has expired");
+            self.query(async |conn| queue::discard(conn, &delivery).await).await?;
+            return Ok(true);
+        }
+        let outcome = tokio::select! {
+            outcome = self.attempt(channel, &delivery) => outcome,
+            never = self.keep_leased(&delivery) => match never {},
         };
-        match outcome {
-            Ok(()) => {
-                info!(delivery = delivery.id, "delivered");
-                self.query(async |conn| queue::delivered(conn, &delivery).await).await?;
-            }
-            Err(failure) => {
-                warn!(delivery = delivery.id, cause = failure.cause, "delivery failed");
-                self.query(async |conn| queue::failed(conn, &delivery, &failure).await).await?;
+        match &outcome {
+            Ok(()) => info!(delivery = delivery.id, "delivered"),
+            Err(Failure { retry: Retry::Account, cause }) => warn!(cause, "mail is paused"),
+            Err(Failure { cause, .. }) => warn!(delivery = delivery.id, cause, "delivery failed"),
+        }
+        self.query(async |conn| note(conn, channel, &delivery, &outcome).await).await?;
+        self.pace.note_work();
+        Ok(true)
+    }
+
+    async fn attempt(&self, channel: Channel, delivery: &Claimed) -> Result<(), Failure> {
+        match channel {
+            Channel::Mail => self.mailer.deliver(delivery, &self.keyring).await,
+            Channel::Webhook(_) => {
+                attempt::within(
+                    attempt::TIMEOUT,
+                    self.courier.deliver(delivery, &self.db, &self.keyring),
+                )
+                .await
             }
         }
-        Ok(true)
+    }
+
+    async fn keep_leased(&self, delivery: &Claimed) -> Infallible {
+        loop {
+            sleep(queue::RENEWAL).await;
+            logged(self.query(async |conn| queue::renew_lease(conn, delivery).await).await).await;
+        }
     }
 
     async fn query<T>(&self, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
@@ -109,10 +138,43 @@ impl Worker {
     }
 }
 
-/// The worker outlives an outage: it logs the error, and carries on as if there were no work.
-fn logged<T: Default>(result: Result<T>) -> T {
-    result.unwrap_or_else(|error| {
-        warn!(cause = format!("{:#}", error.into_cause()), "can't reach the outbox");
-        T::default()
-    })
+async fn note(
+    conn: &Conn,
+    channel: Channel,
+    delivery: &Claimed,
+    outcome: &Result<(), Failure>,
+) -> Result<()> {
+    let wait = match outcome {
+        Ok(()) => None,
+        // It waits longer than the pause, so that another mail is tried first, in case the fault is
+        // this one's after all.
+        Err(Failure { retry: Retry::Account, cause }) => {
+            Some(mail_pause::prolong(conn, cause).await? + POLL * 4)
+        }
+        Err(failure) => failure.retry.wait(delivery.attempts),
+    };
+    // Only a working account gets as far as a final answer about one mail.
+    let ends_pause = matches!(
+        (channel, outcome),
+        (Channel::Mail, Ok(()) | Err(Failure { retry: Retry::Never, .. }))
+    );
+    let end_pause = async { if ends_pause { mail_pause::end(conn).await } else { Ok(()) } };
+    match outcome {
+        Ok(()) => try_join!(queue::delivered(conn, delivery), end_pause).map(drop),
+        Err(failure) => {
+            try_join!(queue::failed(conn, delivery, failure, wait), end_pause).map(drop)
+        }
+    }
+}
+
+/// The worker outlives an outage: it logs the error, waits, and carries on as if there were no work.
+async fn logged<T: Default>(result: Result<T>) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => {
+            warn!(cause = format!("{:#}", error.into_cause()), "can't reach the outbox");
+            sleep(AFTER_AN_ERROR).await;
+            T::default()
+        }
+    }
 }

@@ -24,6 +24,11 @@ pub enum Change {
     UpdateGrant(Grant),
     /// Its admissions end with it, and have no events of their own.
     DeleteGrant(Grant),
+    /// The second takes over the first's admissions and its token.
+    MergeGrants {
+        from: Box<Grant>,
+        into: Box<Grant>,
+    },
     AddAgentUser(AgentUser),
     UpdateAgentUser(AgentUser),
     DeleteAgentUser(AgentUser),

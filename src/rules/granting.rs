@@ -32,12 +32,12 @@ pub fn invite(roster: &mut Roster, invitation: &Invitation, emails: &[Email]) ->
         ));
     }
     let giver_name = giver.full_name.as_deref().or(giver.email.as_ref().map(Email::as_str));
+    let signature = (giver_name.unwrap_or("The owner"), giver.email.as_ref());
     let links = links.to(genie.id, &genie.url_name);
     for email in emails {
         let grant = grant_to_address(roster, email, giver.id, expires_at)?;
         let link = links.with(&tokens::token_of(&grant, roster.keyring)?);
-        let giver_name = giver_name.unwrap_or("The owner");
-        let letter = letters::access(kind, giver_name, &genie.name, grant.expires_at, link);
+        let letter = letters::access(kind, signature, &genie.name, grant.expires_at, link);
         let mail = Mail { genie: Some(genie.id), kind, to: email.clone(), about: None, letter };
         roster.changes.mail.push(mail);
     }

@@ -11,6 +11,7 @@ pub mod granting;
 pub mod quota;
 pub mod revoking;
 pub mod roster;
+pub mod spellings;
 pub mod tokens;
 pub mod verdict;
 

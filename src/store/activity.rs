@@ -4,9 +4,10 @@ use diesel::dsl::case_when;
 
 use super::leftovers::is_not_left_over;
 use super::listing::{Listing, Page};
-use super::ownership::Target;
+use super::ownership::{OwnedGenie, Target};
 use super::prelude::*;
 use super::sweeps::{self, Leftovers};
+use crate::db::deadline;
 use crate::domain::ids::RowId;
 use crate::domain::secret::Secret;
 
@@ -77,10 +78,35 @@ pub async fn retry(conn: &Conn, id: RowId) -> Result<Option<Delivery>> {
     ));
     let webhook = undelivered.select(deliveries::webhook_id).single_value();
     let enable = update(webhooks::table.filter(webhooks::id.nullable().eq(webhook)))
-        .set(webhooks::disabled.eq(false));
+        .set((webhooks::disabled.eq(false), webhooks::paused_until.eq(None::<Timestamp>)));
     let (delivery, _) = try_join!(
         conn.optional(retried.returning(Delivery::as_returning())),
         conn.execute(enable)
     )?;
     Ok(delivery)
+}
+
+/// Makes all of a Genie's failed deliveries due, enables their webhooks, and says how many they are.
+pub async fn retry_failed(conn: &Conn, genie: &OwnedGenie) -> Result<usize> {
+    let failed = || {
+        let its_own = deliveries::table.filter(deliveries::agent_id.eq(genie.id));
+        its_own.filter(deliveries::state.eq("failed").and(is_not_left_over()))
+    };
+    let allow = async {
+        let count: i64 = conn.one(failed().count()).await?;
+        deadline::allow_for_writes(count.try_into().unwrap_or(0));
+        Ok(())
+    };
+    let enable = compose(
+        "UPDATE webhooks SET disabled = false, paused_until = NULL
+         WHERE webhooks.id = ANY (ARRAY ({}))",
+        [Box::new(failed().select(deliveries::webhook_id))],
+    );
+    let retry = update(failed()).set((
+        deliveries::state.eq("pending"),
+        deliveries::finished_at.eq(None::<Timestamp>),
+        deliveries::next_attempt_at.eq(diesel::dsl::now),
+        deliveries::attempts.eq(0),
+    ));
+    Ok(try_join!(allow, conn.execute(enable), conn.execute(retry))?.2)
 }

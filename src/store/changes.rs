@@ -23,6 +23,7 @@ impl Tx<'_> {
                 self.write(update(grants::table.find(grant.id)).set(grant))
             }
             Change::DeleteGrant(grant) => super::grants::remove(self, grant),
+            Change::MergeGrants { from, into } => super::grants::merge(self, from, into),
             Change::AddAgentUser(user) => self.write(insert_into(agent_users::table).values(user)),
             Change::UpdateAgentUser(user) => {
                 self.write(update(key(user)).set(agent_users::expires_at.eq(user.expires_at)))

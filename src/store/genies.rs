@@ -1,5 +1,6 @@
 //! Genies.
 
+use super::grants::has_token;
 use super::listing;
 use super::ownership::OwnedGenie;
 use super::prelude::*;
@@ -22,9 +23,8 @@ impl Named<'_> {
         Self: 'a,
     {
         let by_token = self.token.map(|token| {
-            let grant =
-                grants::table.filter(grants::token_digest.eq(token)).select(grants::agent_id);
-            Box::new(agents::id.nullable().eq(grant.single_value())) as Part
+            let grant = grants::table.filter(has_token(Some(token))).select(grants::agent_id);
+            Box::new(compose("agents.id = ({})", [Box::new(grant)])) as Part
         });
         let by_id = self.id.map(|id| Box::new(agents::id.eq(id)) as Part);
         let by_url_name = self.url_name.map(|name| Box::new(agents::url_name.eq(name)) as Part);

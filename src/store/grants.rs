@@ -1,6 +1,7 @@
 //! Grants.
 
-use diesel::sql_types::Bool;
+use diesel::BoxableExpression;
+use diesel::sql_types::{Binary, Bool, Nullable};
 
 use super::ending::Range;
 use super::listing::{Listing, Page};
@@ -22,9 +23,19 @@ pub async fn lock(conn: &Conn, id: RowId) -> Result<Grant> {
 
 pub async fn with_token(conn: &Conn, token: Option<&Digest>) -> Result<Option<Grant>> {
     let Some(token) = token else { return Ok(None) };
-    conn.optional(grants::table.filter(grants::token_digest.eq(token)).select(Grant::as_select()))
-        .await
+    conn.optional(grants::table.filter(has_token(Some(token))).select(Grant::as_select())).await
 }
+
+/// Whether a grant has this token, or has taken over a grant that had it.
+pub(super) fn has_token<'a>(
+    token: Option<&'a Digest>,
+) -> Box<dyn BoxableExpression<grants::table, Pg, SqlType = Nullable<Bool>> + 'a> {
+    let aliased = token_aliases::table.filter(token_aliases::alias_digest.nullable().eq(token));
+    let aliased = aliased.select(token_aliases::token_digest).single_value();
+    Box::new(grants::token_digest.nullable().eq(coalesce(aliased, token)))
+}
+
+diesel::define_sql_function!(fn coalesce(a: Nullable<Binary>, b: Nullable<Binary>) -> Nullable<Binary>);
 
 /// Each grant comes with whether it is live.
 pub async fn list(
@@ -48,4 +59,27 @@ pub(super) fn remove(tx: &mut Tx, grant: &Grant) -> Result<()> {
     tx.write(delete(grants::table.find(grant.id)))?;
     let range = Range { grant_id: grant.id, after: grant.admissions_after, through: i64::MAX };
     sweeps::queue(tx, grant.agent_id, Leftovers::Admissions { range, owes_events: false })
+}
+
+pub(super) fn merge(tx: &mut Tx, from: &Grant, into: &Grant) -> Result<()> {
+    let earlier = token_aliases::table.filter(token_aliases::token_digest.eq(&from.token_digest));
+    tx.write(update(earlier).set(token_aliases::token_digest.eq(&into.token_digest)))?;
+    tx.write(insert_into(token_aliases::table).values((
+        token_aliases::alias_digest.eq(&from.token_digest),
+        token_aliases::token_digest.eq(&into.token_digest),
+    )))?;
+    // A profile has one admission by a grant. If it came in by both, the one gets all its passes.
+    let twin = "SELECT twin.id FROM admissions AS twin
+                WHERE (twin.user_id, twin.agent_id, twin.grant_id) = (moved.user_id, moved.agent_id, $2)";
+    let move_passes = format!(
+        "UPDATE passes SET admission_id = ({twin}) FROM admissions AS moved
+         WHERE moved.grant_id = $1 AND moved.id > $3 AND passes.admission_id = moved.id AND EXISTS ({twin})"
+    );
+    let move_admissions = format!(
+        "UPDATE admissions AS moved SET grant_id = $2
+         WHERE moved.grant_id = $1 AND moved.id > $3 AND NOT EXISTS ({twin})"
+    );
+    [move_passes, move_admissions].into_iter().try_for_each(|text| {
+        tx.write(sql(text).bind(from.id).bind(into.id).bind(from.admissions_after))
+    })
 }

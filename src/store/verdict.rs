@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use diesel::sql_types::{BigInt, Bool, Nullable, Text, Timestamptz};
 
+use super::grants::has_token;
 use super::prelude::*;
 use crate::db::batch::{Batched, answer_at};
 use crate::rules::verdict::{Via, Way};
@@ -68,8 +69,7 @@ pub async fn of_visitor(
     if user_id.is_none() && pass.is_none() {
         return Ok(Vec::new());
     }
-    let of_token =
-        grants::table.filter(grants::token_digest.nullable().eq(token)).select(grants::agent_id);
+    let of_token = grants::table.filter(has_token(token)).select(grants::agent_id);
     let genie = compose("ARRAY[coalesce(({}), {})]", [Box::new(of_token), value(id)]);
     let found = ask(conn, Box::new(genie), vec![user_id], vec![pass]).await?.pop().flatten();
     Ok(found.map(|found| found.ways).unwrap_or_default())

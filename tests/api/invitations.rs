@@ -110,3 +110,16 @@ fn an_owner_may_invite_ten_thousand_addresses_a_day_across_their_genies() {
     app.db.sql("UPDATE quota_uses SET expires_at = expires_at - interval '1 day'");
     other.invite("b@example.com", None);
 }
+
+#[test]
+fn an_approval_counts_against_the_same_cap_and_a_denial_does_not() {
+    let app = App::start();
+    let genie = app.genie();
+    genie.resolve(&genie.ask("first@example.com"), "approved").ok();
+    app.db.sql("UPDATE quota_uses SET amount = 10000 WHERE quota = 'invitations'");
+    let request = genie.ask("second@example.com");
+
+    genie.resolve(&request, "approved").fails("RATE_LIMIT_EXCEEDED");
+
+    genie.resolve(&request, "denied").ok();
+}

@@ -29,7 +29,7 @@ pub fn wait_until_delivered(app: &App, count: usize) {
     });
 }
 
-fn error(status: u16, name: &str) -> Canned {
+pub fn error(status: u16, name: &str) -> Canned {
     Canned::json(status, json!({"statusCode": status, "name": name, "message": "In our words."}))
 }
 
@@ -53,7 +53,8 @@ fn a_mail_is_one_authorised_post() {
     let resend = StandIn::answering(accepted());
     let app = app_using(&resend);
 
-    let grant = app.genie().invite(ADA, None);
+    let genie = app.genie();
+    let grant = genie.invite(ADA, None);
 
     let request = &resend.wait_for(1)[0];
     let body = request.json();
@@ -68,7 +69,11 @@ fn a_mail_is_one_authorised_post() {
         "subject": "You are invited to Helper",
         "text": body["text"],
         "html": body["html"],
-        "headers": {"Message-ID": format!("<{}@example.com>", request.headers["idempotency-key"])},
+        "reply_to": genie.owner.email,
+        "headers": {
+            "Message-ID": format!("<{}@example.com>", request.headers["idempotency-key"]),
+            "Auto-Submitted": "auto-generated",
+        },
     });
     assert_eq!(body, expected);
 }
@@ -104,19 +109,14 @@ fn an_error_that_may_pass_is_retried_with_the_same_key_and_body() {
 }
 
 #[test]
-fn any_other_4xx_is_final_and_kept_with_its_reason() {
+fn a_refusal_of_one_mail_is_final_and_kept_with_its_reason() {
     let resend = StandIn::answering(accepted());
     let app = app_using(&resend);
     let genie = app.genie();
 
-    for (status, name) in [
-        (400, "validation_error"),
-        (401, "missing_api_key"),
-        (403, "invalid_api_key"),
-        (404, "not_found"),
-        (409, "invalid_idempotent_request"),
-        (422, "invalid_from_address"),
-    ] {
+    for (status, name) in
+        [(400, "validation_error"), (409, "invalid_idempotent_request"), (422, "invalid_parameter")]
+    {
         resend.now_answer(error(status, name));
 
         let delivery = failed_attempt(&genie);
@@ -131,21 +131,16 @@ fn any_other_4xx_is_final_and_kept_with_its_reason() {
 }
 
 #[test]
-fn a_spent_quota_or_a_long_retry_after_puts_the_mail_off() {
+fn a_long_retry_after_puts_the_mail_off() {
     let resend = StandIn::answering(accepted());
     let app = app_using(&resend);
     let genie = app.genie();
 
-    for answer in [
-        error(429, "daily_quota_exceeded"),
-        error(429, "monthly_quota_exceeded"),
-        with_headers(error(503, "service_unavailable"), &[("retry-after", "3600")]),
-    ] {
-        resend.now_answer(answer);
-        assert_eq!(failed_attempt(&genie)["state"], "pending");
-    }
+    resend.now_answer(with_headers(error(503, "service_unavailable"), &[("retry-after", "3600")]));
 
-    assert_eq!(app.db.count("deliveries WHERE next_attempt_at >= created_at + '1 hour'"), 3);
+    assert_eq!(failed_attempt(&genie)["state"], "pending");
+
+    assert_eq!(app.db.count("deliveries WHERE next_attempt_at >= created_at + '1 hour'"), 1);
 }
 
 #[test]

@@ -113,7 +113,7 @@ fn retry_after_is_honoured_and_the_last_failure_is_kept_for_the_owner_to_retry()
         time_of(&waiting["next_attempt_at"]) - time_of(&waiting["created_at"])
             >= Duration::from_secs(3600)
     );
-    app.db.sql("UPDATE deliveries SET attempts = 13, next_attempt_at = now()");
+    app.db.sql("UPDATE deliveries SET attempts = 13, next_attempt_at = now(); UPDATE webhooks SET paused_until = now()");
     let failed = delivery_with(&genie, "state", json!("failed"));
     assert_eq!(
         genie.call("list-deliveries", json!({"state": "failed"})).ok()["deliveries"],
@@ -127,6 +127,29 @@ fn retry_after_is_honoured_and_the_last_failure_is_kept_for_the_owner_to_retry()
         (&json!("pending"), &json!(receiver.url))
     );
     delivery_with(&genie, "state", json!("delivered"));
+}
+
+#[test]
+fn a_receiver_that_asks_for_a_rest_gets_no_other_call_until_then() {
+    let busy = Canned { headers: vec![("retry-after", "120".into())], ..status(429) };
+    let (app, receiver, witness) =
+        (start(), StandIn::answering(busy), StandIn::answering(status(200)));
+    let genie = app.genie();
+    subscribe(&genie, &receiver.url);
+    subscribe(&genie, &witness.url);
+    let emails: Vec<_> = (0..20).map(|n| format!("guest{n}@example.com")).collect();
+
+    genie.call("invite", json!({"emails": emails})).ok();
+    witness.wait_for(20);
+    genie.grant(json!({}));
+    witness.wait_for(21);
+
+    assert_eq!(receiver.wait_for(1).len(), 1);
+    receiver.now_answer(status(200));
+    app.db.sql(
+        "UPDATE webhooks SET paused_until = now(); UPDATE deliveries SET next_attempt_at = now()",
+    );
+    receiver.wait_for(22);
 }
 
 #[test]

@@ -43,7 +43,9 @@ pub async fn save_profile(
         role: params.role.clone().unwrap_or(before.role),
         ..before
     };
-    if profile.email.as_ref() != Some(&params.email) {
+    // The second of two profiles that the first release let share an address keeps its spelling.
+    let stored = profile.email.as_ref().and_then(|email| Email::parse(email.as_str()).ok());
+    if stored.as_ref() != Some(&params.email) {
         if profile.email.is_some() {
             // The JWTs issued so far carry the old address, and must not bring it back.
             profile.claims_issued_at = Some(now.unix_seconds());

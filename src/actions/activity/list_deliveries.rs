@@ -1,4 +1,6 @@
 use crate::actions::prelude::*;
+use crate::store::listing::Listing;
+use crate::store::mail_pause::{self, MailPause};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListDeliveries {
@@ -22,16 +24,20 @@ enum State {
 #[derive(Serialize, JsonSchema)]
 pub struct Deliveries {
     deliveries: Vec<Delivery>,
+    /// Null unless a fault of the sending account keeps all mail waiting.
+    mail_paused: Option<MailPause>,
     #[serde(flatten)]
     more: More,
 }
 
 pub async fn list_deliveries(cx: &Context<'_>, params: &ListDeliveries) -> Result<Deliveries> {
     let (paging, state) = (params.paging.limited_by_default(), params.state.map(Into::into));
-    let Page { rows, more, .. } = cx
-        .list(paging, async |listing| {
-            store::activity::list_deliveries(listing, params.id, state).await
-        })
-        .await?;
-    Ok(Deliveries { deliveries: rows, more })
+    let load = async |listing: Listing<'_>| {
+        try_join!(
+            store::activity::list_deliveries(listing, params.id, state),
+            mail_pause::find(listing.conn)
+        )
+    };
+    let (Page { rows, more, .. }, mail_paused) = cx.list(paging, load).await?;
+    Ok(Deliveries { deliveries: rows, mail_paused, more })
 }

@@ -5,6 +5,7 @@ mod delete_webhook;
 mod list_deliveries;
 mod list_events;
 mod list_webhooks;
+mod retry_deliveries;
 mod retry_delivery;
 
 pub use create_webhook::*;
@@ -12,4 +13,5 @@ pub use delete_webhook::*;
 pub use list_deliveries::*;
 pub use list_events::*;
 pub use list_webhooks::*;
+pub use retry_deliveries::*;
 pub use retry_delivery::*;

@@ -3,7 +3,7 @@ use crate::actions::reply::Reply;
 use crate::db::batch::Batched;
 use crate::db::{Conn, Line};
 use crate::domain::error::Reason;
-use crate::domain::secret::Secret;
+use crate::domain::secret::{Digest, Secret};
 use crate::rules::entering::{Entrance, Visit};
 use crate::store::genies::{self, Named};
 use crate::store::idempotency::Repeatable;
@@ -72,7 +72,7 @@ async fn admit_anonymous(
     let pass = Secret::generate();
     let answer = || cx.services.keyring.seal(json!({ "pass": pass }).to_string());
     let repeatable = repeatable.map(|call| answer().map(|answer| (call, answer))).transpose()?;
-    let newcomer = Newcomer { repeatable, ..newcomer(cx, params, token, &pass) };
+    let newcomer = Newcomer { repeatable, ..newcomer(cx, params, token.digest(), &pass) };
     let mut pause = SHORTEST_PAUSE;
     loop {
         match cx.services.writes.ask(newcomer.clone()).await? {
@@ -97,22 +97,25 @@ async fn enter(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Redeem) -> Result<Ent
         try_join!(take_turn, load_visit(tx.conn, params, visitor, params.pass.as_ref()))?;
 
     let new_pass = Secret::generate();
-    let (pass, expires_at) =
-        match (visit.entrance().map_err(Error::private)?, visitor, &params.token) {
-            (Entrance::NoPass, ..) => (None, None),
-            (Entrance::SamePass(way), ..) => (params.pass.clone(), way.expires_at),
-            (Entrance::NewPass(way), Some(user), _) => {
-                let expires_at =
-                    passes::issue(tx, &new_pass.digest(), visit.genie.id, user, way, visit.now)?;
-                (Some(new_pass), expires_at)
-            }
-            (Entrance::SpendUse(grant), _, Some(token)) => {
-                let expires_at =
-                    spend_use(tx.conn, grant, newcomer(cx, params, token, &new_pass)).await?;
-                (Some(new_pass), expires_at)
-            }
-            _ => return Err(Error::private(Reason::Invalid)),
-        };
+    let (pass, expires_at) = match (visit.entrance().map_err(Error::private)?, visitor) {
+        (Entrance::NoPass, ..) => (None, None),
+        (Entrance::SamePass(way), ..) => (params.pass.clone(), way.expires_at),
+        (Entrance::NewPass(way), Some(user)) => {
+            let expires_at =
+                passes::issue(tx, &new_pass.digest(), visit.genie.id, user, way, visit.now)?;
+            (Some(new_pass), expires_at)
+        }
+        (Entrance::SpendUse(grant), _) => {
+            let expires_at = spend_use(
+                tx.conn,
+                grant,
+                newcomer(cx, params, grant.token_digest.clone(), &new_pass),
+            )
+            .await?;
+            (Some(new_pass), expires_at)
+        }
+        _ => return Err(Error::private(Reason::Invalid)),
+    };
     Ok(Entry { genie: visit.genie.into(), pass, expires_at })
 }
 
@@ -160,9 +163,9 @@ async fn spend_use(conn: &Conn, grant: &Grant, newcomer: Newcomer) -> Result<Opt
     }
 }
 
-fn newcomer(cx: &Context<'_>, params: &Redeem, token: &Secret, pass: &Secret) -> Newcomer {
+fn newcomer(cx: &Context<'_>, params: &Redeem, token: Digest, pass: &Secret) -> Newcomer {
     Newcomer {
-        token: token.digest(),
+        token,
         genie: params.id,
         pass: pass.digest(),
         user_id: cx.caller.signed_in(),

@@ -1,8 +1,8 @@
+use super::granting::grant_and_mail;
 use crate::actions::prelude::*;
 use crate::letters::Kind;
-use crate::rules::granting::{self, Invitation};
-use crate::rules::quota::INVITATIONS;
-use crate::store::{addresses, quotas};
+use crate::rules::granting::Invitation;
+use crate::store::addresses;
 use std::collections::HashSet;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -44,19 +44,6 @@ pub async fn invite(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Invite) -> Resul
     if emails.is_empty() {
         return Ok(Invitations { invited: Vec::new(), rejected });
     }
-    let people = People { profiles: &holders, emails: &emails, new_grants: emails.len() };
-    let (mut roster, balance) = try_join!(
-        rosters::load(tx, &genie, people),
-        quotas::lock(tx.conn, INVITATIONS, genie.owner_id)
-    )?;
-
-    if let Some(wait) = balance.spend(tx, emails.len(), roster.now)? {
-        let cause = format!(
-            "An owner may invite {} addresses a day, so nobody was invited.",
-            INVITATIONS.limit
-        );
-        return Err(Error::rate_limited(&cause, wait));
-    }
     let invitation = Invitation {
         kind: Kind::Invitation,
         genie: &genie,
@@ -64,8 +51,7 @@ pub async fn invite(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Invite) -> Resul
         expires_at: params.expires_at,
         links: &cx.services.links,
     };
-    granting::invite(&mut roster, &invitation, &emails)?;
-    tx.store(roster.changes)?;
+    grant_and_mail(tx, &genie, &invitation, &emails, &holders).await?;
     Ok(Invitations {
         invited: emails.into_iter().map(|email| Invited { email }).collect(),
         rejected,

@@ -1,5 +1,6 @@
 //! Asking for access, and giving it to an address.
 
+mod granting;
 mod invite;
 mod list_requests;
 mod request_access;

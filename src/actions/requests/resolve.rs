@@ -1,7 +1,8 @@
+use super::granting::grant_and_mail;
 use crate::actions::prelude::*;
 use crate::letters::Kind;
 use crate::rules::changes::Solution;
-use crate::rules::granting::{self, Invitation};
+use crate::rules::granting::Invitation;
 use std::slice;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -23,12 +24,13 @@ pub struct Resolved {
 
 pub async fn resolve(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Resolve) -> Result<Resolved> {
     let (actor, id) = (cx.actor()?, params.request_id);
-    let ((), genie, request, holder, giver) = try_join!(
+    let ((), genie, request, holder, giver, now) = try_join!(
         store::addresses::lock_of_request(tx.conn, id),
         ownership::lock(tx.conn, actor, Target::Request(id)),
         store::requests::find(tx.conn, id),
         profiles::holder_of_request(tx.conn, id),
         profiles::find(tx.conn, actor.id),
+        clock::now(tx.conn),
     )?;
     if let Some(solution) = &request.solution {
         return Err(Error::invalid(format!(
@@ -36,10 +38,6 @@ pub async fn resolve(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Resolve) -> Res
              change their access."
         )));
     }
-    let emails = slice::from_ref(&request.email);
-    let mut roster =
-        rosters::load(tx, &genie, People { profiles: holder.as_slice(), emails, new_grants: 1 })
-            .await?;
 
     match params.solution {
         // Granting is what approves the request.
@@ -51,10 +49,20 @@ pub async fn resolve(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Resolve) -> Res
                 expires_at: params.expires_at,
                 links: &cx.services.links,
             };
-            granting::invite(&mut roster, &approval, emails)?;
+            grant_and_mail(
+                tx,
+                &genie,
+                &approval,
+                slice::from_ref(&request.email),
+                holder.as_slice(),
+            )
+            .await?;
         }
-        Solution::Denied => roster.changes.resolve_request(&request, Solution::Denied, roster.now),
+        Solution::Denied => {
+            let mut changes = Changes::default();
+            changes.resolve_request(&request, Solution::Denied, now);
+            tx.store(changes)?;
+        }
     }
-    tx.store(roster.changes)?;
     Ok(Resolved { resolved: true, solution: params.solution })
 }

@@ -44,6 +44,7 @@ pub fn parse(body: &[u8], is_form: bool) -> Result<Members> {
     let text = decode(body).ok_or_else(|| {
         Error::invalid("The body is not valid UTF-8. Send UTF-8, or UTF-16 with a byte-order mark.")
     })?;
+    refuse_wrapped_json(trim(&text))?;
     if is_form && !begins_like_json(&text) {
         return form(trim(&text));
     }
@@ -54,6 +55,18 @@ pub fn parse(body: &[u8], is_form: bool) -> Result<Members> {
         )),
         Err(cause) => Err(Error::invalid(format!("The body is not valid JSON: {cause}."))),
     }
+}
+
+/// Read as a form, it would only be said to lack an `action`.
+fn refuse_wrapped_json(text: &str) -> Result<()> {
+    let wrapping = match text.split_once('{') {
+        _ if text.starts_with("```") || text.starts_with("~~~") => "is inside a Markdown fence",
+        Some((before, _)) if before.is_empty() || before.contains(['=', '[']) => return Ok(()),
+        Some(("'" | "\"" | "`", _)) => "is inside quotes, which your shell or tool has kept",
+        Some(_) => "has other text before it",
+        None => return Ok(()),
+    };
+    Err(Error::invalid(format!("The body's JSON {wrapping}. Send only the JSON object.")))
 }
 
 fn begins_like_json(text: &str) -> bool {

@@ -1,16 +1,21 @@
-//! A finished mail.
+//! A finished mail, with headers that any server and any mail program read alike.
 
-use lettre::Message;
+use lettre::address::Envelope;
+use lettre::message::header::{HeaderName, HeaderValue};
 use lettre::message::{Mailbox, MultiPart};
+use lettre::{Address, Message};
 use url::Host;
 use uuid::Uuid;
 
 use crate::letters::Content;
 
+/// Keeps out-of-office replies from answering it.
+pub const AUTO_SUBMITTED: (&str, &str) = ("Auto-Submitted", "auto-generated");
+
 pub struct Outgoing<'a> {
     pub id: Uuid,
     pub from: &'a Mailbox,
-    pub to: &'a str,
+    pub to: Address,
     pub content: Content,
 }
 
@@ -19,21 +24,36 @@ impl Outgoing<'_> {
         format!("<{}@{}>", self.id, self.from.email.domain())
     }
 
+    /// None for a mailbox that isn't ASCII, which would keep the mail from servers without SMTPUTF8.
+    pub fn reply_to(&self) -> Option<Address> {
+        let address = with_ascii_domain(self.content.reply_to.as_ref()?.as_str()).ok()?;
+        address.user().is_ascii().then_some(address)
+    }
+
     pub fn to_mime(&self) -> anyhow::Result<Message> {
-        let Content { subject, text, html } = &self.content;
-        Ok(Message::builder()
+        let Content { subject, text, html, .. } = &self.content;
+        let (name, value) = AUTO_SUBMITTED;
+        let mut headers = Message::builder()
+            .envelope(Envelope::new(Some(self.from.email.clone()), vec![self.to.clone()])?)
             .message_id(Some(self.message_id()))
             .from(self.from.clone())
-            .to(Mailbox::new(None, self.to.parse()?))
+            .to(self.to.clone().into())
             .subject(subject)
-            .multipart(MultiPart::alternative_plain_html(text.clone(), html.clone()))?)
+            .raw_header(HeaderValue::new(HeaderName::new_from_ascii_str(name), value.into()));
+        if let Some(address) = self.reply_to() {
+            headers = headers.reply_to(address.into());
+        }
+        Ok(headers.multipart(MultiPart::alternative_plain_html(text.clone(), html.clone()))?)
     }
 }
 
 /// Every server takes a domain in Punycode, while only some take it in Unicode.
-pub fn with_ascii_domain(address: &str) -> String {
-    let encoded = address
-        .rsplit_once('@')
-        .and_then(|(mailbox, domain)| Some(format!("{mailbox}@{}", Host::parse(domain).ok()?)));
-    encoded.unwrap_or_else(|| address.to_owned())
+pub fn with_ascii_domain(address: &str) -> anyhow::Result<Address> {
+    let address: Address = address.parse()?;
+    match Host::parse(address.domain()) {
+        Ok(domain) if !address.domain().is_ascii() => {
+            Ok(Address::new(address.user(), domain.to_string())?)
+        }
+        _ => Ok(address),
+    }
 }

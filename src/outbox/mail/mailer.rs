@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, anyhow};
 use lettre::message::Mailbox;
 use tracing::warn;
+use url::Url;
 use uuid::Uuid;
 
 use super::content::{Outgoing, with_ascii_domain};
@@ -15,7 +16,7 @@ use crate::config::{Config, MailTransport};
 use crate::domain::email::Email;
 use crate::domain::keyring::Keyring;
 use crate::letters::{self, Content};
-use crate::outbox::attempt::{self, Failure};
+use crate::outbox::attempt::{Failure, Retry};
 use crate::outbox::queue::Claimed;
 
 pub struct Mailer {
@@ -26,17 +27,24 @@ pub struct Mailer {
 enum Transport {
     File(PathBuf),
     Resend(Resend),
-    Smtp(Smtp),
+    Smtp(Box<Smtp>),
 }
 
 impl Mailer {
     pub fn new(config: &Config) -> anyhow::Result<Self> {
+        let from = Mailbox::new(
+            config.mail_from.name.clone(),
+            with_ascii_domain(config.mail_from.email.as_ref())?,
+        );
         let transport = match &config.mail {
             MailTransport::File => Transport::File(config.data_dir.join("mail")),
             MailTransport::Resend { base_url, api_key } => {
                 Transport::Resend(Resend::new(base_url, api_key)?)
             }
-            MailTransport::Smtp(server) => Transport::Smtp(Smtp::new(server)?),
+            MailTransport::Smtp(server) => {
+                let name = server.own_name.clone().unwrap_or_else(|| own_name(config, &from));
+                Transport::Smtp(Box::new(Smtp::new(server, name)?))
+            }
         };
         if let Transport::File(folder) = &transport {
             warn!(folder = %folder.display(), "mail is not really sent, only written to files; \
@@ -44,13 +52,13 @@ impl Mailer {
         } else if config.mail_from.email.domain() == "localhost" {
             warn!("most mail servers refuse a sender at localhost; set GENIE_MAIL_FROM");
         }
-        Ok(Self { from: config.mail_from.clone(), transport })
+        Ok(Self { from, transport })
     }
 
     /// Sends one mail at once, without the queue, to show whether the settings work.
     pub async fn test(&self, to: &Email) -> anyhow::Result<()> {
         let sending = self.send(Uuid::new_v4(), to.as_str(), letters::test().render()?);
-        attempt::in_time(sending).await.map_err(|failure| anyhow!(failure.cause))
+        sending.await.map_err(|failure| anyhow!(failure.cause))
     }
 
     /// Comes before a delivery is claimed, so that after a pause the most urgent one goes first.
@@ -72,15 +80,35 @@ impl Mailer {
             .context("the mail has no content")?;
         let content =
             serde_json::from_slice(&keyring.open(sealed)?).context("the mail is damaged")?;
-        self.send(delivery.message_id, to, content).await
+        self.send(delivery.message_id, to, content).await.map_err(|mut failure| {
+            // Every owner is shown why mail is paused.
+            if matches!(failure.retry, Retry::Account) {
+                let sent_to =
+                    with_ascii_domain(to).map_or_else(|_| to.clone(), |to| to.to_string());
+                failure.cause = failure.cause.replace(&sent_to, "the recipient");
+            }
+            failure
+        })
     }
 
     async fn send(&self, id: Uuid, to: &str, content: Content) -> Result<(), Failure> {
-        let mail = Outgoing { id, from: &self.from, to: &with_ascii_domain(to), content };
+        let mail = Outgoing { id, from: &self.from, to: with_ascii_domain(to)?, content };
         match &self.transport {
             Transport::File(folder) => Ok(file::write(folder, &mail).await?),
             Transport::Resend(resend) => resend.send(&mail).await,
             Transport::Smtp(smtp) => smtp.send(&mail).await,
         }
     }
+}
+
+/// Some relays refuse a client that has no real name. The first with a dot is taken.
+fn own_name(config: &Config, from: &Mailbox) -> String {
+    let public = config
+        .public_url
+        .as_deref()
+        .and_then(|url| Some(Url::parse(url).ok()?.domain()?.to_owned()));
+    let machine = nix::unistd::gethostname().ok().and_then(|name| name.into_string().ok());
+    let mut names =
+        public.into_iter().chain([from.email.domain().to_owned()]).chain(machine.clone());
+    names.find(|name| name.contains('.')).or(machine).unwrap_or_else(|| "localhost".into())
 }

@@ -5,5 +5,6 @@ mod file;
 mod mailer;
 mod resend;
 mod smtp;
+mod smtp_replies;
 
 pub use mailer::Mailer;

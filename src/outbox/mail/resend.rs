@@ -3,19 +3,17 @@
 use std::cell::Cell;
 use std::time::Duration;
 
-use anyhow::anyhow;
 use reqwest::header::HeaderMap;
 use serde::Deserialize;
 use serde_json::json;
 use tokio::time::{Instant, sleep_until};
 
-use super::content::Outgoing;
+use super::content::{AUTO_SUBMITTED, Outgoing};
 use crate::outbox::USER_AGENT;
-use crate::outbox::attempt::{Failure, Retry, retry_after};
+use crate::outbox::attempt::{self, Failure, Retry, retry_after};
 
 /// Resend counts requests by the second.
 const RATE_WINDOW: Duration = Duration::from_secs(1);
-const QUOTA_WAIT: Duration = Duration::from_secs(3600);
 
 pub struct Resend {
     http: reqwest::Client,
@@ -26,7 +24,8 @@ pub struct Resend {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Complaint {
+struct Answer {
+    id: Option<String>,
     name: String,
     message: String,
 }
@@ -50,45 +49,47 @@ impl Resend {
     }
 
     pub async fn send(&self, mail: &Outgoing<'_>) -> Result<(), Failure> {
-        let body = json!({
-            "from": mail.from.to_string(),
-            "to": [mail.to],
-            "subject": mail.content.subject,
-            "text": mail.content.text,
-            "html": mail.content.html,
-            "headers": { "Message-ID": mail.message_id() },
-        });
+        attempt::within(attempt::TIMEOUT, self.post(mail)).await
+    }
+
+    async fn post(&self, mail: &Outgoing<'_>) -> Result<(), Failure> {
         let request = self
             .http
             .post(&self.url)
             .bearer_auth(&self.api_key)
             .header("idempotency-key", mail.id.to_string());
-        let answer = request
-            .json(&body)
-            .send()
-            .await
-            .map_err(|error| anyhow!(error.without_url()).context("Resend"))?;
-        self.keep_pace(answer.headers());
-        let (status, wait) = (answer.status(), retry_after(answer.headers()));
-        if status.is_success() {
-            return Ok(());
-        }
+        let response = request.json(&body(mail)).send().await.map_err(|error| {
+            let is_unreachable = error.is_connect() || error.is_builder();
+            let failure = Failure::from(anyhow::Error::from(error.without_url()).context("Resend"));
+            if is_unreachable { failure.of_account() } else { failure }
+        })?;
+        self.keep_pace(response.headers());
+        let (status, wait) =
+            (response.status().as_u16(), retry_after(response.headers()).unwrap_or_default());
+        let Answer { id, name, message } = response.json().await.unwrap_or_default();
 
-        let Complaint { name, message } = answer.json().await.unwrap_or_default();
-        let retry = match (status.as_u16(), name.as_str()) {
-            (_, "daily_quota_exceeded" | "monthly_quota_exceeded") => {
-                Retry::After(wait.unwrap_or_default().max(QUOTA_WAIT))
+        let retry = match (status, name.as_str()) {
+            (200..300, _) if id.is_some() => return Ok(()),
+            (200..400, _) => {
+                let cause = format!("RESEND_BASE_URL answered {status}, but not as Resend does");
+                return Err(Failure::new(Retry::Account, cause));
+            }
+            (401..=405 | 407, _)
+            | (_, "daily_quota_exceeded" | "monthly_quota_exceeded" | "invalid_from_address") => {
+                Retry::Account
+            }
+            // Resend reports these with the same status and name as a bad recipient.
+            (400 | 422, _) if message.contains("API key") || message.contains("`from`") => {
+                Retry::Account
             }
             (429, _) => {
-                self.ready_at.set(Instant::now() + wait.unwrap_or_default().max(RATE_WINDOW));
+                self.ready_at.set(Instant::now() + wait.max(RATE_WINDOW));
                 Retry::WhenReady
             }
-            (408 | 500.., _) | (_, "concurrent_idempotent_requests") => {
-                Retry::After(wait.unwrap_or_default())
-            }
+            (408 | 500.., _) | (_, "concurrent_idempotent_requests") => Retry::After(wait),
             _ => Retry::Never,
         };
-        Err(Failure::new(retry, format!("Resend answered {} {name}: {message}", status.as_u16())))
+        Err(Failure::new(retry, format!("Resend answered {status} {name}: {message}")))
     }
 
     /// Pauses when the window is used up, rather than run into a 429.
@@ -100,4 +101,19 @@ impl Resend {
             self.ready_at.set(Instant::now() + reset.unwrap_or(RATE_WINDOW));
         }
     }
+}
+
+fn body(mail: &Outgoing<'_>) -> serde_json::Value {
+    let mut body = json!({
+        "from": mail.from.to_string(),
+        "to": [mail.to.to_string()],
+        "subject": mail.content.subject,
+        "text": mail.content.text,
+        "html": mail.content.html,
+        "headers": { "Message-ID": mail.message_id(), (AUTO_SUBMITTED.0): AUTO_SUBMITTED.1 },
+    });
+    if let Some((body, address)) = body.as_object_mut().zip(mail.reply_to()) {
+        body.insert("reply_to".into(), address.to_string().into());
+    }
+    body
 }

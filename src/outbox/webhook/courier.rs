@@ -80,10 +80,21 @@ impl Courier {
                 db.run(queue::line(), disable).await.map_err(Error::into_cause)?;
                 Err(Failure::new(Retry::Never, cause))
             }
-            _ => Err(Failure::new(
-                Retry::After(retry_after(answer.headers()).unwrap_or_default()),
-                cause,
-            )),
+            status => {
+                let asked = retry_after(answer.headers());
+                let retry = Retry::After(asked.unwrap_or_default());
+                // The receiver asks for a rest from all calls, not only from this one.
+                if let Some(rest) = asked.or_else(|| {
+                    retry
+                        .wait(delivery.attempts)
+                        .filter(|_| status == StatusCode::TOO_MANY_REQUESTS)
+                }) {
+                    let pause =
+                        async |conn: &Conn| queue::pause_webhook(conn, receiver.id, rest).await;
+                    db.run(queue::line(), pause).await.map_err(Error::into_cause)?;
+                }
+                Err(Failure::new(retry, cause))
+            }
         }
     }
 

@@ -52,6 +52,7 @@ pub const ACTIONS: &[Row] = &[
     ("delete-webhook", Audience::Owner, Scene::new_webhook),
     ("list-deliveries", Audience::Owner, Scene::genie),
     ("retry-delivery", Audience::Owner, Scene::new_failed_delivery),
+    ("retry-deliveries", Audience::Owner, Scene::genie),
     ("get-qr-code", Audience::Owner, Scene::new_grant),
     ("request-sign-in", Audience::Anyone, |_| json!({"email": new_address()})),
     ("sign-in", Audience::Anyone, |s| json!({"code": s.app.sign_in_code(&s.new_person().email)})),

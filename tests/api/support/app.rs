@@ -179,6 +179,10 @@ impl Deref for Person {
 }
 
 impl Person {
+    pub(super) fn moved_to(&self, server: &Server) -> Self {
+        Self { client: self.client.at(server), ..self.clone() }
+    }
+
     /// The secret of a new API key.
     #[track_caller]
     pub fn new_key(&self) -> String {

@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use super::{App, Client, Person, Reply, rows, text};
+use super::{App, Client, Person, Reply, Server, rows, text};
 
 pub struct Genie {
     pub id: String,
@@ -34,6 +34,12 @@ impl Genie {
             owner,
             visitor: app.visitor(),
         }
+    }
+
+    /// The same Genie, at another instance.
+    pub fn at(&self, server: &Server) -> Self {
+        let (id, url_name) = (self.id.clone(), self.url_name.clone());
+        Self { id, url_name, owner: self.owner.moved_to(server), visitor: self.visitor.at(server) }
     }
 
     /// The owner calls an action whose `id` is this Genie.

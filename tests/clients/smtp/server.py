@@ -18,15 +18,20 @@ from aiosmtpd.smtp import SMTP, AuthResult
 
 
 class Recorder:
-    def __init__(self, log, refusals):
+    def __init__(self, log, refusals, delay):
         self.log = log
         self.refusals = refusals
+        self.delay = delay
 
     async def handle_DATA(self, server, session, envelope):
         message = email.message_from_string(envelope.content.decode(), policy=email.policy.default)
         record = {
             "recipients": envelope.rcpt_tos,
+            "greeted_as": session.host_name,
+            "from": [[one.display_name, one.addr_spec] for one in message["from"].addresses],
             "to": message["to"],
+            "reply_to": message["reply-to"],
+            "auto_submitted": message["auto-submitted"],
             "subject": message["subject"],
             "message_id": message["message-id"],
             "text": message.get_body(["plain"]).get_content(),
@@ -34,6 +39,7 @@ class Recorder:
             "authenticated": bool(session.authenticated),
         }
         print(json.dumps(record), file=self.log, flush=True)
+        await asyncio.sleep(self.delay)
         return self.refusals.pop(0) if self.refusals else "250 OK"
 
 
@@ -45,6 +51,7 @@ def read_options():
     parser.add_argument("--login", nargs=2, metavar=("USER", "PASSWORD"))
     parser.add_argument("--smtputf8", action="store_true")
     parser.add_argument("--refuse", nargs="+", default=[], help="the first replies")
+    parser.add_argument("--delay", type=int, default=0, help="seconds before the reply to a mail")
     return parser.parse_args()
 
 
@@ -57,7 +64,7 @@ def tls_context(files):
 
 
 async def serve(options):
-    recorder = Recorder(options.log, options.refuse)
+    recorder = Recorder(options.log, options.refuse, options.delay)
 
     def authenticate(_server, _session, _envelope, _mechanism, given):
         login = [given.login.decode(), given.password.decode()]

@@ -1,0 +1,2 @@
+ALTER TABLE webhooks DROP paused_until;
+DROP TABLE mail_pause;

@@ -1,0 +1,1 @@
+DROP TABLE token_aliases, addresses_to_respell;

@@ -1,0 +1,121 @@
+//! When background work polls the database, and when it leaves it alone so that it may sleep.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::sync::{Notify, watch};
+use tokio::time::{Instant, sleep_until, timeout};
+
+/// Polling goes on this long after a call, which is what finds the work of an instance that died.
+const AFTER_A_CALL: Duration = Duration::from_secs(30);
+/// Long enough for every kind of work to poll.
+const AFTER_WORK: Duration = Duration::from_secs(3);
+const LONGEST_REST: Duration = Duration::from_secs(3600);
+
+pub struct Pace {
+    busy_until: Mutex<Instant>,
+    is_polling: watch::Sender<bool>,
+    stirred: Notify,
+}
+
+impl Pace {
+    pub fn new() -> Self {
+        Self {
+            busy_until: Mutex::new(Instant::now() + AFTER_A_CALL),
+            is_polling: watch::Sender::new(true),
+            stirred: Notify::new(),
+        }
+    }
+
+    pub fn note_call(&self) {
+        self.stay_busy(AFTER_A_CALL);
+    }
+
+    /// Work that has just ended may have left more.
+    pub fn note_work(&self) {
+        self.stay_busy(AFTER_WORK);
+    }
+
+    /// Waits out `pause`, and then any rest.
+    pub async fn next_poll(&self, pause: Duration) {
+        tokio::time::sleep(pause).await;
+        self.is_polling.subscribe().wait_for(|&is_polling| is_polling).await.ok();
+    }
+
+    /// `until_due` says how long it is until stored work falls due, if there is any.
+    pub async fn run(&self, until_due: impl AsyncFn() -> Option<Duration>) {
+        loop {
+            let busy_until = *self.busy_until();
+            sleep_until(busy_until).await;
+            if self.is_busy() {
+                continue;
+            }
+            let rest = until_due().await.map_or(LONGEST_REST, |wait| wait.min(LONGEST_REST));
+            let stirred = self.stirred.notified();
+            if !self.is_busy() {
+                self.is_polling.send_replace(false);
+                timeout(rest, stirred).await.ok();
+                self.is_polling.send_replace(true);
+                self.note_work();
+            }
+        }
+    }
+
+    fn stay_busy(&self, span: Duration) {
+        let (mut busy_until, now) = (self.busy_until(), Instant::now());
+        let was_idle = *busy_until <= now;
+        *busy_until = (now + span).max(*busy_until);
+        if was_idle {
+            self.stirred.notify_waiters();
+        }
+    }
+
+    fn is_busy(&self) -> bool {
+        *self.busy_until() > Instant::now()
+    }
+
+    fn busy_until(&self) -> MutexGuard<'_, Instant> {
+        self.busy_until.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The seconds at which a task that polls each second does so, in the first two hours.
+    async fn polls(due_at: Option<u64>, call_at: u64) -> Vec<u64> {
+        let (pace, start, mut polls) = (Pace::new(), Instant::now(), Vec::new());
+        let now = || start.elapsed().as_secs();
+        let until_due = async || Some(Duration::from_secs(due_at?.checked_sub(now())?));
+        let poll = async {
+            loop {
+                pace.next_poll(Duration::from_secs(1)).await;
+                polls.push(now());
+            }
+        };
+        let call = async {
+            sleep_until(start + Duration::from_secs(call_at)).await;
+            pace.note_call();
+        };
+        let all = async { tokio::join!(pace.run(until_due), poll, call) };
+        timeout(Duration::from_secs(7200), all).await.ok();
+        polls
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn with_nothing_due_it_rests_for_an_hour_within_a_minute_of_the_last_call() {
+        let polls = polls(None, 500).await;
+
+        assert!(polls.contains(&500) && polls.contains(&520));
+        assert!(!polls.iter().any(|at| (60..500).contains(at) || (560..4100).contains(at)));
+        assert!(polls.iter().any(|at| *at > 4100));
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn it_wakes_for_work_that_falls_due() {
+        let polls = polls(Some(900), 0).await;
+
+        assert_eq!(polls.iter().find(|at| **at > 60), Some(&900));
+    }
+}

@@ -1,0 +1,125 @@
+//! A fault of the sending account makes mail wait, and never fail.
+
+use crate::resend::{accepted, app_using, error, wait_until_delivered};
+use crate::support::*;
+
+fn invite_several(genie: &Genie, count: usize) {
+    let emails: Vec<_> = (0..count).map(|n| format!("guest{n}@example.com")).collect();
+    genie.call("invite", json!({"emails": emails})).ok();
+}
+
+fn pause_of(genie: &Genie) -> Value {
+    genie.call("list-deliveries", json!({})).ok()["mail_paused"].take()
+}
+
+#[track_caller]
+fn wait_for_pause(genie: &Genie) -> Value {
+    eventually("mail to pause", || Some(pause_of(genie)).filter(Value::is_object))
+}
+
+fn reports_pause(app: &App) -> bool {
+    text(&app.service().get("/metrics").ok()).contains("genie_mail_paused 1\n")
+}
+
+#[test]
+fn a_fault_of_the_account_pauses_all_mail_says_why_and_clears_by_itself() {
+    let page =
+        Canned { status: 200, body: "<h1>Welcome to nginx</h1>".into(), ..Canned::default() };
+    let faults = [
+        (error(401, "missing_api_key"), "401"),
+        (error(403, "validation_error"), "403"),
+        (error(404, "not_found"), "404"),
+        (error(422, "invalid_from_address"), "invalid_from_address"),
+        (error(429, "daily_quota_exceeded"), "daily_quota_exceeded"),
+        (error(429, "monthly_quota_exceeded"), "monthly_quota_exceeded"),
+        (page, "not as Resend does"),
+    ];
+
+    race(faults.len(), |case| {
+        let (fault, cause) = &faults[case];
+        let resend = StandIn::answering(fault.clone());
+        let app = app_using(&resend);
+        let (genie, other) = (app.genie(), app.genie());
+        invite_several(&genie, 20);
+
+        assert!(text(&wait_for_pause(&other)["cause"]).contains(cause));
+        assert!(reports_pause(&app));
+        assert_eq!(app.db.count("deliveries WHERE state = 'pending'"), 20);
+        assert!(resend.received().len() < 10);
+
+        resend.now_answer(accepted());
+        wait_until_delivered(&app, 20);
+        assert_eq!(app.db.count("deliveries WHERE attempts = 1"), 20);
+        assert_eq!((pause_of(&genie), reports_pause(&app)), (Value::Null, false));
+    });
+}
+
+#[test]
+fn the_cause_that_every_owner_sees_names_no_recipient() {
+    let refusal =
+        json!({"name": "validation_error", "message": "You can't send to guest0@example.com"});
+    let resend = StandIn::answering(Canned::json(403, refusal));
+    let app = app_using(&resend);
+    invite_several(&app.genie(), 1);
+
+    let cause = text(&wait_for_pause(&app.genie())["cause"]);
+
+    assert!(cause.ends_with("send to the recipient"), "{cause}");
+}
+
+#[test]
+fn one_mail_that_looks_like_a_fault_of_the_account_does_not_hold_up_the_others() {
+    let resend = StandIn::start(|request| match text(&request.json()["to"][0]).as_str() {
+        "guest0@example.com" => error(403, "validation_error"),
+        _ => accepted(),
+    });
+    let app = app_using(&resend);
+
+    invite_several(&app.genie(), 5);
+
+    wait_until_delivered(&app, 4);
+}
+
+#[test]
+fn a_start_tries_at_once_and_drops_a_sign_in_mail_whose_code_has_expired() {
+    let resend = StandIn::answering(error(401, "missing_api_key"));
+    let mut app = app_using(&resend);
+    let (genie, ada) = (app.genie(), app.person("ada"));
+    app.visitor().call("request-sign-in", json!({"email": ada.email})).ok();
+    invite_several(&genie, 1);
+    wait_for_pause(&genie);
+    app.server.kill();
+    app.db.sql(
+        "UPDATE mail_pause SET next_attempt_at = now() + '30 minutes';
+         UPDATE deliveries SET created_at = now() - interval '16 minutes', leased_until = DEFAULT,
+                               next_attempt_at = now() + '30 minutes'",
+    );
+    let refused = resend.received().len();
+
+    resend.now_answer(accepted());
+    app.restart();
+
+    wait_until_delivered(&app, 1);
+    let sent: Vec<_> = resend.received()[refused..].iter().map(|sent| sent.json()).collect();
+    assert_eq!(column(&sent, "to"), json!([["guest0@example.com"]]));
+    assert_eq!(app.db.count("deliveries"), 1);
+}
+
+#[test]
+fn retry_deliveries_retries_all_the_failed_ones_of_one_genie() {
+    let resend = StandIn::answering(error(400, "validation_error"));
+    let app = app_using(&resend);
+    let (genie, other) = (app.genie(), app.genie());
+    invite_several(&genie, 3);
+    invite_several(&other, 1);
+    eventually("all to fail", || {
+        (app.db.count("deliveries WHERE state = 'failed'") == 4).then_some(())
+    });
+    resend.now_answer(accepted());
+
+    assert_eq!(genie.call("retry-deliveries", json!({})).ok(), json!({"retried": 3}));
+
+    wait_until_delivered(&app, 3);
+    assert_eq!(app.db.count("deliveries WHERE state = 'failed'"), 1);
+    assert_eq!(genie.call("retry-deliveries", json!({})).ok(), json!({"retried": 0}));
+}
