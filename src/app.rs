@@ -14,6 +14,7 @@ use crate::domain::email::Email;
 use crate::domain::error::{self, Error};
 use crate::domain::keyring::Keyring;
 use crate::domain::secret::Secret;
+use crate::domain::user_id::UserId;
 use crate::http::request::Request;
 use crate::outbox::worker::Worker;
 use crate::services::Services;
@@ -68,7 +69,8 @@ impl App {
         let identify =
             async { Ok(service_key::identify(&self.services, profile.as_deref()).await?.into()) };
         let perform = async {
-            let request = Request::read(request.to_string().as_bytes(), false)?;
+            let request =
+                Request::read(request.to_string().as_bytes(), false, self.services.user_ids)?;
             request.into_action(|_| Ok(None))?.perform(&self.services, identify, None).await
         };
         Ok(serde_json::from_slice(&perform.await.map_err(Error::into_cause)?.json)?)
@@ -84,6 +86,10 @@ impl App {
     pub async fn retire_old_keys(&self) -> Result<usize> {
         let Services { db, keyring, .. } = &self.services;
         sealing_keys::retire_old(db, keyring).await.map_err(Error::into_cause)
+    }
+
+    pub fn user_id(&self, text: &str) -> Result<UserId> {
+        UserId::parse(text, self.services.user_ids).map_err(|rule| anyhow::anyhow!("the id {rule}"))
     }
 
     pub fn console_url(&self) -> &str {

@@ -7,6 +7,7 @@ use crate::db::batch::Batcher;
 use crate::db::{Line, Pool};
 use crate::domain::keyring::Keyring;
 use crate::domain::links::Links;
+use crate::domain::user_id::UserIds;
 use crate::pace::Pace;
 
 #[derive(Clone)]
@@ -20,6 +21,7 @@ pub struct Services {
     pub keyring: Arc<Keyring>,
     pub links: Arc<Links>,
     pub email_sign_in: bool,
+    pub user_ids: UserIds,
 }
 
 impl Services {
@@ -33,6 +35,7 @@ impl Services {
             keyring: Arc::new(keyring),
             links: Arc::new(Links::new(&public_url, config.link_template.as_deref())),
             email_sign_in: config.email_sign_in,
+            user_ids: config.user_ids,
         }
     }
 

@@ -34,6 +34,7 @@ mod prelude {
     pub use crate::domain::ids::{GenieId, RowId};
     pub use crate::domain::paging::{More, Paging};
     pub use crate::domain::time::Timestamp;
+    pub use crate::domain::user_id::UserId;
     pub use crate::records::*;
     pub use crate::rules::changes::Changes;
     pub use crate::store::listing::Page;

@@ -4,7 +4,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use jsonwebtoken::jwk::{AlgorithmParameters, EllipticCurve, Jwk, KeyAlgorithm, PublicKeyUse};
+use jsonwebtoken::jwk::{AlgorithmParameters, EllipticCurve, Jwk, PublicKeyUse};
 use jsonwebtoken::{Algorithm, DecodingKey};
 use serde::Deserialize;
 use tokio::sync::Mutex;
@@ -84,12 +84,23 @@ impl Jwks {
         }
         match self.fetch().await {
             Ok(keys) => {
+                if keys.is_empty() {
+                    warn!(
+                        "GENIE_JWKS_URL gave no usable key, so its tokens are refused. An issuer \
+                         that signs with a shared secret needs GENIE_JWT_SECRET instead"
+                    );
+                }
                 *self.0.fetched.write().unwrap_or_else(PoisonError::into_inner) =
                     Some((Instant::now(), keys))
             }
             Err(cause) => {
+                let problem = if cause.is_decode() {
+                    "GENIE_JWKS_URL is no key set: it must be the issuer's `jwks_uri`"
+                } else {
+                    "can't fetch GENIE_JWKS_URL"
+                };
                 let cause = anyhow::Error::from(cause.without_url());
-                warn!(cause = format!("{cause:#}"), "can't fetch GENIE_JWKS_URL");
+                warn!(cause = format!("{cause:#}"), "{problem}");
             }
         }
         *last_attempt = Some(Instant::now());
@@ -106,16 +117,19 @@ impl Jwks {
     }
 }
 
-/// The key's own type decides its one algorithm; a token has no say in that.
+/// The key decides its one algorithm; a token has no say in that.
 fn usable(jwk: &Jwk) -> Option<Key> {
-    let algorithm = match (&jwk.algorithm, jwk.common.key_algorithm) {
-        (AlgorithmParameters::RSA(_), None | Some(KeyAlgorithm::RS256)) => Algorithm::RS256,
-        (AlgorithmParameters::EllipticCurve(key), None | Some(KeyAlgorithm::ES256))
-            if key.curve == EllipticCurve::P256 =>
-        {
-            Algorithm::ES256
-        }
+    use Algorithm::*;
+    let possible: &[Algorithm] = match &jwk.algorithm {
+        AlgorithmParameters::RSA(_) => &[RS256, RS384, RS512, PS256, PS384, PS512],
+        AlgorithmParameters::EllipticCurve(key) if key.curve == EllipticCurve::P256 => &[ES256],
+        AlgorithmParameters::EllipticCurve(key) if key.curve == EllipticCurve::P384 => &[ES384],
+        AlgorithmParameters::OctetKeyPair(key) if key.curve == EllipticCurve::Ed25519 => &[EdDSA],
         _ => return None,
+    };
+    let algorithm = match jwk.common.key_algorithm {
+        Some(named) => named.to_string().parse().ok().filter(|named| possible.contains(named))?,
+        None => *possible.first()?,
     };
     let signs = matches!(jwk.common.public_key_use, None | Some(PublicKeyUse::Signature));
     signs.then_some(Key {

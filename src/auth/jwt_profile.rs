@@ -5,7 +5,7 @@ use futures_util::try_join;
 use super::Identified;
 use super::jwt::{Identity, invalid};
 use crate::db::{Conn, Line};
-use crate::domain::caller::{Caller, Credential};
+use crate::domain::caller::Caller;
 use crate::domain::error::Result;
 use crate::records::Profile;
 use crate::services::Services;
@@ -13,7 +13,7 @@ use crate::store::credentials::{FoundProfile, NamedProfile};
 use crate::store::{Tx, profiles};
 
 pub async fn identify(services: &Services, identity: &Identity) -> Result<Identified> {
-    let named = NamedProfile { id: identity.id, email: identity.email.clone() };
+    let named = NamedProfile { id: identity.id.uuid, email: identity.email.clone() };
     let current = services.reads.ask(named).await?.filter(|found| !is_outdated(found, identity));
     let took_longer = current.is_none();
     let profile = match current {
@@ -21,14 +21,14 @@ pub async fn identify(services: &Services, identity: &Identity) -> Result<Identi
         None => {
             let save =
                 async |conn: &Conn| save(Tx::new(conn, &services.keyring, None), identity).await;
-            services.db.run(Line::of(identity.id), save).await?
+            services.db.run(Line::of(identity.id.uuid), save).await?
         }
     };
     if profile.erased_at.is_some() {
         return Err(invalid("belongs to a profile that has been deleted"));
     }
     Ok(Identified {
-        caller: Caller::profile(profile.id, profile.role, Credential::Jwt),
+        caller: Caller::profile(profile.id, profile.role, identity.credential.clone()),
         took_longer,
     })
 }
@@ -48,6 +48,7 @@ fn may_change(profile: &Profile, identity: &Identity) -> bool {
 
 fn with_claims(profile: &Profile, identity: &Identity) -> Profile {
     let mut profile = profile.clone();
+    profile.external_id = profile.external_id.or_else(|| identity.id.external.clone());
     if let Some(name) = &identity.full_name {
         profile.full_name = Some(name.to_string());
     }
@@ -60,7 +61,7 @@ fn with_claims(profile: &Profile, identity: &Identity) -> Profile {
 async fn save(mut tx: Tx<'_>, identity: &Identity) -> Result<Profile> {
     // A role never comes from a token.
     let ((), (before, _)) =
-        try_join!(tx.conn.begin(), profiles::lock_or_make(tx.conn, identity.id, "consumer"))?;
+        try_join!(tx.conn.begin(), profiles::lock_or_make(tx.conn, identity.id.uuid, "consumer"))?;
     if may_change(&before, identity) {
         let mut after = with_claims(&before, identity);
         if let Some(email) =

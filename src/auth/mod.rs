@@ -1,6 +1,7 @@
 //! From a credential to a caller. Nothing here is cached, so a revoked key stops at once.
 
 pub mod api_key;
+mod claims;
 mod jwks;
 mod jwt;
 mod jwt_profile;
@@ -50,7 +51,7 @@ impl Authenticator {
     pub fn new(config: &Config) -> anyhow::Result<Self> {
         Ok(Self {
             service_key: config.service_key.as_deref().map(ServiceKey::new),
-            jwt: jwt::Verifier::new(&config.jwt)?,
+            jwt: jwt::Verifier::new(&config.jwt, config.user_ids)?,
         })
     }
 

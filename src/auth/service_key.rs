@@ -3,6 +3,7 @@
 use crate::domain::caller::{Caller, Credential};
 use crate::domain::error::{Error, Result};
 use crate::domain::secret::Digest;
+use crate::domain::user_id::UserId;
 use crate::services::Services;
 use crate::store::credentials::NamedProfile;
 
@@ -23,9 +24,9 @@ pub async fn identify(services: &Services, user_id: Option<&str>) -> Result<Call
     let Some(user_id) = user_id else {
         return Ok(Caller::Service);
     };
-    let id = user_id
-        .parse()
-        .map_err(|_| Error::invalid("The `x-user-id` header must be a profile's UUID."))?;
+    let id = UserId::parse(user_id, services.user_ids)
+        .map_err(|rule| Error::invalid(format!("The `x-user-id` header {rule}.")))?
+        .uuid;
     let found = services.reads.ask(NamedProfile { id, email: None }).await?;
     let profile = found.map(|found| found.profile).filter(|profile| profile.erased_at.is_none());
     let role = profile.ok_or_else(|| Error::no_profile("x-user-id"))?.role;

@@ -11,6 +11,7 @@ use uuid::Uuid;
 use super::database;
 use crate::app::App;
 use crate::config::Config;
+use crate::domain::user_id::UserId;
 use crate::private_db::Purpose;
 
 #[derive(Args)]
@@ -20,7 +21,7 @@ pub struct NewOwner {
     pub email: String,
     /// The profile's id, to match the user's id in your application [default: random; required where JWTs are set up]
     #[arg(long)]
-    pub id: Option<Uuid>,
+    pub id: Option<String>,
     /// The full name of a new profile
     #[arg(long)]
     pub name: Option<String>,
@@ -42,10 +43,12 @@ pub async fn add(mut config: Config, owner: NewOwner) -> Result<()> {
 /// An existing profile stays as it is, except that a consumer is raised so that it may own Genies.
 pub async fn ensure_profile(app: &App, owner: &NewOwner) -> Result<Uuid> {
     let NewOwner { email, id, name } = owner;
+    let id = id.as_deref().map(|id| app.user_id(id)).transpose()?;
     let Some(existing) = app.profile_with_email(email).await? else {
-        return create_profile(app, id.unwrap_or_else(Uuid::new_v4), email, name.as_deref()).await;
+        let id = id.unwrap_or_else(|| Uuid::new_v4().into());
+        return create_profile(app, id, email, name.as_deref()).await;
     };
-    if id.is_some_and(|id| id != existing) {
+    if id.is_some_and(|id| id.uuid != existing) {
         bail!("{email} belongs to the profile {existing}; leave out --id, or give that one");
     }
     let me = app.perform(Some(existing), json!({"action": "me"})).await?;
@@ -58,14 +61,15 @@ pub async fn ensure_profile(app: &App, owner: &NewOwner) -> Result<Uuid> {
     Ok(existing)
 }
 
-async fn create_profile(app: &App, id: Uuid, email: &str, name: Option<&str>) -> Result<Uuid> {
+async fn create_profile(app: &App, id: UserId, email: &str, name: Option<&str>) -> Result<Uuid> {
     // `save-profile` would move an existing profile to this address.
-    if app.has_profile(id).await? {
+    if app.has_profile(id.uuid).await? {
+        let id = String::from(id);
         bail!("the profile {id} has another address; give that one as --email, or leave out --id");
     }
     let save = json!({"action": "save-profile", "userId": id, "email": email, "full_name": name});
     app.perform(None, save).await?;
-    Ok(id)
+    Ok(id.uuid)
 }
 
 pub async fn create_key(app: &App, owner: Uuid, name: &str) -> Result<String> {

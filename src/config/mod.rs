@@ -1,6 +1,7 @@
 //! The settings, read from the environment and `.env` and checked once, at start.
 
 mod env_file;
+mod jwt;
 mod mail;
 mod parse;
 mod variables;
@@ -11,8 +12,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 use ipnet::IpNet;
 use lettre::message::Mailbox;
-use url::Url;
 
+use crate::domain::user_id::UserIds;
+pub use jwt::JwtConfig;
 pub use mail::{MailTransport, SmtpServer, SmtpTls};
 pub use parse::{secret_key as parse_secret_key, service_key as parse_service_key};
 use variables::Variables;
@@ -31,6 +33,7 @@ pub struct Config {
     pub old_secret_keys: Vec<[u8; 32]>,
     pub service_key: Option<String>,
     pub jwt: JwtConfig,
+    pub user_ids: UserIds,
     pub email_sign_in: bool,
     /// `None` allows every origin.
     pub cors_origins: Option<Vec<String>>,
@@ -42,21 +45,6 @@ pub struct Config {
     pub mail: MailTransport,
     pub mail_from: Mailbox,
     pub log_filter: String,
-}
-
-#[derive(Clone)]
-pub struct JwtConfig {
-    pub secret: Option<String>,
-    pub jwks_url: Option<Url>,
-    pub issuer: Option<String>,
-    pub audience: String,
-    pub trust_email: bool,
-}
-
-impl JwtConfig {
-    pub fn is_on(&self) -> bool {
-        self.secret.is_some() || self.jwks_url.is_some()
-    }
 }
 
 impl Config {
@@ -78,13 +66,8 @@ impl Config {
             secret_key: vars.optional("GENIE_SECRET_KEY", parse::secret_key)?,
             old_secret_keys: vars.list("GENIE_OLD_SECRET_KEYS", parse::secret_key)?,
             service_key: vars.optional("GENIE_SERVICE_KEY", parse::service_key)?,
-            jwt: JwtConfig {
-                secret: vars.optional("GENIE_JWT_SECRET", parse::jwt_secret)?,
-                jwks_url: vars.optional("GENIE_JWKS_URL", parse::web_url)?,
-                issuer: vars.optional("GENIE_JWT_ISSUER", parse::text)?,
-                audience: vars.or("GENIE_JWT_AUDIENCE", "authenticated", parse::text)?,
-                trust_email: vars.or("GENIE_JWT_TRUST_EMAIL", "false", parse::flag)?,
-            },
+            jwt: JwtConfig::load(&vars)?,
+            user_ids: vars.or("GENIE_USER_IDS", "uuid", parse::user_ids)?,
             cors_origins: Some(vars.list("GENIE_CORS_ORIGINS", parse::origin)?).filter(|origins| {
                 !origins.is_empty() && origins.iter().all(|origin| origin != "*")
             }),

@@ -10,6 +10,8 @@ use lettre::message::Mailbox;
 use tracing_subscriber::EnvFilter;
 use url::{Host, Position, Url};
 
+use crate::domain::user_id::UserIds;
+
 pub fn text(text: &str) -> Result<String> {
     Ok(text.to_owned())
 }
@@ -19,6 +21,14 @@ pub fn flag(text: &str) -> Result<bool> {
         "true" | "1" | "yes" | "on" => Ok(true),
         "false" | "0" | "no" | "off" => Ok(false),
         _ => bail!("it must be true or false"),
+    }
+}
+
+pub fn user_ids(text: &str) -> Result<UserIds> {
+    match text.to_ascii_lowercase().as_str() {
+        "uuid" => Ok(UserIds::Uuid),
+        "text" => Ok(UserIds::Text),
+        _ => bail!("it must be uuid or text"),
     }
 }
 

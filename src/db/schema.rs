@@ -178,6 +178,7 @@ pub mod genie_access {
             created_at -> Timestamptz,
             erased_at -> Nullable<Timestamptz>,
             claims_issued_at -> Nullable<Int8>,
+            external_id -> Nullable<Text>,
         }
     }
 

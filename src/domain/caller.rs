@@ -30,6 +30,10 @@ pub enum Credential {
     CheckKey,
     /// The host application's sign-in.
     Jwt,
+    /// A JWT of a guest, who has not said who they are.
+    AnonymousJwt,
+    /// A JWT that its profile let someone else's OAuth client have.
+    ThirdPartyJwt,
     /// Our own sign-in, by a mailed link.
     Session(Digest),
     /// The service key with `x-user-id`.
@@ -56,7 +60,8 @@ impl Actor {
     }
 
     pub fn manages(&self, owner_id: Uuid) -> bool {
-        self.id == owner_id || self.manages_every_genie()
+        !matches!(self.credential, Credential::ThirdPartyJwt)
+            && (self.id == owner_id || self.manages_every_genie())
     }
 }
 
@@ -98,6 +103,12 @@ impl Caller {
             }
             (Audience::Anyone, _)
             | (Audience::ProfilesAndService | Audience::Service, Self::Service) => Ok(()),
+            (_, Self::Profile(Actor { credential: Credential::ThirdPartyJwt, .. })) => {
+                Err(Error::forbidden(
+                    "This token was given to an OAuth client, so it may only visit. The operator \
+                     can list its `client_id` in GENIE_JWT_CLIENTS.",
+                ))
+            }
             (Audience::Service, Self::Profile(_)) => Err(Error::forbidden(
                 "Only the service key, without `x-user-id`, may use this action.",
             )),

@@ -13,6 +13,7 @@ pub mod patch;
 pub mod secret;
 pub mod text;
 pub mod time;
+pub mod user_id;
 
 mod dates;
 mod newtype;

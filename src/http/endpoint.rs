@@ -48,10 +48,11 @@ async fn answer(
     call: &mut Call,
 ) -> Result<Reply> {
     let body = multipart::as_plain_form(http, body).await;
-    let request = match body.and_then(|(body, is_form)| Request::read(&body, is_form)) {
-        Ok(request) => request,
-        Err(error) => return shared.rate_limits.count(http, Err(&error)).and(Err(error)),
-    };
+    let request =
+        match body.and_then(|(body, is_form)| Request::read(&body, is_form, services.user_ids)) {
+            Ok(request) => request,
+            Err(error) => return shared.rate_limits.count(http, Err(&error)).and(Err(error)),
+        };
     let (entry, admin_mode) = (request.entry(), request.admin_mode);
     call.action = Some(&entry.name);
     let identify = async {

@@ -11,7 +11,7 @@ use actix_web::{App, FromRequest, Handler, HttpResponse, HttpServer, Resource};
 use super::shared::Shared;
 use super::{cors, endpoint, envelope, health, metrics, observe, openapi, pages};
 use crate::config::Config;
-use crate::domain::error::{Code, Error};
+use crate::domain::error::Error;
 use crate::services::Services;
 
 /// Shared out among the serving threads.
@@ -35,7 +35,7 @@ pub async fn serve(
             .wrap(cors::policy(origins.as_deref()))
             .wrap(from_fn(observe::request))
             .configure(routes)
-            .default_service(web::to(no_such_path))
+            .default_service(web::to(pages::no_such_path))
     };
     HttpServer::new(app)
         .workers(threads)
@@ -79,8 +79,4 @@ fn only(methods: &'static str, path: &str) -> Resource {
         response.headers_mut().insert(ALLOW, HeaderValue::from_static(methods));
         response
     }))
-}
-
-async fn no_such_path() -> HttpResponse {
-    envelope::failure(Code::NotFound.because("No such path. Send actions to `POST /genie-access`."))
 }

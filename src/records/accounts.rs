@@ -14,6 +14,9 @@ use crate::domain::time::Timestamp;
 #[diesel(table_name = profiles, treat_none_as_null = true)]
 pub struct Profile {
     pub id: Uuid,
+    /// The sign-in provider's id for them, where that isn't a UUID.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub external_id: Option<String>,
     pub email: Option<Email>,
     pub full_name: Option<String>,
     pub avatar_url: Option<String>,

@@ -33,6 +33,7 @@ fn address(name: &str) -> Email {
 fn profile(id: Uuid, name: &str) -> Profile {
     Profile {
         id,
+        external_id: None,
         email: Some(address(name)),
         full_name: None,
         avatar_url: None,

@@ -22,6 +22,8 @@ pub struct AgentUserWithProfile {
 #[diesel(table_name = profiles)]
 pub struct ProfileSummary {
     id: Uuid,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    external_id: Option<String>,
     full_name: Option<String>,
     email: Option<String>,
     avatar_url: Option<String>,

@@ -16,6 +16,7 @@ pub fn profile(tx: &mut Tx, id: Uuid) -> Result<()> {
     tx.write(delete(former_addresses::table.filter(former_addresses::user_id.eq(id))))?;
     tx.write(update(profiles::table.find(id)).set((
         profiles::email.eq(None::<Email>),
+        profiles::external_id.eq(None::<String>),
         profiles::full_name.eq(None::<String>),
         profiles::avatar_url.eq(None::<String>),
         profiles::erased_at.eq(clock_timestamp().nullable()),

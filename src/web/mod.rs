@@ -1,6 +1,8 @@
 //! The owner's console and the visitor's page. They are embedded as they are written, with no build
 //! step, and call the same endpoint as any other client.
 
+pub mod mending;
+
 use std::borrow::Cow;
 
 use rust_embed::Embed;
@@ -32,6 +34,11 @@ pub fn console(email_sign_in: bool) -> File {
 /// The same for every Genie: its script looks the Genie up.
 pub fn visitor() -> File {
     page(include_str!("visitor.html").to_owned())
+}
+
+/// What a browser is shown at `path`, where there is nothing.
+pub fn missing(path: &str) -> File {
+    page(include_str!("missing.html").replace("{root}", &mending::way_to_root(path)))
 }
 
 fn page(html: String) -> File {

@@ -126,3 +126,18 @@ fn with_no_keys_yet_an_outage_is_an_error_to_retry_and_not_a_bad_token() {
 
     Signer::elliptic("e").call(&start(&issuer)).fails("INTERNAL_ERROR");
 }
+
+#[test]
+fn an_address_that_gives_no_key_is_logged_with_its_remedy() {
+    for (answer, remedy) in [
+        (key_set(&[]), "GENIE_JWT_SECRET"),
+        (Canned::json(200, json!({"issuer": "https://id.example.com"})), "`jwks_uri`"),
+    ] {
+        let issuer = StandIn::answering(answer);
+        let app = start(&issuer);
+
+        assert_ne!(Signer::elliptic("e").call(&app).status, 200);
+
+        eventually("the warning", || app.server.logs().contains(remedy).then_some(()));
+    }
+}

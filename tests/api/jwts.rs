@@ -5,7 +5,7 @@ use jsonwebtoken::{Algorithm, EncodingKey, Header, get_current_timestamp};
 
 use crate::support::*;
 
-const SECRET: &str = "the-secret-that-signs-session-tokens";
+pub const SECRET: &str = "the-secret-that-signs-session-tokens";
 
 fn start(trust_email: &str) -> App {
     App::start_with(&[
@@ -35,11 +35,11 @@ pub fn sign(algorithm: Algorithm, secret: &str, claims: &Value) -> String {
     .unwrap()
 }
 
-fn session(app: &App, sub: &str, changes: Value) -> Client {
+pub fn session(app: &App, sub: &str, changes: Value) -> Client {
     app.visitor().bearer(&sign(Algorithm::HS256, SECRET, &claims(sub, changes)))
 }
 
-fn profile(client: &Client) -> Value {
+pub fn profile(client: &Client) -> Value {
     client.call("me", json!({})).ok()["profile"].take()
 }
 

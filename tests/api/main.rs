@@ -24,6 +24,7 @@ mod grants;
 mod idempotency;
 mod invitations;
 mod isolation;
+mod issuers;
 mod jwks;
 mod jwts;
 mod layout;

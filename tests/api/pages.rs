@@ -55,3 +55,27 @@ fn an_expired_link_has_no_qr_code() {
 
     genie.owner.call("get-qr-code", json!({"id": grant.id})).rejects("expires_at");
 }
+
+#[test]
+fn a_browser_gets_a_page_where_a_program_gets_the_envelope() {
+    let app = App::start();
+    let browser = app.visitor().header("accept", "text/html,application/xhtml+xml,*/*;q=0.8");
+
+    for path in ["/g", "/g/", "/nothing/at/all"] {
+        assert!(text(&browser.get(path).with_status(404)).contains("no page here"));
+        app.visitor().get(path).fails("NOT_FOUND");
+    }
+}
+
+#[test]
+fn a_token_that_strayed_into_the_path_reaches_no_log() {
+    let app = App::start_with(&[("RUST_LOG", "trace")]);
+    let token = app.genie().grant(json!({})).token;
+
+    for start in ["/g/helper%23token=", "/g/helper/%23token%3D", "/console%23code=", "/g/a?token="]
+    {
+        assert!(text(&app.visitor().get(&format!("{start}{token}")).ok()).starts_with("<!doctype"));
+    }
+
+    assert!(!app.server.logs().contains(&token));
+}

@@ -7,6 +7,7 @@ mod addresses;
 mod browser;
 mod docs;
 mod fuzz;
+mod issuers;
 mod pgbouncer;
 mod programs;
 mod sdk;

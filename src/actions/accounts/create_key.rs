@@ -40,6 +40,11 @@ pub async fn create_key(
     params: &CreateKey,
 ) -> Result<Created<NewKey>> {
     let actor = cx.actor()?;
+    if matches!(actor.credential, Credential::AnonymousJwt) {
+        return Err(Error::forbidden(
+            "A token with `is_anonymous` can't make a key. Sign in with an account first.",
+        ));
+    }
     // The key could use `adminMode`, which the session may not.
     if actor.role.is_internal() && matches!(actor.credential, Credential::Session(_)) {
         return Err(Error::forbidden(

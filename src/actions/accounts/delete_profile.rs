@@ -9,7 +9,7 @@ use std::slice;
 pub struct DeleteProfile {
     /// The profile. Give this or `email`.
     #[serde(rename = "userId")]
-    user_id: Option<Uuid>,
+    user_id: Option<UserId>,
     /// The address of someone who has no profile.
     email: Option<Email>,
 }
@@ -19,8 +19,8 @@ pub async fn delete_profile(
     tx: &mut Tx<'_>,
     params: &DeleteProfile,
 ) -> Result<Deleted> {
-    match (params.user_id, &params.email) {
-        (Some(id), None) => erase_profile(tx, id).await?,
+    match (&params.user_id, &params.email) {
+        (Some(id), None) => erase_profile(tx, id.uuid).await?,
         (None, Some(email)) => erase_address(tx, email).await?,
         _ => return Err(Error::invalid("Give exactly one of `userId` and `email`.")),
     }

@@ -8,7 +8,7 @@ use crate::domain::text::ShortText;
 pub struct SaveProfile {
     /// The person's id in the host application.
     #[serde(rename = "userId")]
-    user_id: Uuid,
+    user_id: UserId,
     /// An address that the host has confirmed: access given to it becomes this profile's.
     email: Email,
     /// Their name.
@@ -28,7 +28,7 @@ pub async fn save_profile(
     params: &SaveProfile,
 ) -> Result<Saved<OneProfile>> {
     let ((before, is_new), now) = try_join!(
-        profiles::lock_or_make(tx.conn, params.user_id, "standard_user"),
+        profiles::lock_or_make(tx.conn, params.user_id.uuid, "standard_user"),
         clock::now(tx.conn)
     )?;
     if before.erased_at.is_some() {
@@ -38,6 +38,7 @@ pub async fn save_profile(
     }
 
     let mut profile = Profile {
+        external_id: params.user_id.external.clone().or(before.external_id),
         full_name: params.full_name.applied_to(before.full_name, ShortText::to_string),
         avatar_url: params.avatar_url.applied_to(before.avatar_url, WebUrl::to_string),
         role: params.role.clone().unwrap_or(before.role),

@@ -10,7 +10,7 @@ pub struct Check {
     id: GenieId,
     /// A profile. Only that profile, the Genie's owner and the service key may ask about one.
     #[serde(rename = "userId")]
-    user_id: Option<Uuid>,
+    user_id: Option<UserId>,
     /// A pass from `redeem`. With neither this nor `userId`, the visitor is unknown.
     pass: Option<Secret>,
 }
@@ -33,7 +33,7 @@ pub trait Asks {
 impl Asks for Check {
     fn questions(&self) -> Vec<Question> {
         let pass = self.pass.as_ref().map(Secret::digest);
-        vec![Question { genie: self.id, user_id: self.user_id, pass }]
+        vec![Question { genie: self.id, user_id: self.profile_id(), pass }]
     }
 }
 
@@ -42,13 +42,17 @@ pub fn check(caller: &Caller, params: &Check, mut found: Vec<Option<WaysIn>>) ->
 }
 
 impl Check {
+    fn profile_id(&self) -> Option<Uuid> {
+        self.user_id.as_ref().map(|id| id.uuid)
+    }
+
     /// `None` if there is no such Genie. A credential says who asks, never who is asked about.
     pub(super) fn verdict(
         &self,
         caller: &Caller,
         found: Option<WaysIn>,
     ) -> Result<Option<Verdict>> {
-        match (self.user_id, &self.pass, caller) {
+        match (&self.user_id, &self.pass, caller) {
             (Some(_), Some(_), _) => {
                 return Err(Error::invalid("Give `userId` or `pass`, not both."));
             }
@@ -56,7 +60,7 @@ impl Check {
             _ => {}
         }
         let Some(WaysIn { owner_id, ways }) = found else { return Ok(None) };
-        if let (Some(user_id), Caller::Profile(actor)) = (self.user_id, caller)
+        if let (Some(user_id), Caller::Profile(actor)) = (self.profile_id(), caller)
             && actor.id != user_id
             && !actor.manages(owner_id)
         {

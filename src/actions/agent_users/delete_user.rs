@@ -8,7 +8,7 @@ pub struct DeleteUser {
     agent_id: GenieId,
     /// The profile to put out.
     #[serde(rename = "userId")]
-    user_id: Uuid,
+    user_id: UserId,
 }
 
 pub async fn delete_user(
@@ -17,15 +17,15 @@ pub async fn delete_user(
     params: &DeleteUser,
 ) -> Result<Deleted> {
     let (profile, genie, admitted) = try_join!(
-        profiles::hold(tx.conn, params.user_id),
+        profiles::hold(tx.conn, params.user_id.uuid),
         ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.agent_id)),
-        store::admissions::of_profile(tx.conn, params.user_id, Some(params.agent_id)),
+        store::admissions::of_profile(tx.conn, params.user_id.uuid, Some(params.agent_id)),
     )?;
     let profiles = &[profile.ok_or_else(no_agent_user)?];
     let mut roster = rosters::load(tx, &genie, People { profiles, ..People::default() }).await?;
 
     let admissions = admitted.into_iter().map(|(_, id)| id).collect();
-    if !rules::revoking::delete_user(&mut roster, params.user_id, admissions) {
+    if !rules::revoking::delete_user(&mut roster, params.user_id.uuid, admissions) {
         return Err(no_agent_user());
     }
     tx.store(roster.changes)?;

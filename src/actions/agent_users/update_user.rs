@@ -9,7 +9,7 @@ pub struct UpdateUser {
     agent_id: GenieId,
     /// The agent user's profile.
     #[serde(rename = "userId")]
-    user_id: Uuid,
+    user_id: UserId,
     /// Null makes their access permanent.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     expires_at: Patch<Timestamp>,
@@ -20,9 +20,10 @@ pub async fn update_user(
     tx: &mut Tx<'_>,
     params: &UpdateUser,
 ) -> Result<OneAgentUser> {
-    let mut roster =
-        load_roster(cx, tx, params.agent_id, params.user_id).await?.ok_or_else(no_agent_user)?;
-    let before = roster.agent_user(params.user_id).ok_or_else(no_agent_user)?;
+    let mut roster = load_roster(cx, tx, params.agent_id, params.user_id.uuid)
+        .await?
+        .ok_or_else(no_agent_user)?;
+    let before = roster.agent_user(params.user_id.uuid).ok_or_else(no_agent_user)?;
     let expires_at = params.expires_at.applied_to(before.expires_at, Clone::clone);
     let agent_user = rules::granting::move_expiry(&mut roster, before, expires_at);
     tx.store(roster.changes)?;

@@ -28,7 +28,13 @@ pub struct SaveGenie {
     url: Patch<WebUrl>,
     /// Gives or transfers the Genie to this profile. Only for the service key.
     #[serde(rename = "ownerId")]
-    owner_id: Option<Uuid>,
+    owner_id: Option<UserId>,
+}
+
+impl SaveGenie {
+    fn owner_id(&self) -> Option<Uuid> {
+        self.owner_id.as_ref().map(|id| id.uuid)
+    }
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -52,7 +58,7 @@ async fn save(cx: &Context<'_>, tx: &mut Tx<'_>, params: &SaveGenie) -> Result<S
             "Only the service key, without `x-user-id`, may name `ownerId`.",
         ));
     }
-    let owner_id = params.owner_id.or(cx.caller.id());
+    let owner_id = params.owner_id().or(cx.caller.id());
     let hold_owner = async {
         let Some(id) = owner_id else { return Ok(()) };
         profiles::hold(tx.conn, id).await?.map(drop).ok_or_else(|| Error::no_profile("ownerId"))
@@ -137,7 +143,7 @@ async fn change(
     let (url_name, webhooks) = try_join!(url_name, activity::webhooks_of(tx.conn, before.id))?;
 
     let after = Genie {
-        owner_id: params.owner_id.unwrap_or(before.owner_id),
+        owner_id: params.owner_id().unwrap_or(before.owner_id),
         name: params.name.as_ref().map_or_else(|| before.name.clone(), ShortText::to_string),
         url_name,
         is_public: params.is_public.applied_to(Some(before.is_public), Clone::clone) == Some(true),

@@ -9,6 +9,7 @@ use super::fields::{Field, Kind};
 use super::syntax::{Members, Raw};
 use crate::domain::error::Error;
 use crate::domain::text::trim;
+use crate::domain::user_id::UserId;
 
 /// How much of a client's own word is compared or repeated in an error.
 const QUOTED_LENGTH: usize = 40;
@@ -75,6 +76,11 @@ pub fn value(raw: Raw, kind: &Kind) -> Result<Value, Fault> {
             .filter(|word| words.contains(word))
             .map(Value::from),
         Kind::Uuid => Uuid::try_parse(&text(raw)?).ok().map(|id| id.to_string().into()),
+        // A long number has lost digits by now, and would name someone else.
+        Kind::UserId(_) if matches!(&raw, Raw::Number(number) if number.is_f64()) => None,
+        Kind::UserId(allowed) => {
+            Some(String::from(UserId::parse(&text(raw)?, *allowed).map_err(Fault::new)?).into())
+        }
         Kind::Integer => whole_number(&text(raw)?).map(Value::from),
         Kind::Boolean => text(raw)?.to_ascii_lowercase().parse::<bool>().ok().map(Value::from),
         Kind::Expiry => Some(text(raw)?)
@@ -129,7 +135,7 @@ impl Fault {
 
     fn expected(kind: &Kind) -> Self {
         Self::new(match kind {
-            Kind::Text | Kind::Word => "must be text".into(),
+            Kind::Text | Kind::Word | Kind::UserId(_) => "must be text".into(),
             Kind::OneOf(words) => format!("must be one of: {}", words.join(", ")),
             Kind::Uuid => "must be a UUID, such as 3f2b8c1e-5d47-4a9b-8e60-1c2d3e4f5a6b".into(),
             Kind::Integer => "must be a whole number within its range, such as 10".into(),

@@ -6,6 +6,7 @@ use heck::{ToLowerCamelCase, ToSnakeCase};
 use serde_json::Value;
 
 use crate::dispatch::catalogue::Entry;
+use crate::domain::user_id::UserIds;
 
 pub struct Field {
     pub name: String,
@@ -24,6 +25,7 @@ pub enum Kind {
     Word,
     OneOf(Vec<String>),
     Uuid,
+    UserId(UserIds),
     Integer,
     Boolean,
     Expiry,
@@ -31,11 +33,11 @@ pub enum Kind {
     Object(Vec<Field>),
 }
 
-pub fn of(entry: &Entry) -> Vec<Field> {
-    of_object(entry.params().as_value())
+pub fn of(entry: &Entry, user_ids: UserIds) -> Vec<Field> {
+    of_object(entry.params().as_value(), user_ids)
 }
 
-fn of_object(schema: &Value) -> Vec<Field> {
+fn of_object(schema: &Value, user_ids: UserIds) -> Vec<Field> {
     let required = words(schema, "required");
     let properties = schema.get("properties").and_then(Value::as_object);
     let field = |(name, schema): (&String, &Value)| Field {
@@ -46,14 +48,14 @@ fn of_object(schema: &Value) -> Vec<Field> {
             .flat_map(|name| [name.to_snake_case(), name.to_lower_camel_case()])
             .collect(),
         header: words(schema, "x-header").pop(),
-        kind: kind(schema),
+        kind: kind(schema, user_ids),
         required: required.contains(name),
         null_clears: schema.get("x-null-clears").is_some(),
     };
     properties.into_iter().flatten().map(field).collect()
 }
 
-fn kind(schema: &Value) -> Kind {
+fn kind(schema: &Value, user_ids: UserIds) -> Kind {
     let types = words(schema, "type");
     let is = |name: &str| types.iter().any(|one| one == name);
     let count = |key: &str| {
@@ -61,15 +63,16 @@ fn kind(schema: &Value) -> Kind {
     };
     match (schema.get("format").and_then(Value::as_str), schema.get("items")) {
         (_, Some(items)) => Kind::List(
-            Box::new(kind(items)),
+            Box::new(kind(items, user_ids)),
             count("minItems").unwrap_or(0)..=count("maxItems").unwrap_or(usize::MAX),
         ),
         (Some("uuid"), _) => Kind::Uuid,
         (Some("date-time"), _) => Kind::Expiry,
+        _ if schema.get("x-user-id").is_some() => Kind::UserId(user_ids),
         _ if schema.get("enum").is_some() => Kind::OneOf(words(schema, "enum")),
         _ if is("integer") => Kind::Integer,
         _ if is("boolean") => Kind::Boolean,
-        _ if is("object") => Kind::Object(of_object(schema)),
+        _ if is("object") => Kind::Object(of_object(schema, user_ids)),
         _ => Kind::Text,
     }
 }

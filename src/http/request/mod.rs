@@ -15,6 +15,7 @@ use serde_json::Value;
 use crate::dispatch::Action;
 use crate::dispatch::catalogue::{CATALOGUE, Entry};
 use crate::domain::error::{Code, Error, Result};
+use crate::domain::user_id::UserIds;
 use fields::{Field, Kind};
 use syntax::{Members, Raw};
 
@@ -25,9 +26,18 @@ struct Form {
     fields: Vec<Field>,
 }
 
-static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
-    CATALOGUE.iter().map(|entry| Form { entry, fields: fields::of(entry) }).collect()
-});
+/// The form of every action.
+fn forms(user_ids: UserIds) -> &'static [Form] {
+    fn all(user_ids: UserIds) -> Vec<Form> {
+        CATALOGUE.iter().map(|entry| Form { entry, fields: fields::of(entry, user_ids) }).collect()
+    }
+    static WITH_UUIDS: LazyLock<Vec<Form>> = LazyLock::new(|| all(UserIds::Uuid));
+    static WITH_TEXT: LazyLock<Vec<Form>> = LazyLock::new(|| all(UserIds::Text));
+    match user_ids {
+        UserIds::Uuid => &WITH_UUIDS,
+        UserIds::Text => &WITH_TEXT,
+    }
+}
 
 /// A body whose action is known, and whose parameters are still as they were sent.
 pub struct Request {
@@ -37,7 +47,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn read(body: &[u8], is_form: bool) -> Result<Self> {
+    pub fn read(body: &[u8], is_form: bool, user_ids: UserIds) -> Result<Self> {
         let mut params = flatten(syntax::parse(body, is_form)?)?;
         if take(&mut params, &["resource"], &Kind::Word)?
             .is_some_and(|resource| resource != RESOURCE)
@@ -48,7 +58,7 @@ impl Request {
         let Some(Value::String(name)) = take(&mut params, &["action"], &Kind::Word)? else {
             return Err(Error::invalid(r#"`action` is required, as in {"action":"list-genies"}."#));
         };
-        let form = FORMS
+        let form = forms(user_ids)
             .iter()
             .find(|form| form.entry.name == name)
             .ok_or_else(|| unknown_action(&name))?;

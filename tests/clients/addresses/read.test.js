@@ -118,6 +118,11 @@ test("where nothing says which column is meant, none is guessed", () => {
   reads(`Ada,${A},${BOSS}\nBob,${B},${BOSS}`, [], [1, which], [2, which]);
 });
 
+test("a curly apostrophe is straightened, and a final dot is dropped", () => {
+  const { addresses } = readAddresses("o’neil@example.com\nada@example.com.");
+  assert.deepEqual(addresses, ["o'neil@example.com", "ada@example.com"]);
+});
+
 test("no part of a broken address is invited", () => {
   for (const broken of [
     "ada king@example.com",
@@ -126,7 +131,6 @@ test("no part of a broken address is invited", () => {
     "ada@example.co m",
     "ada@@example.com",
     "ada@example..com",
-    "ada@example.com.",
     "ada@example.combob@example.com",
     "ada @example.com",
     "Ada <ada,king@example.com>",
@@ -135,7 +139,7 @@ test("no part of a broken address is invited", () => {
     "ada\u200bking@example.com",
     "'ada@example.com",
     "Ada|ada@example.com",
-    "o’neil@example.com",
+    "ada–king@example.com",
     "ada:king@example.com",
     "ada.example.com",
     "ada at example dot com",

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { dialog, follow, openConsole, press, rowOf, see } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
 import { serve } from "./support/servers.js";
-import { AS_SERVICE, call, eventually, newGenie, newProfile } from "./support/service.js";
+import { AS_SERVICE, call, eventually, newGenie, newProfile, sql } from "./support/service.js";
 
 test("a Genie is renamed, made public and private, and deleted, each after asking", async (t) => {
   const genie = await newGenie();
@@ -67,7 +67,7 @@ test("a webhook's failed delivery is shown, and can be retried", async (t) => {
   await page.getByLabel("Failed").check();
   await see(rowOf(page, url), "answered");
   await inspect(page, "deliveries");
-  await page.getByRole("button", { name: "Retry" }).click();
+  await page.getByRole("button", { name: `Retry ${url}` }).click();
   await see(page, "No failed deliveries");
   await reaches("delivered");
 
@@ -140,4 +140,21 @@ test("events read as sentences, those about someone erased too", async (t) => {
     await see(page, sentence);
   }
   assert.doesNotMatch(await page.getByRole("list").textContent(), /erased@|undefined|null/);
+});
+
+test("activity says that mail is paused, and retries all that failed", async (t) => {
+  const genie = await newGenie();
+  sql("INSERT INTO mail_pause VALUES (true, 'Wrong password.', now(), now() + interval '1 hour')");
+  t.after(() => sql("DELETE FROM mail_pause"));
+  await genie.call("invite", { emails: ["one@example.com", "two@example.com"] });
+  sql(`UPDATE deliveries SET state = 'failed', finished_at = now() WHERE agent_id = '${genie.id}'`);
+  await genie.call("invite", { emails: ["waiting@example.com"] });
+  const page = await openConsole(t, genie, "activity?utm_source=letter");
+  await see(page, "Mail is paused");
+
+  await page.getByLabel("Failed").check();
+  await see(page, "two@example.com");
+  await inspect(page, "mail-paused");
+  await press(page, "Retry all");
+  await see(page, "No failed deliveries");
 });

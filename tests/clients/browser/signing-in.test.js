@@ -20,7 +20,7 @@ test("a mailed link works once, and signing out ends its session", async (t) => 
   await inspect(page, "sign-in-sent");
 
   const link = await mailedUrl(owner.email, "#code=");
-  await page.goto(link);
+  await page.goto(`${link.replace("#", "%23")}?utm_source=letter`);
   await see(page, "Finish signing in");
   assert.equal(page.url(), CONSOLE);
   await page.reload();

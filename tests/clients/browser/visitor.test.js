@@ -117,3 +117,56 @@ test("an outage can be retried, and an unknown Genie is said to be so", async (t
   await see(page, "There’s no Genie here");
   await inspect(page, "visitor-unknown");
 });
+
+test("a link opens after what mail filters, newsletters and sentences do to it", async (t) => {
+  const genie = await newGenie();
+  const { url, token } = await genie.newLink();
+  const damaged = [
+    url.replace("#", "%23"),
+    url.replace("#token=", "%2523token%253D"),
+    url.replace("#token=", "#token%3D"),
+    url.replace("#token=", "#token=3D"),
+    url.replace("#", "/#"),
+    url.replace("#", "/%23"),
+    url.replace("#", "?"),
+    url.replace("#", "?utm_source=letter#"),
+    url.replace("#", "?utm_source=letter%23"),
+    url.replace("/g/", "//g/"),
+    url.replace(token, token.toUpperCase()),
+    url.replace(token, `${token.slice(0, 20)}%0D%0A%20${token.slice(20)}`),
+    ...["?utm_source=letter", "&fbclid=1", ".", ").", ">", "%22", "。"].map((end) => url + end),
+  ];
+
+  for (const link of damaged) {
+    const page = await newPage(t);
+    await enter(page, link);
+    assert.equal(page.url(), genie.page, link);
+    await page.close();
+  }
+  assert.equal((await genie.links())[0].use_count, damaged.length);
+});
+
+test("a page's address may have a slash or a full stop, and a wrong one gets a page", async (t) => {
+  const genie = await newGenie();
+  const page = await newPage(t);
+  for (const end of ["/", ".", "/?utm_source=letter"]) {
+    await page.goto(genie.page + end);
+    await see(page, "This Genie is private");
+  }
+
+  const stranger = await page.context().browser().newPage();
+  await stranger.goto(`${GENIE_URL}/nothing/at/all`);
+  await see(stranger, "There’s no page here");
+  await inspect(stranger, "no-page");
+  await stranger.close();
+});
+
+test("the request form takes any address that the API does", async (t) => {
+  const genie = await newGenie();
+  const page = await newPage(t);
+  await page.goto(genie.page);
+  await page.getByLabel("Email address").fill("Jörg@grünwald.example");
+  await press(page, "Request access");
+  await see(page, "Request sent");
+  assert.equal((await genie.call("requests")).requests[0].email, "jörg@grünwald.example");
+});

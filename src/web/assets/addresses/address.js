@@ -4,26 +4,39 @@ const MAX_BYTES = { address: 254, user: 64, label: 63 };
 const ATOM = /^[a-z0-9!#$%&'*+\-/=?^_`{|}~\P{ASCII}]+$/u;
 const ALPHANUMERIC_ENDS = /^[\p{Alphabetic}\p{N}](.*[\p{Alphabetic}\p{N}])?$/u;
 const encoder = new TextEncoder();
+const TYPOGRAPHIC = /[\u2010-\u2015\u201a-\u201f\u2026\u2032\u2212\u00b4\uff01-\uff5e]/;
 
 /**
- * The spelling that the server stores, or null where it would refuse the text.
+ * The spelling that the server stores, or null where it would refuse the text. A domain in Punycode
+ * is left for the server to decode.
  * @param {string} text
  */
 export function parseAddress(text) {
-  const address = Array.from(text, lowercase).join("");
-  const [user, domain, ...more] = address.split("@");
+  const [mailbox, name = "", ...more] = text.split("@");
+  const user = Array.from(composed(mailbox.replace(/[‘’]/g, "'")), lowercase).join("");
+  const letters = Array.from(name.normalize("NFKC"), (letter) => letter.toLowerCase());
+  const domain = letters.join("").replace(/\.$/, "");
+  const address = `${user}@${domain}`;
   const valid =
-    domain?.includes(".") &&
+    domain.includes(".") &&
     more.length === 0 &&
+    !TYPOGRAPHIC.test(user) &&
     !/[\p{White_Space}\p{Cc}\p{Cs}]/u.test(address) &&
     !/[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufeff]/.test(address) &&
     /^[a-z0-9_.\-\P{ASCII}]+$/u.test(domain) &&
-    domain === domain.normalize("NFKC").toLowerCase() &&
     fits(address, MAX_BYTES.address) &&
     fits(user, MAX_BYTES.user) &&
     user.split(".").every((atom) => ATOM.test(atom)) &&
     (isDomain(domain) || isDomain(punycode(domain)));
   return valid ? address : null;
+}
+
+/**
+ * NFC, but for the Kelvin sign, which would become `K`.
+ * @param {string} text
+ */
+function composed(text) {
+  return text.replace(/[^\u212a]+/g, (run) => run.normalize("NFC"));
 }
 
 /**

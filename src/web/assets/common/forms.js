@@ -14,6 +14,12 @@ export function field(label, control, hint) {
   return h("div", { class: "field" }, h("label", { for: control.id }, label), control, note);
 }
 
+/** Not `type="email"`, with which browsers refuse a mailbox that isn't ASCII. */
+export function emailInput() {
+  const typing = { inputmode: "email", autocapitalize: "none", spellcheck: "false" };
+  return h("input", { type: "text", required: true, autocomplete: "email", ...typing });
+}
+
 /**
  * A checkbox or a radio button with its label.
  * @param {string} label

@@ -2,6 +2,7 @@
 
 import { isRefusal } from "../common/api.js";
 import { showFailure, showLoading } from "../common/card.js";
+import { secretIn } from "../common/secrets.js";
 import { browserStore } from "../common/storage.js";
 import { isOutOfDate, resume, sessionEvents, signedInProfile, signIn } from "./session.js";
 import { showRoute } from "./shell.js";
@@ -25,8 +26,9 @@ async function start() {
 
 /** Takes secrets out of the address bar. The history entry keeps an unspent code over a reload. */
 function takeSecrets() {
-  const fields = new URLSearchParams(isRoute() ? "" : location.hash.slice(1));
-  const code = fields.get("code") ?? history.state?.code;
+  const fragment = isRoute() ? "" : location.hash.slice(1);
+  const fields = new URLSearchParams(fragment);
+  const code = secretIn("code", fragment) ?? history.state?.code;
   const token = fields.get("token") ?? fields.get("access_token");
   if (code || token) history.replaceState({ code }, "", location.pathname);
   return { code, token };

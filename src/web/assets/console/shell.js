@@ -27,7 +27,11 @@ const nav = h(
 let openGenie;
 
 export function showRoute() {
-  const [, section, id, tab] = location.hash.split("/");
+  // A mailed link may have gained tracking parameters or a full stop.
+  const [, section, id, tab] = location.hash
+    .slice(1)
+    .split(/[^\w/-]/)[0]
+    .split("/");
   closeDialogs();
   if (!main.isConnected) mount();
   markCurrent(nav, section === "keys" ? "#/keys" : "#/genies");

@@ -3,7 +3,7 @@
 import { call, isRefusal } from "../common/api.js";
 import { showCard } from "../common/card.js";
 import { h } from "../common/dom.js";
-import { field, form, submitButton } from "../common/forms.js";
+import { emailInput, field, form, submitButton } from "../common/forms.js";
 import { signIn } from "./session.js";
 import { button } from "./ui/controls.js";
 
@@ -25,7 +25,7 @@ export function showSignIn(done, problem) {
 
 /** @param {() => void} done */
 function mailForm(done) {
-  const email = h("input", { type: "email", required: true, autocomplete: "email" });
+  const email = emailInput();
 
   async function submit() {
     await call("request-sign-in", { email: email.value });

@@ -1,6 +1,7 @@
 // What the visitor's browser keeps. The tab's history entry holds the token, and stands in for
 // blocked storage: it is out of the address bar, yet survives a reload.
 
+import { secretIn } from "../common/secrets.js";
 import { browserStore } from "../common/storage.js";
 
 /**
@@ -8,8 +9,8 @@ import { browserStore } from "../common/storage.js";
  * @returns {string | undefined}
  */
 export function takeToken() {
-  const token = new URLSearchParams(location.hash.slice(1)).get("token");
-  if (token) history.replaceState({ token }, "", location.pathname + location.search);
+  const token = secretIn("token", location.hash) ?? secretIn("token", location.search);
+  if (token) history.replaceState({ token }, "", location.pathname);
   return history.state?.token;
 }
 

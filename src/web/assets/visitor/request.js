@@ -3,7 +3,7 @@
 import { call } from "../common/api.js";
 import { showCard } from "../common/card.js";
 import { h } from "../common/dom.js";
-import { field, form, submitButton } from "../common/forms.js";
+import { emailInput, field, form, submitButton } from "../common/forms.js";
 
 /** @import { Genie } from "./door.js" */
 
@@ -21,7 +21,7 @@ const REASONS = {
  * @param {string} reason
  */
 export function showRequestForm(genie, reason) {
-  const email = h("input", { type: "email", required: true, autocomplete: "email" });
+  const email = emailInput();
   const message = h("textarea", { rows: 3, maxlength: 2000 });
 
   async function submit() {

@@ -2,7 +2,7 @@
 
 import { fill, h } from "../../common/dom.js";
 import { listing } from "../listings.js";
-import { write } from "../session.js";
+import { ask, write } from "../session.js";
 import { badge, button, medallion, segments } from "../ui/controls.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
@@ -26,12 +26,18 @@ const STATE_BADGES = {
 export function activityTab({ id }) {
   const body = h("div");
   const filter = segments("Show", VIEWS, show);
-  const toolbar = h("div", { class: "toolbar" }, filter);
+  const actions = h("div");
+  const toolbar = h("div", { class: "toolbar" }, filter, actions);
 
   /** @param {string} view */
   function show(view) {
-    if (view === "events") fill(body, failureNotice(id), eventList(id).element);
-    else fill(body, deliveryList(id, view === "failed").element);
+    const list = view === "events" ? eventList(id) : deliveryList(id, view === "failed");
+    async function retryAll() {
+      const { retried } = await write("retry-deliveries", { id });
+      list.changed(`Sending ${retried} again`);
+    }
+    fill(actions, view === "failed" && button("Retry all", retryAll));
+    fill(body, troubleNotice(id, view === "events"), list.element);
   }
 
   show("events");
@@ -39,15 +45,19 @@ export function activityTab({ id }) {
 }
 
 /**
- * Empty unless something has failed.
+ * Empty unless mail is paused, or something has failed.
  * @param {string} id
+ * @param {boolean} tellsOfFailures
  */
-function failureNotice(id) {
+function troubleNotice(id, tellsOfFailures) {
   const notice = h("p", { class: "notice warning", role: "status" });
-  const warning = "Some mail or webhook calls weren’t delivered. You can retry them under Failed.";
-  listing("list-deliveries", "deliveries", { id, state: "failed" })
-    .page()
-    .then(({ rows }) => fill(notice, rows.length > 0 && warning))
+  const failed = "Some mail or webhook calls weren’t delivered. You can retry them under Failed.";
+  const paused = "Mail is paused, and will go out by itself once the sending account works again";
+  ask("list-deliveries", { id, state: "failed", limit: 1 })
+    .then(({ deliveries, mail_paused }) => {
+      if (mail_paused) fill(notice, `${paused}. ${mail_paused.cause}`);
+      else fill(notice, tellsOfFailures && deliveries.length > 0 && failed);
+    })
     // The list below reports an outage.
     .catch(() => {});
   return notice;

@@ -1,0 +1,75 @@
+//! How a caller names a profile: by its UUID, or by the id that their sign-in provider gave it.
+
+use aws_lc_rs::digest::{SHA1_FOR_LEGACY_USE_ONLY, digest};
+use serde::{Deserialize, Serialize};
+use uuid::{Builder, Uuid, uuid};
+
+use super::newtype::described_as;
+
+/// Profiles' ids are derived from it, so it can never change.
+const NAMESPACE: Uuid = uuid!("8d0f7a52-6c1b-4e39-b5a4-93e2c7d1f068");
+/// OpenID Connect's limit for `sub`.
+const MAX_LENGTH: usize = 255;
+
+/// The ids that the operator allows, by `GENIE_USER_IDS`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum UserIds {
+    Uuid,
+    Text,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct UserId {
+    pub uuid: Uuid,
+    /// The text that `uuid` was derived from.
+    pub external: Option<String>,
+}
+
+described_as!(UserId, { "type": "string", "minLength": 1, "maxLength": MAX_LENGTH, "x-user-id": true });
+
+impl UserId {
+    /// A UUID always stands for itself, so the ids in our answers work under either setting.
+    pub fn parse(text: &str, allowed: UserIds) -> Result<Self, &'static str> {
+        if let Ok(uuid) = Uuid::try_parse(text) {
+            return Ok(uuid.into());
+        }
+        if allowed == UserIds::Uuid {
+            return Err("must be a UUID, such as 3f2b8c1e-5d47-4a9b-8e60-1c2d3e4f5a6b. For other \
+                        ids, the operator sets GENIE_USER_IDS=text");
+        }
+        let is_plain = text.trim() == text && !text.contains(char::is_control);
+        if !is_plain || !(1..=MAX_LENGTH).contains(&text.chars().count()) {
+            return Err("must be 1 to 255 characters on one line, with no spaces around them");
+        }
+        Ok(Self { uuid: derived_uuid(text), external: Some(text.to_owned()) })
+    }
+}
+
+/// A UUID of version 5, which a host application can compute too.
+fn derived_uuid(text: &str) -> Uuid {
+    let hash = digest(&SHA1_FOR_LEGACY_USE_ONLY, &[NAMESPACE.as_bytes(), text.as_bytes()].concat());
+    let start = hash.as_ref().first_chunk().copied().unwrap_or_default();
+    Builder::from_sha1_bytes(start).into_uuid()
+}
+
+impl From<Uuid> for UserId {
+    fn from(uuid: Uuid) -> Self {
+        Self { uuid, external: None }
+    }
+}
+
+/// Reading a request has already held the text to the operator's setting.
+impl TryFrom<String> for UserId {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        Self::parse(&text, UserIds::Text)
+    }
+}
+
+impl From<UserId> for String {
+    fn from(id: UserId) -> Self {
+        id.external.unwrap_or_else(|| id.uuid.to_string())
+    }
+}
