@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use diesel::connection::InstrumentationEvent;
-use diesel::migration::{Migration, MigrationSource};
+use diesel::migration::{Migration, MigrationSource, MigrationVersion};
 use diesel::pg::Pg;
 use diesel::pg::sql_state::{LOCK_NOT_AVAILABLE, T_R_DEADLOCK_DETECTED};
 use diesel::result::Error::DatabaseError;
@@ -15,8 +15,10 @@ use diesel_async::{AsyncMigrationHarness, AsyncPgConnection, SimpleAsyncConnecti
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 use tracing::info;
 
-use super::Database;
-use super::connect::{ServerFull, backend_exit, lock_patience};
+use super::connect::{Opened, ServerFull, backend_exit, lock_patience};
+use super::prelude::{sql, sql_types};
+use super::{Conn, Database};
+use crate::domain::error::Error;
 
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!();
 
@@ -46,7 +48,12 @@ const PREPARE: &str = "
 
 /// Brings the schema up to date, and returns how many migrations that took.
 pub async fn run(database: &Database) -> Result<usize> {
-    let mut pg = connect(database).await?;
+    let Opened { mut pg, is_read_only } = connect(database).await?;
+    if is_read_only {
+        require_up_to_date(Conn::new(pg)).await?;
+        backend_exit().await;
+        return Ok(0);
+    }
     pg.batch_execute(PREPARE).await.context("can't set up the schema genie_access")?;
     // Queries queue up behind a migration that waits for a table, so it waits only briefly each time.
     pg.batch_execute(&format!("SET lock_timeout = {}", lock_patience())).await?;
@@ -54,7 +61,7 @@ pub async fn run(database: &Database) -> Result<usize> {
     // The harness blocks, which actix's runtime allows only on a thread of its own.
     let applied = tokio::task::spawn_blocking(move || {
         let mut harness = AsyncMigrationHarness::new(pg);
-        refuse_newer_schema(&mut harness)?;
+        refuse_newer_schema(&harness.applied_migrations().map_err(|cause| anyhow!(cause))?)?;
         let pending = harness.pending_migrations(MIGRATIONS).map_err(|cause| anyhow!(cause))?;
         pending.iter().try_for_each(|migration| apply(&mut harness, migration, &met_lock))?;
         Ok(pending.len())
@@ -64,11 +71,11 @@ pub async fn run(database: &Database) -> Result<usize> {
     applied
 }
 
-async fn connect(database: &Database) -> Result<AsyncPgConnection> {
+async fn connect(database: &Database) -> Result<Opened> {
     let started = Instant::now();
     loop {
         let attempt = async {
-            database.require_own_session().await?;
+            database.require_suitable().await?;
             database.connect().await
         };
         match attempt.await {
@@ -78,6 +85,28 @@ async fn connect(database: &Database) -> Result<AsyncPgConnection> {
             outcome => return outcome,
         }
     }
+}
+
+/// Without the harness, which begins every look by creating its table.
+async fn require_up_to_date(conn: Conn) -> Result<()> {
+    let read = async {
+        let exists = sql("SELECT to_regclass('__diesel_schema_migrations') IS NOT NULL");
+        if !conn.one::<bool>(exists.returning::<sql_types::Bool>()).await? {
+            return Ok(Vec::new());
+        }
+        let versions =
+            sql("SELECT applied.version::text FROM __diesel_schema_migrations AS applied");
+        conn.rows::<String, _>(versions.returning::<sql_types::Text>()).await
+    };
+    let applied = read.await.map_err(Error::into_cause)?;
+    let applied: Vec<_> = applied.into_iter().map(MigrationVersion::from).collect();
+    refuse_newer_schema(&applied)?;
+    ensure!(
+        applied.len() == known()?.len(),
+        "the database is read-only, and its schema needs migrating. Make it writable: on a hosted \
+         one that is full, free some space or raise the limit"
+    );
+    Ok(())
 }
 
 /// The harness reports a failure only as text, which is in the server's language.
@@ -112,11 +141,15 @@ fn apply(
     Ok(())
 }
 
-fn refuse_newer_schema(harness: &mut impl MigrationHarness<Pg>) -> Result<()> {
-    let known = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(|cause| anyhow!(cause))?;
-    for version in harness.applied_migrations().map_err(|cause| anyhow!(cause))? {
+fn known() -> Result<Vec<Box<dyn Migration<Pg>>>> {
+    MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(|cause| anyhow!(cause))
+}
+
+fn refuse_newer_schema(applied: &[MigrationVersion]) -> Result<()> {
+    let known = known()?;
+    for version in applied {
         ensure!(
-            known.iter().any(|migration| migration.name().version() == version),
+            known.iter().any(|migration| migration.name().version() == *version),
             "the database's schema is newer than genie-access {}: it has the migration {version}. \
              Run the release that applied it, or a later one",
             env!("CARGO_PKG_VERSION")

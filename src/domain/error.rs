@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use diesel::pg::sql_state::{
-    FOREIGN_KEY_VIOLATION, IN_FAILED_SQL_TRANSACTION, LOCK_NOT_AVAILABLE, T_R_DEADLOCK_DETECTED,
-    UNIQUE_VIOLATION,
+    FOREIGN_KEY_VIOLATION, IN_FAILED_SQL_TRANSACTION, LOCK_NOT_AVAILABLE,
+    READ_ONLY_SQL_TRANSACTION, T_R_DEADLOCK_DETECTED, UNIQUE_VIOLATION,
 };
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -20,6 +20,8 @@ pub enum Error {
     Locked(anyhow::Error),
     /// Another write got there first. Running the action again gives the right answer.
     LostRace(anyhow::Error),
+    /// The database takes no writes for now.
+    ReadOnly(anyhow::Error),
     /// The cause goes to the log, never to the client.
     Internal(anyhow::Error),
 }
@@ -154,6 +156,7 @@ impl Error {
     pub fn into_cause(self) -> anyhow::Error {
         match self {
             Self::Refused(refusal) => anyhow::Error::msg(refusal.message),
+            Self::ReadOnly(cause) => cause.context("the database is read-only"),
             Self::Locked(cause) | Self::LostRace(cause) | Self::Internal(cause) => cause,
         }
     }
@@ -166,6 +169,7 @@ impl Clone for Error {
             Self::Refused(refusal) => Self::Refused(refusal.clone()),
             Self::Locked(cause) => Self::Locked(anyhow::anyhow!("{cause:#}")),
             Self::LostRace(cause) => Self::LostRace(anyhow::anyhow!("{cause:#}")),
+            Self::ReadOnly(cause) => Self::ReadOnly(anyhow::anyhow!("{cause:#}")),
             Self::Internal(cause) => Self::Internal(anyhow::anyhow!("{cause:#}")),
         }
     }
@@ -194,6 +198,7 @@ impl From<diesel::result::Error> for Error {
             Some(UNIQUE_VIOLATION | FOREIGN_KEY_VIOLATION) => Self::LostRace(cause.into()),
             // In a pipeline, this can be seen before the earlier statement's error that caused it.
             Some(IN_FAILED_SQL_TRANSACTION) => Self::LostRace(cause.into()),
+            Some(READ_ONLY_SQL_TRANSACTION) => Self::ReadOnly(cause.into()),
             _ => Self::Internal(cause.into()),
         }
     }

@@ -10,6 +10,7 @@ pub mod names;
 pub mod numbers;
 pub mod paging;
 pub mod patch;
+pub mod postgres;
 pub mod secret;
 pub mod text;
 pub mod time;

@@ -41,6 +41,11 @@ pub fn success(reply: Reply, framing: Framing) -> HttpResponse {
 pub fn failure(error: Error) -> HttpResponse {
     let (refusal, cause) = match error {
         Error::Refused(refusal) => (refusal, None),
+        Error::ReadOnly(cause) => {
+            let message = "The database is read-only, as a hosted one is when it is full, so \
+                          nothing was changed. Try again once the operator has made it writable.";
+            (Code::InternalError.refusal(message), Some(format!("{cause:#}")))
+        }
         Error::Locked(cause) | Error::LostRace(cause) | Error::Internal(cause) => {
             let message = "The service or its database failed. Try again; the operator's log has \
                           the cause under this `x-request-id`.";

@@ -7,6 +7,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
+use crate::domain::postgres;
+
 const PACKAGE_FOLDERS: [&str; 5] = [
     "/usr/lib/postgresql/*/bin",
     "/usr/pgsql-*/bin",
@@ -19,14 +21,13 @@ const PACKAGE_FOLDERS: [&str; 5] = [
 pub fn find(major: Option<u32>) -> Result<PathBuf> {
     let search_path = env::var_os("PATH").unwrap_or_default();
     let packaged = PACKAGE_FOLDERS.into_iter().flat_map(glob::glob).flatten().flatten();
-    packaged
+    let (found, folder) = packaged
         .chain(env::split_paths(&search_path).flat_map(path::absolute))
         // Links on the `PATH` may cover only some of the programs.
         .filter_map(|folder| Some(folder.join("initdb").canonicalize().ok()?.parent()?.to_owned()))
         .filter_map(|folder| Some((major_version(folder.join("postgres"))?, folder)))
         .filter(|(found, _)| major.is_none_or(|wanted| wanted == *found))
         .max_by_key(|(found, _)| *found)
-        .map(|(_, folder)| folder)
         .with_context(|| match major {
             Some(major) => format!(
                 "the private database was made by Postgres {major}, which is not installed. \
@@ -40,7 +41,10 @@ pub fn find(major: Option<u32>) -> Result<PathBuf> {
             None => "Postgres is not installed; use scripts/run, which installs it, \
                      or set DATABASE_URL"
                 .to_owned(),
-        })
+        })?;
+    postgres::require_supported(found)
+        .with_context(|| format!("{} is too old; install a newer Postgres", folder.display()))?;
+    Ok(folder)
 }
 
 /// All that the programs inherit. A variable such as `PGPORT` would send them elsewhere.
@@ -48,10 +52,7 @@ pub fn environment() -> impl Iterator<Item = (OsString, OsString)> {
     env::vars_os().filter(|(name, _)| name == "PATH" || name == "LD_LIBRARY_PATH")
 }
 
-/// Reads 15 from "postgres (PostgreSQL) 15.8 (Debian 15.8-0+deb12u1)".
 fn major_version(program: PathBuf) -> Option<u32> {
     let output = Command::new(program).arg("--version").output().ok()?;
-    String::from_utf8_lossy(&output.stdout)
-        .split(|c: char| !c.is_ascii_digit())
-        .find_map(|digits| digits.parse().ok())
+    postgres::major(&String::from_utf8_lossy(&output.stdout))
 }

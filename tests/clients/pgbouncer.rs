@@ -1,7 +1,7 @@
 //! The service behind a real PgBouncer, in each pool mode.
 
 use std::fs;
-use std::net::{TcpListener, TcpStream};
+use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::process::{Child, Output, Stdio};
 
 use nix::unistd::Uid;
@@ -9,6 +9,7 @@ use tempfile::TempDir;
 use url::Url;
 
 use crate::programs::program;
+use crate::support::database::run;
 use crate::support::*;
 
 struct PgBouncer {
@@ -19,8 +20,12 @@ struct PgBouncer {
 
 impl PgBouncer {
     fn start(db: &Database, settings: &str) -> Self {
-        let mut url = Url::parse(&db.url).unwrap();
-        let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let free = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+        Self::start_at(free, db, settings)
+    }
+
+    fn start_at(address: SocketAddr, db: &Database, settings: &str) -> Self {
+        let (mut url, port) = (Url::parse(&db.url).unwrap(), address.port());
         let folder = TempDir::new().unwrap();
         let config = format!(
             "[databases]\n* = host=127.0.0.1 port={}\n\
@@ -51,12 +56,28 @@ impl PgBouncer {
         command.output().unwrap()
     }
 
+    /// Reaches it under another host's name, which is never looked up.
+    fn rename(&mut self, host: &str) {
+        self.url = format!("{}?hostaddr=127.0.0.1", self.url.replace("127.0.0.1", host));
+    }
+
+    #[track_caller]
+    fn is_accepted(&self) {
+        let output = self.migrate();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+
     #[track_caller]
     fn is_refused_for(&self, mode: &str) {
+        self.is_refused_with(mode, "pool_mode = session");
+    }
+
+    #[track_caller]
+    fn is_refused_with(&self, mode: &str, remedy: &str) {
         let output = self.migrate();
         let said = String::from_utf8_lossy(&output.stderr);
         assert!(!output.status.success());
-        assert!(said.contains(mode) && said.contains("pool_mode = session"), "{said}");
+        assert!(said.contains(mode) && said.contains(remedy), "{said}");
     }
 }
 
@@ -84,9 +105,7 @@ fn session_mode_serves_and_a_restart_inherits_clean_sessions() {
 fn a_session_pool_of_one_raises_no_false_alarm() {
     let db = Database::create();
 
-    let output = PgBouncer::start(&db, "pool_mode = session\ndefault_pool_size = 1").migrate();
-
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    PgBouncer::start(&db, "pool_mode = session\ndefault_pool_size = 1").is_accepted();
 }
 
 #[test]
@@ -111,4 +130,67 @@ fn statement_mode_is_refused() {
     let db = Database::create();
 
     PgBouncer::start(&db, "pool_mode = statement").is_refused_for("statement mode");
+}
+
+/// The ways in which the probe is left with one connection: a pooler's setting and a URL's query.
+const NO_SECOND_CONNECTION: [(&str, &str); 3] = [
+    ("max_client_conn = 1", ""),
+    ("", "?connection_limit=1"),
+    ("server_round_robin = 1\nmin_pool_size = 4", "?connection_limit=1"),
+];
+
+#[test]
+fn with_no_second_connection_transaction_mode_is_refused_and_inherits_no_setting() {
+    let db = Database::create();
+
+    for (settings, query) in NO_SECOND_CONNECTION {
+        let mut bouncer = PgBouncer::start(&db, &format!("pool_mode = transaction\n{settings}"));
+        let hosts_url = bouncer.url.clone();
+        bouncer.url += query;
+
+        bouncer.is_refused_for("transaction mode");
+
+        let ask = || run(&hosts_url, "SHOW enable_seqscan").ok();
+        assert_eq!(eventually("room for the host application", ask), ["on"]);
+    }
+    assert_eq!(db.count("pg_namespace WHERE nspname = 'genie_access'"), 0);
+}
+
+#[test]
+fn with_no_second_connection_session_mode_is_accepted() {
+    let db = Database::create();
+
+    for (settings, query) in NO_SECOND_CONNECTION {
+        let mut bouncer = PgBouncer::start(&db, &format!("pool_mode = session\n{settings}"));
+        bouncer.url += query;
+
+        bouncer.is_accepted();
+    }
+}
+
+#[test]
+fn neons_pooled_host_is_told_the_direct_one() {
+    let (db, host) = (Database::create(), "ep-calm-sea-123-pooler.eu.neon.invalid");
+    let [mut shared, mut own] = ["transaction", "session"]
+        .map(|mode| PgBouncer::start(&db, &format!("pool_mode = {mode}")));
+    shared.rename(host);
+    own.rename(host);
+
+    shared.is_refused_with("transaction mode", "use ep-calm-sea-123.eu.neon.invalid");
+    own.is_accepted();
+}
+
+#[test]
+fn supabases_pooled_port_is_told_the_session_one() {
+    let (db, address) = (Database::create(), SocketAddr::from(([127, 0, 0, 1], 6543)));
+    drop(TcpListener::bind(address).expect("this test needs the port 6543 to be free"));
+    let start = |mode| {
+        let mut bouncer = PgBouncer::start_at(address, &db, &format!("pool_mode = {mode}"));
+        bouncer.rename("aws-0-eu.pooler.supabase.invalid");
+        bouncer
+    };
+
+    start("transaction")
+        .is_refused_with("transaction mode", "use aws-0-eu.pooler.supabase.invalid:5432");
+    start("session").is_accepted();
 }

@@ -1,29 +1,28 @@
-//! Finding the writable primary among a URL's hosts.
+//! Finding the primary among a URL's hosts.
 
-use std::error::Error as _;
+use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
-use std::{fmt, io};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Error, Result, anyhow, ensure};
 use futures_util::StreamExt;
+use futures_util::future::try_join_all;
 use futures_util::stream::FuturesUnordered;
 use tokio::time::{sleep, timeout};
-use tokio_postgres::config::SslMode;
-use tokio_postgres::error::SqlState;
-use tokio_postgres::tls::MakeTlsConnect;
-use tokio_postgres::{CancelToken, Client, Config, Connection, Error, Socket};
-use tokio_postgres_rustls::MakeRustlsConnect;
+use tokio_postgres::CancelToken;
+use tokio_postgres::config::TargetSessionAttrs;
 
-use super::settings::{self, Address};
+use super::address::Address;
+use super::backend_exit;
+use super::server::{Server, Session, may_be_read_only, says_full};
 use super::tls::Tls;
-use super::url::Parameters;
+use super::url::Url;
 
 /// However many hosts are silent, all have been tried this soon: well within a call's deadline.
 const ALL_TRIED_WITHIN: Duration = Duration::from_secs(2);
-
-pub type Session =
-    (Client, Connection<Socket, <MakeRustlsConnect as MakeTlsConnect<Socket>>::Stream>);
+/// Keeps sums of timeouts from overflowing.
+const MOST_PATIENCE: Duration = Duration::from_secs(u32::MAX as u64);
 
 /// The server, or its pooler, has no room for one more connection.
 #[derive(Debug)]
@@ -36,53 +35,40 @@ impl fmt::Display for ServerFull {
 }
 
 pub struct Hosts {
+    /// How long one host has, from looking up its name to proving itself writable.
     pub patience: Duration,
-    addresses: Vec<Address>,
-    login: Config,
-    tls: Tls,
+    servers: Vec<Server>,
+    tls: Arc<Tls>,
     last_good: AtomicUsize,
 }
 
 impl Hosts {
-    pub fn new(mut url: Parameters) -> Result<Self> {
-        let addresses = settings::addresses(&mut url)?;
-        let over_tcp = addresses.iter().any(|address| matches!(address, Address::Tcp(..)));
-        let patience = settings::patience(&mut url)?;
-        let login = settings::login(&mut url)?;
-        let tls = Tls::new(&mut url, over_tcp)?;
-        url.refuse_unread()?;
-        Ok(Self { patience, addresses, login, tls, last_good: AtomicUsize::new(0) })
+    pub fn new(Url { addresses, login, tls, .. }: Url) -> Result<Self> {
+        let over_tcp = addresses.iter().any(|address| matches!(address, Address::Tcp { .. }));
+        let tls = Arc::new(Tls::new(tls, login.get_ssl_negotiation(), over_tcp)?);
+        let patience = login.get_connect_timeout().map_or(MOST_PATIENCE, |t| MOST_PATIENCE.min(*t));
+        let server = |address| Server::new(address, login.clone(), tls.clone());
+        let servers = addresses.into_iter().map(server).collect();
+        Ok(Self { patience, servers, tls, last_good: AtomicUsize::new(0) })
     }
 
-    /// Starts with the last good host. The next joins in when one fails or has had its head start,
-    /// so a silent host delays little, and one that is merely slow can still win.
+    pub fn addresses(&self) -> impl Iterator<Item = &Address> {
+        self.servers.iter().map(|server| &server.address)
+    }
+
     pub async fn open(&self) -> Result<Session> {
-        let count = self.addresses.len();
-        let head_start = ALL_TRIED_WITHIN / u32::try_from(count)?;
-        let first = self.last_good.load(Ordering::Relaxed);
-        let mut untried = self.addresses.iter().enumerate().cycle().skip(first).take(count);
-        let mut attempts = FuturesUnordered::new();
-        let (mut failures, mut is_full) = (Vec::new(), false);
-        while failures.len() < count {
-            if let Some((index, address)) = untried.next() {
-                attempts.push(async move { (index, address, self.open_at(address).await) });
-            }
-            tokio::select! {
-                Some((index, address, outcome)) = attempts.next() => match outcome {
-                    Ok(session) => {
-                        self.last_good.store(index, Ordering::Relaxed);
-                        return Ok(session);
-                    }
-                    Err(cause) => {
-                        is_full |= cause.downcast_ref().is_some_and(says_full);
-                        failures.push(format!("{address}: {cause:#}"));
-                    }
-                },
-                () = sleep(head_start) => {}
-            }
+        let failures = match self.open_writable().await {
+            Ok(session) => return Ok(session),
+            Err(failures) => failures,
+        };
+        if !failures.iter().all(|failure| failure.downcast_ref().is_some_and(may_be_read_only)) {
+            return Err(together(&failures));
         }
-        let failure = anyhow!(failures.join("; "));
-        Err(if is_full { failure.context(ServerFull) } else { failure })
+        backend_exit().await;
+        self.open_read_only().await.map_err(|failure| match is_full(&failure) {
+            true => failure.context(ServerFull),
+            false => together(&failures),
+        })
     }
 
     /// Asks the server to stop what a connection is running. Postgres never says whether it did.
@@ -90,55 +76,63 @@ impl Hosts {
         token.cancel_query(self.tls.connector.clone()).await.ok();
     }
 
-    async fn open_at(&self, address: &Address) -> Result<Session> {
-        let outcome = timeout(self.patience, self.negotiate(address)).await;
-        outcome.map_err(|_| anyhow!("no answer in {} s", self.patience.as_secs()))?
-    }
-
-    async fn negotiate(&self, address: &Address) -> Result<Session> {
-        let mut config = self.login.clone();
-        let (first, second) = match address {
-            Address::Tcp(host, port) => {
-                config.host(host).port(*port).ssl_negotiation(self.tls.negotiation);
-                self.tls.attempts()
+    /// Starts with the last good host. The next joins in when one fails or has had its head start,
+    /// so a silent host delays little, and one that is merely slow can still win.
+    async fn open_writable(&self) -> Result<Session, Vec<Error>> {
+        let count = self.servers.len();
+        let head_start = ALL_TRIED_WITHIN / u32::try_from(count).unwrap_or(u32::MAX);
+        let first = self.last_good.load(Ordering::Relaxed);
+        let mut untried = self.servers.iter().enumerate().cycle().skip(first).take(count);
+        let (mut attempts, mut failures) = (FuturesUnordered::new(), Vec::new());
+        while failures.len() < count {
+            if let Some((index, server)) = untried.next() {
+                let attempt = self.in_time(server, server.log_in(TargetSessionAttrs::ReadWrite));
+                attempts.push(async move { (index, attempt.await) });
             }
-            Address::Socket(folder, port) => {
-                config.host_path(folder).port(*port);
-                (SslMode::Disable, None)
+            tokio::select! {
+                Some((index, outcome)) = attempts.next() => match outcome {
+                    Ok(session) => {
+                        self.last_good.store(index, Ordering::Relaxed);
+                        return Ok(session);
+                    }
+                    Err(failure) => failures.push(failure),
+                },
+                () = sleep(head_start) => {}
             }
-        };
-        let connector = || self.tls.connector.clone();
-        match (config.ssl_mode(first).connect(connector()).await, second) {
-            (Err(refusal), Some(second)) if may_depend_on_tls(&refusal) => {
-                let retried = config.ssl_mode(second).connect(connector()).await;
-                retried.map_err(|again| both(refusal, again))
-            }
-            (outcome, _) => Ok(outcome?),
         }
+        Err(failures)
+    }
+
+    /// A read-only primary may be one that a failover has fenced off, and so be stale. It is
+    /// believed only if every other host answers as a standby.
+    async fn open_read_only(&self) -> Result<Session> {
+        let as_primary = async |server: &Server| {
+            let mut session = server.log_in(TargetSessionAttrs::Any).await?;
+            Ok((!session.is_in_recovery().await?).then_some(session))
+        };
+        let asked = self.servers.iter().map(|server| self.in_time(server, as_primary(server)));
+        let mut primaries: Vec<_> = try_join_all(asked).await?.into_iter().flatten().collect();
+        ensure!(primaries.len() <= 1, "several hosts are primaries");
+        primaries.pop().context("every host is a standby")
+    }
+
+    async fn in_time<T>(
+        &self,
+        server: &Server,
+        work: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        let silence = |_| Err(anyhow!("no answer in {} s", self.patience.as_secs()));
+        let outcome = timeout(self.patience, work).await.unwrap_or_else(silence);
+        outcome.with_context(|| server.address.to_string())
     }
 }
 
-/// Poolers have no code for it, but name their limit on clients.
-fn says_full(error: &Error) -> bool {
-    error.as_db_error().is_some_and(|refusal| {
-        let message = refusal.message().to_lowercase().replace('_', " ");
-        *refusal.code() == SqlState::TOO_MANY_CONNECTIONS || message.contains("max client")
-    })
+fn is_full(failure: &Error) -> bool {
+    failure.downcast_ref().is_some_and(says_full)
 }
 
-fn may_depend_on_tls(error: &Error) -> bool {
-    if let Some(code) = error.code() {
-        // A second wrong password would only count against the role.
-        return *code != SqlState::INVALID_PASSWORD && !says_full(error);
-    }
-    let cause = error.source().and_then(|cause| cause.downcast_ref::<io::Error>()?.get_ref());
-    cause.is_some_and(|cause| cause.is::<rustls::Error>())
-}
-
-fn both(first: Error, second: Error) -> anyhow::Error {
-    if says_full(&second) {
-        return second.into();
-    }
-    let [first, second] = [first, second].map(|error| format!("{:#}", anyhow!(error)));
-    if first == second { anyhow!(first) } else { anyhow!("{first}, and then {second}") }
+fn together(failures: &[Error]) -> Error {
+    let each: Vec<_> = failures.iter().map(|failure| format!("{failure:#}")).collect();
+    let all = anyhow!(each.join("; "));
+    if failures.iter().any(is_full) { all.context(ServerFull) } else { all }
 }

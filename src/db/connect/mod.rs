@@ -1,8 +1,10 @@
 //! Opening one connection, to wherever `DATABASE_URL` leads.
 
+mod address;
+mod handshake;
 mod hosts;
 mod pooler;
-mod settings;
+mod server;
 mod tls;
 mod url;
 mod verifier;
@@ -16,8 +18,10 @@ use tokio::time::{sleep, timeout};
 
 use self::hosts::Hosts;
 pub use self::hosts::ServerFull;
-use self::url::Parameters;
+use self::server::Session;
+use self::url::Url;
 use super::{Conn, deadline};
+use crate::domain::postgres;
 
 /// The rules of who gets in rely on each statement seeing all that was committed before it, so
 /// the isolation level is set whatever the database's default.
@@ -45,6 +49,12 @@ const DEFAULT_CONNECTIONS: usize = 10;
 /// How long a cancelled statement has to end. A server that takes longer is stalled or gone.
 const CANCEL_PATIENCE: Duration = Duration::from_secs(1);
 
+pub(super) struct Opened {
+    pub pg: AsyncPgConnection,
+    /// A primary that takes no writes. A standby is never opened.
+    pub is_read_only: bool,
+}
+
 #[derive(Clone)]
 pub struct Database {
     hosts: Arc<Hosts>,
@@ -55,16 +65,17 @@ impl Database {
     /// If the URL limits the connections too, the lower limit holds.
     pub fn at(url: &str, most_connections: Option<usize>) -> Result<Self> {
         let read = || {
-            let mut url = Parameters::parse(url)?;
-            let limits = settings::connection_limit(&mut url).into_iter().chain(most_connections);
+            let url = Url::parse(url)?;
+            let limits = url.connection_limit.into_iter().chain(most_connections);
             let most_connections = limits.min().unwrap_or(DEFAULT_CONNECTIONS);
             anyhow::Ok(Self { hosts: Arc::new(Hosts::new(url)?), most_connections })
         };
         read().context("DATABASE_URL can't be used")
     }
 
-    pub(super) async fn connect(&self) -> Result<AsyncPgConnection> {
-        let (client, connection) = self.hosts.open().await.context(UNREACHABLE)?;
+    pub(super) async fn connect(&self) -> Result<Opened> {
+        let Session { client, connection, is_read_only } =
+            self.hosts.open().await.context(UNREACHABLE)?;
         let prepare = async {
             let started = Instant::now();
             let mut pg =
@@ -74,16 +85,20 @@ impl Database {
             // Diesel's set-up takes three round trips and ours one. The smaller estimate is used, as
             // a stall rarely affects both.
             deadline::set_distance((setting_up / 3).min(started.elapsed() - setting_up));
-            Ok(pg)
+            Ok(Opened { pg, is_read_only })
         };
         timeout(self.hosts.patience, prepare).await.context(UNREACHABLE)?
     }
 
     /// Call it before `connect`, whose settings would stay behind on a pooler's shared sessions.
-    pub(super) async fn require_own_session(&self) -> Result<()> {
+    pub(super) async fn require_suitable(&self) -> Result<()> {
         let session = self.hosts.open().await.context(UNREACHABLE)?;
+        let version = session.connection.parameter("server_version").and_then(postgres::major);
+        version.map_or(Ok(()), postgres::require_supported).context("the database is too old")?;
         let probe = pooler::refuse_shared_sessions(session, &self.hosts, self.most_connections > 1);
-        timeout(self.hosts.patience + pooler::PATIENCE, probe).await.context(UNREACHABLE)??;
+        timeout((self.hosts.patience + pooler::PATIENCE) * 2, probe)
+            .await
+            .context(UNREACHABLE)??;
         backend_exit().await;
         Ok(())
     }

@@ -12,7 +12,7 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_postgres::config::{SslMode, SslNegotiation};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
-use super::url::Parameters;
+use super::url::Query;
 use super::verifier::{Checks, Verifier};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -34,19 +34,15 @@ const MODES: [(&str, Mode); 6] = [
     ("verify-full", Mode::VerifyFull),
 ];
 
-const NEGOTIATIONS: [(&str, SslNegotiation); 2] =
-    [("postgres", SslNegotiation::Postgres), ("direct", SslNegotiation::Direct)];
-
 pub struct Tls {
     mode: Mode,
-    pub negotiation: SslNegotiation,
     pub connector: MakeRustlsConnect,
 }
 
 impl Tls {
     /// No file is read unless some host is reached `over_tcp`: a Unix socket never has TLS.
-    pub fn new(url: &mut Parameters, over_tcp: bool) -> Result<Self> {
-        let root: Option<PathBuf> = url.value("sslrootcert")?;
+    pub fn new(mut url: Query, negotiation: SslNegotiation, over_tcp: bool) -> Result<Self> {
+        let root = url.text("sslrootcert")?.map(PathBuf::from);
         let system = root.as_deref() == Some(Path::new("system"));
         let default = if system { Mode::VerifyFull } else { Mode::Prefer };
         let mode = url.choice("sslmode", &MODES)?.unwrap_or(default);
@@ -55,14 +51,12 @@ impl Tls {
             !system || mode == Mode::VerifyFull,
             "sslrootcert=system needs sslmode=verify-full"
         );
-        let negotiation = url.choice("sslnegotiation", &NEGOTIATIONS)?;
-        let negotiation = negotiation.unwrap_or(SslNegotiation::Postgres);
         ensure!(
             negotiation == SslNegotiation::Postgres || mode >= Mode::Require,
             "sslnegotiation=direct needs sslmode=require or stricter"
         );
-        let identity = match (url.value("sslcert")?, url.value("sslkey")?) {
-            (Some(certificate), Some(key)) => Some((certificate, key)),
+        let identity = match (url.text("sslcert")?, url.text("sslkey")?) {
+            (Some(certificate), Some(key)) => Some((certificate.into(), key.into())),
             (None, None) => None,
             _ => bail!("sslcert and sslkey must be given together"),
         };
@@ -74,7 +68,7 @@ impl Tls {
         } else {
             client_config(checks(mode, root)?, identity)
         };
-        Ok(Self { mode, negotiation, connector: MakeRustlsConnect::new(config?) })
+        Ok(Self { mode, connector: MakeRustlsConnect::new(config?) })
     }
 
     /// How to connect over TCP, and how to try again if the server or the handshake refuses that.

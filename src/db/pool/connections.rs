@@ -11,7 +11,8 @@ use tokio::sync::{Notify, OwnedSemaphorePermit};
 use tokio::time::{Instant, sleep, timeout};
 use tracing::warn;
 
-use crate::db::connect::{ServerFull, backend_exit};
+use super::writability::{Origin, Writability};
+use crate::db::connect::{Opened, ServerFull, backend_exit};
 use crate::db::{Conn, Database};
 
 const IDLE_FOR: Duration = Duration::from_secs(30);
@@ -45,11 +46,13 @@ struct State {
     /// The last has been idle the shortest time, and so has the warmest caches.
     idle: Vec<Idle>,
     refused_at: Option<Instant>,
+    writability: Writability,
 }
 
 struct Idle {
     conn: Conn,
     home: Home,
+    origin: Origin,
     since: Instant,
 }
 
@@ -64,6 +67,7 @@ pub struct Loan {
     pool: Arc<Connections>,
     conn: Option<Conn>,
     home: Home,
+    origin: Origin,
     permit: Option<OwnedSemaphorePermit>,
 }
 
@@ -90,11 +94,16 @@ impl Connections {
     ) -> Result<Loan> {
         loop {
             let changed = pin!(self.changed.notified());
-            self.close_idle(|idle| idle.conn.is_closed());
+            let writability = self.state().writability;
+            self.close_idle(|idle| {
+                // Checks keep their connection until another has shown that writes work again.
+                let is_due = idle.home == Home::Main && idle.origin.is_due_for_a_new_look();
+                is_due || writability.is_outdated(idle.origin) || idle.conn.is_closed()
+            });
             match self.offer(home) {
                 Offer::Reuse(idle) => {
                     let (pool, conn) = (self.clone(), Some(idle.conn));
-                    return Ok(Loan { pool, conn, home: idle.home, permit });
+                    return Ok(Loan { pool, conn, home: idle.home, origin: idle.origin, permit });
                 }
                 Offer::Open => self.open(home).await?,
                 Offer::Wait => drop(timeout(REFUSED_FOR, changed).await),
@@ -122,7 +131,7 @@ impl Connections {
         let pool = self.clone();
         let opening = async move {
             let opened = pool.database.connect().await;
-            let failure = opened.map(|pg| pool.keep(Conn::new(pg), home)).err();
+            let failure = opened.map(|opened| pool.keep_new(opened, home)).err();
             let Some(cause) = failure else { return Ok(()) };
             let is_full = cause.is::<ServerFull>();
             if is_full && pool.state().refused_at.replace(Instant::now()).is_none() {
@@ -135,8 +144,13 @@ impl Connections {
         driver.spawn(opening).await?
     }
 
-    fn keep(&self, conn: Conn, home: Home) {
-        self.state().idle.push(Idle { conn, home, since: Instant::now() });
+    fn keep_new(&self, Opened { pg, is_read_only }: Opened, home: Home) {
+        let origin = self.state().writability.note_opened(is_read_only);
+        self.keep(Conn::new(pg), home, origin);
+    }
+
+    fn keep(&self, conn: Conn, home: Home, origin: Origin) {
+        self.state().idle.push(Idle { conn, home, origin, since: Instant::now() });
         self.changed.notify_waiters();
     }
 
@@ -177,7 +191,15 @@ impl Loan {
 
     pub fn give_back(mut self) {
         if let Some(conn) = self.conn.take() {
-            self.pool.keep(conn, self.home);
+            self.pool.keep(conn, self.home, self.origin);
+        }
+    }
+
+    /// One that is due is closed here, as a write may have borrowed it from the checks.
+    pub fn give_back_after_refused_write(self) {
+        self.pool.state().writability.note_refused_write(self.origin);
+        if !self.origin.is_due_for_a_new_look() {
+            self.give_back();
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod connections;
 mod lines;
+mod writability;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -71,7 +72,7 @@ impl Pool {
     pub async fn run<T>(&self, line: Line, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
         deadline::enforce(async {
             let _place = self.waiting(self.0.lines.enter(line)).await?;
-            let (mut races, mut locks) = (0, 0);
+            let (mut races, mut locks, mut was_refused) = (0, 0, false);
             loop {
                 let is_stuck = locks >= LOCKS_UNTIL_STUCK && line != Line::Checks;
                 let stuck_line = if is_stuck { Line::of("stuck") } else { Line::None };
@@ -82,6 +83,8 @@ impl Pool {
                 match deadline::extended_only_by_success(attempt).await {
                     Err(Error::Locked(_)) => locks += 1,
                     Err(Error::LostRace(_)) if races < MOST_RACES => races += 1,
+                    // The next connection may lead to a server that does take writes.
+                    Err(Error::ReadOnly(_)) if !was_refused => was_refused = true,
                     outcome => return outcome,
                 }
                 sleep(PAUSE_BEFORE_RETRY).await;
@@ -103,7 +106,10 @@ impl Pool {
         let outcome = work(loan.conn()?).await;
         if !matches!(outcome, Err(Error::Internal(_))) {
             loan.conn()?.roll_back().await?;
-            loan.give_back();
+            match outcome {
+                Err(Error::ReadOnly(_)) => loan.give_back_after_refused_write(),
+                _ => loan.give_back(),
+            }
         }
         outcome
     }

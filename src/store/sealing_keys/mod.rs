@@ -23,7 +23,10 @@ pub async fn register(conn: &Conn, keyring: &Keyring) -> Result<()> {
     }
     let current = sealing_keys::fingerprint.eq(keyring.fingerprint());
     let mut writes = Writes::default();
-    writes.push(insert_into(sealing_keys::table).values(current).on_conflict_do_nothing())?;
+    // A restart writes nothing, so it works on a read-only database.
+    if !in_use.iter().any(|fingerprint| fingerprint == keyring.fingerprint()) {
+        writes.push(insert_into(sealing_keys::table).values(current))?;
+    }
     conn.commit(writes).await
 }
 

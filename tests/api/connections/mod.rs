@@ -1,6 +1,7 @@
 //! The service's connections to Postgres: how many there are, and who waits for one.
 
 mod cap;
+mod limited_role;
 mod sharing;
 
 use crate::stalls::before_insert;

@@ -28,21 +28,6 @@ fn a_call_that_is_given_up_leaves_no_statement_running_and_has_no_effect() {
 }
 
 #[test]
-fn calls_wait_their_turn_when_postgres_refuses_another_connection() {
-    let db = Database::create();
-    let role = format!("role_{}", new_id().replace('-', ""));
-    let (_, place) = db.url.split_once('@').unwrap();
-    let (_, name) = place.split_once('/').unwrap();
-    db.sql(&format!(
-        "CREATE ROLE {role} LOGIN PASSWORD 'secret' CONNECTION LIMIT 3;
-         ALTER DATABASE {name} OWNER TO {role}"
-    ));
-    let url = format!("postgres://{role}:secret@{place}");
-
-    rush(&App::start_on(db, &[("DATABASE_URL", &url)]));
-}
-
-#[test]
 fn checks_are_answered_while_the_blocked_writes_of_many_owners_wait() {
     let app = App::start();
     let genies = race(24, |_| app.genie());

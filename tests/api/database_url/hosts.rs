@@ -11,12 +11,12 @@ fn silent_host() -> (TcpListener, String) {
     (listener, address)
 }
 
-fn behind(hosts: &str, url: &str) -> String {
+pub fn behind(hosts: &str, url: &str) -> String {
     url.replace('@', &format!("@{hosts},"))
 }
 
 /// A server that needs no password, so that one URL can name several.
-fn trusting_cluster() -> Cluster {
+pub fn trusting_cluster() -> Cluster {
     let cluster = Cluster::start("");
     cluster.put("pg_hba.conf", "host all all all trust");
     assert!(cluster.control("restart"));

@@ -1,7 +1,12 @@
 //! `DATABASE_URL` as hosted providers hand it out.
 
 mod hosts;
+mod old_certificates;
+mod old_server;
+mod plain_text;
+mod read_only;
 mod roles;
+mod spellings;
 mod tls;
 
 use std::process::Command;

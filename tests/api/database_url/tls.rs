@@ -8,11 +8,11 @@ use super::{connects, fails, migrate_with};
 use crate::support::certificates::Authority;
 use crate::support::*;
 
-const ONLY_TLS: &str = "hostssl all all all scram-sha-256";
-const ONLY_PLAIN: &str = "hostnossl all all all scram-sha-256";
+pub const ONLY_TLS: &str = "hostssl all all all scram-sha-256";
+pub const ONLY_PLAIN: &str = "hostnossl all all all scram-sha-256";
 
 /// A server on 127.0.0.1 whose certificate is for `name`, and whose `pg_hba.conf` is `rule`.
-fn server(name: &str, rule: &str) -> (Cluster, Authority) {
+pub fn server(name: &str, rule: &str) -> (Cluster, Authority) {
     let (cluster, authority) = (Cluster::start(""), Authority::create());
     let identity = authority.certify(name);
     cluster.put("server.crt", fs::read(identity.certificate).unwrap());
@@ -24,7 +24,7 @@ fn server(name: &str, rule: &str) -> (Cluster, Authority) {
     (cluster, authority)
 }
 
-fn url(cluster: &Cluster, query: &str) -> String {
+pub fn url(cluster: &Cluster, query: &str) -> String {
     format!("{}?{query}", cluster.url("postgres"))
 }
 

@@ -1,10 +1,15 @@
-//! A certificate authority that exists for one test, so that no key is ever committed.
+//! Certificates that exist for one test, so that no key is ever committed.
 
 use std::fs;
 use std::path::PathBuf;
 
-use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use rcgen::{
+    BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair, SigningKey,
+};
 use tempfile::TempDir;
+use x509_cert::der::asn1::BitString;
+use x509_cert::der::{Decode, Encode};
+use x509_cert::{Certificate, Version};
 
 use super::new_id;
 
@@ -47,4 +52,15 @@ impl Authority {
             key: save("key", key.serialize_pem()),
         }
     }
+}
+
+/// A self-signed X.509 version 1 certificate, in DER, as `openssl x509 -req` long made by default.
+pub fn version_1(key: &KeyPair) -> Vec<u8> {
+    let version_3 = CertificateParams::default().self_signed(key).unwrap();
+    let mut certificate = Certificate::from_der(version_3.der()).unwrap();
+    let signed = &mut certificate.tbs_certificate;
+    (signed.version, signed.extensions) = (Version::V1, None);
+    let signature = key.sign(&signed.to_der().unwrap()).unwrap();
+    certificate.signature = BitString::from_bytes(&signature).unwrap();
+    certificate.to_der().unwrap()
 }

@@ -51,7 +51,8 @@ impl Cluster {
         let made = unprivileged(&program("initdb"))
             .args([
                 "--username=postgres",
-                "--auth=password",
+                // Before Postgres 14, any other method would store the password as MD5.
+                "--auth=scram-sha-256",
                 "--encoding=UTF8",
                 "--no-locale",
                 "--no-sync",
@@ -62,6 +63,9 @@ impl Cluster {
             .output()
             .unwrap();
         assert!(made.status.success(), "{}", String::from_utf8_lossy(&made.stderr));
+        // Quicker than SCRAM in a debug build.
+        let rules = "host all all all password\nhost replication all all password";
+        fs::write(folder.join("data/pg_hba.conf"), rules).unwrap();
         fs::write(folder.join("data/postgresql.conf"), format!("{SETTINGS}{settings}\n")).unwrap();
 
         Self::launch(folder, password, guardian)
@@ -129,6 +133,11 @@ impl Cluster {
         if let Some(user) = stand_in_for_root() {
             chown(path, Some(user.uid.as_raw()), Some(user.gid.as_raw())).unwrap();
         }
+    }
+
+    /// Runs statements in the maintenance database, and gives each row's first column.
+    pub fn sql(&self, statements: &str) -> Vec<String> {
+        super::database::run(&self.url("postgres"), statements).unwrap()
     }
 
     pub fn url(&self, database: &str) -> String {

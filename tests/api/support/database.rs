@@ -1,7 +1,9 @@
 //! One test's own database.
 
+use std::fs;
 use std::process::Command;
 
+use tempfile::NamedTempFile;
 use tokio_postgres::{NoTls, SimpleQueryMessage};
 
 use super::block_on;
@@ -9,7 +11,7 @@ use super::cluster::{Cluster, program};
 
 pub struct Database {
     pub url: String,
-    name: String,
+    pub name: String,
     maintenance_url: String,
 }
 
@@ -20,7 +22,21 @@ impl Database {
     }
 
     pub fn create_in(cluster: &Cluster) -> Self {
-        let name = format!("test_{}", uuid::Uuid::new_v4().simple());
+        Self::named(format!("test_{}", uuid::Uuid::new_v4().simple()), cluster)
+    }
+
+    /// A database of the same name and contents in another cluster.
+    pub fn copy_to(&self, cluster: &Cluster) -> Self {
+        let (copy, dump) = (Self::named(self.name.clone(), cluster), NamedTempFile::new().unwrap());
+        fs::write(&dump, self.dump()).unwrap();
+        let mut psql = Command::new(program("psql"));
+        let load = psql.args(["--set=ON_ERROR_STOP=1", "--file"]).arg(dump.path()).arg(&copy.url);
+        let loaded = load.output().unwrap();
+        assert!(loaded.status.success(), "{}", String::from_utf8_lossy(&loaded.stderr));
+        copy
+    }
+
+    fn named(name: String, cluster: &Cluster) -> Self {
         let maintenance_url = cluster.url("postgres");
         run(&maintenance_url, &format!("CREATE DATABASE {name}")).unwrap();
         Self { url: cluster.url(&name), name, maintenance_url }
@@ -65,7 +81,7 @@ impl Drop for Database {
 }
 
 /// Connects anew each time, so that it still works after a test has restarted Postgres.
-fn run(url: &str, statements: &str) -> Result<Vec<String>, tokio_postgres::Error> {
+pub fn run(url: &str, statements: &str) -> Result<Vec<String>, tokio_postgres::Error> {
     block_on(async {
         let (client, connection) = tokio_postgres::connect(url, NoTls).await?;
         tokio::spawn(connection);

@@ -5,7 +5,7 @@ mod app;
 pub mod certificates;
 mod client;
 mod cluster;
-mod database;
+pub mod database;
 mod genie;
 mod guardian;
 mod mail;

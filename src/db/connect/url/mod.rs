@@ -1,119 +1,102 @@
-//! libpq's URL syntax, which is not the web's: it has lists of hosts, and `+` is not a space.
+//! Reading `DATABASE_URL`. `tokio_postgres` parses it, and this mends where that differs from libpq.
 //!
 //! No error here quotes a value, since a badly escaped password may have ended up in any of them.
 
+mod query;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
-use std::str::FromStr;
+use anyhow::{Context, Result, ensure};
+use tokio_postgres::Config;
 
-use anyhow::{Context, Result, bail, ensure};
-use percent_encoding::percent_decode_str;
+pub use self::query::Query;
+use super::address::{self, Address};
 
-/// Providers add these for other clients. None bears on which server is reached, or how safely.
-const IGNORED: &[&str] = &[
-    "client_encoding",
-    "fallback_application_name",
-    "load_balance_hosts",
-    "max_connection_lifetime",
-    "max_idle_connection_lifetime",
-    "pgbouncer",
-    "pool_timeout",
-    "schema",
-    "socket_timeout",
-    "sslcompression",
-    "statement_cache_size",
-    "supa",
-    "uselibpqcompat",
-    "workaround",
-];
+/// The library keeps these where the URL has 0. The system's own timings take hours to notice a
+/// host that has vanished, and the timeout leaves a database that has scaled to zero time to wake.
+const DEFAULTS: &str = concat!(
+    "connect_timeout=10&keepalives_idle=10&keepalives_interval=3&tcp_user_timeout=20000",
+    "&application_name=",
+    env!("CARGO_PKG_NAME"),
+);
+const KEEPALIVES_COUNT: u32 = 3;
 
-/// Every part of a URL under libpq's keyword for it. Reading one removes it, so that what is left
-/// at the end is unknown.
-pub struct Parameters(BTreeMap<String, Vec<u8>>);
+/// The parameters that the library lacks, or for which it lacks some of libpq's values.
+const TLS: [&str; 4] = ["sslmode", "sslrootcert", "sslcert", "sslkey"];
 
-impl Parameters {
+pub struct Url {
+    pub addresses: Vec<Address>,
+    /// What is the same for every host. It names none.
+    pub login: Config,
+    pub tls: Query,
+    pub connection_limit: Option<usize>,
+}
+
+impl Url {
     pub fn parse(url: &str) -> Result<Self> {
-        let rest = ["postgres://", "postgresql://"]
-            .iter()
-            .find_map(|scheme| url.strip_prefix(scheme))
-            .context("it is not a Postgres URL, which starts with postgres:// or postgresql://")?;
-        let (authority, rest) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
-        ensure!(
-            !rest.contains('@'),
-            "it has an @ after a / or a ?. In a password or any other value, write @ as %40, \
-             / as %2F and ? as %3F"
-        );
-        let (credentials, hosts) = authority.rsplit_once('@').unwrap_or(("", authority));
-        let (user, password) = credentials.split_once(':').unwrap_or((credentials, ""));
-        let (path, query) = rest.split_once('?').unwrap_or((rest, ""));
-        let (hosts, ports): (Vec<_>, Vec<_>) =
-            hosts.split(',').map(host_and_port).collect::<Result<_>>()?;
-
-        let mut parameters = Self(BTreeMap::new());
-        parameters.set("user", user)?;
-        parameters.set("password", password)?;
-        parameters.set("host", &hosts.join(","))?;
-        parameters.set("port", &ports.join(","))?;
-        parameters.set("dbname", path.strip_prefix('/').unwrap_or(path))?;
-        for pair in query.split('&').filter(|pair| !pair.is_empty()) {
-            match pair.split_once('=').context("a parameter has no =. Write & as %26")? {
-                ("ssl", "true") => parameters.set("sslmode", "require")?,
-                (name, _) if IGNORED.contains(&name) => {}
-                (name, value) => parameters.set(name, value)?,
-            }
-        }
-        Ok(parameters)
-    }
-
-    fn set(&mut self, name: &str, escaped: &str) -> Result<()> {
-        let is_escape = |after: &str| after.bytes().take_while(u8::is_ascii_hexdigit).count() >= 2;
-        ensure!(
-            escaped.split('%').skip(1).all(is_escape),
-            "it has a % that starts no escape. Write % as %25"
-        );
-        if escaped.is_empty() {
-            self.0.remove(name);
-        } else {
-            self.0.insert(name.to_owned(), percent_decode_str(escaped).collect());
-        }
-        Ok(())
-    }
-
-    pub fn bytes(&mut self, name: &str) -> Option<Vec<u8>> {
-        self.0.remove(name)
-    }
-
-    pub fn value<T: FromStr>(&mut self, name: &str) -> Result<Option<T>> {
-        let parse = |bytes| String::from_utf8(bytes).ok()?.parse().ok();
-        let value = self.bytes(name).map(parse);
-        value.map(|value| value.with_context(|| format!("its {name} is not valid"))).transpose()
-    }
-
-    pub fn choice<T: Copy>(&mut self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
-        let Some(given) = self.bytes(name) else { return Ok(None) };
-        if let Some((_, choice)) = choices.iter().find(|(word, _)| word.as_bytes() == given) {
-            return Ok(Some(*choice));
-        }
-        let words: Vec<_> = choices.iter().map(|(word, _)| *word).collect();
-        bail!("{name} must be one of {}", words.join(", "))
-    }
-
-    pub fn refuse_unread(self) -> Result<()> {
-        match self.0.keys().next() {
-            Some(name) => bail!("the parameter {name} is not supported"),
-            None => Ok(()),
-        }
+        let (base, mut query) = split(url)?;
+        let tls = query.take_all(&TLS);
+        // A value that is no positive number is ignored, as it means "no limit" to some clients.
+        let limit = query.text("connection_limit").ok().flatten();
+        let limit = limit.and_then(|limit| limit.parse::<u16>().ok()).filter(|&limit| limit > 0);
+        query.choice("gssencmode", &[("disable", ()), ("prefer", ())])?;
+        query
+            .choice("target_session_attrs", &[("any", ()), ("read-write", ()), ("primary", ())])
+            .context("only a primary will do, as a verdict from a standby could be stale")?;
+        Ok(Self {
+            addresses: addresses(&base, &query.take_all(&["host", "hostaddr", "port"]))?,
+            login: login(&base, query)?,
+            tls,
+            connection_limit: limit.map(usize::from),
+        })
     }
 }
 
-fn host_and_port(address: &str) -> Result<(&str, &str)> {
-    let Some(bracketed) = address.strip_prefix('[') else {
-        return Ok(address.split_once(':').unwrap_or((address, "")));
-    };
-    bracketed
-        .split_once("]:")
-        .or_else(|| Some((bracketed.strip_suffix(']')?, "")))
-        .context("an IPv6 host is written as [::1] or [::1]:5432")
+/// What stands before the `?`, and what after.
+fn split(url: &str) -> Result<(Config, Query)> {
+    let rest = ["postgres://", "postgresql://"]
+        .iter()
+        .find_map(|scheme| url.strip_prefix(scheme))
+        .context("it is not a Postgres URL, which starts with postgres:// or postgresql://")?;
+    ensure!(
+        rest.split_once(['/', '?']).is_none_or(|(_, after)| !after.contains('@')),
+        "it has an @ after a / or a ?. In a password or any other value, write @ as %40, \
+         / as %2F and ? as %3F"
+    );
+    let (base, query) = rest.split_once('?').unwrap_or((rest, ""));
+    query::refuse_stray_percent(base)?;
+    // The library ends the password at the first @, and would take the rest of it for a host.
+    let base = base.replacen('@', "%40", base.matches('@').count().saturating_sub(1));
+    Ok((format!("postgres://{base}").parse()?, Query::parse(query)?))
+}
+
+/// The library would add these parameters to the URL's own hosts and ports, which they replace.
+fn addresses(base: &Config, query: &Query) -> Result<Vec<Address>> {
+    let given: Config = format!("postgres://?{query}").parse()?;
+    let source = |name| if query.names(name) { &given } else { base };
+    address::list(source("host").get_hosts(), source("port").get_ports(), given.get_hostaddrs())
+}
+
+fn login(base: &Config, mut query: Query) -> Result<Config> {
+    let inherited = |name| !query.names(name);
+    let user = base.get_user().filter(|user| inherited("user") && !user.is_empty());
+    let dbname = base.get_dbname().filter(|_| inherited("dbname"));
+    let password = base.get_password().filter(|word| inherited("password") && !word.is_empty());
+    // As a parameter, the library takes only a password that is UTF-8.
+    let password = query.bytes("password").or(password.map(Vec::from));
+
+    let mut login: Config = format!("postgres://?{DEFAULTS}&{query}").parse()?;
+    if let Some(user) = user {
+        login.user(user);
+    }
+    if let Some(dbname) = dbname {
+        login.dbname(dbname);
+    }
+    if let Some(password) = password {
+        login.password(password);
+    }
+    if login.get_keepalives_retries().is_none_or(|count| count == 0) {
+        login.keepalives_retries(KEEPALIVES_COUNT);
+    }
+    Ok(login)
 }

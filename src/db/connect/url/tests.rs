@@ -1,7 +1,6 @@
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use proptest::prelude::*;
 
-use super::super::settings;
 use super::*;
 use crate::db::Database;
 use crate::domain::seeded;
@@ -11,7 +10,7 @@ fn escape(text: &str) -> String {
 }
 
 fn addresses(url: &str) -> Vec<String> {
-    let addresses = settings::addresses(&mut Parameters::parse(url).unwrap()).unwrap();
+    let addresses = Url::parse(url).unwrap().addresses;
     addresses.iter().map(ToString::to_string).collect()
 }
 
@@ -25,6 +24,44 @@ fn hosts_may_be_names_addresses_or_socket_folders() {
     assert_eq!(addresses("postgres://%2Frun%2Fpg:7/db"), ["/run/pg/.s.PGSQL.7"]);
     assert_eq!(addresses("postgres://u@/db?host=/run/p:r:i"), ["/run/p:r:i/.s.PGSQL.5432"]);
     assert_eq!(addresses("postgres://unused?host=a,b&port=7"), ["a:7", "b:7"]);
+}
+
+#[test]
+fn a_parameter_replaces_that_part_of_the_url_and_an_empty_one_removes_it() {
+    assert_eq!(addresses("postgres://a:1,b:2?port=7"), ["a:7", "b:7"]);
+    assert_eq!(addresses("postgres://a:1?port="), ["a:5432"]);
+    assert_eq!(addresses("postgres://:7?host=a&host=%2Frun%2Cb"), ["/run/.s.PGSQL.7", "b:7"]);
+
+    let login = Url::parse("postgres://u:p@h/db?user=v&password=%FF&dbname=").unwrap().login;
+    assert_eq!(login.get_user(), Some("v"));
+    assert_eq!(login.get_password(), Some([0xFF].as_slice()));
+    assert_eq!(login.get_dbname(), None);
+    let login = Url::parse("postgres://:@h").unwrap().login;
+    assert_eq!((login.get_user(), login.get_password()), (None, None));
+}
+
+#[test]
+fn a_timing_of_zero_is_its_default() {
+    let timings = |query: &str| {
+        let login = Url::parse(&format!("postgres://h?{query}")).unwrap().login;
+        [
+            login.get_connect_timeout().unwrap().as_secs(),
+            login.get_keepalives_idle().as_secs(),
+            login.get_keepalives_interval().unwrap().as_secs(),
+            login.get_keepalives_retries().unwrap().into(),
+            login.get_tcp_user_timeout().unwrap().as_millis().try_into().unwrap(),
+        ]
+    };
+    let all = |value| {
+        let keepalives =
+            format!("keepalives_idle={value}&keepalives_interval={value}&keepalives_count={value}");
+        timings(&format!("connect_timeout={value}&{keepalives}&tcp_user_timeout={value}"))
+    };
+
+    assert_eq!(all("7"), [7; 5]);
+    for defaults in [timings(""), all("0"), all("")] {
+        assert_eq!(defaults, [10, 10, 3, 3, 20_000]);
+    }
 }
 
 #[test]
@@ -42,7 +79,7 @@ fn what_providers_add_is_accepted() {
 #[test]
 fn a_mistake_is_named() {
     for (rest, named) in [
-        ("h?sslmod=require", "parameter sslmod is not supported"),
+        ("h?sslmod=require", "unknown option `sslmod`"),
         ("h?sslmode=yes", "sslmode must be one of disable, allow"),
         ("h?sslmode=require&sslrootcert=system", "needs sslmode=verify-full"),
         ("h?sslnegotiation=direct", "needs sslmode=require"),
@@ -50,7 +87,9 @@ fn a_mistake_is_named() {
         ("h?target_session_attrs=prefer-standby", "could be stale"),
         ("h?host=a,b,c&port=1,2", "3 hosts and 2 ports"),
         ("h:70000", "port"),
-        ("[::1", "IPv6"),
+        ("[::1", "`host`"),
+        ("a,b?hostaddr=127.0.0.1", "one address for each host"),
+        ("a,,b", "empty entry"),
         ("/db", "no host"),
         ("u:50%@h", "%25"),
         ("u:a/b@h", "%2F"),
@@ -67,9 +106,10 @@ proptest! {
     fn escaped_parts_come_back_as_they_were(parts in prop::array::uniform4(".{1,12}")) {
         let [user, password, dbname, options] = parts.each_ref().map(|part| escape(part));
         let url = format!("postgres://{user}:{password}@a:1,[::1]/{dbname}?options={options}");
-        let mut parameters = Parameters::parse(&url).unwrap();
-        let read = ["user", "password", "dbname", "options"]
-            .map(|name| parameters.value::<String>(name).unwrap().unwrap());
+        let login = Url::parse(&url).unwrap().login;
+        let password = login.get_password().map(|bytes| str::from_utf8(bytes).unwrap());
+        let read = [login.get_user(), password, login.get_dbname(), login.get_options()]
+            .map(|part| part.unwrap().to_owned());
         prop_assert_eq!(read, parts);
         prop_assert_eq!(addresses(&url), ["a:1", "[::1]:5432"]);
     }

@@ -1,0 +1,44 @@
+//! Noticing whether a TLS handshake began. `tokio_postgres` silently does without if none is offered.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use tokio_postgres::Socket;
+use tokio_postgres::tls::{MakeTlsConnect, TlsConnect};
+
+#[derive(Clone)]
+pub struct Watched<T> {
+    connector: T,
+    begun: Arc<AtomicBool>,
+}
+
+impl<T> Watched<T> {
+    pub fn new(connector: T) -> Self {
+        Self { connector, begun: Arc::default() }
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.begun.load(Relaxed)
+    }
+}
+
+impl<T: MakeTlsConnect<Socket>> MakeTlsConnect<Socket> for Watched<T> {
+    type Stream = T::Stream;
+    type TlsConnect = Watched<T::TlsConnect>;
+    type Error = T::Error;
+
+    fn make_tls_connect(&mut self, host: &str) -> Result<Self::TlsConnect, T::Error> {
+        Ok(Watched { connector: self.connector.make_tls_connect(host)?, begun: self.begun.clone() })
+    }
+}
+
+impl<T: TlsConnect<Socket>> TlsConnect<Socket> for Watched<T> {
+    type Stream = T::Stream;
+    type Error = T::Error;
+    type Future = T::Future;
+
+    fn connect(self, socket: Socket) -> T::Future {
+        self.begun.store(true, Relaxed);
+        self.connector.connect(socket)
+    }
+}
