@@ -6,7 +6,7 @@ use super::credentials::JWT_SECRET;
 use super::proxy::Proxy;
 use crate::support::*;
 
-/// Deliveries are finished as they are queued, except sign-in mail, which has no Genie and which
+/// Deliveries are finished as they are queued or retried, except sign-in mail, which has no Genie and which
 /// a sample waits for. Sweeps never come due.
 const NO_BACKGROUND_WORK: &str = "
     CREATE FUNCTION finish_delivery() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
@@ -16,6 +16,9 @@ const NO_BACKGROUND_WORK: &str = "
     END $$;
     CREATE TRIGGER finish_delivery BEFORE INSERT ON deliveries FOR EACH ROW
         WHEN (NEW.state = 'pending' AND NEW.agent_id IS NOT NULL)
+        EXECUTE FUNCTION finish_delivery();
+    CREATE TRIGGER finish_retry BEFORE UPDATE ON deliveries FOR EACH ROW
+        WHEN (OLD.state = 'failed' AND NEW.state = 'pending')
         EXECUTE FUNCTION finish_delivery();
     ALTER TABLE IF EXISTS sweeps ALTER due_at SET DEFAULT 'infinity'";
 

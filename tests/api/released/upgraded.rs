@@ -18,7 +18,8 @@ impl Upgraded {
     /// Runs `adjustment` on the recorded tables first.
     pub fn start_after(adjustment: &str) -> Self {
         let recording = Recording::v1();
-        let (db, outside) = (recording.load(), StandIn::answering(Canned::json(200, json!({}))));
+        let (db, outside) =
+            (recording.load(), StandIn::answering(Canned::json(200, json!({"id": "1"}))));
         let url = outside.url.as_str();
         db.sql(&format!("UPDATE webhooks SET url = '{url}' || substring(url FROM '/\\w+$')"));
         db.sql(adjustment);
