@@ -19,9 +19,11 @@ fn run(db: &Database, script: PathBuf) {
     db.sql(&fs::read_to_string(script).unwrap());
 }
 
-/// A dump, without the lines in which `pg_dump` puts a random key.
+/// A dump, without the lines in which `pg_dump` puts a random key, or in which some builds of
+/// Postgres 18 put a stamp that they give each column.
 fn snapshot(db: &Database) -> Vec<String> {
-    db.dump().lines().filter(|line| !line.starts_with('\\')).map(str::to_owned).collect()
+    let is_ours = |line: &&str| !line.starts_with('\\') && !line.contains("SET (pg_attver=");
+    db.dump().lines().filter(is_ours).map(str::to_owned).collect()
 }
 
 #[test]

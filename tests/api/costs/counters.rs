@@ -1,5 +1,8 @@
 //! The rows that a call reads, by Postgres's own statistics.
 
+use std::thread;
+use std::time::Duration;
+
 use super::proxy::Proxy;
 use super::rig::Connection;
 use super::table::{Cost, cost_of};
@@ -14,6 +17,9 @@ const ROWS_READ: &str = "
 const HARNESS_BACKENDS: &str = "
     SELECT count(*) FROM pg_stat_activity
     WHERE datname = current_database() AND application_name = '' AND pid <> pg_backend_pid()";
+
+/// Before Postgres 15, statistics are read from a snapshot that may be 500 ms old.
+const OLDEST_SNAPSHOT: Duration = Duration::from_millis(520);
 
 /// A backend is sure to have reported its reads only once it has exited.
 pub struct Counters {
@@ -42,7 +48,14 @@ impl Counters {
 
     fn advance(&mut self) -> usize {
         self.proxy.cut();
+        self.wait_for_the_collector();
         let before = std::mem::replace(&mut self.last, self.db.number(ROWS_READ));
         self.last - before
+    }
+
+    fn wait_for_the_collector(&self) {
+        if self.db.number("SELECT current_setting('server_version_num')::bigint") < 150_000 {
+            thread::sleep(OLDEST_SNAPSHOT);
+        }
     }
 }

@@ -1,7 +1,7 @@
 use std::iter;
 use std::net::TcpListener;
 
-use super::{connects, fails};
+use super::{connects, end_connections, fails};
 use crate::support::*;
 
 /// Accepts connections, by the kernel's doing, and never answers.
@@ -48,11 +48,7 @@ fn a_silent_host_is_passed_over_and_not_tried_first_again() {
     let new_attempts = || iter::from_fn(|| listener.accept().ok()).count();
     assert!(new_attempts() > 0);
 
-    // The service has to connect anew.
-    app.db.sql(
-        "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity
-         WHERE datname = current_database() AND application_name = 'genie-access'",
-    );
+    end_connections(&app);
     eventually("the service to be ready", || {
         (app.visitor().get("/readyz").status == 200).then_some(())
     });

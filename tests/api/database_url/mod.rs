@@ -13,6 +13,9 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+use crate::stalls::CONNECTIONS;
+use crate::support::{App, eventually};
+
 /// Runs `migrate` in an empty home. The error is what it said on failing.
 fn migrate_with(url: &str, variables: &[(&str, &str)]) -> Result<(), String> {
     let home = TempDir::new().unwrap();
@@ -32,4 +35,14 @@ fn fails(url: &str, reason: &str) -> String {
     let said = migrate_with(url, &[]).expect_err(url);
     assert!(said.contains(reason), "{url}: {said}");
     said
+}
+
+/// Makes the service connect anew.
+fn end_connections(app: &App) {
+    let pids = app.db.sql(&format!("SELECT pid FROM {CONNECTIONS}")).join(",");
+    app.db
+        .sql(&format!("SELECT pg_terminate_backend(pid) FROM unnest('{{{pids}}}'::int[]) AS pid"));
+    eventually("the connections to end", || {
+        (app.db.count(&format!("{CONNECTIONS} AND pid = ANY ('{{{pids}}}')")) == 0).then_some(())
+    });
 }

@@ -1,8 +1,7 @@
 //! A primary that takes no writes, as a hosted one does at its size limit.
 
 use super::hosts::{behind, trusting_cluster};
-use super::{connects, fails};
-use crate::stalls::CONNECTIONS;
+use super::{connects, end_connections, fails};
 use crate::support::actions::{ACTIONS, Scene};
 use crate::support::*;
 
@@ -39,15 +38,6 @@ fn set_default(db: &Database, value: &str) {
         "BEGIN READ WRITE; ALTER DATABASE {} SET default_transaction_read_only = {value}; COMMIT",
         db.name
     ));
-}
-
-fn end_connections(app: &App) {
-    let pids = app.db.sql(&format!("SELECT pid FROM {CONNECTIONS}")).join(",");
-    app.db
-        .sql(&format!("SELECT pg_terminate_backend(pid) FROM unnest('{{{pids}}}'::int[]) AS pid"));
-    eventually("the connections to end", || {
-        (app.db.count(&format!("{CONNECTIONS} AND pid = ANY ('{{{pids}}}')")) == 0).then_some(())
-    });
 }
 
 #[track_caller]

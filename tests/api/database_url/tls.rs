@@ -38,7 +38,7 @@ fn a_server_that_insists_on_tls_is_reached_in_every_mode_but_disable() {
     for mode in ["require", "verify-ca", "verify-full"] {
         connects(&url(&cluster, &format!("sslmode={mode}&sslrootcert={}", authority.root)));
     }
-    fails(&url(&cluster, "sslmode=disable"), "no encryption");
+    fails(&url(&cluster, "sslmode=disable"), "no pg_hba.conf entry");
 }
 
 #[test]
