@@ -56,6 +56,11 @@ need_pgbouncer() {
   need pgbouncer
 }
 
+need_nginx() {
+  PATH="$PATH:/usr/sbin"
+  has nginx || install_package nginx-light nginx
+}
+
 # The README's walk-through uses these, and so does its test.
 need_walkthrough_tools() {
   need curl
@@ -81,8 +86,9 @@ need_node_packages() {
   cp "$lock" "$installed"
 }
 
+# need_python_packages FOLDER
 need_python_packages() {
-  local pins=tests/clients/requirements.txt venv=tests/clients/.venv
+  local pins=$1/requirements.txt venv=$1/.venv
   cmp -s "$pins" "$venv/.installed" && [ -x "$venv/bin/python" ] && return
   need python3
   python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||

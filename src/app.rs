@@ -88,6 +88,10 @@ impl App {
         sealing_keys::retire_old(db, keyring).await.map_err(Error::into_cause)
     }
 
+    pub fn services(&self) -> &Services {
+        &self.services
+    }
+
     pub fn user_id(&self, text: &str) -> Result<UserId> {
         UserId::parse(text, self.services.user_ids).map_err(|rule| anyhow::anyhow!("the id {rule}"))
     }

@@ -10,6 +10,7 @@ mod config;
 mod db;
 mod dispatch;
 mod domain;
+mod guard;
 mod http;
 mod letters;
 mod outbox;

@@ -7,6 +7,7 @@ use crate::db::batch::Batcher;
 use crate::db::{Line, Pool};
 use crate::domain::keyring::Keyring;
 use crate::domain::links::Links;
+use crate::domain::secret::Secret;
 use crate::domain::user_id::UserIds;
 use crate::pace::Pace;
 
@@ -20,6 +21,8 @@ pub struct Services {
     pub pace: Arc<Pace>,
     pub keyring: Arc<Keyring>,
     pub links: Arc<Links>,
+    /// Shows that a request was relayed by a guard. It is new at each start.
+    pub guard_key: Secret,
     pub email_sign_in: bool,
     pub user_ids: UserIds,
 }
@@ -34,6 +37,7 @@ impl Services {
             pace: Arc::new(Pace::new()),
             keyring: Arc::new(keyring),
             links: Arc::new(Links::new(&public_url, config.link_template.as_deref())),
+            guard_key: Secret::generate(),
             email_sign_in: config.email_sign_in,
             user_ids: config.user_ids,
         }

@@ -3,13 +3,44 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use crate::guard::setup::{Prepared, Wanted};
+
 pub fn print(url: &str, console: &str, owner_key: Option<&Path>) {
     let mut banner = format!("genie-access {} is at {url}\n", env!("CARGO_PKG_VERSION"));
     banner += &format!("\nOpen the console:\n\n  {console}\n");
     if let Some(command) = owner_key.and_then(|file| first_call(url, file)) {
         banner += &format!("\nList your Genies from another terminal:\n\n  {command}\n\n");
     }
-    // A closed stdout is no reason not to serve.
+    show(&banner);
+}
+
+pub fn print_guard(wanted: &Wanted, Prepared { genie, link }: &Prepared, console: &str) {
+    let (Wanted { upstream, origin, .. }, page) = (wanted, wanted.page());
+    let mut banner = format!("genie-access guards {upstream} at {origin}, as {:?}\n", genie.name);
+    banner += &match link {
+        Some(link) => format!("\nShare this link:\n\n  {}\n", link.expose()),
+        None => format!("\nVisitors without a link can request access at:\n\n  {page}\n"),
+    };
+    banner +=
+        &format!("\nMake and delete links, and approve requests, in the console:\n\n  {console}\n");
+    if genie.url.as_ref() != Some(&page) {
+        banner += &format!(
+            "\nThis Genie already has an address, which stays as it is. For its links to lead to this \
+             guard,\nset the address (`url`) in its settings to:\n\n  {page}\n"
+        );
+    }
+    if genie.is_public {
+        banner += "\nThis Genie is public, so everyone gets in.\n";
+    }
+    banner += &format!(
+        "\nKeep the app's own port, {}, private: whoever reaches it gets past the guard.\n\n",
+        upstream.port
+    );
+    show(&banner);
+}
+
+/// A closed stdout is no reason not to serve.
+fn show(banner: &str) {
     io::stdout().write_all(banner.as_bytes()).ok();
 }
 

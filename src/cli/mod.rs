@@ -3,6 +3,7 @@
 mod backup;
 mod banner;
 mod database;
+mod guard;
 mod logging;
 mod mail;
 mod migrate;
@@ -39,6 +40,8 @@ struct Cli {
 enum Command {
     /// Run the service (the default)
     Serve,
+    /// Run the service, and let only its visitors reach an app
+    Guard(guard::Options),
     /// Bring the database's schema up to date, and exit
     Migrate,
     /// Save the private database and its keys to one file
@@ -93,6 +96,7 @@ pub fn run() -> ExitCode {
 fn execute(command: Command) -> Result<()> {
     match command {
         Command::Serve => configured(serve::run),
+        Command::Guard(options) => configured(async |config| guard::run(config, options).await),
         Command::Migrate => configured(migrate::run),
         Command::Backup { file } => configured(async |config| backup::save(&config, &file)),
         Command::Restore { file } => configured(async |config| backup::restore(&config, &file)),

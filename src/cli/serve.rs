@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::{self, IsTerminal};
 use std::net::TcpListener;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use tokio::signal::unix::{SignalKind, signal};
@@ -11,23 +11,45 @@ use tracing::info;
 
 use super::{banner, database, seed};
 use crate::app::App;
-use crate::config::{Config, local_url};
+use crate::config::{Config, local_url, reachable};
 use crate::domain::secret::Secret;
-use crate::private_db::Purpose;
+use crate::guard::relay::Service;
+use crate::private_db::{Purpose, key_file};
+
+/// A service that is ready to serve.
+pub struct Started {
+    pub app: App,
+    /// How its guards reach it.
+    pub service: Service,
+    listener: TcpListener,
+    owner_key: Option<PathBuf>,
+    /// The console's address, perhaps with a session.
+    pub console: Secret,
+}
 
 pub async fn run(mut config: Config) -> Result<()> {
     let private_database = database::provide(&mut config, Purpose::Serve)?;
+    let started = start(config, private_database.is_some()).await?;
+    let stop = stop_signal()?;
+    let url = local_url(started.service.address);
+    banner::print(&url, started.console.expose(), started.owner_key.as_deref());
+    started.serve(stop).await
+}
+
+pub async fn start(mut config: Config, is_database_private: bool) -> Result<Started> {
     let listener = TcpListener::bind(config.bind).with_context(|| {
         format!("cannot listen on {}; set GENIE_BIND to a free address", config.bind)
     })?;
-    let url = local_url(listener.local_addr()?);
-    config.public_url.get_or_insert_with(|| url.clone());
+    let address = reachable(listener.local_addr()?);
+    config.public_url.get_or_insert_with(|| local_url(address));
 
     let app = App::open(&config).await?;
-    let owner_key = match private_database {
-        Some(_) => seed::ensure(&app, &config.data_dir).await?,
-        None => None,
-    };
+    let service = Service { address, key: app.services().guard_key.clone() };
+    let mut owner_key = None;
+    if is_database_private {
+        owner_key = seed::ensure(&app, &config.data_dir).await?;
+        key_file::write(&config.data_dir, key_file::RUNNING, &service.to_string())?;
+    }
     let signed_in = match &owner_key {
         // The link holds a session, so only a terminal gets it: other output may be logged.
         Some(file) if config.email_sign_in && io::stdout().is_terminal() => {
@@ -35,14 +57,18 @@ pub async fn run(mut config: Config) -> Result<()> {
         }
         _ => None,
     };
-    let console = signed_in.as_ref().map_or(app.console_url(), Secret::expose);
-    let stop = stop_signal()?;
-    banner::print(&url, console, owner_key.as_deref());
-    info!(%url, "listening");
-    app.serve(listener, stop).await
+    let console = signed_in.unwrap_or_else(|| app.console_url().to_owned().into());
+    Ok(Started { app, service, listener, owner_key, console })
 }
 
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+impl Started {
+    pub async fn serve(self, stop: impl Future<Output = ()> + Send + 'static) -> Result<()> {
+        info!(url = local_url(self.service.address), "listening");
+        self.app.serve(self.listener, stop).await
+    }
+}
+
+pub fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     let (mut interrupt, mut terminate) =
         (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     Ok(async move {

@@ -16,7 +16,10 @@ use lettre::message::Mailbox;
 use crate::domain::user_id::UserIds;
 pub use jwt::JwtConfig;
 pub use mail::{MailTransport, SmtpServer, SmtpTls};
-pub use parse::{secret_key as parse_secret_key, service_key as parse_service_key};
+pub use parse::{
+    secret_key as parse_secret_key, service_key as parse_service_key,
+    socket_address as parse_socket_address,
+};
 use variables::Variables;
 
 /// Not `Debug`, because it holds secrets.
@@ -86,13 +89,17 @@ impl Config {
     }
 }
 
+pub fn local_url(address: SocketAddr) -> String {
+    format!("http://{}", reachable(address))
+}
+
 /// A wildcard address can be listened on, but not visited.
-pub fn local_url(mut address: SocketAddr) -> String {
+pub fn reachable(mut address: SocketAddr) -> SocketAddr {
     if address.ip().is_unspecified() {
         address.set_ip(match address {
             SocketAddr::V4(_) => Ipv4Addr::LOCALHOST.into(),
             SocketAddr::V6(_) => Ipv6Addr::LOCALHOST.into(),
         });
     }
-    format!("http://{address}")
+    address
 }

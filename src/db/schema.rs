@@ -137,6 +137,15 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.guarded_apps (agent_id, upstream) {
+            agent_id -> Uuid,
+            upstream -> Text,
+            url -> Nullable<Text>,
+            grant_id -> Nullable<Int8>,
+        }
+    }
+
+    diesel::table! {
         genie_access.idempotency_records (scope_digest) {
             scope_digest -> Bytea,
             params_digest -> Bytea,
@@ -261,6 +270,7 @@ pub mod genie_access {
         deliveries,
         events,
         former_addresses,
+        guarded_apps,
         idempotency_records,
         mail_pause,
         passes,

@@ -41,6 +41,20 @@ pub struct Refusal {
     pub retry_after: Option<Duration>,
 }
 
+/// The body of every failure.
+#[derive(Serialize, JsonSchema)]
+pub struct Failure {
+    #[schemars(extend("const" = false))]
+    success: bool,
+    error: Refusal,
+}
+
+impl From<Refusal> for Failure {
+    fn from(error: Refusal) -> Self {
+        Self { success: false, error }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema, IntoStaticStr)]
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
@@ -150,6 +164,24 @@ impl Error {
         let refusal =
             Code::RateLimitExceeded.refusal(format!("{cause} Try again in {} s.", wait.as_secs()));
         Self::Refused(Refusal { retry_after: Some(wait), ..refusal })
+    }
+
+    /// What the client is told, and any cause for the log.
+    pub fn into_parts(self) -> (Refusal, Option<String>) {
+        match self {
+            Self::Refused(refusal) => (refusal, None),
+            Self::ReadOnly(cause) => {
+                let message = "The database is read-only, as a hosted one is when it is full, so \
+                               nothing was changed. Try again once the operator has made it \
+                               writable.";
+                (Code::InternalError.refusal(message), Some(format!("{cause:#}")))
+            }
+            Self::Locked(cause) | Self::LostRace(cause) | Self::Internal(cause) => {
+                let message = "The service or its database failed. Try again; the operator's log \
+                               has the cause under this `x-request-id`.";
+                (Code::InternalError.refusal(message), Some(format!("{cause:#}")))
+            }
+        }
     }
 
     /// For callers that report to an operator rather than to a client.

@@ -3,6 +3,9 @@
 use super::ids::GenieId;
 use super::secret::Secret;
 
+/// Where a guard keeps its own pages, on the app's origin.
+pub const GUARD_PATH: &str = "/.genie/";
+
 pub struct Links {
     template: String,
     console: String,
@@ -35,10 +38,18 @@ impl Links {
         format!("{}#token={}", self.console, session.expose()).into()
     }
 
-    /// The links of one Genie.
-    pub fn to(&self, id: GenieId, url_name: &str) -> GenieLinks {
+    /// The links of one Genie. They lead to its guard if its `url` is a guard's page.
+    pub fn to(&self, id: GenieId, url_name: &str, url: Option<&str>) -> GenieLinks {
+        if let Some(page) = url.filter(|url| is_guard_page(url)) {
+            return GenieLinks(format!("{page}#token={{token}}"));
+        }
         GenieLinks(self.template.replace("{id}", &id.0.to_string()).replace("{url_name}", url_name))
     }
+}
+
+fn is_guard_page(url: &str) -> bool {
+    let is_origin = |start: &str| start.matches('/').count() == 2 && !start.contains(['?', '#']);
+    url.strip_suffix(GUARD_PATH).is_some_and(is_origin)
 }
 
 pub struct GenieLinks(String);

@@ -1,6 +1,7 @@
 //! The vocabulary: values that are parsed once, at the edge, and trusted after that.
 
 pub mod caller;
+pub mod client_address;
 pub mod email;
 pub mod error;
 pub mod ids;

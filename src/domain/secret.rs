@@ -24,6 +24,11 @@ pub fn random_hex() -> String {
     hex::encode(random_bytes())
 }
 
+/// Whether `text` has the form of a token or a pass.
+pub fn is_generated(text: &str) -> bool {
+    text.len() == 64 && text.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f'))
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Secret(String);
 

@@ -22,37 +22,57 @@ pub const PATHS: [(&str, Framing); 4] = [
 
 pub async fn call(
     http: HttpRequest,
-    mut payload: Payload,
+    payload: Payload,
     shared: Data<Shared>,
     services: Data<Services>,
 ) -> HttpResponse {
+    let framing = http.app_data().copied().unwrap_or(Framing::Bare);
+    let answer = async |body, call: &mut Call| {
+        let request = read(&http, body, &shared, &services).await?;
+        Ok(envelope::success(perform(&http, request, &shared, &services, call).await?, framing))
+    };
+    with_body(&http, payload, &shared, answer).await
+}
+
+/// Gives `answer` the body, within the limits on a call's size and time, and on calls in flight.
+pub async fn with_body(
+    http: &HttpRequest,
+    mut payload: Payload,
+    shared: &Shared,
+    answer: impl AsyncFnOnce(Vec<u8>, &mut Call) -> Result<HttpResponse>,
+) -> HttpResponse {
     let (mut call, mut share) = (Call::default(), shared.capacity.share());
     let answered = async {
-        let body = body::read(&http, &mut payload, &mut share).await?;
+        let body = body::read(http, &mut payload, &mut share).await?;
         share.hold_call()?;
-        deadline::enforce(answer(&http, body, &shared, &services, &mut call)).await
+        deadline::enforce(answer(body, &mut call)).await
     };
     let mut response = match answered.await {
-        Ok(reply) => envelope::success(reply, http.app_data().copied().unwrap_or(Framing::Bare)),
+        Ok(response) => response,
         Err(error) => body::hang_up_if_unread(envelope::failure(error), payload),
     };
     response.extensions_mut().insert(call);
     response
 }
 
-async fn answer(
+pub async fn read(
     http: &HttpRequest,
     body: Vec<u8>,
     shared: &Shared,
     services: &Services,
+) -> Result<Request> {
+    let body = multipart::as_plain_form(http, body).await;
+    body.and_then(|(body, is_form)| Request::read(&body, is_form, services.user_ids))
+        .or_else(|error| shared.rate_limits.count(http, Err(&error)).and(Err(error)))
+}
+
+async fn perform(
+    http: &HttpRequest,
+    request: Request,
+    shared: &Shared,
+    services: &Services,
     call: &mut Call,
 ) -> Result<Reply> {
-    let body = multipart::as_plain_form(http, body).await;
-    let request =
-        match body.and_then(|(body, is_form)| Request::read(&body, is_form, services.user_ids)) {
-            Ok(request) => request,
-            Err(error) => return shared.rate_limits.count(http, Err(&error)).and(Err(error)),
-        };
     let (entry, admin_mode) = (request.entry(), request.admin_mode);
     call.action = Some(&entry.name);
     let identify = async {

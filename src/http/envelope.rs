@@ -3,25 +3,15 @@
 use actix_web::http::StatusCode;
 use actix_web::http::header::{CACHE_CONTROL, ContentType, RETRY_AFTER, WWW_AUTHENTICATE};
 use actix_web::{HttpResponse, HttpResponseBuilder};
-use schemars::JsonSchema;
-use serde::Serialize;
 
 use crate::actions::reply::Reply;
-use crate::domain::error::{Code, Error, Refusal};
+use crate::domain::error::{Code, Error, Failure};
 
 #[derive(Clone, Copy)]
 pub enum Framing {
     Bare,
     /// `{"success":true,"data":…}`
     Enveloped,
-}
-
-/// The body of every failure.
-#[derive(Serialize, JsonSchema)]
-pub struct Failure {
-    #[schemars(extend("const" = false))]
-    success: bool,
-    error: Refusal,
 }
 
 /// Why a request failed. It rides on the response, for the log.
@@ -39,19 +29,7 @@ pub fn success(reply: Reply, framing: Framing) -> HttpResponse {
 }
 
 pub fn failure(error: Error) -> HttpResponse {
-    let (refusal, cause) = match error {
-        Error::Refused(refusal) => (refusal, None),
-        Error::ReadOnly(cause) => {
-            let message = "The database is read-only, as a hosted one is when it is full, so \
-                          nothing was changed. Try again once the operator has made it writable.";
-            (Code::InternalError.refusal(message), Some(format!("{cause:#}")))
-        }
-        Error::Locked(cause) | Error::LostRace(cause) | Error::Internal(cause) => {
-            let message = "The service or its database failed. Try again; the operator's log has \
-                          the cause under this `x-request-id`.";
-            (Code::InternalError.refusal(message), Some(format!("{cause:#}")))
-        }
-    };
+    let (refusal, cause) = error.into_parts();
     let mut response = start(refusal.status);
     if let Some(wait) = refusal.retry_after {
         response.insert_header((RETRY_AFTER, wait.as_secs()));
@@ -60,7 +38,7 @@ pub fn failure(error: Error) -> HttpResponse {
         response.insert_header((WWW_AUTHENTICATE, "Bearer"));
     }
     response.extensions_mut().insert(Outcome { code: refusal.code, cause });
-    response.json(Failure { success: false, error: refusal })
+    response.json(Failure::from(refusal))
 }
 
 fn start(status: u16) -> HttpResponseBuilder {

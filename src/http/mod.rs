@@ -5,11 +5,11 @@ pub mod request;
 
 mod body;
 mod capacity;
-mod client_address;
 mod cors;
 mod counters;
 mod endpoint;
 mod envelope;
+mod guarding;
 mod headers;
 mod health;
 mod metrics;

@@ -1,8 +1,8 @@
 //! Serves the embedded pages.
 
-use actix_web::http::header::{self, HeaderName};
+use actix_web::http::header;
 use actix_web::http::{Method, StatusCode};
-use actix_web::web::{Data, Path};
+use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder};
 
 use super::envelope;
@@ -10,19 +10,6 @@ use crate::domain::error::Code;
 use crate::domain::secret::Digest;
 use crate::services::Services;
 use crate::web::{self, File};
-
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; \
-                      connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
-                      require-trusted-types-for 'script'";
-
-const HEADERS: [(HeaderName, &str); 5] = [
-    (header::CONTENT_SECURITY_POLICY, POLICY),
-    (header::X_FRAME_OPTIONS, "DENY"),
-    (header::REFERRER_POLICY, "no-referrer"),
-    (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    // Checked again on each use, so that an upgrade never mixes old modules with new.
-    (header::CACHE_CONTROL, "no-cache"),
-];
 
 /// Relative, like every URL in the pages, so that a proxy may serve them under a prefix.
 pub async fn home() -> HttpResponse {
@@ -44,7 +31,9 @@ pub async fn no_such_path(http: HttpRequest) -> HttpResponse {
     }
     let accepted = http.headers().get(header::ACCEPT).and_then(|types| types.to_str().ok());
     if is_read && accepted.is_some_and(|types| types.contains("text/html")) {
-        let File { content_type, content } = web::missing(http.uri().path());
+        let root = web::mending::way_to_root(http.uri().path());
+        let advice = "The link may have been copied only in part. Ask its sender for a new one.";
+        let File { content_type, content } = web::notice(&root, "There’s no page here", advice);
         return start(StatusCode::NOT_FOUND).content_type(content_type).body(content);
     }
     envelope::failure(Code::NotFound.because("No such path. Send actions to `POST /genie-access`."))
@@ -58,14 +47,14 @@ fn mend(http: &HttpRequest) -> Option<HttpResponse> {
     Some(redirect.insert_header((header::LOCATION, destination)).finish())
 }
 
-pub async fn asset(http: HttpRequest, path: Path<String>) -> HttpResponse {
-    match web::asset(&path) {
+pub async fn asset(http: HttpRequest) -> HttpResponse {
+    match web::asset(http.match_info().query("path")) {
         Some(file) => serve(&http, file),
         None => envelope::failure(Code::NotFound.because("No such file.")),
     }
 }
 
-fn serve(http: &HttpRequest, file: File) -> HttpResponse {
+pub fn serve(http: &HttpRequest, file: File) -> HttpResponse {
     let tag = format!("\"{}\"", hex::encode(Digest::of(&file.content).as_bytes()));
     let unchanged = http.headers().get(header::IF_NONE_MATCH).is_some_and(|known| *known == *tag);
     let mut response = start(if unchanged { StatusCode::NOT_MODIFIED } else { StatusCode::OK });
@@ -77,9 +66,9 @@ fn serve(http: &HttpRequest, file: File) -> HttpResponse {
     }
 }
 
-fn start(status: StatusCode) -> HttpResponseBuilder {
+pub fn start(status: StatusCode) -> HttpResponseBuilder {
     let mut response = HttpResponse::build(status);
-    for header in HEADERS {
+    for header in web::HEADERS {
         response.insert_header(header);
     }
     response

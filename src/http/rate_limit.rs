@@ -1,7 +1,7 @@
 //! How often one profile, or one client address, may call this instance.
 
 use std::hash::{BuildHasher, Hash, RandomState};
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::num::NonZeroU32;
 
 use actix_web::HttpRequest;
@@ -9,10 +9,13 @@ use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use ipnet::IpNet;
 
-use super::client_address;
+use super::headers;
 use crate::config::Config;
 use crate::domain::caller::{Caller, Credential};
+use crate::domain::client_address;
 use crate::domain::error::{Error, Result};
+use crate::domain::secret::{Digest, Secret};
+use crate::guard::relay;
 
 /// Clients are hashed into this many allowances, which bounds memory however many come. Two
 /// clients rarely share one, and the hash is keyed, so nobody can choose whose they share.
@@ -22,14 +25,16 @@ pub struct RateLimits {
     profiles: Option<Limit>,
     visitors: Option<Limit>,
     trusted_proxies: Vec<IpNet>,
+    guard_key: Digest,
 }
 
 impl RateLimits {
-    pub fn new(config: &Config) -> Self {
+    pub fn new(config: &Config, guard_key: &Secret) -> Self {
         Self {
             profiles: NonZeroU32::new(config.key_rate_limit).map(Limit::new),
             visitors: NonZeroU32::new(config.visitor_rate_limit).map(Limit::new),
             trusted_proxies: config.trusted_proxies.clone(),
+            guard_key: guard_key.digest(),
         }
     }
 
@@ -47,7 +52,7 @@ impl RateLimits {
                 limit.count(actor.id)
             }
             (Caller::Visitor, _, Some(limit)) => {
-                match client_address::of(http, &self.trusted_proxies) {
+                match self.client_address(http) {
                     IpAddr::V4(address) => limit.count(address),
                     // One subscriber has a whole /64.
                     IpAddr::V6(address) => limit.count(address.to_bits() >> 64),
@@ -55,6 +60,18 @@ impl RateLimits {
             }
             _ => Ok(()),
         }
+    }
+
+    fn client_address(&self, http: &HttpRequest) -> IpAddr {
+        let header = |name| headers::text(http, name).ok().flatten();
+        if header(relay::KEY).is_some_and(|key| Digest::of(key) == self.guard_key)
+            && let Some(client) = header(relay::CLIENT).and_then(|client| client.parse().ok())
+        {
+            return client;
+        }
+        let peer = http.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip());
+        let hops = http.headers().get_all("x-forwarded-for").map(|hops| hops.as_bytes());
+        client_address::nearest_untrusted(peer, hops, &self.trusted_proxies)
     }
 }
 

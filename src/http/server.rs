@@ -9,7 +9,7 @@ use actix_web::web::{self, Data, ServiceConfig};
 use actix_web::{App, FromRequest, Handler, HttpResponse, HttpServer, Resource};
 
 use super::shared::Shared;
-use super::{cors, endpoint, envelope, health, metrics, observe, openapi, pages};
+use super::{cors, endpoint, envelope, guarding, health, metrics, observe, openapi, pages};
 use crate::config::Config;
 use crate::domain::error::Error;
 use crate::services::Services;
@@ -27,15 +27,20 @@ pub async fn serve(
     stop: impl Future<Output = ()> + Send + 'static,
 ) -> anyhow::Result<()> {
     let threads = services.db.threads();
-    let (shared, origins) = (Data::new(Shared::new(config)?), config.cors_origins.clone());
+    let (shared, origins) =
+        (Data::new(Shared::new(config, &services)?), config.cors_origins.clone());
     let app = move || {
+        let open_to_other_origins = web::scope("")
+            .wrap(cors::policy(origins.as_deref()))
+            .configure(routes)
+            .default_service(web::to(pages::no_such_path));
         App::new()
             .app_data(shared.clone())
             .app_data(Data::new(services.for_this_thread()))
-            .wrap(cors::policy(origins.as_deref()))
             .wrap(from_fn(observe::request))
-            .configure(routes)
-            .default_service(web::to(pages::no_such_path))
+            // Outside CORS, whose 200 to a preflight would tell a proxy to let that request in.
+            .configure(guarding::routes)
+            .service(open_to_other_origins)
     };
     HttpServer::new(app)
         .workers(threads)

@@ -19,10 +19,10 @@ pub struct Shared {
 }
 
 impl Shared {
-    pub fn new(config: &Config) -> anyhow::Result<Self> {
+    pub fn new(config: &Config, services: &Services) -> anyhow::Result<Self> {
         Ok(Self {
             authenticator: Authenticator::new(config)?,
-            rate_limits: RateLimits::new(config),
+            rate_limits: RateLimits::new(config, &services.guard_key),
             capacity: Capacity::new(),
             counters: Counters::new(),
         })

@@ -17,6 +17,8 @@ const POLL: Duration = Duration::from_millis(20);
 pub enum Purpose {
     /// Needs the folder to itself.
     Serve,
+    /// Serves, unless a server is running: then it borrows that one's database.
+    Guard,
     /// Ends soon, and borrows the database of a running server.
     Command,
     /// Ends soon, and shares the database with nobody.
@@ -37,7 +39,7 @@ impl Claim {
         let started = Instant::now();
         while !try_lock(&file)? {
             let server = fs::read_to_string(&path)?;
-            if !server.is_empty() && purpose == Purpose::Command {
+            if !server.is_empty() && matches!(purpose, Purpose::Command | Purpose::Guard) {
                 return Ok(None);
             }
             if !server.is_empty() && started.elapsed() > SERVER_GRACE {
@@ -54,7 +56,7 @@ impl Claim {
     }
 
     pub fn announce(&self, purpose: Purpose) -> Result<()> {
-        if purpose == Purpose::Serve {
+        if matches!(purpose, Purpose::Serve | Purpose::Guard) {
             write!(&self.0, "{}", process::id())?;
         }
         Ok(())

@@ -14,6 +14,8 @@ pub const SECRET: &str = "secret.key";
 pub const OLD_SECRET: &str = "old-secret.key";
 pub const SERVICE: &str = "service.key";
 pub const OWNER: &str = "owner.key";
+/// Where the running service listens, and the key that its guards show it. No backup needs it.
+pub const RUNNING: &str = "running";
 pub const ALL: [&str; 4] = [SECRET, OLD_SECRET, SERVICE, OWNER];
 
 pub fn read(folder: &Path, name: &str) -> Result<Option<String>> {

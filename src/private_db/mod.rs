@@ -12,7 +12,7 @@ mod socket;
 mod supervisor;
 mod tether;
 
-use std::fs::DirBuilder;
+use std::fs::{self, DirBuilder};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::Path;
 
@@ -29,7 +29,7 @@ use supervisor::Supervisor;
 pub struct PrivateDatabase {
     socket: Socket,
     // Dropped in order: the server has stopped before the folder is free.
-    _own_server: Option<(Supervisor, Claim)>,
+    own_server: Option<(Supervisor, Claim)>,
 }
 
 impl PrivateDatabase {
@@ -40,16 +40,19 @@ impl PrivateDatabase {
         create_private_folder(data_dir)?;
         let own_server = match Claim::take(data_dir, purpose)? {
             Some(claim) => {
+                // Or a guard that starts now would take it for this run's.
+                fs::remove_file(data_dir.join(key_file::RUNNING)).ok();
                 let supervisor = Supervisor::start(Cluster::open(data_dir)?)?;
                 claim.announce(purpose)?;
                 Some((supervisor, claim))
             }
             None => None,
         };
-        Ok(Self {
-            socket: Socket::inside(&data_dir.join(cluster::FOLDER))?,
-            _own_server: own_server,
-        })
+        Ok(Self { socket: Socket::inside(&data_dir.join(cluster::FOLDER))?, own_server })
+    }
+
+    pub fn is_borrowed(&self) -> bool {
+        self.own_server.is_none()
     }
 
     pub fn url(&self) -> String {

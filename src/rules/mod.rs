@@ -14,6 +14,7 @@ pub mod roster;
 pub mod spellings;
 pub mod tokens;
 pub mod verdict;
+pub mod visitors;
 
 #[cfg(test)]
 mod tests;

@@ -61,6 +61,12 @@ pub async fn former_addresses(conn: &Conn, id: Uuid) -> Result<Vec<FormerAddress
     conn.rows(theirs.select(FormerAddress::as_select())).await
 }
 
+/// The oldest profile that may make Genies.
+pub async fn first_owner(conn: &Conn) -> Result<Option<Profile>> {
+    let owners = present().filter(profiles::role.ne("consumer"));
+    conn.optional(owners.order(profiles::created_at).limit(1)).await
+}
+
 pub async fn any_exist(conn: &Conn) -> Result<bool> {
     conn.one(select(exists(profiles::table.select(profiles::id)))).await
 }

@@ -9,6 +9,8 @@ use super::prelude::*;
 use crate::db::batch::{Batched, answer_at};
 use crate::rules::verdict::{Via, Way};
 
+const PUBLIC: Way = Way { via: Via::Public, expires_at: None, grant_id: None, admission_id: None };
+
 /// With neither a profile nor a pass, it asks about an unknown visitor.
 #[derive(Clone)]
 pub struct Question {
@@ -22,6 +24,8 @@ pub struct Question {
 pub struct WaysIn {
     pub owner_id: Uuid,
     pub ways: Vec<Way>,
+    /// One that they have even if the Genie is private.
+    pub own_way: Option<Way>,
 }
 
 #[derive(Queryable)]
@@ -96,8 +100,10 @@ async fn ask(
     let mut answers = vec![None; users.len()];
     let query = compose(text, [genies, value(users), value(passes)]).returning::<RowType>();
     for row in conn.rows::<Row, _>(query).await? {
-        let new = || WaysIn { owner_id: row.owner_id, ways: Vec::new() };
-        answer_at(&mut answers, row.position)?.get_or_insert_with(new).ways.extend(row.way());
+        let new = || WaysIn { owner_id: row.owner_id, ways: Vec::new(), own_way: None };
+        let found = answer_at(&mut answers, row.position)?.get_or_insert_with(new);
+        found.own_way = row.way();
+        found.ways.extend(if row.is_public { Some(PUBLIC) } else { row.way() });
     }
     Ok(answers)
 }
@@ -105,14 +111,6 @@ async fn ask(
 impl Row {
     fn way(&self) -> Option<Way> {
         let Self { expires_at, grant_id, admission_id, .. } = *self;
-        if self.is_public {
-            return Some(Way {
-                via: Via::Public,
-                expires_at: None,
-                grant_id: None,
-                admission_id: None,
-            });
-        }
         let via = match self.via.as_deref()? {
             "owner" => Via::Owner,
             "user" => Via::User,

@@ -5,7 +5,24 @@ pub mod mending;
 
 use std::borrow::Cow;
 
+use askama::filters::{Html, escape};
 use rust_embed::Embed;
+
+use crate::domain::links::GUARD_PATH;
+
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; \
+                      connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
+                      require-trusted-types-for 'script'";
+
+/// What every page and asset is served with.
+pub const HEADERS: [(&str, &str); 5] = [
+    ("content-security-policy", POLICY),
+    ("x-frame-options", "DENY"),
+    ("referrer-policy", "no-referrer"),
+    ("x-content-type-options", "nosniff"),
+    // Checked again on each use, so that an upgrade never mixes old modules with new.
+    ("cache-control", "no-cache"),
+];
 
 #[derive(Embed)]
 #[folder = "src/web/assets"]
@@ -33,12 +50,34 @@ pub fn console(email_sign_in: bool) -> File {
 
 /// The same for every Genie: its script looks the Genie up.
 pub fn visitor() -> File {
-    page(include_str!("visitor.html").to_owned())
+    visitor_page("../", "at-service", "")
 }
 
-/// What a browser is shown at `path`, where there is nothing.
-pub fn missing(path: &str) -> File {
-    page(include_str!("missing.html").replace("{root}", &mending::way_to_root(path)))
+/// The visitor's page on a guarded app's origin, at any of its paths.
+pub fn visitor_at_guard() -> File {
+    visitor_page(GUARD_PATH, "at-guard", "")
+}
+
+/// `base_path` is where the app's API starts. A public Genie needs no key.
+pub fn visitors_key(base_path: &str, key: Option<&str>) -> File {
+    let (base_path, key) = (escaped(base_path), escaped(key.unwrap_or_default()));
+    visitor_page(GUARD_PATH, "key", &format!(r#" data-base-path="{base_path}" data-key="{key}""#))
+}
+
+fn visitor_page(root: &str, script: &str, data: &str) -> File {
+    let html = include_str!("visitor.html").replace("{root}", root).replace("{script}", script);
+    page(html.replace("{data}", data))
+}
+
+/// A page that only says something. `root` leads from it to the assets' folder.
+pub fn notice(root: &str, title: &str, text: &str) -> File {
+    let html = include_str!("notice.html").replace("{root}", root);
+    page(html.replace("{title}", &escaped(title)).replace("{text}", &escaped(text)))
+}
+
+fn escaped(text: &str) -> String {
+    let Ok(escaped) = escape(text, Html);
+    escaped.to_string()
 }
 
 fn page(html: String) -> File {

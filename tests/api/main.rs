@@ -21,6 +21,7 @@ mod events;
 mod fast_path;
 mod genies;
 mod grants;
+mod guard;
 mod idempotency;
 mod invitations;
 mod isolation;

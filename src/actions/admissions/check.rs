@@ -59,7 +59,7 @@ impl Check {
             (Some(_), _, Caller::Visitor) => return Err(Error::unauthorized()),
             _ => {}
         }
-        let Some(WaysIn { owner_id, ways }) = found else { return Ok(None) };
+        let Some(WaysIn { owner_id, ways, .. }) = found else { return Ok(None) };
         if let (Some(user_id), Caller::Profile(actor)) = (self.profile_id(), caller)
             && actor.id != user_id
             && !actor.manages(owner_id)

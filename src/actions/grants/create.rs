@@ -45,6 +45,6 @@ pub async fn create(
     changes.add_grant(grant.clone());
     tx.store(changes)?;
 
-    let links = cx.services.links.to(genie.id, &genie.url_name);
+    let links = cx.services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
     Ok(Created(NewGrant { grant: GrantWithLink::new(grant, &links, tx.keyring)? }))
 }

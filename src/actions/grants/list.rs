@@ -25,7 +25,7 @@ pub async fn list(cx: &Context<'_>, params: &List) -> Result<Grants> {
         })
         .await?;
 
-    let links = cx.services.links.to(genie.id, &genie.url_name);
+    let links = cx.services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
     let reveal = |(grant, is_live)| match is_live {
         true => GrantWithLink::new(grant, &links, &cx.services.keyring),
         false => Ok(GrantWithLink { grant, token: None, url: None }),

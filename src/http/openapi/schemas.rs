@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use crate::dispatch::catalogue::{CATALOGUE, Entry};
 use crate::domain::error::Code;
-use crate::http::envelope::Failure;
+use crate::domain::error::Failure;
 
 const HOME: &str = "/components/schemas";
 

@@ -15,6 +15,7 @@ use serde_json::Value;
 use crate::dispatch::Action;
 use crate::dispatch::catalogue::{CATALOGUE, Entry};
 use crate::domain::error::{Code, Error, Result};
+use crate::domain::ids::GenieId;
 use crate::domain::user_id::UserIds;
 use fields::{Field, Kind};
 use syntax::{Members, Raw};
@@ -69,6 +70,12 @@ impl Request {
 
     pub fn entry(&self) -> &'static Entry {
         self.form.entry
+    }
+
+    /// Holds an action whose `id` is a Genie to this one.
+    pub fn about(mut self, genie: GenieId) -> Self {
+        self.params.push(("id".into(), Raw::Text(genie.0.to_string())));
+        self
     }
 
     /// `header` gives the value of a request header, for a parameter that may come in one.

@@ -10,4 +10,4 @@ mod rotation;
 mod seeding;
 mod settings;
 
-pub use folder::Folder;
+pub use folder::{Folder, fails};

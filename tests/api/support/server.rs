@@ -21,7 +21,12 @@ pub struct Server {
 
 impl Server {
     /// Runs `command`, and waits until it listens.
-    pub fn spawn(mut command: Command) -> Self {
+    pub fn spawn(command: Command) -> Self {
+        Self::spawn_until(command, "listening")
+    }
+
+    /// Waits for the log line with this message, which gives its URL.
+    pub fn spawn_until(mut command: Command, message: &str) -> Self {
         let output = NamedTempFile::new().unwrap();
         let sink = || File::options().append(true).open(output.path()).unwrap();
         let process = command.stdin(Stdio::null()).stdout(sink()).stderr(sink()).spawn().unwrap();
@@ -33,7 +38,7 @@ impl Server {
             let ended = server.process.try_wait().unwrap();
             assert_eq!(ended, None, "the server ended at start");
             let lines = server.log_lines();
-            let listening = lines.iter().find(|line| line["message"] == "listening")?;
+            let listening = lines.iter().find(|line| line["message"] == message)?;
             Some(text(&listening["url"]))
         });
         server

@@ -1,30 +1,12 @@
 //! The visitor's page and the owner's console, in Chromium. Each file has a service of its own.
 
-use std::env;
+mod run;
 
-use crate::programs::run_node_tests;
-use crate::support::{App, SERVICE_KEY};
-
-const JWT_SECRET: &str = "the-secret-that-signs-the-hosts-sessions";
+use run::against_a_service;
 
 #[track_caller]
 fn browse(file: &str, settings: &[(&str, &str)]) {
-    let usual = [("GENIE_JWT_SECRET", JWT_SECRET), ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1/32")];
-    let app = App::start_with(&[&usual, settings].concat());
-    let postgres_programs = app.db.sql("SELECT setting FROM pg_config WHERE name = 'BINDIR'");
-    run_node_tests(
-        &format!("browser/{file}.test.js"),
-        &[
-            ("GENIE_URL", &app.server.url),
-            ("GENIE_SERVICE_KEY", SERVICE_KEY),
-            ("GENIE_JWT_SECRET", JWT_SECRET),
-            ("DATABASE_URL", &app.db.url),
-            ("MAIL_FOLDER", app.mail_folder().to_str().unwrap()),
-            ("PSQL", &format!("{}/psql", postgres_programs[0])),
-            ("CHROMIUM", &env::var("CHROMIUM").unwrap_or_default()),
-            ("SCREENSHOTS", &env::var("SCREENSHOTS").unwrap_or_default()),
-        ],
-    );
+    against_a_service(&format!("browser/{file}.test.js"), settings);
 }
 
 #[test]
@@ -60,4 +42,9 @@ fn an_owner_manages_settings_webhooks_and_keys() {
 #[test]
 fn every_list_copes_with_nothing_too_much_and_failure() {
     browse("lists", &[]);
+}
+
+#[test]
+fn a_visitor_gets_into_a_guarded_app() {
+    browse("guard", &[]);
 }

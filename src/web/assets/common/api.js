@@ -2,7 +2,6 @@
 
 // Relative to this file, so that a proxy may serve everything under a prefix.
 export const ROOT = new URL("../../", import.meta.url);
-const ENDPOINT = new URL("genie-access", ROOT);
 const PATIENCE_MS = 30_000;
 
 /** The service's own no. Any other error leaves it unknown whether the call took effect. */
@@ -31,14 +30,30 @@ export function isRefusal(error, ...statuses) {
  * @param {{credential?: string, idempotencyKey?: string}} [options]
  * @returns {Promise<any>}
  */
-export async function call(action, params, { credential, idempotencyKey } = {}) {
+export function call(action, params, options) {
+  return send("POST", "genie-access", { action, ...params }, options);
+}
+
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {object} [json]
+ * @param {{credential?: string, idempotencyKey?: string}} [options]
+ * @returns {Promise<any>}
+ */
+export async function send(method, path, json, { credential, idempotencyKey } = {}) {
   const headers = new Headers({ "content-type": "application/json" });
   if (credential) headers.set("authorization", `Bearer ${credential}`);
   if (idempotencyKey) headers.set("idempotency-key", idempotencyKey);
 
-  const body = JSON.stringify({ action, ...params });
-  const signal = AbortSignal.timeout(PATIENCE_MS);
-  const response = await fetch(ENDPOINT, { method: "POST", headers, body, signal }).catch(() => {
+  const response = await fetch(new URL(path, ROOT), {
+    method,
+    headers,
+    body: json && JSON.stringify(json),
+    signal: AbortSignal.timeout(PATIENCE_MS),
+    // Under the pages' own policy, some browsers send `Origin: null`.
+    referrerPolicy: "strict-origin",
+  }).catch(() => {
     throw new Error("The server can’t be reached. Check your connection and try again.");
   });
   const answer = await response.json().catch(() => null);

@@ -1,16 +1,16 @@
 // What the visitor's browser keeps. The tab's history entry holds the token, and stands in for
 // blocked storage: it is out of the address bar, yet survives a reload.
 
-import { secretIn } from "../common/secrets.js";
 import { browserStore } from "../common/storage.js";
 
 /**
- * Moves the link's token out of the address bar, and gives it.
+ * Moves a link's token out of the address bar, and gives the tab's token.
+ * @param {string | undefined} token
+ * @param {string} address What the address bar is to show instead.
  * @returns {string | undefined}
  */
-export function takeToken() {
-  const token = secretIn("token", location.hash) ?? secretIn("token", location.search);
-  if (token) history.replaceState({ token }, "", location.pathname);
+export function keepToken(token, address) {
+  if (token) history.replaceState({ token }, "", address);
   return history.state?.token;
 }
 

@@ -5,7 +5,7 @@ import { showCard } from "../common/card.js";
 import { h } from "../common/dom.js";
 import { emailInput, field, form, submitButton } from "../common/forms.js";
 
-/** @import { Genie } from "./door.js" */
+/** @import { Genie } from "./entering.js" */
 
 /** @type {Record<string, string>} */
 const REASONS = {

@@ -19,7 +19,13 @@ function findChromium() {
   return found ?? assert.fail("Chromium is missing; scripts/test installs it");
 }
 
-const browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu"] });
+// Real apps ask other hosts for fonts and analytics.
+const LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost";
+
+const browser = await chromium.launch({
+  executablePath: findChromium(),
+  args: ["--disable-gpu", LOOPBACK_ONLY],
+});
 after(() => browser.close());
 
 /**
@@ -52,6 +58,14 @@ export async function newPage(t, { provokes = [], ...options } = {}) {
     await context.close();
     assert.deepEqual({ errors, failedCalls }, { errors: [], failedCalls: provokes });
   });
+  return context.newPage();
+}
+
+/** A page on a guarded app. Refusals and the app's own complaints are expected there. */
+export async function newAppPage(t) {
+  const context = await browser.newContext({ viewport: DESKTOP, ignoreHTTPSErrors: true });
+  context.setDefaultTimeout(60_000);
+  t.after(() => context.close());
   return context.newPage();
 }
 

@@ -73,7 +73,7 @@ export async function eventually(what, read) {
 export function mailedUrl(address, part) {
   return eventually(`a mail to ${address}`, () => {
     const mail = readMail().filter((text) => text.includes(`\r\nTo: ${address}\r\n`));
-    const urls = mail.flatMap((text) => text.match(/http:\/\/[^\s"<]+/g) ?? []);
+    const urls = mail.flatMap((text) => text.match(/https?:\/\/[^\s"<]+/g) ?? []);
     return urls.find((url) => url.includes(part));
   });
 }

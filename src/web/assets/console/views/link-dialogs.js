@@ -1,8 +1,8 @@
+import { copyBox } from "../../common/copy-box.js";
 import { h } from "../../common/dom.js";
 import { field } from "../../common/forms.js";
 import { icon } from "../../common/icons.js";
 import { ask, write } from "../session.js";
-import { copyBox } from "../ui/copy.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";
 import { count } from "../words.js";

@@ -1,8 +1,8 @@
+import { copyBox } from "../../common/copy-box.js";
 import { h } from "../../common/dom.js";
 import { choice, field, form, submitButton } from "../../common/forms.js";
 import { write } from "../session.js";
 import { button } from "../ui/controls.js";
-import { copyBox } from "../ui/copy.js";
 import { formDialog } from "../ui/dialog.js";
 import { toast } from "../ui/toast.js";
 import { addressField } from "./genies.js";

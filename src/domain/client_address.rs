@@ -1,19 +1,18 @@
 //! Where a request comes from.
 
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::net::{IpAddr, SocketAddr};
 
-use actix_web::HttpRequest;
 use ipnet::IpNet;
 
-pub fn of(http: &HttpRequest, trusted_proxies: &[IpNet]) -> IpAddr {
-    let peer = http.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip());
-    let headers = http.headers().get_all("x-forwarded-for");
-    let hops = headers.flat_map(|header| header.as_bytes().split(|&byte| byte == b','));
-    nearest_untrusted(peer, hops.collect(), trusted_proxies)
-}
-
-/// Each proxy appends the address it saw. Anything left of the first stranger may be forged.
-fn nearest_untrusted(peer: IpAddr, mut hops: Vec<&[u8]>, trusted: &[IpNet]) -> IpAddr {
+/// Each proxy appends the address it saw to `X-Forwarded-For`. Anything left of the first stranger
+/// may be forged.
+pub fn nearest_untrusted<'a>(
+    peer: IpAddr,
+    forwarded_for: impl Iterator<Item = &'a [u8]>,
+    trusted: &[IpNet],
+) -> IpAddr {
+    let mut hops: Vec<_> =
+        forwarded_for.flat_map(|list| list.split(|&byte| byte == b',')).collect();
     let mut client = peer.to_canonical();
     while trusted.iter().any(|network| network.contains(&client))
         && let Some(earlier) = hops.pop().and_then(parse)
@@ -41,7 +40,7 @@ mod tests {
             ("10.0.0.1", "[2001:db8::1]:443", "2001:db8::1"),
             ("10.0.0.1", "192.0.2.6, unknown", "10.0.0.1"),
         ] {
-            let hops = header.split(',').map(str::as_bytes).collect();
+            let hops = [header.as_bytes()].into_iter();
             let found =
                 nearest_untrusted(peer.parse().unwrap(), hops, &["10.0.0.0/8".parse().unwrap()]);
             assert_eq!(found.to_string(), client, "{peer} with {header}");

@@ -1,0 +1,145 @@
+//! The kinds of app, and which of an app's paths a guest may use. Its owner may use all.
+
+use hyper::Method;
+use percent_encoding::percent_decode_str;
+
+/// An app and the proxies before it may each decode a path once.
+const MOST_ENCODINGS: usize = 3;
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum AppKind {
+    /// A site for browsers, such as Gradio, Streamlit or Chainlit
+    #[default]
+    Web,
+    /// Ollama's server
+    Ollama,
+    /// A server with OpenAI's API, such as vLLM or llama.cpp
+    Openai,
+    /// An MCP server over HTTP
+    Mcp,
+}
+
+impl AppKind {
+    /// The others refuse a `Host` or an `Origin` that isn't their own.
+    pub fn wants_public_host(self) -> bool {
+        self == Self::Web
+    }
+
+    /// What a client's base URL has after the origin.
+    pub fn base_path(self) -> &'static str {
+        match self {
+            Self::Web => "",
+            Self::Ollama | Self::Openai => "/v1",
+            Self::Mcp => "/mcp",
+        }
+    }
+
+    fn is_needed_to_chat(self, method: &str, path: &str) -> bool {
+        match (self, method, path) {
+            (Self::Ollama, "GET", "/" | "/api/tags" | "/api/version")
+            | (Self::Ollama, "POST", "/api/chat" | "/api/generate" | "/api/show") => true,
+            (Self::Ollama | Self::Openai, "GET", _) => is_under(path, "/v1/models"),
+            (Self::Ollama | Self::Openai, "POST", _) => {
+                ["/v1/chat/completions", "/v1/completions", "/v1/responses"].contains(&path)
+            }
+            (Self::Mcp, "GET" | "POST" | "DELETE", "/mcp" | "/mcp/")
+            | (Self::Mcp, "GET", "/sse")
+            | (Self::Mcp, "POST", "/messages" | "/messages/") => true,
+            _ => false,
+        }
+    }
+}
+
+/// A path with all that is under it.
+#[derive(Clone)]
+pub struct Subtree(String);
+
+impl Subtree {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let is_plain = |letter: char| letter.is_ascii_graphic() && !"?#*".contains(letter);
+        if text.starts_with('/') && text.chars().all(is_plain) {
+            Ok(Self(text.trim_end_matches('/').to_owned()))
+        } else {
+            Err(
+                "it must be a path as it is in a URL, such as /admin, with no query and no wildcard",
+            )
+        }
+    }
+}
+
+pub struct GuestPaths {
+    pub kind: AppKind,
+    pub allowed: Vec<Subtree>,
+    pub denied: Vec<Subtree>,
+}
+
+impl GuestPaths {
+    /// A path is allowed only as it is spelled, but denied in every spelling that an app might read alike.
+    pub fn admit(&self, method: &Method, path: &str) -> bool {
+        let is_all_allowed = self.kind == AppKind::Web && self.allowed.is_empty();
+        if is_all_allowed && self.denied.is_empty() {
+            return true;
+        }
+        let Some(segments) = loose_segments(path) else { return false };
+        let is_denied = |Subtree(root): &Subtree| {
+            loose_segments(root).is_none_or(|root| segments.starts_with(&root))
+        };
+        let method = if method == Method::HEAD { "GET" } else { method.as_str() };
+        let is_allowed = is_all_allowed
+            || self.kind.is_needed_to_chat(method, path)
+            || self.allowed.iter().any(|Subtree(root)| is_under(path, root));
+        is_allowed && !self.denied.iter().any(is_denied)
+    }
+}
+
+fn is_under(path: &str, root: &str) -> bool {
+    path.strip_prefix(root).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+/// What the most lenient server would make of a path. `None` if it might lead upwards.
+fn loose_segments(path: &str) -> Option<Vec<String>> {
+    let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let decoded = (0..MOST_ENCODINGS).fold(path.to_owned(), |text, _| decode(&text));
+    if decode(&decoded) != decoded || decoded.contains(char::is_control) {
+        return None;
+    }
+    let mut segments = Vec::new();
+    for segment in decoded.split(['/', '\\']) {
+        let name = segment.split([';', '?', '#']).next().unwrap_or_default();
+        match name.trim_end_matches(['.', ' ']) {
+            "" if name.contains('.') => return None,
+            "" => {}
+            name => segments.push(name.to_lowercase()),
+        }
+    }
+    Some(segments)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use url::Url;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 2000, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn no_admitted_path_resolves_to_a_denied_one_or_out_of_an_allowed_one(
+            path in "/(a/|a|b/|B|%62|/|\\.\\./|\\./|%2e|%2F|%5C|;x){0,7}"
+        ) {
+            let [a, b] = ["/a", "/a/b"].map(|root| vec![Subtree::parse(root).unwrap()]);
+            let paths = GuestPaths { kind: AppKind::Web, allowed: a, denied: b };
+            let decoded = percent_decode_str(&path).decode_utf8().unwrap().to_lowercase();
+            let resolved = Url::parse(&format!("http://app{decoded}")).unwrap();
+
+            if paths.admit(&Method::GET, &path) {
+                prop_assert!(is_under(resolved.path(), "/a") && !is_under(resolved.path(), "/a/b"));
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Finding or making the Genie of a guarded app, and pointing its links at the guard.
+
+use anyhow::Context;
+use futures_util::try_join;
+use uuid::Uuid;
+
+use super::origin::Origin;
+use super::upstream::Upstream;
+use crate::db::{Conn, Line};
+use crate::domain::error::{Error, Result};
+use crate::domain::ids::GenieId;
+use crate::domain::links::GUARD_PATH;
+use crate::domain::secret::Secret;
+use crate::records::{Genie, Grant};
+use crate::rules::changes::Changes;
+use crate::rules::tokens;
+use crate::services::Services;
+use crate::store::genies::{self, Named};
+use crate::store::guarded_apps::{self, GuardedApp};
+use crate::store::{Tx, clock, profiles};
+
+pub struct Wanted<'a> {
+    pub upstream: &'a Upstream,
+    pub origin: &'a Origin,
+    /// Without it, the app gets a Genie of its own, once.
+    pub url_name: Option<&'a str>,
+}
+
+pub struct Prepared {
+    pub genie: Genie,
+    /// The link that was made with the Genie, while it lasts.
+    pub link: Option<Secret>,
+}
+
+impl Wanted<'_> {
+    /// What the Genie's `url` must be for its links to lead to the guard.
+    pub fn page(&self) -> String {
+        format!("{}{GUARD_PATH}", self.origin)
+    }
+}
+
+pub async fn prepare(services: &Services, wanted: &Wanted<'_>) -> Result<Prepared> {
+    let work = async |conn: &Conn| {
+        let mut tx = Tx::new(conn, &services.keyring, None);
+        let upstream = wanted.upstream.identity();
+        let ((), known) = try_join!(conn.begin(), guarded_apps::at(conn, &upstream))?;
+        let made = known.iter().find(|app| app.grant_id.is_some()).map(|app| app.agent_id);
+        let id = made.filter(|_| wanted.url_name.is_none());
+        let found =
+            genies::lock(conn, Named { id, url_name: wanted.url_name, token: None }).await?;
+
+        let (genie, grant) = match (found, wanted.url_name) {
+            (Some(genie), _) => {
+                let app = known.into_iter().find(|app| app.agent_id == genie.id);
+                let new = GuardedApp { agent_id: genie.id, upstream, url: None, grant_id: None };
+                adopt(&mut tx, wanted, genie, app.unwrap_or(new)).await?
+            }
+            (None, None) => make(&mut tx, wanted).await?,
+            (None, Some(url_name)) => {
+                return Err(Error::invalid(format!(
+                    "no Genie has the URL name {url_name}; a Genie's settings in the console show it"
+                )));
+            }
+        };
+        tx.commit().await?;
+        let links = services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
+        let token = grant.map(|grant| tokens::token_of(&grant, &services.keyring)).transpose()?;
+        Ok(Prepared { link: token.map(|token| links.with(&token)), genie })
+    };
+    services.db.run(Line::None, work).await
+}
+
+async fn adopt(
+    tx: &mut Tx<'_>,
+    wanted: &Wanted<'_>,
+    before: Genie,
+    app: GuardedApp,
+) -> Result<(Genie, Option<Grant>)> {
+    let link = guarded_apps::live_link(tx.conn, &app).await?;
+    let is_set_by_owner = before.url.is_some() && before.url != app.url;
+    if is_set_by_owner {
+        return Ok((before, link));
+    }
+    let after = Genie { url: Some(wanted.page()), ..before.clone() };
+    guarded_apps::save(tx, &GuardedApp { url: after.url.clone(), ..app })?;
+    let mut changes = Changes::default();
+    changes.update_genie(&before, after.clone());
+    tx.store(changes)?;
+    Ok((after, link))
+}
+
+async fn make(tx: &mut Tx<'_>, wanted: &Wanted<'_>) -> Result<(Genie, Option<Grant>)> {
+    let port = wanted.upstream.port;
+    let mut url_name = format!("app-{port}");
+    let (owner, namesake, mut drawn) = try_join!(
+        profiles::first_owner(tx.conn),
+        genies::find(tx.conn, Named { url_name: Some(&url_name), ..Named::default() }),
+        clock::draw(tx.conn, 1),
+    )?;
+    let owner = owner.context("no profile can own a Genie; `genie-access owner add` makes one")?;
+    if namesake.is_some() {
+        url_name = format!("{url_name}-{}", Secret::generate().start(6));
+    }
+
+    let genie = Genie {
+        id: GenieId(Uuid::new_v4()),
+        owner_id: owner.id,
+        name: format!("App on port {port}"),
+        url_name,
+        is_public: false,
+        url: Some(wanted.page()),
+        created_at: drawn.now,
+    };
+    let grant_id = drawn.grant_ids.pop().context("no id was drawn")?;
+    let grant = tokens::new_grant(grant_id, genie.id, owner.id, drawn.now, tx.keyring)?;
+    let grant = Grant { label: "First link".into(), ..grant };
+    let app = GuardedApp {
+        agent_id: genie.id,
+        upstream: wanted.upstream.identity(),
+        url: genie.url.clone(),
+        grant_id: Some(grant_id),
+    };
+    genies::add(tx, &genie)?;
+    guarded_apps::save(tx, &app)?;
+    let mut changes = Changes::default();
+    changes.add_grant(grant.clone());
+    tx.store(changes)?;
+    Ok((genie, Some(grant)))
+}

@@ -1,0 +1,42 @@
+//! Another proxy asks whether a request may reach its app. Only a 200 lets it.
+
+use actix_web::http::ConnectionType;
+use actix_web::http::header::{CACHE_CONTROL, UPGRADE};
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse};
+use hyper::header::{HeaderName, HeaderValue};
+
+use super::{Forwarded, refusal};
+use crate::domain::error::{Error, Result};
+use crate::guard::{decision, headers};
+use crate::services::Services;
+
+pub async fn decide(http: HttpRequest, services: Data<Services>) -> HttpResponse {
+    let mut response = admit(&http, &services).await.unwrap_or_else(|error| refusal(&http, error));
+    // Caddy passes `Upgrade` on, and actix would then read the connection's next request as a body.
+    if http.headers().contains_key(UPGRADE) {
+        response.head_mut().set_connection_type(ConnectionType::Close);
+    }
+    response
+}
+
+async fn admit(http: &HttpRequest, services: &Services) -> Result<HttpResponse> {
+    let request = Forwarded::read(http, services).await?;
+    let admitted = decision::decide(services, &request.visit()).await?;
+    // The proxy replaces only the usual spelling, and many apps read the others alike.
+    if request.headers.keys().any(is_ours_misspelled) {
+        return Err(Error::forbidden("Write `X-Genie-…` headers with hyphens."));
+    }
+
+    let mut response = HttpResponse::Ok();
+    // Even when empty, as some proxies keep the visitor's own header if ours is missing.
+    for (name, value) in headers::identity(&request.headers, &admitted)? {
+        response.insert_header((name, value.as_ref().map_or(&[][..], HeaderValue::as_bytes)));
+    }
+    Ok(response.insert_header((CACHE_CONTROL, "no-store")).finish())
+}
+
+fn is_ours_misspelled(name: &HeaderName) -> bool {
+    let usual = headers::usual_spelling(name);
+    usual.starts_with("x-genie-") && usual != name.as_str()
+}

@@ -1,0 +1,103 @@
+//! The routes that a proxy before a guarded app uses: our own guard, or nginx, Caddy or Traefik.
+
+mod actions;
+mod forward_auth;
+mod pages;
+mod session;
+
+use actix_web::http::StatusCode;
+use actix_web::web::{self, ServiceConfig};
+use actix_web::{HttpRequest, HttpResponse};
+use hyper::header::{HeaderName, HeaderValue};
+use hyper::{HeaderMap, Method};
+use uuid::Uuid;
+
+use super::envelope::{self, Outcome};
+use crate::db::{Conn, Line};
+use crate::domain::error::{Error, Result};
+use crate::domain::ids::GenieId;
+use crate::domain::names::UrlName;
+use crate::guard::decision::Visit;
+use crate::guard::origin::Origin;
+use crate::guard::{answers, headers};
+use crate::services::Services;
+use crate::store::genies::{self, Named};
+
+pub fn routes(config: &mut ServiceConfig) {
+    // Some proxies keep the visitor's method, and append their path.
+    let auth = ["/guard/{genie}/auth", "/guard/{genie}/auth/{path:.*}"];
+    config.service(web::resource(auth).to(forward_auth::decide));
+
+    let session = web::resource("/session").get(session::show).post(session::start);
+    let pages = web::scope("/guard/{genie}/pages")
+        .service(web::resource("/genie-access").post(actions::call))
+        .service(session.delete(session::end))
+        .service(web::resource("/key").get(pages::key))
+        .service(web::resource("/assets/{path:.+}").get(super::pages::asset))
+        .service(web::resource("/{link:.*}").get(pages::visitor).head(pages::visitor));
+    config.service(pages);
+}
+
+/// A request that a proxy has passed on, in the terms that the guard judges.
+struct Forwarded {
+    genie: GenieId,
+    origin: Origin,
+    method: Method,
+    headers: HeaderMap,
+}
+
+impl Forwarded {
+    async fn read(http: &HttpRequest, services: &Services) -> Result<Self> {
+        let headers = headers_of(http);
+        let method = headers::text(&headers, "x-forwarded-method");
+        let method = method.unwrap_or(http.method().as_str()).parse();
+        Ok(Self {
+            genie: genie_in_path(http, services).await?,
+            origin: Origin::of_request(&headers)?,
+            method: method.map_err(|_| Error::invalid("`X-Forwarded-Method` must be a method."))?,
+            headers,
+        })
+    }
+
+    fn visit(&self) -> Visit<'_> {
+        let Self { genie, origin, method, headers } = self;
+        Visit { genie: *genie, origin, method, headers }
+    }
+}
+
+async fn genie_in_path(http: &HttpRequest, services: &Services) -> Result<GenieId> {
+    let name = http.match_info().query("genie").to_ascii_lowercase();
+    if let Ok(id) = Uuid::try_parse(&name) {
+        return Ok(GenieId(id));
+    }
+    let url_name = UrlName::try_from(name).map_err(|_| Error::no_genie())?;
+    let named = Named { url_name: Some(url_name.as_str()), ..Named::default() };
+    let find = async |conn: &Conn| genies::find(conn, named).await;
+    Ok(services.db.run(Line::Checks, find).await?.ok_or_else(Error::no_genie)?.id)
+}
+
+/// Actix and hyper use different versions of the same types.
+fn headers_of(http: &HttpRequest) -> HeaderMap {
+    let headers = http.headers().iter().filter_map(|(name, value)| {
+        let name = HeaderName::from_bytes(name.as_str().as_bytes()).ok()?;
+        Some((name, HeaderValue::from_bytes(value.as_bytes()).ok()?))
+    });
+    headers.collect()
+}
+
+/// As the guard's own listener would refuse it.
+fn refusal(http: &HttpRequest, error: Error) -> HttpResponse {
+    if !headers::is_navigation(&headers_of(http)) {
+        return envelope::failure(error);
+    }
+    let (refusal, cause) = error.into_parts();
+    let outcome = Outcome { code: refusal.code, cause };
+    let status = StatusCode::from_u16(refusal.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    let (page, body) = answers::refusal(refusal, true).into_parts();
+    let mut response = HttpResponse::build(status);
+    for (name, value) in &page.headers {
+        response.insert_header((name.as_str(), value.as_bytes()));
+    }
+    response.extensions_mut().insert(outcome);
+    response.body(body)
+}

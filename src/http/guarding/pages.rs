@@ -1,0 +1,40 @@
+//! The pages under `/.genie/`.
+
+use actix_web::http::StatusCode;
+use actix_web::http::header::{CACHE_CONTROL, CROSS_ORIGIN_OPENER_POLICY};
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse};
+
+use super::{Forwarded, refusal};
+use crate::domain::error::Error;
+use crate::domain::secret::Secret;
+use crate::guard::{decision, headers, relay};
+use crate::http::pages;
+use crate::services::Services;
+use crate::web::{self, File};
+
+/// At any path, as its script finds the token in whatever a mail filter has made of a link.
+pub async fn visitor(http: HttpRequest) -> HttpResponse {
+    pages::serve(&http, web::visitor_at_guard())
+}
+
+/// It shows what the cookie hides from the app's scripts, so they may not fetch it, frame it or read
+/// a window that they open on it.
+pub async fn key(http: HttpRequest, services: Data<Services>) -> HttpResponse {
+    let show = async {
+        let request = Forwarded::read(&http, &services).await?;
+        if !request.visit().opens_a_page() {
+            return Err(Error::forbidden("Open this page in a tab of its own."));
+        }
+        let pass = decision::decide(&services, &request.visit()).await?.pass;
+        let base_path = headers::text(&request.headers, relay::BASE_PATH).unwrap_or_default();
+        let File { content_type, content } =
+            web::visitors_key(base_path, pass.as_ref().map(Secret::expose));
+        Ok(pages::start(StatusCode::OK)
+            .insert_header((CACHE_CONTROL, "no-store"))
+            .insert_header((CROSS_ORIGIN_OPENER_POLICY, "same-origin"))
+            .content_type(content_type)
+            .body(content))
+    };
+    show.await.unwrap_or_else(|error| refusal(&http, error))
+}

@@ -1,0 +1,89 @@
+//! `/.genie/session`: a browser's cookie. No answer here holds the pass, as the app's own scripts can
+//! make these calls too.
+
+use actix_web::http::header::{CACHE_CONTROL, SET_COOKIE};
+use actix_web::web::{Data, Payload};
+use actix_web::{HttpRequest, HttpResponse};
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{Forwarded, actions};
+use crate::domain::error::{Error, Result};
+use crate::domain::secret::{Secret, is_generated};
+use crate::guard::decision;
+use crate::http::observe::Call;
+use crate::http::request::Request;
+use crate::http::shared::Shared;
+use crate::http::{endpoint, envelope};
+use crate::services::Services;
+
+#[derive(Deserialize)]
+struct Shown {
+    token: Option<Secret>,
+    pass: Option<Secret>,
+}
+
+pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
+    let show = async {
+        let request = Forwarded::read(&http, &services).await?;
+        let allowed = match decision::decide(&services, &request.visit()).await {
+            Err(Error::Refused(_)) => false,
+            decided => decided.map(|_| true)?,
+        };
+        let answer = json!({"allowed": allowed, "has_cookie": in_cookie(&request).is_some()});
+        Ok(HttpResponse::Ok().insert_header((CACHE_CONTROL, "no-store")).json(answer))
+    };
+    show.await.unwrap_or_else(envelope::failure)
+}
+
+/// Redeems a `token`, or shows a `pass`, and keeps the pass that results.
+pub async fn start(
+    http: HttpRequest,
+    payload: Payload,
+    shared: Data<Shared>,
+    services: Data<Services>,
+) -> HttpResponse {
+    let answer = async |body: Vec<u8>, call: &mut Call| {
+        let request = from_own_page(&http, &services).await?;
+        let Shown { token, pass } = serde_json::from_slice(&body)
+            .map_err(|_| Error::invalid("The body must be JSON with a `token` or a `pass`."))?;
+        let pass = pass.or_else(|| in_cookie(&request));
+        let redeem = json!({"action": "redeem", "token": token, "pass": pass}).to_string();
+        let redeem = Request::read(redeem.as_bytes(), false, services.user_ids)?;
+        let entry = actions::perform(&http, redeem, &shared, &services, call).await?;
+
+        // A public Genie gives no pass, but the cookie keeps its visitors apart.
+        let given = serde_json::from_slice::<Shown>(&entry.json)?.pass;
+        let kept = given.or_else(|| in_cookie(&request)).unwrap_or_else(Secret::generate);
+        Ok(setting_cookie(&request, Some(&kept)))
+    };
+    endpoint::with_body(&http, payload, &shared, answer).await
+}
+
+pub async fn end(http: HttpRequest, services: Data<Services>) -> HttpResponse {
+    let request = from_own_page(&http, &services).await;
+    request.map_or_else(envelope::failure, |request| setting_cookie(&request, None))
+}
+
+async fn from_own_page(http: &HttpRequest, services: &Services) -> Result<Forwarded> {
+    let request = Forwarded::read(http, services).await?;
+    if !request.visit().is_from_own_origin() {
+        return Err(decision::foreign_origin(&request.origin));
+    }
+    Ok(request)
+}
+
+fn in_cookie(request: &Forwarded) -> Option<Secret> {
+    let cookie = request.visit().cookie();
+    cookie
+        .values(&request.headers)
+        .find(|pass| is_generated(pass))
+        .map(|pass| pass.to_owned().into())
+}
+
+fn setting_cookie(request: &Forwarded, pass: Option<&Secret>) -> HttpResponse {
+    HttpResponse::Ok()
+        .insert_header((SET_COOKIE, request.visit().cookie().set_to(pass)))
+        .insert_header((CACHE_CONTROL, "no-store"))
+        .json(json!({}))
+}

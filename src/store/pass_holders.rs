@@ -1,0 +1,41 @@
+//! Who holds a pass, whether or not it still works. It is batched with the verdict on that pass.
+
+use diesel::sql_types::{BigInt, Nullable, Text, Timestamptz};
+
+use super::prelude::*;
+use crate::db::batch::{Batched, answer_at};
+use crate::rules::visitors::PassHolder;
+
+pub struct ShownPass(pub Digest);
+
+type RowType =
+    (BigInt, Nullable<sql_types::Uuid>, Nullable<Text>, Nullable<BigInt>, Nullable<Timestamptz>);
+
+impl Batched for ShownPass {
+    /// `None` means that it is no pass of ours.
+    type Answer = Option<PassHolder>;
+
+    async fn answer_all(conn: &Conn, shown: &[&Self]) -> Result<Vec<Self::Answer>> {
+        let holders = compose(
+            "SELECT shown.position, found.*
+             FROM unnest({}) WITH ORDINALITY AS shown (digest, position), LATERAL (
+                 SELECT profiles.id AS profile, coalesce(profiles.email, grants.email),
+                        admissions.id, admissions.created_at
+                 FROM passes
+                 LEFT JOIN admissions ON admissions.id = passes.admission_id
+                 LEFT JOIN agent_access_grants AS grants ON grants.id = admissions.grant_id
+                 LEFT JOIN profiles ON profiles.id =
+                     coalesce(admissions.user_id, grants.user_id, passes.user_id, passes.owner_id)
+                 WHERE passes.digest = shown.digest OFFSET 0) AS found",
+            [value(column(shown, |pass| &pass.0))],
+        );
+        let mut found = vec![None; shown.len()];
+        let rows: Vec<(i64, _, _, Option<i64>, Option<Timestamp>)> =
+            conn.rows(holders.returning::<RowType>()).await?;
+        for (position, profile, email, admission, admitted_at) in rows {
+            let admission = admission.zip(admitted_at);
+            *answer_at(&mut found, position)? = Some(PassHolder { profile, email, admission });
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,37 @@
+import { fill, h } from "./dom.js";
+import { icon } from "./icons.js";
+
+/**
+ * Says whether it worked: a browser may refuse, and has no clipboard over plain HTTP.
+ * @param {string} text
+ */
+export async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * @param {string} label
+ * @param {string} value
+ */
+export function copyBox(label, value) {
+  const input = h("input", {
+    readonly: true,
+    value,
+    "aria-label": label,
+    onfocus: () => input.select(),
+  });
+  const attributes = { type: "button", class: "button plain", "aria-live": "polite", onclick };
+  const copyButton = h("button", attributes, icon("copy"), "Copy");
+
+  async function onclick() {
+    input.select();
+    const copied = (await copy(value)) || document.execCommand("copy");
+    if (copied) fill(copyButton, icon("check"), "Copied");
+  }
+  return h("div", { class: "copy-box" }, input, copyButton);
+}

@@ -1,0 +1,61 @@
+// The visitor's page at `/g/<url_name>`. The browser's storage keeps the pass.
+
+import { call } from "../common/api.js";
+import { showCard } from "../common/card.js";
+import { secretIn } from "../common/secrets.js";
+import { enter, findGenie } from "./entering.js";
+import { keepToken, recall, remember } from "./memory.js";
+import { startPage } from "./page.js";
+
+/** @import { Arrival } from "./entering.js" */
+
+function takeToken() {
+  const token = secretIn("token", location.hash) ?? secretIn("token", location.search);
+  return keepToken(token, location.pathname);
+}
+
+/**
+ * The token goes first, as the name in a link may be from before a rename.
+ * @param {string | undefined} token
+ * @returns {Promise<Arrival | undefined>}
+ */
+async function arrive(token) {
+  const linked = token ? await findGenie({ token }) : undefined;
+  const genie = linked ?? (await findGenie({ url_name: location.pathname.split("/").at(-1) }));
+  if (!genie) return undefined;
+  // After a rename, a bookmark of this page needs the new name.
+  history.replaceState(history.state, "", genie.url_name);
+  const pass = recall(`pass:${genie.id}`);
+  const isAllowed =
+    genie.is_public || (!!pass && (await call("check", { id: genie.id, pass })).allowed);
+  return { genie, token: linked && token, isAllowed, wasIn: !!pass };
+}
+
+/** @param {Arrival} arrival */
+async function goIn(arrival) {
+  const { id } = arrival.genie;
+  const { genie, pass } = await enter(arrival, async (token, idempotencyKey) => {
+    const params = { id, token, pass: recall(`pass:${id}`) };
+    const entry = await call("redeem", params, { idempotencyKey });
+    if (entry.pass) remember(`pass:${id}`, entry.pass);
+    return entry;
+  });
+  if (genie.url) return location.assign(withPass(genie.url, pass));
+  showCard({ symbol: "check", title: "You’re in", lead: `You have access to ${genie.name}.` });
+}
+
+/**
+ * The Genie's address with the pass as the last field of its fragment.
+ * @param {string} address
+ * @param {string | null} pass
+ */
+function withPass(address, pass) {
+  if (!pass) return address;
+  const url = new URL(address);
+  const fields = url.hash.slice(1).split("&");
+  const kept = fields.filter((field) => field && !field.startsWith("pass="));
+  url.hash = [...kept, `pass=${pass}`].join("&");
+  return url.href;
+}
+
+startPage({ takeToken, arrive, goIn });

@@ -1,0 +1,61 @@
+// What getting in takes, wherever the page is served. Only `redeemOnce` can spend a use.
+
+import { call, isRefusal, newIdempotencyKey } from "../common/api.js";
+import { recall, remember } from "./memory.js";
+
+/** @typedef {{id: string, name: string, url_name: string, is_public: boolean}} Genie */
+/**
+ * @typedef {object} Arrival
+ * @property {Genie} genie
+ * @property {string} [token] The link's token, if it is still one of this Genie's.
+ * @property {boolean} isAllowed Whether the visitor may go in with no token.
+ * @property {boolean} wasIn Whether they have a pass from an earlier visit.
+ */
+
+/**
+ * @param {object} params
+ * @returns {Promise<Genie | undefined>}
+ */
+export async function findGenie(params) {
+  try {
+    return (await call("get-genie", params)).genie;
+  } catch (error) {
+    if (isRefusal(error, 400, 404)) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * @template Entry
+ * @param {Arrival} arrival
+ * @param {(token?: string, idempotencyKey?: string) => Promise<Entry>} redeem
+ */
+export async function enter({ genie, token, isAllowed }, redeem) {
+  if (!token) return redeem();
+  try {
+    return await redeemOnce(genie.id, (idempotencyKey) => redeem(token, idempotencyKey));
+  } catch (error) {
+    // A dead link takes nothing from someone who has another way in.
+    if (isAllowed && isRefusal(error, 403)) return redeem();
+    throw error;
+  }
+}
+
+/**
+ * The key is kept until an answer arrives, so that losing one doesn't cost a second use.
+ * @template Entry
+ * @param {string} id
+ * @param {(idempotencyKey: string) => Promise<Entry>} redeem
+ */
+async function redeemOnce(id, redeem) {
+  const idempotencyKey = recall(`attempt:${id}`) ?? newIdempotencyKey();
+  remember(`attempt:${id}`, idempotencyKey);
+  try {
+    const entry = await redeem(idempotencyKey);
+    remember(`attempt:${id}`, null);
+    return entry;
+  } catch (error) {
+    if (isRefusal(error, 403, 422)) remember(`attempt:${id}`, null);
+    throw error;
+  }
+}

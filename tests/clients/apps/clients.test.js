@@ -1,0 +1,98 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { test } from "node:test";
+import { serve, startGuard } from "../browser/support/servers.js";
+import { call, newGenie } from "../browser/support/service.js";
+import { freePort, installed, launch, launchServer, source } from "./programs.js";
+
+async function invited(genie) {
+  await genie.call("invite", { emails: ["ada@example.com"] });
+  const [link] = (await genie.call("list")).grants;
+  return { link, key: (await call("redeem", { token: link.token })).pass };
+}
+
+/** Gives a function that waits for the client's next line. */
+function runClient(t, name, ...args) {
+  const client = launch(t, [installed("python"), source(name), ...args]);
+  const lines = createInterface(client.stdout)[Symbol.asyncIterator]();
+  return async () => (await lines.next()).value ?? client.complaints;
+}
+
+test("openai's client gets each token before the next is written, until it is revoked", async (t) => {
+  const genie = await newGenie();
+  const calls = new EventTarget();
+  const model = await serve(t, (_, detail) =>
+    calls.dispatchEvent(new CustomEvent("call", { detail })),
+  );
+  const base = `${await startGuard(t, genie, model, "--app", "openai")}/v1`;
+  const { link, key } = await invited(genie);
+
+  const nextLine = runClient(t, "openai_client.py", base, key);
+  const [{ detail: response }] = await once(calls, "call");
+  response.setHeader("content-type", "text/event-stream");
+  for (const content of ["One", "token", "at a time"]) {
+    response.write(`data: ${JSON.stringify({ choices: [{ index: 0, delta: { content } }] })}\n\n`);
+    assert.equal(await nextLine(), content);
+  }
+
+  const modelStops = once(response, "close");
+  await genie.call("delete", { id: link.id });
+  assert.equal(await nextLine(), "failed with a broken stream");
+  await modelStops;
+  assert.equal(await runClient(t, "openai_client.py", base, key)(), "failed with 401");
+});
+
+test("openai's client follows the model server's advice not to retry a 429", async (t) => {
+  const genie = await newGenie();
+  let attempts = 0;
+  const model = await serve(t, (_, response) => {
+    attempts++;
+    response.writeHead(429, { "x-should-retry": "false" }).end("{}");
+  });
+  const base = `${await startGuard(t, genie, model, "--app", "openai")}/v1`;
+
+  const nextLine = runClient(t, "openai_client.py", base, (await invited(genie)).key);
+
+  assert.deepEqual([await nextLine(), attempts], ["failed with 429", 1]);
+});
+
+for (const [TRANSPORT, paths] of [
+  ["streamable-http", ["/mcp", "/mcp/"]],
+  ["sse", ["/sse"]],
+]) {
+  test(`mcp's client calls a real server over ${TRANSPORT}`, async (t) => {
+    const genie = await newGenie();
+    const command = [installed("python"), source("mcp_server.py")];
+    const server = await launchServer(t, await freePort(), command, { env: { TRANSPORT } });
+    const url = await startGuard(t, genie, server, "--app", "mcp");
+    const { key } = await invited(genie);
+
+    for (const path of paths) {
+      const nextLine = runClient(t, "mcp_client.py", url + path, key);
+      assert.equal(await nextLine(), "Hello Ada, ada@example.com");
+    }
+    assert.match(await runClient(t, "mcp_client.py", url + paths[0], "wrong")(), /Traceback/);
+  });
+}
+
+test("an MCP server answers at a public host name only with --app mcp", async (t) => {
+  const genie = await newGenie();
+  const command = [installed("python"), source("mcp_server.py")];
+  const env = { TRANSPORT: "streamable-http" };
+  const server = await launchServer(t, await freePort(), command, { env });
+  const { key } = await invited(genie);
+
+  async function ask(kind, path) {
+    const flags = ["--app", kind, "--public-url", "https://mcp.example.com"];
+    return fetch((await startGuard(t, genie, server, ...flags)) + path, {
+      method: "POST",
+      redirect: "manual",
+      headers: { "x-genie-pass": key, "content-type": "application/json" },
+      body: "{}",
+    });
+  }
+  assert.equal((await ask("web", "/mcp")).status, 421);
+  assert.match(await (await ask("mcp", "/mcp")).text(), /"jsonrpc"/);
+  assert.equal((await ask("mcp", "/mcp/")).headers.get("location"), "https://mcp.example.com/mcp");
+});

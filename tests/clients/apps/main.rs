@@ -1,0 +1,30 @@
+//! The guard with real apps, clients and proxies. `scripts/test-apps` installs them.
+
+// A panic is how a test fails.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::indexing_slicing, clippy::panic)]
+
+#[allow(dead_code, reason = "the client tests use the rest")]
+#[path = "../programs.rs"]
+mod programs;
+#[path = "../browser/run.rs"]
+mod run;
+#[allow(dead_code, unused_imports, reason = "the API tests use the rest")]
+#[path = "../../api/support/mod.rs"]
+mod support;
+
+use run::against_a_service;
+
+#[test]
+fn gradio_streamlit_and_chainlit_work_through_the_guard() {
+    against_a_service("apps/chats.test.js", &[]);
+}
+
+#[test]
+fn the_openai_and_mcp_clients_work_through_the_guard() {
+    against_a_service("apps/clients.test.js", &[]);
+}
+
+#[test]
+fn nginx_and_caddy_work_with_the_documented_snippets() {
+    against_a_service("apps/forward-auth.test.js", &[]);
+}

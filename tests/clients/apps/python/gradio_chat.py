@@ -1,0 +1,14 @@
+import os
+
+import gradio
+from replies import reply
+
+
+async def answer(message, history):
+    text = ""
+    async for piece in reply(message["text"], sum(map(os.path.getsize, message["files"]))):
+        text += piece
+        yield text
+
+
+gradio.ChatInterface(answer, multimodal=True).launch(server_port=int(os.environ["PORT"]))

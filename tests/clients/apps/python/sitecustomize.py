@@ -1,0 +1,19 @@
+"""Python loads this first. It keeps the apps' analytics and address look-ups off the network."""
+
+import sys
+
+LOOPBACK = {None, "127.0.0.1", "::1", "localhost", b"127.0.0.1", b"localhost"}
+
+
+def refuse_other_hosts(event: str, arguments: tuple) -> None:
+    if event == "socket.getaddrinfo":
+        host = arguments[0]
+    elif event == "socket.connect" and isinstance(arguments[1], tuple):
+        host = arguments[1][0]
+    else:
+        return
+    if host not in LOOPBACK:
+        raise OSError(f"the tests stay on loopback, so {host} is out of reach")
+
+
+sys.addaudithook(refuse_other_hosts)

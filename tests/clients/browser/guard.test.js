@@ -1,0 +1,119 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { button, newAppPage, press, see } from "./support/browser.js";
+import { inspect } from "./support/inspect.js";
+import { serve, startGuard } from "./support/servers.js";
+import { call, mailedUrl, newGenie } from "./support/service.js";
+
+function showPath(request, response) {
+  response.setHeader("content-type", "text/html");
+  response.end(`<p>The app at ${request.url}</p>`);
+}
+
+async function guarded(t, ...flags) {
+  const genie = await newGenie();
+  const earlier = await genie.newLink();
+  const url = await startGuard(t, genie, await serve(t, showPath), ...flags);
+  return { genie, earlier, url, page: await newAppPage(t) };
+}
+
+async function enter(page, link, words = "The app at /") {
+  await page.goto(link);
+  await press(page, "Continue");
+  await see(page, words);
+}
+
+test("a link leads into the app, whose scripts can't get the pass", async (t) => {
+  const { genie, url, page } = await guarded(t);
+  const link = await genie.newLink({ max_uses: 1 });
+  await enter(page, link.url);
+  assert.equal(page.url(), `${url}/`);
+  const [{ value: pass, httpOnly }] = await page.context().cookies();
+  assert.ok(httpOnly && (await call("check", { id: genie.id, pass })).allowed);
+
+  const found = await page.evaluate(async () => {
+    const read = async (path, options) => (await fetch(path, options)).text();
+    const tab = open("/.genie/key");
+    await new Promise((resolve) => setInterval(() => tab.closed && resolve(), 20));
+    return [
+      JSON.stringify([localStorage, sessionStorage, history.state, document.cookie]),
+      await read("/.genie/key", { headers: { accept: "text/html" } }),
+      await read("/.genie/session", { method: "POST", body: "{}" }),
+      await read("/.genie/genie-access", { method: "POST", body: '{"action":"redeem"}' }),
+    ].join();
+  });
+  assert.ok(!found.includes(pass) && !found.includes(link.token));
+
+  await enter(page, `${link.url.replace("#", "%23")}?utm_source=letter`);
+  assert.equal((await genie.links())[0].use_count, 1);
+});
+
+test("a link from before the guard still leads into the app", async (t) => {
+  const { earlier, url, page } = await guarded(t);
+  assert.ok(!earlier.url.startsWith(url));
+  await enter(page, earlier.url);
+  assert.equal(page.url(), `${url}/`);
+});
+
+test("someone without access asks, and arrives at the page that they wanted", async (t) => {
+  const { genie, url, page } = await guarded(t);
+  const wanted = `${url}//evil.example/chats?token=the-apps-own#latest`;
+  await page.goto(wanted);
+  await see(page, "This Genie is private");
+  await inspect(page, "guard-request");
+  await page.getByLabel("Email address").fill("ada@example.com");
+  await press(page, "Request access");
+  await see(page, "Request sent");
+
+  const [{ id }] = (await genie.call("requests")).requests;
+  await genie.owner.call("resolve", { requestId: id, solution: "approved" });
+  const fromMail = await page.context().newPage();
+  await enter(fromMail, await mailedUrl("ada@example.com", url));
+  assert.equal(fromMail.url(), wanted);
+});
+
+test("a pass or a token on a page of the app opens that page", async (t) => {
+  const { genie, url, page } = await guarded(t);
+  const { token } = await genie.newLink();
+  await enter(page, `${url}/deep?a=1#token=${token}`, "The app at /deep?a=1");
+  assert.equal(page.url(), `${url}/deep?a=1`);
+
+  const other = await newAppPage(t);
+  await other.goto(`${url}/app#/chat&pass=${(await call("redeem", { token })).pass}`);
+  await see(other, "The app at /app");
+  assert.equal(other.url(), `${url}/app#/chat`);
+});
+
+test("a visitor copies their key for a client, and signs out", async (t) => {
+  const { genie, url, page } = await guarded(t, "--app", "openai");
+  await enter(page, (await genie.newLink()).url, "Paste these");
+  await inspect(page, "guard-key");
+  const base = await page.getByLabel("Base URL").inputValue();
+  const authorization = `Bearer ${await page.getByLabel("API key").inputValue()}`;
+  const answer = await fetch(`${base}/models`, { headers: { authorization } });
+  assert.match(await answer.text(), /The app at \/v1\/models/);
+
+  await page.goto(`${url}/.genie/`);
+  await see(page, "Welcome back");
+  await inspect(page, "guard-welcome");
+  await page.getByRole("link", { name: "Your key" }).click();
+  await press(page, "Sign out of this browser");
+  await button(page, "Request access").waitFor();
+  assert.deepEqual(await page.context().cookies(), []);
+});
+
+test("two guards on one host keep their cookies apart, and neither app can use the other", async (t) => {
+  const [first, second] = [await guarded(t), await guarded(t)];
+  const { page } = first;
+  await enter(page, (await first.genie.newLink()).url);
+  await enter(page, (await second.genie.newLink()).url);
+
+  const refused = page.waitForResponse(`${first.url}/send`);
+  await page.evaluate(
+    (url) => fetch(url, { method: "POST", mode: "no-cors", credentials: "include" }).catch(String),
+    `${first.url}/send`,
+  );
+  assert.equal((await refused).status(), 403);
+  await page.goto(first.url);
+  await see(page, "The app at /");
+});
