@@ -108,8 +108,8 @@ fn an_instance_keeps_serving_when_a_later_migration_adds_tables_and_columns() {
     }
 }
 
-/// A database that lacks only the last migration, and how many it will then have had.
-fn one_migration_behind() -> (Database, usize) {
+/// An empty database of the first release, and how many migrations it will have had in the end.
+fn first_release() -> (Database, usize) {
     let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap();
     let mut folders: Vec<PathBuf> =
         entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()).collect();
@@ -120,7 +120,7 @@ fn one_migration_behind() -> (Database, usize) {
          CREATE TABLE __diesel_schema_migrations (
              version varchar(50) PRIMARY KEY, run_on timestamp NOT NULL DEFAULT now())",
     );
-    for folder in &folders[..folders.len() - 1] {
+    for folder in &folders[..4] {
         db.sql(&fs::read_to_string(folder.join("up.sql")).unwrap());
         let (date, _) = folder.file_name().unwrap().to_str().unwrap().split_once('_').unwrap();
         let version = date.replace('-', "");
@@ -133,7 +133,7 @@ fn one_migration_behind() -> (Database, usize) {
 /// through again and again meanwhile.
 #[track_caller]
 fn migrate_behind(obstacle: &str, passer_by: &str) {
-    let (db, migrations) = one_migration_behind();
+    let (db, migrations) = first_release();
     let folder = tempfile::tempdir().unwrap();
     let mut migrate = Command::new(env!("CARGO_BIN_EXE_genie-access"));
     migrate.arg("migrate").current_dir(&folder).env_clear().env("DATABASE_URL", &db.url);

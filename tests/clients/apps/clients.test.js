@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import { request } from "node:http";
 import { createInterface } from "node:readline";
+import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { serve, startGuard } from "../browser/support/servers.js";
 import { call, newGenie } from "../browser/support/service.js";
@@ -83,16 +85,14 @@ test("an MCP server answers at a public host name only with --app mcp", async (t
   const server = await launchServer(t, await freePort(), command, { env });
   const { key } = await invited(genie);
 
+  // Not `fetch`, which answers a 421 by trying again.
   async function ask(kind, path) {
     const flags = ["--app", kind, "--public-url", "https://mcp.example.com"];
-    return fetch((await startGuard(t, genie, server, ...flags)) + path, {
-      method: "POST",
-      redirect: "manual",
-      headers: { "x-genie-pass": key, "content-type": "application/json" },
-      body: "{}",
-    });
+    const url = (await startGuard(t, genie, server, ...flags)) + path;
+    const headers = { "x-genie-pass": key, "content-type": "application/json" };
+    return (await once(request(url, { method: "POST", headers }).end("{}"), "response"))[0];
   }
-  assert.equal((await ask("web", "/mcp")).status, 421);
-  assert.match(await (await ask("mcp", "/mcp")).text(), /"jsonrpc"/);
-  assert.equal((await ask("mcp", "/mcp/")).headers.get("location"), "https://mcp.example.com/mcp");
+  assert.equal((await ask("web", "/mcp")).resume().statusCode, 421);
+  assert.match(await text(await ask("mcp", "/mcp")), /"jsonrpc"/);
+  assert.equal((await ask("mcp", "/mcp/")).resume().headers.location, "https://mcp.example.com/mcp");
 });

@@ -67,7 +67,20 @@ fn split(url: &str) -> Result<(Config, Query)> {
     query::refuse_stray_percent(base)?;
     // The library ends the password at the first @, and would take the rest of it for a host.
     let base = base.replacen('@', "%40", base.matches('@').count().saturating_sub(1));
-    Ok((format!("postgres://{base}").parse()?, Query::parse(query)?))
+    let query = Query::parse(query)?;
+    let base = if query.names("port") { without_ports(&base) } else { base };
+    Ok((format!("postgres://{base}").parse()?, query))
+}
+
+/// The library would refuse a port that is no number, even one that a parameter replaces.
+fn without_ports(base: &str) -> String {
+    let (login, rest) = base.split_at(base.find('@').unwrap_or(0));
+    let (hosts, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
+    let hosts = hosts.split(',').map(|host| match host.rsplit_once(':') {
+        Some((name, port)) if !port.contains(']') => name,
+        _ => host,
+    });
+    format!("{login}{}{path}", hosts.collect::<Vec<_>>().join(","))
 }
 
 /// The library would add these parameters to the URL's own hosts and ports, which they replace.

@@ -29,6 +29,7 @@ fn hosts_may_be_names_addresses_or_socket_folders() {
 #[test]
 fn a_parameter_replaces_that_part_of_the_url_and_an_empty_one_removes_it() {
     assert_eq!(addresses("postgres://a:1,b:2?port=7"), ["a:7", "b:7"]);
+    assert_eq!(addresses("postgres://u:p@a:PORT,[::1]/d:b?port=7"), ["a:7", "[::1]:7"]);
     assert_eq!(addresses("postgres://a:1?port="), ["a:5432"]);
     assert_eq!(addresses("postgres://:7?host=a&host=%2Frun%2Cb"), ["/run/.s.PGSQL.7", "b:7"]);
 
