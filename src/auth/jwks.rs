@@ -11,7 +11,7 @@ use tokio::sync::Mutex;
 use tracing::warn;
 use url::Url;
 
-/// How long a key that the issuer has withdrawn may go on working.
+/// The first use after this starts a fetch, and a withdrawn key works until that ends.
 const FRESH_FOR: Duration = Duration::from_secs(600);
 /// The least time between fetches, however many unknown `kid`s arrive.
 const FETCH_GAP: Duration = Duration::from_secs(5);

@@ -14,7 +14,8 @@ pub fn print(url: &str, console: &str, owner_key: Option<&Path>) {
     show(&banner);
 }
 
-pub fn print_guard(wanted: &Wanted, Prepared { genie, link }: &Prepared, console: &str) {
+pub fn print_guard(wanted: &Wanted, prepared: &Prepared, console: &str) {
+    let Prepared { genie, link, displaced } = prepared;
     let (Wanted { upstream, origin, .. }, page) = (wanted, wanted.page());
     let mut banner = format!("genie-access guards {upstream} at {origin}, as {:?}\n", genie.name);
     banner += &match link {
@@ -27,6 +28,13 @@ pub fn print_guard(wanted: &Wanted, Prepared { genie, link }: &Prepared, console
         banner += &format!(
             "\nThis Genie already has an address, which stays as it is. For its links to lead to this \
              guard,\nset the address (`url`) in its settings to:\n\n  {page}\n"
+        );
+    }
+    if let Some(other) = displaced {
+        banner += &format!(
+            "\nThe links of {:?} lead to this address too, and no longer work. If that is the same \
+             app\non another port, start again with --genie {}\n",
+            other.name, other.url_name
         );
     }
     if genie.is_public {

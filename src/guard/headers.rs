@@ -12,6 +12,7 @@ use super::cookie;
 use super::decision::Admitted;
 use super::origin::Origin;
 use super::upstream::Upstream;
+use crate::domain::secret::Secret;
 use crate::rules::visitors::Visitor;
 
 pub const PASS: &str = "x-genie-pass";
@@ -80,6 +81,14 @@ pub fn identity(
         ("cookie", cookie::of_app(headers)),
         ("authorization", authorization.cloned()),
     ])
+}
+
+/// Some clients send their key under several names.
+pub fn remove_copies(headers: &mut HeaderMap, pass: &Secret) {
+    let copies = headers.iter().filter(|(_, value)| *value == pass.expose());
+    for name in copies.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
+        headers.remove(name);
+    }
 }
 
 fn ascii_address(Visitor { id, email }: &Visitor) -> String {

@@ -30,6 +30,8 @@ pub struct Prepared {
     pub genie: Genie,
     /// The link that was made with the Genie, while it lasts.
     pub link: Option<Secret>,
+    /// Another Genie whose links lead to this guard, as after the app has changed its port.
+    pub displaced: Option<Genie>,
 }
 
 impl Wanted<'_> {
@@ -62,12 +64,20 @@ pub async fn prepare(services: &Services, wanted: &Wanted<'_>) -> Result<Prepare
                 )));
             }
         };
+        let displaced = displaced(conn, &wanted.page(), genie.id).await?;
         tx.commit().await?;
         let links = services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
         let token = grant.map(|grant| tokens::token_of(&grant, &services.keyring)).transpose()?;
-        Ok(Prepared { link: token.map(|token| links.with(&token)), genie })
+        Ok(Prepared { link: token.map(|token| links.with(&token)), genie, displaced })
     };
     services.db.run(Line::None, work).await
+}
+
+async fn displaced(conn: &Conn, page: &str, by: GenieId) -> Result<Option<Genie>> {
+    let given = guarded_apps::genies_given(conn, Some(page)).await?;
+    let id = given.into_iter().find(|id| *id != by);
+    let genie = genies::find(conn, Named { id, ..Named::default() }).await?;
+    Ok(genie.filter(|genie| genie.url.as_deref() == Some(page)))
 }
 
 async fn adopt(
@@ -76,8 +86,11 @@ async fn adopt(
     before: Genie,
     app: GuardedApp,
 ) -> Result<(Genie, Option<Grant>)> {
-    let link = guarded_apps::live_link(tx.conn, &app).await?;
-    let is_set_by_owner = before.url.is_some() && before.url != app.url;
+    let (link, given) = try_join!(
+        guarded_apps::live_link(tx.conn, &app),
+        guarded_apps::genies_given(tx.conn, before.url.as_deref())
+    )?;
+    let is_set_by_owner = before.url.is_some() && !given.contains(&before.id);
     if is_set_by_owner {
         return Ok((before, link));
     }

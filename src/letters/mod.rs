@@ -36,8 +36,9 @@ pub struct Content {
     pub subject: String,
     pub text: String,
     pub html: String,
+    /// Text, as the first release stored addresses that would be refused today.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub reply_to: Option<Email>,
+    pub reply_to: Option<String>,
 }
 
 pub struct Letter {
@@ -148,7 +149,7 @@ impl Letter {
         Ok(Content {
             // A name may hold a line break, which a header must not, or what reads as an encoded word.
             subject: self.subject.replace(char::is_control, " ").replace("=?", "= ?"),
-            reply_to: self.reply_to.clone(),
+            reply_to: self.reply_to.as_ref().map(|email| email.as_str().to_owned()),
             text: Text { letter: self }.render()?,
             html: Html { letter: self }.render()?,
         })

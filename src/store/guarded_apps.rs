@@ -20,6 +20,12 @@ pub async fn at(conn: &Conn, upstream: &str) -> Result<Vec<GuardedApp>> {
     conn.rows(apps.select(GuardedApp::as_select())).await
 }
 
+/// The Genies that a guard has given this address, for whichever app.
+pub async fn genies_given(conn: &Conn, url: Option<&str>) -> Result<Vec<GenieId>> {
+    let given = guarded_apps::table.filter(guarded_apps::url.eq(url));
+    conn.rows(given.select(guarded_apps::agent_id)).await
+}
+
 pub async fn live_link(conn: &Conn, app: &GuardedApp) -> Result<Option<Grant>> {
     let live = grants::table
         .filter(grants::id.nullable().eq(app.grant_id))

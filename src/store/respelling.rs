@@ -12,7 +12,7 @@ use crate::rules;
 /// An address may be in very many events, and nobody is waiting for an answer.
 const ROWS_OF_AN_ADDRESS: usize = 1_000_000;
 
-/// `$1` is the old spelling, and `$2` the new.
+/// `$1` is the old spelling, and `$2` the new. Postgres wants both used, hence `$2 IS NOT NULL`.
 const STATEMENTS: [&str; 9] = [
     // An address has one pending request for a Genie, which keeps the words of both.
     "WITH second AS (

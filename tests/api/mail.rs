@@ -133,3 +133,14 @@ fn an_approval_whose_mail_cannot_be_queued_changes_nothing() {
     assert_eq!(genie.check_user(&ada), refused());
     assert!(genie.grants().is_empty());
 }
+
+#[test]
+fn an_inviter_whose_stored_address_would_be_refused_today_can_still_invite() {
+    let app = App::start();
+    let genie = app.genie();
+    app.db.sql("UPDATE profiles SET email = 'mary–jane@example.com'");
+
+    let link = genie.invite(ADA, None);
+
+    assert_eq!(app.only_mail_to(ADA).token(), link.token);
+}

@@ -60,7 +60,7 @@ pub async fn serve(proxy: Rc<Proxy>, stream: TcpStream, peer: IpAddr) {
             .header_read_timeout(KEEP_ALIVE)
             .max_header_size(BUFFER_BYTES)
             .max_buf_size(BUFFER_BYTES)
-            .serve_connection(TokioIo::new(connection.watch.notice(stream)), service_fn(answer))
+            .serve_connection(TokioIo::new(connection.watch.socket(stream)), service_fn(answer))
             .with_upgrades();
         if let (Ok(()), Some(tunnel)) = (served.await, connection.tunnel.take()) {
             tunnel.run().await;

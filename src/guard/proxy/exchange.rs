@@ -134,6 +134,9 @@ impl<'a> Exchange<'a> {
                 None => headers.remove(name),
             };
         }
+        if let Some(pass) = &admitted.pass {
+            headers::remove_copies(headers, pass);
+        }
         if !proxy.paths.kind.wants_public_host() {
             headers.insert(header::HOST, proxy.upstream.address().parse()?);
             headers.remove(header::ORIGIN);

@@ -49,8 +49,8 @@ impl Watch {
         stay
     }
 
-    pub fn notice(&self, stream: TcpStream) -> Noticed {
-        Noticed { stream, has_moved_bytes: self.has_moved_bytes.clone() }
+    pub fn socket(&self, stream: TcpStream) -> Watched {
+        Watched { stream, has_moved_bytes: self.has_moved_bytes.clone() }
     }
 
     pub async fn until_it_must_end(&self, proxy: &Proxy) {
@@ -129,19 +129,19 @@ impl Body for Passing {
 }
 
 /// A socket whose traffic the watch hears of.
-pub struct Noticed {
+pub struct Watched {
     stream: TcpStream,
     has_moved_bytes: Arc<AtomicBool>,
 }
 
-impl Noticed {
+impl Watched {
     fn note<T>(&self, outcome: Poll<T>) -> Poll<T> {
         self.has_moved_bytes.fetch_or(outcome.is_ready(), Relaxed);
         outcome
     }
 }
 
-impl AsyncRead for Noticed {
+impl AsyncRead for Watched {
     fn poll_read(
         mut self: Pin<&mut Self>,
         cx: &mut Context,
@@ -152,7 +152,7 @@ impl AsyncRead for Noticed {
     }
 }
 
-impl AsyncWrite for Noticed {
+impl AsyncWrite for Watched {
     fn poll_write(self: Pin<&mut Self>, cx: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
         self.poll_write_vectored(cx, &[IoSlice::new(bytes)])
     }

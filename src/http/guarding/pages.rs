@@ -19,7 +19,7 @@ pub async fn visitor(http: HttpRequest) -> HttpResponse {
 }
 
 /// It shows what the cookie hides from the app's scripts, so they may not fetch it, frame it or read
-/// a window that they open on it.
+/// a window that they open on it. Browsers say how a page is asked for only over HTTPS and to loopback.
 pub async fn key(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let show = async {
         let request = Forwarded::read(&http, &services).await?;

@@ -10,7 +10,7 @@ use serde_json::json;
 use super::{Forwarded, actions};
 use crate::domain::error::{Error, Result};
 use crate::domain::secret::{Secret, is_generated};
-use crate::guard::decision;
+use crate::guard::decision::{self, Admitted};
 use crate::http::observe::Call;
 use crate::http::request::Request;
 use crate::http::shared::Shared;
@@ -26,17 +26,15 @@ struct Shown {
 pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let show = async {
         let request = Forwarded::read(&http, &services).await?;
-        let allowed = match decision::decide(&services, &request.visit()).await {
-            Err(Error::Refused(_)) => false,
-            decided => decided.map(|_| true)?,
-        };
+        let allowed = admitted(&request, &services).await?.is_some();
         let answer = json!({"allowed": allowed, "has_cookie": in_cookie(&request).is_some()});
         Ok(HttpResponse::Ok().insert_header((CACHE_CONTROL, "no-store")).json(answer))
     };
     show.await.unwrap_or_else(envelope::failure)
 }
 
-/// Redeems a `token`, or shows a `pass`, and keeps the pass that results.
+/// Redeems a `token`, or shows a `pass`, and keeps the pass that results. A browser that is already in
+/// keeps its own, or any link could turn its visitor into someone else.
 pub async fn start(
     http: HttpRequest,
     payload: Payload,
@@ -47,7 +45,9 @@ pub async fn start(
         let request = from_own_page(&http, &services).await?;
         let Shown { token, pass } = serde_json::from_slice(&body)
             .map_err(|_| Error::invalid("The body must be JSON with a `token` or a `pass`."))?;
-        let pass = pass.or_else(|| in_cookie(&request));
+        if let Some(own) = admitted(&request, &services).await?.and_then(|admitted| admitted.pass) {
+            return Ok(setting_cookie(&request, Some(&own)));
+        }
         let redeem = json!({"action": "redeem", "token": token, "pass": pass}).to_string();
         let redeem = Request::read(redeem.as_bytes(), false, services.user_ids)?;
         let entry = actions::perform(&http, redeem, &shared, &services, call).await?;
@@ -63,6 +63,13 @@ pub async fn start(
 pub async fn end(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let request = from_own_page(&http, &services).await;
     request.map_or_else(envelope::failure, |request| setting_cookie(&request, None))
+}
+
+async fn admitted(request: &Forwarded, services: &Services) -> Result<Option<Admitted>> {
+    match decision::decide(services, &request.visit()).await {
+        Err(Error::Refused(_)) => Ok(None),
+        decided => decided.map(Some),
+    }
 }
 
 async fn from_own_page(http: &HttpRequest, services: &Services) -> Result<Forwarded> {

@@ -129,3 +129,17 @@ fn what_cannot_work_is_refused_with_its_cause() {
         assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{arguments:?}");
     }
 }
+
+#[test]
+fn an_app_that_has_changed_its_port_is_told_how_to_keep_its_visitors() {
+    let folder = Folder::new();
+    let start = |upstream, flags: &[&str]| Guard::spawn(folder.command(&[]), upstream, flags);
+    let public = ["--public-url", "https://chat.example.com"];
+    let id = start("127.0.0.1:1", &public).genie_id();
+
+    assert!(start("127.0.0.1:2", &public).process.logs().contains("with --genie app-1\n"));
+
+    let moved = start("127.0.0.1:2", &["--genie", "app-1"]);
+    let genie = owner(&folder, &moved).call("save-genie", json!({"id": id})).ok();
+    assert_eq!(genie["genie"]["url"], format!("{}/.genie/", moved.url));
+}

@@ -202,3 +202,30 @@ fn an_app_that_is_down_is_a_502_for_those_who_are_in() {
     guard.visitor().get("/").fails("UNAUTHORIZED");
     assert!(!guard.process.logs().contains(&pass));
 }
+
+#[test]
+fn no_link_turns_a_browser_that_is_in_into_another_visitor() {
+    let guarded = Guarded::start(&[]);
+    let page = guarded.guard.visitor().header("origin", &guarded.guard.url);
+    let other = guarded.genie.grant(json!({}));
+    let others_pass = guarded.app.visitor().enter(&other.token);
+    let cookie_after = |shown: Value| {
+        let answer = page.header("cookie", &guarded.cookie()).post("/.genie/session", &shown);
+        answer.headers["set-cookie"].to_str().unwrap().to_owned()
+    };
+
+    assert!(cookie_after(json!({"pass": others_pass})).contains(&guarded.pass));
+    assert!(cookie_after(json!({"token": other.token})).contains(&guarded.pass));
+    assert_eq!(guarded.genie.listed(&other)["use_count"], 1);
+
+    guarded.genie.delete(&guarded.grant);
+    assert!(cookie_after(json!({"pass": others_pass})).contains(&others_pass));
+}
+
+#[test]
+fn a_pass_that_is_repeated_in_another_header_stays_from_the_app() {
+    let guarded = Guarded::start(&[]);
+    let repeated = format!("X-Api-Key: {}", guarded.pass);
+
+    assert!(!guarded.passes("GET /", &[&guarded.by_header(), &repeated]).mentions(&guarded.pass));
+}
