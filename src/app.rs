@@ -19,7 +19,7 @@ use crate::http::request::Request;
 use crate::outbox::worker::Worker;
 use crate::services::Services;
 use crate::store::{Tx, clock, profiles, respelling, sealing_keys, sessions};
-use crate::{http, sweeper};
+use crate::{http, notices, sweeper};
 
 pub async fn migrate(config: &Config, database_url: &str) -> Result<usize> {
     db::migrate::run(&Database::at(database_url, config.database_connections)?).await
@@ -59,7 +59,7 @@ impl App {
         let worker = Worker::new(&config, &services)?;
         tokio::select! {
             served = http::serve(listener, &config, services.clone(), stop) => served,
-            _ = async { tokio::join!(worker.run(), sweeper::run(&services)) } => Ok(()),
+            _ = async { tokio::join!(worker.run(), sweeper::run(&services), notices::run(&services)) } => Ok(()),
         }
     }
 

@@ -30,7 +30,7 @@ table::actions! {
     /// Makes a link.
     Create(grants::Create) for Profiles
         => write grants::create, [AgentNotFound];
-    /// Changes a link's limit, expiry or label.
+    /// Changes a link's limit, expiry or label, or what it asks of newcomers.
     Update(grants::Update) for Profiles
         => write grants::update, [];
     /// Deletes a link, and puts out everyone who came in by it.
@@ -58,6 +58,12 @@ table::actions! {
     /// Makes up to 100 checks with one query.
     CheckMany(admissions::CheckMany) for Checkers
         => verdict admissions::check_many, [];
+    /// Checks, and counts an amount against the Genie's daily limits.
+    Spend(admissions::Spend) for Backends
+        => verdict admissions::spend, [AgentNotFound];
+    /// Mails a code that proves an address to a link that asks for one.
+    RequestCode(admissions::RequestCode) for Anyone
+        => call admissions::request_code, [GeniePrivate, AgentNotFound];
     /// Draws a link as a QR code.
     GetQrCode(ByRowId) for Profiles
         => call grants::get_qr_code, [];
@@ -71,6 +77,9 @@ table::actions! {
     /// Asks the owner of a private Genie for access. The answer is the same whoever asks.
     RequestAccess(requests::RequestAccess) for Anyone
         => call requests::request_access, [AgentNotFound];
+    /// Mails someone their live personal link again. The answer is the same for every address.
+    ResendLink(requests::ResendLink) for Anyone
+        => call requests::resend_link, [AgentNotFound];
     /// Gives addresses access as if they had asked and been approved.
     Invite(requests::Invite) for Profiles
         => write requests::invite, [AgentNotFound];
@@ -94,6 +103,9 @@ table::actions! {
     /// Lists who changed a Genie's access, with the values before and after, 100 at a time by default.
     Events(ListByGenie) for Profiles
         => call activity::events, [AgentNotFound];
+    /// Gives admissions and spent amounts by day, and the visitors who have spent most.
+    Usage(activity::GetUsage) for Profiles
+        => call activity::usage, [AgentNotFound];
     /// Has a Genie's events posted to a URL, signed to the Standard Webhooks specification.
     CreateWebhook(activity::CreateWebhook) for Profiles
         => write activity::create_webhook, [AgentNotFound];

@@ -13,6 +13,7 @@ mod domain;
 mod guard;
 mod http;
 mod letters;
+mod notices;
 mod outbox;
 mod pace;
 mod private_db;

@@ -18,6 +18,8 @@ pub struct Services {
     pub reads: Batcher,
     /// One for all threads, so that their batches don't contend for a popular grant.
     pub writes: Batcher,
+    /// The same for `spend`, whose batches are transactions.
+    pub charges: Batcher,
     pub pace: Arc<Pace>,
     pub keyring: Arc<Keyring>,
     pub links: Arc<Links>,
@@ -33,6 +35,7 @@ impl Services {
         Self {
             reads: Batcher::start(&db, Line::None),
             writes: Batcher::start(&db, Line::None),
+            charges: Batcher::start(&db, Line::None),
             db,
             pace: Arc::new(Pace::new()),
             keyring: Arc::new(keyring),

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use futures_util::future::{OptionFuture, try_join};
 use futures_util::try_join;
+use serde::Serialize;
 use uuid::Uuid;
 
 use super::idempotency::{self, IdempotencyKey};
@@ -21,7 +22,7 @@ use crate::store::{self, Tx};
 pub struct Context<'a> {
     pub services: &'a Services,
     pub caller: &'a Caller,
-    pub idempotency_key: Option<IdempotencyKey<'a>>,
+    idempotency_key: Option<IdempotencyKey<'a>>,
 }
 
 /// Why a transaction's work need not go on.
@@ -31,7 +32,17 @@ enum Stop<'a> {
     Failed(Error),
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    pub fn new(
+        services: &'a Services,
+        caller: &'a Caller,
+        idempotency_key: Option<&'a str>,
+        action: &impl Serialize,
+    ) -> Result<Self> {
+        let key = idempotency_key.map(|key| IdempotencyKey::new(key, action));
+        Ok(Self { services, caller, idempotency_key: key.transpose()? })
+    }
+
     pub fn actor(&self) -> Result<&Actor> {
         self.caller.actor()
     }

@@ -18,7 +18,6 @@ mod context;
 mod idempotency;
 
 pub use context::Context;
-pub use idempotency::IdempotencyKey;
 
 /// What an action's file nearly always needs.
 mod prelude {

@@ -13,11 +13,16 @@ pub struct Reply {
     pub json: Vec<u8>,
 }
 
-pub trait Answer {
+pub trait Answer: Sized {
     type Body: JsonSchema;
     const STATUSES: &[u16];
 
     fn into_reply(self) -> Result<Reply>;
+
+    /// For a write that turns out to need no transaction of its own.
+    fn into_written(self) -> Result<Written<Self>> {
+        Ok(Written { reply: self.into_reply()?, answer: PhantomData })
+    }
 }
 
 fn reply(status: u16, body: &impl Serialize) -> Result<Reply> {

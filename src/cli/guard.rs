@@ -15,6 +15,7 @@ use crate::app::App;
 use crate::config::{Config, local_url, parse_socket_address};
 use crate::domain::error::Error;
 use crate::domain::names::UrlName;
+use crate::guard::messages::MessagePaths;
 use crate::guard::origin::Origin;
 use crate::guard::paths::{AppKind, GuestPaths, Subtree};
 use crate::guard::proxy::Proxy;
@@ -49,6 +50,9 @@ pub struct Options {
     /// Keep guests from this path and all under it. May be repeated
     #[arg(long, value_name = "PATH", value_parser = Subtree::parse)]
     deny: Vec<Subtree>,
+    /// Count each request for this path or one under it as a message, in place of the app's usual ones. May be repeated
+    #[arg(long, value_name = "PATH", value_parser = Subtree::parse)]
+    count: Vec<Subtree>,
 }
 
 pub async fn run(mut config: Config, options: Options) -> Result<()> {
@@ -94,7 +98,7 @@ async fn start(
     listener: &TcpListener,
     find_service: Box<dyn Fn() -> Result<Service>>,
 ) -> Result<Proxy> {
-    let Options { upstream, genie, app: kind, public_url, allow, deny, .. } = options;
+    let Options { upstream, genie, app: kind, public_url, allow, deny, count, .. } = options;
     let url = local_url(listener.local_addr()?);
     let origin =
         public_url.clone().map_or_else(|| Origin::parse(&url), Ok).map_err(anyhow::Error::msg)?;
@@ -120,6 +124,7 @@ async fn start(
         genie: prepared.genie.id,
         upstream,
         paths: GuestPaths { kind, allowed: allow, denied: deny },
+        messages: MessagePaths { kind, listed: count },
         public_origin: public_url,
         trusted_proxies: config.trusted_proxies.clone(),
         find_service,

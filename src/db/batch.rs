@@ -5,6 +5,7 @@
 
 use std::any::Any;
 use std::cell::RefCell;
+use std::time::Duration;
 
 use anyhow::anyhow;
 use futures_util::FutureExt;
@@ -15,6 +16,9 @@ use super::{Conn, Line, Pool};
 use crate::domain::error::{Error, Result};
 
 const MOST_CALLS_IN_A_BATCH: usize = 128;
+/// Between tries at a row that is locked.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(1);
+const LONGEST_PAUSE: Duration = Duration::from_millis(50);
 
 /// A question that can be answered together with others of its kind. Its query must not fail on
 /// one caller's values, nor wait for one caller's row, or that caller would harm the others.
@@ -50,6 +54,23 @@ impl Batcher {
 
     pub async fn ask<Q: Batched>(&self, question: Q) -> Result<Q::Answer> {
         self.ask_all(vec![question]).await?.pop().ok_or_else(unanswered)
+    }
+
+    /// Asks until `is_busy` no longer says that a lock was in the way. The call's deadline ends it.
+    pub async fn ask_until_free<Q: Batched + Clone>(
+        &self,
+        question: &Q,
+        is_busy: fn(&Q::Answer) -> bool,
+    ) -> Result<Q::Answer> {
+        let mut pause = SHORTEST_PAUSE;
+        loop {
+            let answer = self.ask(question.clone()).await?;
+            if !is_busy(&answer) {
+                return Ok(answer);
+            }
+            tokio::time::sleep(pause).await;
+            pause = LONGEST_PAUSE.min(pause * 2);
+        }
     }
 
     /// These go into one query together.

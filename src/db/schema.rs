@@ -20,6 +20,7 @@ pub mod genie_access {
             agent_id -> Uuid,
             user_id -> Nullable<Uuid>,
             created_at -> Timestamptz,
+            email -> Nullable<Text>,
         }
     }
 
@@ -39,6 +40,9 @@ pub mod genie_access {
             user_id -> Nullable<Uuid>,
             created_at -> Timestamptz,
             admissions_after -> Int8,
+            require_email -> Bool,
+            domains -> Array<Nullable<Text>>,
+            warned -> Bool,
         }
     }
 
@@ -63,6 +67,7 @@ pub mod genie_access {
             granted_by -> Uuid,
             expires_at -> Nullable<Timestamptz>,
             created_at -> Timestamptz,
+            warned -> Bool,
         }
     }
 
@@ -76,6 +81,9 @@ pub mod genie_access {
             is_public -> Bool,
             url -> Nullable<Text>,
             created_at -> Timestamptz,
+            visitor_daily_limit -> Int4,
+            daily_limit -> Int4,
+            warn_days -> Int4,
         }
     }
 
@@ -89,6 +97,36 @@ pub mod genie_access {
             name -> Nullable<Text>,
             scope -> Text,
             created_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.daily_admissions (agent_id, day, backend_pid) {
+            agent_id -> Uuid,
+            day -> Date,
+            backend_pid -> Int4,
+            admitted -> Int8,
+        }
+    }
+
+    diesel::table! {
+        genie_access.daily_totals (agent_id, day) {
+            agent_id -> Uuid,
+            day -> Date,
+            spent -> Int8,
+            visitors -> Int8,
+            ran_out -> Bool,
+            owner_told -> Bool,
+        }
+    }
+
+    diesel::table! {
+        genie_access.daily_visitors (visitor_key, agent_id, day) {
+            agent_id -> Uuid,
+            day -> Date,
+            visitor_key -> Text,
+            visitor_id -> Text,
+            spent -> Int8,
         }
     }
 
@@ -111,6 +149,16 @@ pub mod genie_access {
             last_error -> Nullable<Text>,
             created_at -> Timestamptz,
             finished_at -> Nullable<Timestamptz>,
+        }
+    }
+
+    diesel::table! {
+        genie_access.email_codes (email, grant_id) {
+            email -> Text,
+            grant_id -> Int8,
+            digest -> Bytea,
+            tries -> Int4,
+            expires_at -> Timestamptz,
         }
     }
 
@@ -153,6 +201,15 @@ pub mod genie_access {
             answer_sealed -> Bytea,
             expires_at -> Timestamptz,
             answer_rest -> Nullable<Jsonb>,
+        }
+    }
+
+    diesel::table! {
+        genie_access.last_visits (visitor_key, agent_id) {
+            agent_id -> Uuid,
+            visitor_key -> Text,
+            seen_at -> Timestamptz,
+            day -> Date,
         }
     }
 
@@ -267,11 +324,16 @@ pub mod genie_access {
         agent_users,
         agents,
         api_keys,
+        daily_admissions,
+        daily_totals,
+        daily_visitors,
         deliveries,
+        email_codes,
         events,
         former_addresses,
         guarded_apps,
         idempotency_records,
+        last_visits,
         mail_pause,
         passes,
         profiles,

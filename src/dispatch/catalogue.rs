@@ -8,12 +8,12 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::actions::Context;
+use crate::actions::admissions::Asks;
 use crate::actions::reply::Answer;
-use crate::domain::caller::{Audience, Caller};
+use crate::domain::caller::Audience;
 use crate::domain::error::{Code, Result};
 use crate::domain::paging::Paging;
 use crate::store::Tx;
-use crate::store::verdict::WaysIn;
 
 pub static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(super::entries);
 
@@ -63,8 +63,8 @@ impl Signature {
         Self::of::<P, A>()
     }
 
-    pub(super) fn verdict<P: DeserializeOwned + JsonSchema, A: Answer>(
-        _: impl Fn(&Caller, &P, Vec<Option<WaysIn>>) -> Result<A>,
+    pub(super) fn verdict<P: Asks + DeserializeOwned + JsonSchema, A: Answer>(
+        _: impl AsyncFn(&Context<'_>, &P, P::Found) -> Result<A>,
     ) -> Self {
         Self::of::<P, A>()
     }

@@ -3,15 +3,13 @@
 use futures_util::try_join;
 
 use super::Action;
+use crate::actions::Context;
 use crate::actions::admissions::Asks;
 use crate::actions::reply::{Answer, Reply};
-use crate::actions::{Context, IdempotencyKey};
 use crate::auth::Identified;
-use crate::domain::caller::Caller;
 use crate::domain::error::Result;
 use crate::services::Services;
 use crate::store::Tx;
-use crate::store::verdict::WaysIn;
 
 pub struct Run<'a, Identify> {
     pub services: &'a Services,
@@ -29,9 +27,7 @@ impl<Identify: Future<Output = Result<Identified>>> Run<'_, Identify> {
         function: impl AsyncFn(&Context<'_>, &P) -> Result<A>,
     ) -> Result<Reply> {
         let caller = self.identify.await?.caller;
-        let key = self.idempotency_key.map(|key| IdempotencyKey::new(key, self.action));
-        let cx =
-            Context { services: self.services, caller: &caller, idempotency_key: key.transpose()? };
+        let cx = Context::new(self.services, &caller, self.idempotency_key, self.action)?;
         function(&cx, params).await?.into_reply()
     }
 
@@ -51,13 +47,14 @@ impl<Identify: Future<Output = Result<Identified>>> Run<'_, Identify> {
     pub async fn verdict<P: Asks, A: Answer>(
         self,
         params: &P,
-        function: impl Fn(&Caller, &P, Vec<Option<WaysIn>>) -> Result<A>,
+        function: impl AsyncFn(&Context<'_>, &P, P::Found) -> Result<A>,
     ) -> Result<Reply> {
-        let ask = async || self.services.reads.ask_all(params.questions()).await;
+        let ask = || params.ask(self.services);
         let (Identified { caller, took_longer }, mut found) = try_join!(self.identify, ask())?;
         if took_longer {
             found = ask().await?;
         }
-        function(&caller, params, found)?.into_reply()
+        let cx = Context::new(self.services, &caller, self.idempotency_key, self.action)?;
+        function(&cx, params, found).await?.into_reply()
     }
 }

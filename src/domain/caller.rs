@@ -45,6 +45,8 @@ pub enum Credential {
 pub enum Audience {
     /// Anyone, and keys of scope `check` too.
     Checkers,
+    /// Profiles, with keys of scope `check` too, and the service key.
+    Backends,
     Anyone,
     Profiles,
     ProfilesAndService,
@@ -95,10 +97,11 @@ impl Caller {
 
     pub fn must_be_in(&self, audience: Audience) -> Result<()> {
         match (audience, self) {
-            (Audience::Checkers, _) => Ok(()),
+            (Audience::Backends, Self::Visitor) => Err(Error::unauthorized()),
+            (Audience::Checkers | Audience::Backends, _) => Ok(()),
             (_, Self::Profile(Actor { credential: Credential::CheckKey, .. })) => {
                 Err(Error::forbidden(
-                    "This key has scope `check`, so it may only check. Use a key of scope `full`.",
+                    "This key has scope `check`, so it may only check and spend. Use a key of scope `full`.",
                 ))
             }
             (Audience::Anyone, _)

@@ -46,6 +46,10 @@ impl Email {
     pub fn as_str(&self) -> &str {
         &self.0
     }
+
+    pub fn domain(&self) -> &str {
+        self.0.rsplit_once('@').map_or("", |(_, domain)| domain)
+    }
 }
 
 /// A letter that isn't ASCII never becomes one that is. The Kelvin sign would become `k`, and so

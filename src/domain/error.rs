@@ -34,7 +34,7 @@ pub struct Refusal {
     pub message: String,
     /// The HTTP status.
     pub status: u16,
-    /// Why `redeem` was refused.
+    /// Why a link was refused.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Reason>,
     #[serde(skip)]
@@ -75,11 +75,13 @@ pub enum Code {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub enum Reason {
     Invalid,
     Expired,
     Exhausted,
+    EmailRequired,
+    EmailNotAllowed,
 }
 
 impl Code {
@@ -153,10 +155,18 @@ impl Error {
             Reason::Invalid => "This Genie is private, and no valid link or pass was given.",
             Reason::Expired => "This link has expired.",
             Reason::Exhausted => "This link has been used up.",
+            Reason::EmailNotAllowed => "This link is not for that address.",
+            Reason::EmailRequired => {
+                let remedy = "This link asks who you are. Get a code with `request-code`, then \
+                              send `email` and `code`.";
+                return Self::private_because(reason, remedy);
+            }
         };
-        let refusal =
-            Code::GeniePrivate.refusal(format!("{cause} Ask for access with `request-access`."));
-        Self::Refused(Refusal { reason: Some(reason), ..refusal })
+        Self::private_because(reason, format!("{cause} Ask for access with `request-access`."))
+    }
+
+    pub fn private_because(reason: Reason, message: impl Into<String>) -> Self {
+        Self::Refused(Refusal { reason: Some(reason), ..Code::GeniePrivate.refusal(message) })
     }
 
     pub fn rate_limited(cause: &str, wait: Duration) -> Self {

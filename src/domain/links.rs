@@ -9,6 +9,7 @@ pub const GUARD_PATH: &str = "/.genie/";
 pub struct Links {
     template: String,
     console: String,
+    public_url: String,
 }
 
 impl Links {
@@ -18,6 +19,7 @@ impl Links {
         Self {
             template: template.map_or_else(standard, str::to_owned),
             console: format!("{public_url}/console"),
+            public_url: public_url.to_owned(),
         }
     }
 
@@ -25,8 +27,16 @@ impl Links {
         &self.console
     }
 
-    pub fn requests_of(&self, id: GenieId) -> String {
-        format!("{}#/genies/{}/requests", self.console, id.0)
+    pub fn tab_of(&self, id: GenieId, tab: &str) -> String {
+        format!("{}#/genies/{}/{tab}", self.console, id.0)
+    }
+
+    /// The visitor's page, showing its form even to someone who has access.
+    pub fn request_form(&self, url_name: &str, url: Option<&str>) -> String {
+        match url.filter(|url| is_guard_page(url)) {
+            Some(page) => format!("{page}#request"),
+            None => format!("{}/g/{url_name}#request", self.public_url),
+        }
     }
 
     /// A page whose button spends the code.

@@ -2,7 +2,9 @@
 
 pub mod caller;
 pub mod client_address;
+pub mod domains;
 pub mod email;
+pub mod email_code;
 pub mod error;
 pub mod ids;
 pub mod keyring;

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 /// How often a link may be used; 0 is unlimited.
 pub type MaxUses = Between<0, { i32::MAX }>;
+/// An amount for each day; 0 is unlimited.
+pub type DailyLimit = Between<0, { i32::MAX }>;
 pub type PageSize = Between<1, 1000>;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

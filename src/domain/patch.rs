@@ -5,6 +5,8 @@ use std::borrow::Cow;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::numbers::Between;
+
 /// Absent keeps the stored value, null clears it. Needs `#[serde(default)]` on the field.
 #[derive(Clone, Debug, Default, Serialize)]
 pub enum Patch<T> {
@@ -19,6 +21,11 @@ impl<T> Patch<T> {
         matches!(self, Self::Keep)
     }
 
+    /// `None` if the field is absent.
+    pub fn given(&self) -> Option<Option<&T>> {
+        (!self.is_keep()).then(|| self.applied_to(None, |value| value))
+    }
+
     /// The value after the update.
     pub fn applied_to<'a, U>(
         &'a self,
@@ -30,6 +37,13 @@ impl<T> Patch<T> {
             Self::Clear => None,
             Self::Set(value) => Some(convert(value)),
         }
+    }
+}
+
+impl<const MAX: i32> Patch<Between<0, MAX>> {
+    /// For a number whose 0 means "none", as null does.
+    pub fn limit_after(&self, stored: i32) -> i32 {
+        self.applied_to(Some(stored), |limit| limit.get()).unwrap_or(0)
     }
 }
 

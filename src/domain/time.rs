@@ -55,9 +55,18 @@ impl Timestamp {
         Self(self.0.saturating_add(span.try_into().unwrap_or(time::Duration::MAX)))
     }
 
+    pub fn next_utc_midnight(self) -> Self {
+        Self(self.0.replace_time(time::Time::MIDNIGHT).saturating_add(time::Duration::DAY))
+    }
+
     /// Zero if `later` has passed.
     pub fn until(self, later: Self) -> Duration {
         (later.0 - self.0).try_into().unwrap_or_default()
+    }
+
+    /// By this machine's clock, so only for advice to a client.
+    pub fn seconds_from_now(self) -> u64 {
+        Self(OffsetDateTime::now_utc()).until(self).as_secs()
     }
 
     /// Seconds since 1970, rounded up.

@@ -91,7 +91,7 @@ pub fn remove_copies(headers: &mut HeaderMap, pass: &Secret) {
     }
 }
 
-fn ascii_address(Visitor { id, email }: &Visitor) -> String {
+fn ascii_address(Visitor { id, email, .. }: &Visitor) -> String {
     let Some((mailbox, domain)) = email.as_ref().and_then(|email| email.as_str().rsplit_once('@'))
     else {
         return format!("{id}@visitor.invalid");

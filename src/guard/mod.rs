@@ -5,6 +5,7 @@ pub mod answers;
 pub mod cookie;
 pub mod decision;
 pub mod headers;
+pub mod messages;
 pub mod origin;
 pub mod paths;
 pub mod proxy;

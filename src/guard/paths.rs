@@ -11,6 +11,8 @@ pub enum AppKind {
     /// A site for browsers, such as Gradio, Streamlit or Chainlit
     #[default]
     Web,
+    /// A Gradio app, whose messages are then counted
+    Gradio,
     /// Ollama's server
     Ollama,
     /// A server with OpenAI's API, such as vLLM or llama.cpp
@@ -20,15 +22,15 @@ pub enum AppKind {
 }
 
 impl AppKind {
-    /// The others refuse a `Host` or an `Origin` that isn't their own.
-    pub fn wants_public_host(self) -> bool {
-        self == Self::Web
+    /// The others are for programs, and refuse a `Host` or an `Origin` that isn't their own.
+    pub fn is_for_browsers(self) -> bool {
+        matches!(self, Self::Web | Self::Gradio)
     }
 
     /// What a client's base URL has after the origin.
     pub fn base_path(self) -> &'static str {
         match self {
-            Self::Web => "",
+            Self::Web | Self::Gradio => "",
             Self::Ollama | Self::Openai => "/v1",
             Self::Mcp => "/mcp",
         }
@@ -65,6 +67,11 @@ impl Subtree {
             )
         }
     }
+
+    /// Whether an app might take a path with these `loose_segments` for one of this subtree's.
+    pub(super) fn might_hold(&self, segments: &[String]) -> bool {
+        loose_segments(&self.0).is_none_or(|root| segments.starts_with(&root))
+    }
 }
 
 pub struct GuestPaths {
@@ -76,14 +83,12 @@ pub struct GuestPaths {
 impl GuestPaths {
     /// A path is allowed only as it is spelled, but denied in every spelling that an app might read alike.
     pub fn admit(&self, method: &Method, path: &str) -> bool {
-        let is_all_allowed = self.kind == AppKind::Web && self.allowed.is_empty();
+        let is_all_allowed = self.kind.is_for_browsers() && self.allowed.is_empty();
         if is_all_allowed && self.denied.is_empty() {
             return true;
         }
         let Some(segments) = loose_segments(path) else { return false };
-        let is_denied = |Subtree(root): &Subtree| {
-            loose_segments(root).is_none_or(|root| segments.starts_with(&root))
-        };
+        let is_denied = |subtree: &Subtree| subtree.might_hold(&segments);
         let method = if method == Method::HEAD { "GET" } else { method.as_str() };
         let is_allowed = is_all_allowed
             || self.kind.is_needed_to_chat(method, path)
@@ -97,7 +102,7 @@ fn is_under(path: &str, root: &str) -> bool {
 }
 
 /// What the most lenient server would make of a path. `None` if it might lead upwards.
-fn loose_segments(path: &str) -> Option<Vec<String>> {
+pub(super) fn loose_segments(path: &str) -> Option<Vec<String>> {
     let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
     let decoded = (0..MOST_ENCODINGS).fold(path.to_owned(), |text, _| decode(&text));
     if decode(&decoded) != decoded || decoded.contains(char::is_control) {

@@ -115,15 +115,9 @@ async fn make(tx: &mut Tx<'_>, wanted: &Wanted<'_>) -> Result<(Genie, Option<Gra
         url_name = format!("{url_name}-{}", Secret::generate().start(6));
     }
 
-    let genie = Genie {
-        id: GenieId(Uuid::new_v4()),
-        owner_id: owner.id,
-        name: format!("App on port {port}"),
-        url_name,
-        is_public: false,
-        url: Some(wanted.page()),
-        created_at: drawn.now,
-    };
+    let (id, name) = (GenieId(Uuid::new_v4()), format!("App on port {port}"));
+    let genie =
+        Genie { url: Some(wanted.page()), ..Genie::new(id, owner.id, name, url_name, drawn.now) };
     let grant_id = drawn.grant_ids.pop().context("no id was drawn")?;
     let grant = tokens::new_grant(grant_id, genie.id, owner.id, drawn.now, tx.keyring)?;
     let grant = Grant { label: "First link".into(), ..grant };

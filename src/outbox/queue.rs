@@ -42,14 +42,15 @@ pub struct Claimed {
     pub webhook_id: Option<Uuid>,
     pub event_id: Option<i64>,
     pub attempts: i32,
-    /// A sign-in mail whose code has expired would only lead to an error.
+    /// A mail whose code has expired would only lead to an error.
     #[diesel(select_expression = diesel::dsl::sql(IS_OUTDATED))]
     #[diesel(select_expression_type = diesel::expression::SqlLiteral<Bool>)]
     pub is_outdated: bool,
 }
 
-const IS_OUTDATED: &str =
-    "deliveries.kind = 'sign-in' AND deliveries.created_at < now() - interval '15 minutes'";
+const IS_OUTDATED: &str = "
+    deliveries.kind = 'sign-in' AND deliveries.created_at < now() - interval '15 minutes'
+    OR deliveries.kind = 'code' AND deliveries.created_at < now() - interval '10 minutes'";
 
 pub async fn claim(conn: &Conn, channel: Channel) -> Result<Option<Claimed>> {
     // What belongs to a deleted Genie or webhook may not have been swept yet.

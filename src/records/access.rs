@@ -5,6 +5,7 @@ use serde::Serialize;
 use uuid::Uuid;
 
 use crate::db::prelude::*;
+use crate::domain::domains::Domains;
 use crate::domain::email::Email;
 use crate::domain::ids::GenieId;
 use crate::domain::keyring::Sealed;
@@ -25,6 +26,36 @@ pub struct Genie {
     /// Where the Genie lives.
     pub url: Option<String>,
     pub created_at: Timestamp,
+    /// What one visitor may spend in a UTC day. 0 is unlimited.
+    pub visitor_daily_limit: i32,
+    /// What all visitors together may spend in a UTC day. 0 is unlimited.
+    pub daily_limit: i32,
+    /// How many days before personal access ends its holder is mailed. 0 is never.
+    pub warn_days: i32,
+}
+
+impl Genie {
+    /// A private one, with no address and no limits.
+    pub fn new(
+        id: GenieId,
+        owner_id: Uuid,
+        name: String,
+        url_name: String,
+        now: Timestamp,
+    ) -> Self {
+        Self {
+            id,
+            owner_id,
+            name,
+            url_name,
+            is_public: false,
+            url: None,
+            created_at: now,
+            visitor_daily_limit: 0,
+            daily_limit: 0,
+            warn_days: 0,
+        }
+    }
 }
 
 /// Lets in whoever has its token.
@@ -43,6 +74,10 @@ pub struct Grant {
     pub granted_by: Uuid,
     pub created_at: Timestamp,
     pub label: String,
+    /// Whether a newcomer must prove an address: for a personal grant, its own.
+    pub require_email: bool,
+    /// If it has any, that address must be at one of them.
+    pub domains: Domains,
     /// Whom a personal grant was made for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub email: Option<Email>,
@@ -56,6 +91,15 @@ pub struct Grant {
     /// Only admissions with a higher id count.
     #[serde(skip)]
     pub admissions_after: i64,
+    /// Whether its address has been told of this expiry.
+    #[serde(skip)]
+    pub warned: bool,
+}
+
+impl Grant {
+    pub fn is_personal(&self) -> bool {
+        self.email.is_some() || self.user_id.is_some()
+    }
 }
 
 /// One profile's direct access to one Genie.
@@ -84,16 +128,6 @@ pub struct AccessRequest {
     pub created_at: Timestamp,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
-}
-
-/// One visitor's entry by a grant.
-#[derive(Serialize, JsonSchema, Queryable, Selectable)]
-#[diesel(table_name = admissions)]
-pub struct Admission {
-    pub id: i64,
-    /// Null for a visitor who wasn't signed in.
-    pub user_id: Option<Uuid>,
-    pub created_at: Timestamp,
 }
 
 #[cfg(test)]

@@ -76,7 +76,7 @@ pub struct Delivery {
     /// `mail` or `webhook`.
     #[diesel(select_expression = sql(CHANNEL), select_expression_type = SqlLiteral<Text>)]
     channel: String,
-    /// `approval`, `invitation` or `request` for a mail; the event's type for a webhook.
+    /// What a mail is, such as `invitation` or `code`; the event's type for a webhook.
     kind: String,
     /// An address or a URL.
     #[diesel(select_expression = sql(RECIPIENT), select_expression_type = SqlLiteral<Text>)]

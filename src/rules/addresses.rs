@@ -14,6 +14,14 @@ pub struct Erasure {
     pub email: Email,
     /// Only what was stored until then, as the address has been someone else's since.
     pub until: Option<Timestamp>,
+    /// When the profile gave the address up. Whoever has proved it since is someone else.
+    pub left_at: Option<Timestamp>,
+}
+
+impl Erasure {
+    pub fn whole(email: Email) -> Self {
+        Self { email, until: None, left_at: None }
+    }
 }
 
 /// Gives a profile that has a new address the live grant that was waiting for it.
@@ -53,7 +61,8 @@ pub fn to_erase(
     let former = former.into_iter().filter(|former| Some(&former.email) != profile.email.as_ref());
     let former = former.map(|FormerAddress { email, left_at }| Erasure {
         until: is_someone_elses(&email).then_some(left_at),
+        left_at: Some(left_at),
         email,
     });
-    former.chain(profile.email.clone().map(|email| Erasure { email, until: None })).collect()
+    former.chain(profile.email.clone().map(Erasure::whole)).collect()
 }

@@ -56,6 +56,12 @@ pub struct Mail {
     pub letter: Letter,
 }
 
+impl Mail {
+    pub fn of(genie: GenieId, kind: Kind, to: Email, letter: Letter) -> Self {
+        Self { genie: Some(genie), kind, to, about: None, letter }
+    }
+}
+
 #[derive(Clone, Copy, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Solution {
@@ -66,6 +72,12 @@ pub enum Solution {
 impl From<Change> for Changes {
     fn from(row: Change) -> Self {
         Self { rows: vec![row], ..Self::default() }
+    }
+}
+
+impl From<Vec<Mail>> for Changes {
+    fn from(mail: Vec<Mail>) -> Self {
+        Self { mail, ..Self::default() }
     }
 }
 

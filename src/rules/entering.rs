@@ -1,7 +1,9 @@
 //! What `redeem` does for a visitor: rules 2 and 3.
 
-use super::verdict::{self, Way};
-use crate::domain::error::Reason;
+use super::proving::{self, Claim};
+use super::verdict::{self, Via, Way};
+use crate::domain::email::Email;
+use crate::domain::error::{Error, Reason, Result};
 use crate::domain::time::Timestamp;
 use crate::records::{Genie, Grant};
 
@@ -13,6 +15,9 @@ pub struct Visit {
     pub grant: Option<Grant>,
     pub ways_of_pass: Vec<Way>,
     pub ways_of_profile: Vec<Way>,
+    pub claim: Option<Claim>,
+    /// The admission that the claimed address has by this grant.
+    pub admission_of_address: Option<i64>,
 }
 
 pub enum Entrance<'a> {
@@ -20,16 +25,18 @@ pub enum Entrance<'a> {
     NoPass,
     SamePass(Way),
     NewPass(Way),
-    SpendUse(&'a Grant),
+    /// Their address came in before, on another device.
+    SameAddress(&'a Grant, Way),
+    SpendUse(&'a Grant, Option<&'a Email>),
 }
 
 impl Visit {
-    pub fn entrance(&self) -> Result<Entrance<'_>, Reason> {
+    pub fn entrance(&self) -> Result<Entrance<'_>> {
         if self.genie.is_public {
             return Ok(Entrance::NoPass);
         }
         if self.showed_token && self.grant.is_none() {
-            return Err(Reason::Invalid);
+            return Err(Error::private(Reason::Invalid));
         }
         if let Some(way) = self.free_way(&self.ways_of_pass) {
             return Ok(Entrance::SamePass(way));
@@ -37,13 +44,28 @@ impl Visit {
         if let Some(way) = self.free_way(&self.ways_of_profile) {
             return Ok(Entrance::NewPass(way));
         }
+        let grant = self.live_grant()?;
+        let email = proving::proved(grant, self.claim.as_ref())?;
+        if let Some(admission) = email.and(self.admission_of_address) {
+            let way = Way {
+                via: Via::Grant,
+                expires_at: grant.expires_at,
+                grant_id: Some(grant.id),
+                admission_id: Some(admission),
+            };
+            return Ok(Entrance::SameAddress(grant, way));
+        }
+        if grant.max_uses != 0 && grant.use_count >= grant.max_uses {
+            return Err(Error::private(Reason::Exhausted));
+        }
+        Ok(Entrance::SpendUse(grant, email))
+    }
+
+    pub fn live_grant(&self) -> Result<&Grant> {
         match &self.grant {
-            None => Err(Reason::Invalid),
-            Some(_) if self.has_lapsed() => Err(Reason::Expired),
-            Some(grant) if grant.max_uses != 0 && grant.use_count >= grant.max_uses => {
-                Err(Reason::Exhausted)
-            }
-            Some(grant) => Ok(Entrance::SpendUse(grant)),
+            None => Err(Error::private(Reason::Invalid)),
+            Some(_) if self.has_lapsed() => Err(Error::private(Reason::Expired)),
+            Some(grant) => Ok(grant),
         }
     }
 

@@ -10,7 +10,7 @@ use crate::domain::email::Email;
 use crate::domain::error::{Error, Result};
 use crate::domain::links::Links;
 use crate::domain::time::{Timestamp, extends, later};
-use crate::letters::{self, Kind};
+use crate::letters::{self, Kind, Terms};
 use crate::records::{AgentUser, Genie, Grant, Profile};
 
 /// What an owner gives addresses by inviting them or approving their requests.
@@ -19,12 +19,14 @@ pub struct Invitation<'a> {
     pub genie: &'a Genie,
     pub giver: &'a Profile,
     pub expires_at: Option<Timestamp>,
+    /// `None` leaves an existing link as it is.
+    pub require_email: Option<bool>,
     pub links: &'a Links,
 }
 
 /// Gives each address access until at least the invitation's expiry, and mails it the link.
 pub fn invite(roster: &mut Roster, invitation: &Invitation, emails: &[Email]) -> Result<()> {
-    let Invitation { kind, genie, giver, expires_at, links } = *invitation;
+    let Invitation { kind, genie, giver, expires_at, links, .. } = *invitation;
     if !roster.is_live(expires_at) {
         return Err(Error::invalid(
             "`expires_at` is in the past, so the mailed link would not work. Give a later \
@@ -35,24 +37,22 @@ pub fn invite(roster: &mut Roster, invitation: &Invitation, emails: &[Email]) ->
     let signature = (giver_name.unwrap_or("The owner"), giver.email.as_ref());
     let links = links.to(genie.id, &genie.url_name, genie.url.as_deref());
     for email in emails {
-        let grant = grant_to_address(roster, email, giver.id, expires_at)?;
+        let grant = grant_to_address(roster, email, invitation)?;
         let link = links.with(&tokens::token_of(&grant, roster.keyring)?);
-        let letter = letters::access(kind, signature, &genie.name, grant.expires_at, link);
-        let mail = Mail { genie: Some(genie.id), kind, to: email.clone(), about: None, letter };
-        roster.changes.mail.push(mail);
+        let letter = letters::access(kind, signature, &genie.name, terms(&grant), link);
+        roster.changes.mail.push(Mail::of(genie.id, kind, email.clone(), letter));
     }
     Ok(())
 }
 
-fn grant_to_address(
-    roster: &mut Roster,
-    email: &Email,
-    granted_by: Uuid,
-    expires_at: Option<Timestamp>,
-) -> Result<Grant> {
+pub fn terms(grant: &Grant) -> Terms {
+    Terms { until: grant.expires_at, needs_code: grant.require_email }
+}
+
+fn grant_to_address(roster: &mut Roster, email: &Email, invitation: &Invitation) -> Result<Grant> {
+    let Invitation { giver, expires_at, require_email, .. } = *invitation;
     let holder = roster.holder_of(email);
-    let was_left = |grant: &Grant| grant.user_id.is_some() && grant.user_id != holder;
-    if let Some(left) = roster.grant_for(email).filter(was_left) {
+    if let Some(left) = roster.grant_for(email).filter(|grant| was_left(grant, holder)) {
         // Its link is in a mailbox that is no longer its profile's.
         let left = tokens::with_new_token(left, roster.keyring)?;
         roster.save_grant(tokens::without_address(left, roster.keyring)?);
@@ -63,8 +63,9 @@ fn grant_to_address(
             let expires_at = later(grant.expires_at, expires_at);
             Grant { max_uses: 0, expires_at, ..renewed(roster, grant)? }
         }
-        None => Grant { email: Some(email.clone()), expires_at, ..roster.new_grant(granted_by)? },
+        None => Grant { email: Some(email.clone()), expires_at, ..roster.new_grant(giver.id)? },
     };
+    let grant = Grant { require_email: require_email.unwrap_or(grant.require_email), ..grant };
     match holder {
         Some(user) => bind(roster, grant, user)?,
         None => {
@@ -73,6 +74,11 @@ fn grant_to_address(
         }
     }
     Ok(roster.grant_for(email).context("a grant was not saved")?)
+}
+
+/// Whether the grant's profile has moved on from its address, which is now `holder`'s.
+pub fn was_left(grant: &Grant, holder: Option<Uuid>) -> bool {
+    grant.user_id.is_some() && grant.user_id != holder
 }
 
 /// Makes a live grant one access with a profile, which lasts as long as the longer of the two did.

@@ -4,10 +4,12 @@
 //! event, and hands them over as `Changes` for the store to write.
 
 pub mod addresses;
+pub mod allowance;
 pub mod changes;
 pub mod entering;
 pub mod events;
 pub mod granting;
+pub mod proving;
 pub mod quota;
 pub mod revoking;
 pub mod roster;

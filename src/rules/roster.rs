@@ -122,8 +122,10 @@ impl<'a> Roster<'a> {
     }
 
     /// A rule saves each row once, in its final form, so that the row has one event.
-    pub fn save_grant(&mut self, after: Grant) {
-        match self.take_grant(after.id) {
+    pub fn save_grant(&mut self, mut after: Grant) {
+        let before = self.take_grant(after.id);
+        after.warned &= before.as_ref().is_some_and(|before| before.expires_at == after.expires_at);
+        match before {
             None => self.changes.add_grant(after.clone()),
             Some(before) if before == after => {}
             Some(before) => {

@@ -65,17 +65,16 @@ fn with_roster(test: impl FnOnce(Roster)) {
 }
 
 fn invite(roster: &mut Roster, name: &str, expires_at: Option<Timestamp>) {
-    let genie = Genie {
-        id: GENIE,
-        owner_id: OWNER,
-        name: "Helper".into(),
-        url_name: "helper".into(),
-        is_public: false,
-        url: None,
-        created_at: year(2000),
-    };
+    let genie = Genie::new(GENIE, OWNER, "Helper".into(), "helper".into(), year(2000));
     let (giver, links) = (&profile(OWNER, "owner"), &Links::new("https://example.com", None));
-    let invitation = Invitation { kind: Kind::Invitation, genie: &genie, giver, expires_at, links };
+    let invitation = Invitation {
+        kind: Kind::Invitation,
+        genie: &genie,
+        giver,
+        expires_at,
+        require_email: None,
+        links,
+    };
     granting::invite(roster, &invitation, &[address(name)]).unwrap();
 }
 

@@ -2,6 +2,7 @@
 
 use uuid::Uuid;
 
+use crate::domain::domains::Domains;
 use crate::domain::error::Result;
 use crate::domain::ids::GenieId;
 use crate::domain::keyring::Keyring;
@@ -31,11 +32,14 @@ pub fn new_grant(
         granted_by,
         created_at: now,
         label: token.start(LABEL_LENGTH),
+        require_email: false,
+        domains: Domains::default(),
         email: None,
         user_id: None,
         token_digest: token.digest(),
         token_sealed: keyring.seal(token.expose())?,
         admissions_after: 0,
+        warned: false,
     })
 }
 

@@ -1,6 +1,13 @@
 //! Finding and ending admissions. Their passes go with them, and their uses stay spent.
 
+use diesel::sql_types::{Nullable, Text};
+use schemars::JsonSchema;
+use serde::Serialize;
+
 use super::ending::{Range, ending};
+use super::grants::has_token;
+use super::last_visits;
+use super::leftovers::is_in_force;
 use super::listing::{Listing, Page};
 use super::ownership::Target;
 use super::passes;
@@ -9,12 +16,81 @@ use super::sweeps::{self, AT_ONCE, Leftovers};
 use crate::db::deadline;
 use crate::domain::ids::RowId;
 
+/// One visitor's entry by a grant.
+#[derive(Serialize, JsonSchema, Queryable)]
+pub struct Admission {
+    id: i64,
+    /// Null for a visitor who wasn't signed in.
+    user_id: Option<Uuid>,
+    /// The address that they proved, or else their personal link's.
+    email: Option<Email>,
+    created_at: Timestamp,
+    last_seen_at: Timestamp,
+}
+
 pub async fn list(listing: Listing<'_>, grant: RowId) -> Result<Page<Admission>> {
-    let after = grants::table.find(grant.0).select(grants::admissions_after).single_value();
+    let its_grant = grants::table.find(grant.0);
+    let after = its_grant.select(grants::admissions_after).single_value();
+    let email = coalesce(admissions::email, its_grant.select(grants::email).single_value());
+    let [own, of_profile] = ["admissions.id", "admissions.user_id"]
+        .map(|key| last_visits::lookup("admissions.agent_id", key));
+    let last_seen = format!("greatest(admissions.created_at, {own}, {of_profile})");
+    let last_seen = diesel::dsl::sql::<sql_types::Timestamptz>(&last_seen);
     let rows = admissions::table
         .filter(admissions::grant_id.eq(grant.0).and(admissions::id.nullable().gt(after)))
-        .select((admissions::id, Admission::as_select()));
+        .select((
+            admissions::id,
+            (admissions::id, admissions::user_id, email, admissions::created_at, last_seen),
+        ));
     listing.load(Target::Grant(grant), rows).await
+}
+
+diesel::define_sql_function!(fn coalesce(a: Nullable<Text>, b: Nullable<Text>) -> Nullable<Text>);
+
+/// The admission that an address, or else a profile's, has by a token's grant. One whose profile has
+/// given that address up stays with the profile.
+pub async fn of_address(
+    conn: &Conn,
+    token: Option<&Digest>,
+    (email, user): (Option<&Email>, Option<Uuid>),
+) -> Result<Option<i64>> {
+    if token.is_none() || (email.is_none() && user.is_none()) {
+        return Ok(None);
+    }
+    let grant = grants::table.filter(has_token(token));
+    let admission = compose(
+        "SELECT theirs.id FROM ({}) AS link (id, agent_id, admissions_after), LATERAL (
+             SELECT admissions.id, admissions.grant_id, admissions.user_id, admissions.email
+             FROM admissions WHERE admissions.agent_id = link.agent_id AND admissions.email =
+                 coalesce({}, (SELECT profiles.email FROM profiles WHERE profiles.id = {}))
+             OFFSET 0) AS theirs
+         WHERE theirs.grant_id = link.id AND theirs.id > link.admissions_after AND NOT EXISTS (
+             SELECT FROM former_addresses AS former JOIN profiles ON profiles.id = former.user_id
+             WHERE former.user_id = theirs.user_id AND former.email = theirs.email
+               AND profiles.email IS DISTINCT FROM former.email OFFSET 0)
+         ORDER BY theirs.id LIMIT 1",
+        [
+            Box::new(grant.select((grants::id, grants::agent_id, grants::admissions_after))),
+            value(email),
+            value(user),
+        ],
+    );
+    conn.optional(admission.returning::<sql_types::BigInt>()).await
+}
+
+/// Makes an address's admission a profile's too, unless it already is one's.
+pub fn give_to(tx: &mut Tx, admission: Option<i64>, user: Uuid) -> Result<()> {
+    let unclaimed = admissions::id.nullable().eq(admission).and(admissions::user_id.is_null());
+    tx.write(update(admissions::table.filter(unclaimed)).set(admissions::user_id.eq(user)))
+}
+
+/// Those on a Genie that were given to a profile's address while it wasn't signed in.
+pub async fn of_profiles_address(conn: &Conn, user: Uuid, genie: GenieId) -> Result<Vec<i64>> {
+    let email = profiles::table.find(user).select(profiles::email).single_value();
+    let theirs = admissions::table
+        .filter(admissions::email.eq(email).and(admissions::agent_id.eq(genie)))
+        .filter(admissions::user_id.is_null().and(is_in_force()));
+    conn.rows(theirs.select(admissions::id)).await
 }
 
 /// The ids of a profile's admissions, each with its Genie: on one Genie, or on all.
@@ -23,12 +99,8 @@ pub async fn of_profile(
     user: Uuid,
     genie: Option<GenieId>,
 ) -> Result<Vec<(GenieId, i64)>> {
-    let after =
-        grants::table.filter(grants::id.eq(admissions::grant_id)).select(grants::admissions_after);
     let theirs = admissions::table
-        .filter(
-            admissions::user_id.eq(user).and(admissions::id.nullable().gt(after.single_value())),
-        )
+        .filter(admissions::user_id.eq(user).and(is_in_force()))
         .select((admissions::agent_id, admissions::id));
     match genie {
         Some(genie) => conn.rows(theirs.filter(admissions::agent_id.eq(genie))).await,
@@ -72,7 +144,7 @@ pub(super) fn end_range(tx: &mut Tx, genie: GenieId, range: Range) -> Result<()>
     sweeps::queue(tx, genie, Leftovers::Admissions { range, owes_events: true })
 }
 
-fn end_chosen<'a>(tx: &mut Tx, ids: impl Fn() -> Part<'a>) -> Result<()> {
+pub(super) fn end_chosen<'a>(tx: &mut Tx, ids: impl Fn() -> Part<'a>) -> Result<()> {
     passes::allow_for_admissions(tx, ids())?;
     tx.write(ending(ids(), value(tx.actor_id)))
 }

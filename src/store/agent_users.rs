@@ -3,12 +3,14 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::last_visits::{self, LastSeen};
 use super::listing::{Listing, Page};
 use super::ownership::Target;
 use super::prelude::*;
 
 /// An agent user with their profile.
 #[derive(Serialize, JsonSchema, Queryable, Selectable)]
+#[diesel(table_name = agent_users)]
 #[schemars(rename = "Person")]
 pub struct AgentUserWithProfile {
     #[serde(flatten)]
@@ -16,6 +18,10 @@ pub struct AgentUserWithProfile {
     agent_user: AgentUser,
     #[diesel(embed)]
     profile: ProfileSummary,
+    /// Their latest `redeem` or `spend`, or page opened through a guard.
+    #[diesel(select_expression = last_visits::of("agent_users.agent_id", "agent_users.user_id"))]
+    #[diesel(select_expression_type = LastSeen)]
+    last_seen_at: Option<Timestamp>,
 }
 
 #[derive(Serialize, JsonSchema, Queryable, Selectable)]

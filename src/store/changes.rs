@@ -26,7 +26,10 @@ impl Tx<'_> {
             Change::MergeGrants { from, into } => super::grants::merge(self, from, into),
             Change::AddAgentUser(user) => self.write(insert_into(agent_users::table).values(user)),
             Change::UpdateAgentUser(user) => {
-                self.write(update(key(user)).set(agent_users::expires_at.eq(user.expires_at)))
+                self.write(update(key(user)).set((
+                    agent_users::expires_at.eq(user.expires_at),
+                    agent_users::warned.eq(false),
+                )))
             }
             Change::DeleteAgentUser(user) => {
                 super::passes::end_of_agent_user(self, user)?;

@@ -4,12 +4,14 @@ use diesel::query_builder::QueryFragment;
 use diesel::sql_types::{BigInt, Timestamptz};
 
 use super::clock::clock_timestamp;
+use super::leftovers::is_in_force;
 use super::prelude::*;
 use crate::rules::addresses::Erasure;
 
 /// The bare row stays, as `granted_by` may point to it.
 pub fn profile(tx: &mut Tx, id: Uuid) -> Result<()> {
     scrub_events(tx, events::user_id.eq(id))?;
+    forget_visits(tx, &id.to_string())?;
     tx.write(delete(api_keys::table.filter(api_keys::user_id.eq(id))))?;
     tx.write(delete(sessions::table.filter(sessions::user_id.eq(id))))?;
     tx.write(delete(sign_in_codes::table.filter(sign_in_codes::user_id.eq(id))))?;
@@ -23,7 +25,8 @@ pub fn profile(tx: &mut Tx, id: Uuid) -> Result<()> {
     )))
 }
 
-pub fn address(tx: &mut Tx, Erasure { email, until }: &Erasure) -> Result<()> {
+pub fn address(tx: &mut Tx, Erasure { email, until, left_at }: &Erasure) -> Result<()> {
+    end_admissions(tx, email, *left_at)?;
     let until_then = || {
         diesel::dsl::sql::<Timestamptz>("coalesce(")
             .bind::<sql_types::Nullable<Timestamptz>, _>(*until)
@@ -32,10 +35,14 @@ pub fn address(tx: &mut Tx, Erasure { email, until }: &Erasure) -> Result<()> {
     match until {
         None => {
             scrub_events(tx, events::email.eq(email))?;
+            forget_visits(tx, email.as_str())?;
             tx.write(delete(former_addresses::table.filter(former_addresses::email.eq(email))))?;
         }
         Some(until) => {
-            let earlier = events::created_at.le(until).and(events::user_id.is_null());
+            // Ending their admissions has just written events with the address.
+            let is_from_this_write = events::created_at.ge(diesel::dsl::now);
+            let earlier =
+                events::created_at.le(until).or(is_from_this_write).and(events::user_id.is_null());
             scrub_events(tx, events::email.eq(email).and(earlier))?;
         }
     }
@@ -58,6 +65,28 @@ pub fn address(tx: &mut Tx, Erasure { email, until }: &Erasure) -> Result<()> {
     tx.write(update(left_over).set((grants::email.eq(None::<Email>), grants::label.eq(""))))
 }
 
+/// Ends those for which the address was proved. The codes go first, which waits for any in use.
+fn end_admissions(tx: &mut Tx, email: &Email, left_at: Option<Timestamp>) -> Result<()> {
+    tx.write(delete(email_codes::table.filter(email_codes::email.eq(email))))?;
+    let until = || {
+        let left_at = left_at.into_sql::<sql_types::Nullable<Timestamptz>>();
+        left_at.is_null().or(admissions::created_at.nullable().le(left_at))
+    };
+    let theirs = || admissions::table.filter(admissions::email.eq(email).and(until()));
+    let genie = agents::table.filter(agents::id.eq(admissions::agent_id)).select(agents::id);
+    let in_force = || theirs().filter(is_in_force().and(genie.single_value().is_not_null()));
+    super::admissions::end_chosen(tx, || Box::new(in_force().select(admissions::id)))?;
+    tx.write(update(theirs()).set(admissions::email.eq(None::<Email>)))
+}
+
+/// Each Genie's totals stay.
+fn forget_visits(tx: &mut Tx, key: &str) -> Result<()> {
+    let days = || daily_visitors::table.filter(daily_visitors::visitor_key.eq(key));
+    tx.writes.allow_for(days().count())?;
+    tx.write(delete(days()))?;
+    tx.write(delete(last_visits::table.filter(last_visits::visitor_key.eq(key))))
+}
+
 /// The events stay, without the address, and without a message or label that might repeat it.
 fn scrub_events(tx: &mut Tx, which: impl QueryFragment<Pg>) -> Result<()> {
     let count = compose("SELECT count(*) FROM events WHERE {}", [Box::new(&which)]);
@@ -66,6 +95,7 @@ fn scrub_events(tx: &mut Tx, which: impl QueryFragment<Pg>) -> Result<()> {
         "UPDATE events SET email = NULL, user_id = NULL,
              data = events.data #- '{before,email}' #- '{before,message}' #- '{before,label}'
                                 #- '{after,email}' #- '{after,message}' #- '{after,label}'
+                                #- '{admission,email}'
          WHERE {}",
         [Box::new(&which)],
     ))

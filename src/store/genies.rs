@@ -17,6 +17,10 @@ pub struct Named<'a> {
 }
 
 impl Named<'_> {
+    pub fn by_id(id: GenieId) -> Self {
+        Self { id: Some(id), ..Self::default() }
+    }
+
     /// `None` if no name is given.
     fn condition<'a>(&self) -> Option<Part<'a>>
     where

@@ -4,6 +4,7 @@ use diesel::BoxableExpression;
 use diesel::sql_types::{Binary, Bool, Nullable};
 
 use super::ending::Range;
+use super::last_visits;
 use super::listing::{Listing, Page};
 use super::ownership::Target;
 use super::prelude::*;
@@ -26,6 +27,11 @@ pub async fn with_token(conn: &Conn, token: Option<&Digest>) -> Result<Option<Gr
     conn.optional(grants::table.filter(has_token(Some(token))).select(Grant::as_select())).await
 }
 
+pub async fn for_address(conn: &Conn, genie: GenieId, email: &Email) -> Result<Option<Grant>> {
+    let theirs = grants::table.filter(grants::email.eq(email).and(grants::agent_id.eq(genie)));
+    conn.optional(theirs.select(Grant::as_select())).await
+}
+
 /// Whether a grant has this token, or has taken over a grant that had it.
 pub(super) fn has_token<'a>(
     token: Option<&'a Digest>,
@@ -37,16 +43,24 @@ pub(super) fn has_token<'a>(
 
 diesel::define_sql_function!(fn coalesce(a: Nullable<Binary>, b: Nullable<Binary>) -> Nullable<Binary>);
 
-/// Each grant comes with whether it is live.
+#[derive(Queryable)]
+pub struct ListedGrant {
+    pub grant: Grant,
+    pub is_live: bool,
+    /// Of a personal grant's address.
+    pub last_seen_at: Option<Timestamp>,
+}
+
 pub async fn list(
     listing: Listing<'_>,
     genie: GenieId,
     personal: Option<bool>,
-) -> Result<Page<(Grant, bool)>> {
+) -> Result<Page<ListedGrant>> {
     let is_live = diesel::dsl::sql::<Bool>("unexpired(agent_access_grants.expires_at)");
+    let last_seen = last_visits::of("agent_access_grants.agent_id", "agent_access_grants.email");
     let mut rows = grants::table
         .filter(grants::agent_id.eq(genie))
-        .select((grants::id, (Grant::as_select(), is_live)))
+        .select((grants::id, (Grant::as_select(), is_live, last_seen)))
         .into_boxed();
     if let Some(personal) = personal {
         rows =

@@ -2,10 +2,9 @@
 
 use super::prelude::*;
 use crate::db::deadline;
-use crate::letters::Kind;
 use crate::rules::changes::Mail;
 
-/// Invitations line up behind their own Genie's earlier ones; all other mail goes first.
+/// Bulk mail lines up behind its own Genie's earlier mail; all other mail goes first.
 const QUEUE: &str = "
     INSERT INTO deliveries (agent_id, kind, recipient, about, content_sealed, turn)
     SELECT $1, $2, mail.recipient, mail.about, mail.content,
@@ -25,7 +24,7 @@ pub(super) fn queue(tx: &mut Tx, mail: &[Mail]) -> Result<()> {
             sql(QUEUE)
                 .bind(genie)
                 .bind(kind.name())
-                .bind(kind == Kind::Invitation)
+                .bind(kind.is_bulk())
                 .bind(column(alike, |mail| &mail.to))
                 .bind(column(alike, |mail| mail.about.as_ref()))
                 .bind(alike.iter().map(seal).collect::<anyhow::Result<Vec<_>>>()?),

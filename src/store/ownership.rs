@@ -54,11 +54,11 @@ pub async fn read(conn: &Conn, actor: &Actor, target: Target) -> Result<OwnedGen
 }
 
 pub fn check(actor: &Actor, genie: Genie) -> Result<OwnedGenie> {
-    if actor.manages(genie.owner_id) {
-        Ok(OwnedGenie(genie))
-    } else {
-        Err(Error::forbidden("You do not own this Genie. Use its owner's credential."))
-    }
+    actor.manages(genie.owner_id).then_some(OwnedGenie(genie)).ok_or_else(not_yours)
+}
+
+pub fn not_yours() -> Error {
+    Error::forbidden("You do not own this Genie. Use its owner's credential.")
 }
 
 /// The same check as an SQL condition.

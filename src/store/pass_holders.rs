@@ -4,7 +4,7 @@ use diesel::sql_types::{BigInt, Nullable, Text, Timestamptz};
 
 use super::prelude::*;
 use crate::db::batch::{Batched, answer_at};
-use crate::rules::visitors::PassHolder;
+use crate::rules::visitors::Holder;
 
 pub struct ShownPass(pub Digest);
 
@@ -13,19 +13,20 @@ type RowType =
 
 impl Batched for ShownPass {
     /// `None` means that it is no pass of ours.
-    type Answer = Option<PassHolder>;
+    type Answer = Option<Holder>;
 
     async fn answer_all(conn: &Conn, shown: &[&Self]) -> Result<Vec<Self::Answer>> {
         let holders = compose(
             "SELECT shown.position, found.*
              FROM unnest({}) WITH ORDINALITY AS shown (digest, position), LATERAL (
-                 SELECT profiles.id AS profile, coalesce(profiles.email, grants.email),
+                 SELECT profiles.id AS profile, coalesce(profiles.email, admissions.email, grants.email),
                         admissions.id, admissions.created_at
                  FROM passes
                  LEFT JOIN admissions ON admissions.id = passes.admission_id
                  LEFT JOIN agent_access_grants AS grants ON grants.id = admissions.grant_id
-                 LEFT JOIN profiles ON profiles.id =
-                     coalesce(admissions.user_id, grants.user_id, passes.user_id, passes.owner_id)
+                 LEFT JOIN profiles ON profiles.id = coalesce(
+                     admissions.user_id, grants.user_id, passes.user_id, passes.owner_id,
+                     (SELECT holder.id FROM profiles AS holder WHERE holder.email = admissions.email))
                  WHERE passes.digest = shown.digest OFFSET 0) AS found",
             [value(column(shown, |pass| &pass.0))],
         );
@@ -34,8 +35,13 @@ impl Batched for ShownPass {
             conn.rows(holders.returning::<RowType>()).await?;
         for (position, profile, email, admission, admitted_at) in rows {
             let admission = admission.zip(admitted_at);
-            *answer_at(&mut found, position)? = Some(PassHolder { profile, email, admission });
+            *answer_at(&mut found, position)? = Some(Holder { profile, email, admission });
         }
         Ok(found)
     }
+}
+
+pub async fn find(conn: &Conn, pass: Option<Digest>) -> Result<Option<Holder>> {
+    let Some(pass) = pass else { return Ok(None) };
+    Ok(ShownPass::answer_all(conn, &[&ShownPass(pass)]).await?.pop().flatten())
 }

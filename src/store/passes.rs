@@ -14,12 +14,12 @@ const MOST_PASSES: i64 = 100;
 /// Ownership has no end, so its passes need one of their own.
 const OWNERS_PASS_LASTS: Duration = Duration::from_secs(86_400);
 
-/// Stores a further pass for a profile's way in, ends that way's oldest, and gives the pass's expiry.
+/// Stores a further pass for a way in, ends that way's oldest, and gives the pass's expiry.
 pub fn issue(
     tx: &mut Tx,
     pass: &Digest,
     genie: GenieId,
-    user: Uuid,
+    user: Option<Uuid>,
     way: Way,
     now: Timestamp,
 ) -> Result<Option<Timestamp>> {
@@ -46,8 +46,8 @@ pub fn issue(
         passes::digest.eq(pass),
         passes::admission_id.eq(way.admission_id),
         passes::agent_id.eq(way.admission_id.is_none().then_some(genie)),
-        passes::user_id.eq((way.via == Via::User).then_some(user)),
-        passes::owner_id.eq((way.via == Via::Owner).then_some(user)),
+        passes::user_id.eq(user.filter(|_| way.via == Via::User)),
+        passes::owner_id.eq(user.filter(|_| way.via == Via::Owner)),
         passes::expires_at.eq(own_expiry),
     )))?;
     Ok(own_expiry.or(way.expires_at))

@@ -6,7 +6,7 @@ use crate::db::{Line, Pool};
 /// Small enough that no statement holds locks for long.
 const BATCH: usize = 1000;
 
-const SPENT: [(&str, &str); 7] = [
+const SPENT: [(&str, &str); 12] = [
     ("deliveries", "spent.state = 'delivered' AND spent.finished_at < now() - interval '7 days'"),
     ("deliveries", "spent.state = 'failed' AND spent.finished_at < now() - interval '30 days'"),
     ("idempotency_records", "spent.expires_at < now()"),
@@ -14,6 +14,11 @@ const SPENT: [(&str, &str); 7] = [
     ("sessions", "spent.expires_at < now()"),
     ("sign_in_codes", "spent.expires_at < now()"),
     ("quota_uses", "spent.expires_at < now()"),
+    ("email_codes", "spent.expires_at < now()"),
+    ("daily_admissions", "spent.day <= utc_today() - 90"),
+    ("daily_totals", "spent.day <= utc_today() - 90"),
+    ("daily_visitors", "spent.day <= utc_today() - 90"),
+    ("last_visits", "spent.day <= utc_today() - 365"),
 ];
 
 pub async fn run(db: &Pool, line: Line) -> Result<()> {

@@ -17,14 +17,16 @@ pub async fn is_pending(conn: &Conn, genie: GenieId, email: &Email) -> Result<bo
     conn.one(select(exists(theirs.filter(requests::solution.is_null())))).await
 }
 
+/// Each request comes with whether its address has access now.
 pub async fn list(
     listing: Listing<'_>,
     genie: GenieId,
     status: Option<&str>,
-) -> Result<Page<AccessRequest>> {
+) -> Result<Page<(AccessRequest, bool)>> {
+    let has_access = diesel::dsl::sql::<sql_types::Bool>(include_str!("has_access.sql"));
     let mut rows = requests::table
         .filter(requests::agent_id.eq(genie))
-        .select((requests::seq, AccessRequest::as_select()))
+        .select((requests::seq, (AccessRequest::as_select(), has_access)))
         .into_boxed();
     if let Some(status) = status {
         let stored =

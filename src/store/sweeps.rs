@@ -187,7 +187,15 @@ fn genie_steps<'a>(genie: GenieId, count: i64) -> Vec<Part<'a>> {
             value(count),
         ],
     );
-    vec![
+    let by_day =
+        ["daily_admissions", "daily_totals", "daily_visitors", "last_visits"].map(|table| {
+            let its_rows = format!(
+                "SELECT listed.ctid FROM {table} AS listed WHERE listed.agent_id = {{}}
+             ORDER BY listed.day LIMIT {{}}"
+            );
+            delete_by(table, "ctid", Box::new(compose(its_rows, [value(genie), value(count)])))
+        });
+    let mut steps: Vec<Part> = vec![
         Box::new(grants),
         delete_by("passes", "digest", Box::new(its_passes.order(passes::user_id).limit(count))),
         Box::new(agent_users),
@@ -198,7 +206,9 @@ fn genie_steps<'a>(genie: GenieId, count: i64) -> Vec<Part<'a>> {
         ),
         delete_by("deliveries", "id", Box::new(its_deliveries.order(deliveries::id).limit(count))),
         delete_by("events", "id", Box::new(its_events.order(events::id).limit(count))),
-    ]
+    ];
+    steps.extend(by_day);
+    steps
 }
 
 fn deliveries_of<'a>(webhook: Uuid, count: i64) -> Part<'a> {

@@ -24,6 +24,11 @@ impl<'a> Tx<'a> {
         self.conn.commit(self.writes).await
     }
 
+    /// Keeps what has been done so far, for a call that is about to fail.
+    pub async fn commit_early(&mut self) -> Result<()> {
+        self.conn.commit(std::mem::take(&mut self.writes)).await
+    }
+
     pub(super) fn write(&mut self, statement: impl QueryFragment<Pg>) -> Result<()> {
         self.writes.push(statement)
     }

@@ -58,5 +58,6 @@ mod support;
 mod tools;
 mod upgrading;
 mod verdicts;
+mod visitors;
 mod webhooks;
 mod workers;

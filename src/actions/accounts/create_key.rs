@@ -10,7 +10,7 @@ const MOST_KEYS: i64 = 5;
 pub struct CreateKey {
     /// What the key is for.
     name: Option<ShortText>,
-    /// `full` by default. A `check` key, for an agent's backend, may only check.
+    /// `full` by default. A `check` key, for an agent's backend, may only check and spend.
     scope: Option<KeyScope>,
 }
 

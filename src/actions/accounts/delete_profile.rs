@@ -77,7 +77,7 @@ async fn erase_address(tx: &mut Tx<'_>, email: &Email) -> Result<()> {
         return Err(Error::invalid("`email` belongs to a profile. Delete that by its `userId`."));
     }
     let rosters = rosters::load_each(tx, &genies, People { emails, ..People::default() }).await?;
-    erase(tx, rosters, &[Erasure { email: email.clone(), until: None }])
+    erase(tx, rosters, &[Erasure::whole(email.clone())])
 }
 
 fn erase(tx: &mut Tx, rosters: Vec<Roster>, erasures: &[Erasure]) -> Result<()> {

@@ -1,4 +1,4 @@
-//! The record of a Genie's changes, its webhooks, and what has been sent.
+//! The record of a Genie's changes and usage, its webhooks, and what has been sent.
 
 mod create_webhook;
 mod delete_webhook;
@@ -7,6 +7,7 @@ mod list_events;
 mod list_webhooks;
 mod retry_deliveries;
 mod retry_delivery;
+mod usage;
 
 pub use create_webhook::*;
 pub use delete_webhook::*;
@@ -15,3 +16,4 @@ pub use list_events::*;
 pub use list_webhooks::*;
 pub use retry_deliveries::*;
 pub use retry_delivery::*;
+pub use usage::*;

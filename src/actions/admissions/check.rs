@@ -2,48 +2,57 @@ use crate::actions::prelude::*;
 use crate::domain::caller::Caller;
 use crate::domain::secret::Secret;
 use crate::rules::verdict::{self, Via};
+use crate::services::Services;
 use crate::store::verdict::{Question, WaysIn};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Check {
     /// The Genie.
-    id: GenieId,
+    pub(super) id: GenieId,
     /// A profile. Only that profile, the Genie's owner and the service key may ask about one.
     #[serde(rename = "userId")]
-    user_id: Option<UserId>,
+    pub(super) user_id: Option<UserId>,
     /// A pass from `redeem`. With neither this nor `userId`, the visitor is unknown.
-    pass: Option<Secret>,
+    pub(super) pass: Option<Secret>,
 }
 
-#[derive(Default, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Default, Serialize, JsonSchema)]
 pub struct Verdict {
-    allowed: bool,
+    pub(super) allowed: bool,
     /// The way in that lasts longest.
     via: Option<Via>,
     /// When that way ends.
     expires_at: Option<Timestamp>,
 }
 
-/// The parameters of an action that only reads verdicts. Its questions don't depend on the caller,
-/// so they are asked in the same round trip as the credential.
+/// The parameters of an action that reads verdicts. Its questions don't depend on the caller, so they
+/// are asked in the same round trip as the credential.
 pub trait Asks {
-    fn questions(&self) -> Vec<Question>;
+    type Found;
+
+    async fn ask(&self, services: &Services) -> Result<Self::Found>;
 }
 
 impl Asks for Check {
-    fn questions(&self) -> Vec<Question> {
-        let pass = self.pass.as_ref().map(Secret::digest);
-        vec![Question { genie: self.id, user_id: self.profile_id(), pass }]
+    type Found = Option<WaysIn>;
+
+    async fn ask(&self, services: &Services) -> Result<Self::Found> {
+        services.reads.ask(self.question()).await
     }
 }
 
-pub fn check(caller: &Caller, params: &Check, mut found: Vec<Option<WaysIn>>) -> Result<Verdict> {
-    params.verdict(caller, found.pop().flatten())?.ok_or_else(Error::no_genie)
+pub async fn check(cx: &Context<'_>, params: &Check, found: Option<WaysIn>) -> Result<Verdict> {
+    params.verdict(cx.caller, found)?.ok_or_else(Error::no_genie)
 }
 
 impl Check {
-    fn profile_id(&self) -> Option<Uuid> {
+    pub(super) fn profile_id(&self) -> Option<Uuid> {
         self.user_id.as_ref().map(|id| id.uuid)
+    }
+
+    pub(super) fn question(&self) -> Question {
+        let pass = self.pass.as_ref().map(Secret::digest);
+        Question { genie: self.id, user_id: self.profile_id(), pass }
     }
 
     /// `None` if there is no such Genie. A credential says who asks, never who is asked about.

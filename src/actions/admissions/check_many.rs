@@ -1,7 +1,7 @@
 use super::{Asks, Check, Verdict};
 use crate::actions::prelude::*;
-use crate::domain::caller::Caller;
-use crate::store::verdict::{Question, WaysIn};
+use crate::services::Services;
+use crate::store::verdict::WaysIn;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CheckMany {
@@ -17,17 +17,19 @@ pub struct Verdicts {
 }
 
 impl Asks for CheckMany {
-    fn questions(&self) -> Vec<Question> {
-        self.checks.iter().flat_map(Check::questions).collect()
+    type Found = Vec<Option<WaysIn>>;
+
+    async fn ask(&self, services: &Services) -> Result<Self::Found> {
+        services.reads.ask_all(self.checks.iter().map(Check::question).collect()).await
     }
 }
 
-pub fn check_many(
-    caller: &Caller,
+pub async fn check_many(
+    cx: &Context<'_>,
     params: &CheckMany,
     found: Vec<Option<WaysIn>>,
 ) -> Result<Verdicts> {
     let verdict =
-        |(check, found): (&Check, _)| Ok(check.verdict(caller, found)?.unwrap_or_default());
+        |(check, found): (&Check, _)| Ok(check.verdict(cx.caller, found)?.unwrap_or_default());
     Ok(Verdicts { results: params.checks.iter().zip(found).map(verdict).collect::<Result<_>>()? })
 }

@@ -1,4 +1,5 @@
 use crate::actions::prelude::*;
+use crate::store::admissions::Admission;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListAdmissions {

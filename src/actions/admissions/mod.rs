@@ -1,13 +1,18 @@
-//! Visitors coming in.
+//! Visitors coming in, and what they spend.
 
 mod check;
 mod check_many;
 mod delete_admission;
 mod list_admissions;
 mod redeem;
+mod request_code;
+mod spend;
+mod visit;
 
 pub use check::*;
 pub use check_many::*;
 pub use delete_admission::*;
 pub use list_admissions::*;
 pub use redeem::*;
+pub use request_code::*;
+pub use spend::*;

@@ -1,22 +1,20 @@
+use super::visit::{self, Shown};
 use crate::actions::prelude::*;
 use crate::actions::reply::Reply;
 use crate::db::batch::Batched;
 use crate::db::{Conn, Line};
+use crate::domain::email_code::EmailCode;
 use crate::domain::error::Reason;
 use crate::domain::secret::{Digest, Secret};
 use crate::rules::entering::{Entrance, Visit};
-use crate::store::genies::{self, Named};
+use crate::rules::proving::{Claim, Proof};
+use crate::rules::verdict::Way;
+use crate::rules::visitors::Holder;
+use crate::store::admitting::{self, Admitting, Destination, Newcomer};
 use crate::store::idempotency::Repeatable;
-use crate::store::spending::{self, Destination, Newcomer, Spending};
-use crate::store::{admissions, grants, passes, verdict};
+use crate::store::{admissions, email_codes, last_visits, pass_holders, passes};
 use anyhow::anyhow;
 use serde_json::json;
-use std::time::Duration;
-use tokio::time::sleep;
-
-/// Between tries at a grant that is locked. The call's deadline ends them.
-const SHORTEST_PAUSE: Duration = Duration::from_millis(1);
-const LONGEST_PAUSE: Duration = Duration::from_millis(50);
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Redeem {
@@ -27,6 +25,10 @@ pub struct Redeem {
     pass: Option<Secret>,
     /// The Genie that the token must belong to. Someone already let in may send it without a token.
     id: Option<GenieId>,
+    /// For a link that asks who you are. By default, the signed-in visitor's address.
+    email: Option<Email>,
+    /// What `request-code` mailed to `email`.
+    code: Option<EmailCode>,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -44,11 +46,14 @@ pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Entry> {
             "`token` is required. Someone already let in may send the Genie's `id` instead.",
         ));
     }
+    if params.code.is_some() && params.email.is_none() {
+        return Err(Error::invalid("`code` needs the `email` that it was mailed to."));
+    }
     // A profile's API key must not be handed the pass of that profile signed in.
     let (token, visitor) = (params.token.as_ref(), cx.caller.signed_in());
     let repeatable = cx.repeatable(token, visitor)?;
 
-    if let (Some(token), None, None) = (token, &params.pass, visitor)
+    if let (Some(token), None, None, None) = (token, &params.pass, &params.email, visitor)
         && let Some(entry) = admit_anonymous(cx, params, token, repeatable.clone()).await?
     {
         return Ok(entry);
@@ -61,7 +66,7 @@ pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Entry> {
     Ok(serde_json::from_slice(&written.reply.json)?)
 }
 
-/// The usual visit needs no transaction: someone with no pass and no profile can only be a
+/// The usual visit needs no transaction: someone with no pass, address or profile can only be a
 /// newcomer. If they aren't admitted, nothing is spent, and `enter` finds out why.
 async fn admit_anonymous(
     cx: &Context<'_>,
@@ -73,93 +78,102 @@ async fn admit_anonymous(
     let answer = || cx.services.keyring.seal(json!({ "pass": pass }).to_string());
     let repeatable = repeatable.map(|call| answer().map(|answer| (call, answer))).transpose()?;
     let newcomer = Newcomer { repeatable, ..newcomer(cx, params, token.digest(), &pass) };
-    let mut pause = SHORTEST_PAUSE;
-    loop {
-        match cx.services.writes.ask(newcomer.clone()).await? {
-            Spending::Admitted { genie, expires_at } => {
-                return Ok(Some(Entry { genie, pass: Some(pass), expires_at }));
-            }
-            Spending::Declined => return Ok(None),
-            Spending::Busy => sleep(pause).await,
+    let is_busy = |outcome: &Admitting| matches!(outcome, Admitting::Busy);
+    Ok(match cx.services.writes.ask_until_free(&newcomer, is_busy).await? {
+        Admitting::Admitted { genie, expires_at } => {
+            Some(Entry { genie, pass: Some(pass), expires_at })
         }
-        pause = LONGEST_PAUSE.min(pause * 2);
-    }
+        _ => None,
+    })
 }
 
 async fn enter(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Redeem) -> Result<Entry> {
     let visitor = cx.caller.signed_in();
-    // A profile's calls take turns, so that a later one finds the admission that the first made.
-    let take_turn = async {
-        let Some(id) = visitor else { return Ok(()) };
-        profiles::lock(tx.conn, id).await?.map(drop).ok_or_else(|| Error::no_profile("x-user-id"))
-    };
-    let ((), visit) =
-        try_join!(take_turn, load_visit(tx.conn, params, visitor, params.pass.as_ref()))?;
+    let (visit, holder) = load(tx.conn, params, visitor).await?;
+    let proof = visit.claim.as_ref().map(|claim| claim.proof);
+    let entrance = visit.entrance();
+    if entrance.is_err() && proof == Some(Proof::WrongCode) {
+        // Or the try would be rolled back with the call.
+        tx.commit_early().await?;
+    }
 
-    let new_pass = Secret::generate();
-    let (pass, expires_at) = match (visit.entrance().map_err(Error::private)?, visitor) {
-        (Entrance::NoPass, ..) => (None, None),
-        (Entrance::SamePass(way), ..) => (params.pass.clone(), way.expires_at),
-        (Entrance::NewPass(way), Some(user)) => {
-            let expires_at =
-                passes::issue(tx, &new_pass.digest(), visit.genie.id, user, way, visit.now)?;
-            (Some(new_pass), expires_at)
-        }
-        (Entrance::SpendUse(grant), _) => {
-            let expires_at = spend_use(
-                tx.conn,
-                grant,
-                newcomer(cx, params, grant.token_digest.clone(), &new_pass),
-            )
-            .await?;
-            (Some(new_pass), expires_at)
-        }
-        _ => return Err(Error::private(Reason::Invalid)),
+    let (genie, new_pass) = (visit.genie.id, Secret::generate());
+    let email = visit.claim.as_ref().filter(|claim| claim.is_proved()).map(|claim| &claim.email);
+    let own_keys = Holder { profile: visitor, email: email.cloned(), admission: None }.keys();
+    let issue = |tx: &mut Tx<'_>, way: Way| {
+        let keys = own_keys.into_iter().chain(way.admission_id.map(|id| id.to_string()));
+        last_visits::note(tx, genie, &keys.collect::<Vec<_>>())?;
+        passes::issue(tx, &new_pass.digest(), genie, visitor, way, visit.now)
     };
+    let (pass, expires_at) = match entrance? {
+        Entrance::NoPass => (None, None),
+        Entrance::SamePass(way) => {
+            last_visits::note(tx, genie, &holder.unwrap_or_default().keys())?;
+            (params.pass.clone(), way.expires_at)
+        }
+        Entrance::NewPass(way) => (Some(new_pass.clone()), issue(tx, way)?),
+        Entrance::SameAddress(grant, way) => {
+            if let Some(user) = visitor {
+                admissions::sweep_earlier(tx.conn, visitor, grant).await?;
+                admissions::give_to(tx, way.admission_id, user)?;
+            }
+            (Some(new_pass.clone()), issue(tx, way)?)
+        }
+        Entrance::SpendUse(grant, proved) => {
+            let plain = newcomer(cx, params, grant.token_digest.clone(), &new_pass);
+            let newcomer = Newcomer { proved: proved.cloned(), ..plain };
+            (Some(new_pass.clone()), spend_use(tx.conn, grant, newcomer).await?)
+        }
+    };
+    if let (Some(Proof::Code), Some(grant), Some(email)) = (proof, &visit.grant, email) {
+        email_codes::remove(tx, grant, email)?;
+    }
     Ok(Entry { genie: visit.genie.into(), pass, expires_at })
 }
 
-async fn load_visit(
+/// Also gives who holds the pass that was shown.
+async fn load(
     conn: &Conn,
     params: &Redeem,
     visitor: Option<Uuid>,
-    pass: Option<&Secret>,
-) -> Result<Visit> {
-    let (token, pass) = (params.token.as_ref().map(Secret::digest), pass.map(Secret::digest));
-    let (token, id) = (token.as_ref(), params.id);
-    let (genie, grant, ways_of_pass, ways_of_profile, now) = try_join!(
-        genies::find(conn, Named { id, token: token.filter(|_| id.is_none()), url_name: None }),
-        grants::with_token(conn, token),
-        verdict::of_visitor(conn, (token, id), None, pass.as_ref()),
-        verdict::of_visitor(conn, (token, id), visitor, None),
-        clock::now(conn),
+) -> Result<(Visit, Option<Holder>)> {
+    let Redeem { token, pass, id, email, code } = params;
+    // A profile's calls take turns, so that a later one finds the admission that the first made.
+    let own_address = async {
+        let Some(id) = visitor else { return Ok(None) };
+        Ok(profiles::lock(conn, id).await?.ok_or_else(|| Error::no_profile("x-user-id"))?.email)
+    };
+    let try_code = async {
+        let (Some(token), Some(email), Some(code)) = (token, email, code) else {
+            return Ok(Proof::None);
+        };
+        let is_right =
+            email_codes::attempt(conn, &token.digest(), email, &code.digest(token, email)).await?;
+        Ok(if is_right { Proof::Code } else { Proof::WrongCode })
+    };
+    let (token, pass, given) = (token.as_ref(), pass.as_ref(), email.as_ref());
+    let (own_address, by_code, visit, holder) = try_join!(
+        own_address,
+        try_code,
+        visit::load(conn, Shown { id: *id, token, pass, email: given, signed_in: visitor }),
+        pass_holders::find(conn, pass.map(Secret::digest)),
     )?;
-    match genie {
-        Some(genie) if grant.as_ref().is_none_or(|grant| grant.agent_id == genie.id) => Ok(Visit {
-            now,
-            genie,
-            showed_token: token.is_some(),
-            grant,
-            ways_of_pass,
-            ways_of_profile,
-        }),
-        None if id.is_some() && grant.is_none() => Err(Error::no_genie()),
-        _ => Err(Error::private(Reason::Invalid)),
-    }
+    Ok((Visit { claim: Claim::of(email.clone(), by_code, own_address), ..visit }, holder))
 }
 
 /// Gives the grant's expiry.
 async fn spend_use(conn: &Conn, grant: &Grant, newcomer: Newcomer) -> Result<Option<Timestamp>> {
     let newcomers = [&newcomer];
-    let ((), (), mut outcomes) = try_join!(
-        spending::wait_for(conn, grant),
+    let ((), (), came_meanwhile, mut outcomes) = try_join!(
+        admitting::wait_for(conn, grant),
         admissions::sweep_earlier(conn, newcomer.user_id, grant),
+        admissions::of_address(conn, Some(&newcomer.token), (newcomer.proved.as_ref(), None)),
         Newcomer::answer_all(conn, &newcomers),
     )?;
     match outcomes.pop() {
-        Some(Spending::Admitted { expires_at, .. }) => Ok(expires_at),
-        Some(Spending::Busy) => Err(Error::Locked(anyhow!("a webhook is being deleted"))),
-        _ => Err(Error::LostRace(anyhow!("the grant closed while it was being redeemed"))),
+        Some(Admitting::Admitted { expires_at, .. }) if came_meanwhile.is_none() => Ok(expires_at),
+        Some(Admitting::Busy) => Err(Error::Locked(anyhow!("a webhook is being deleted"))),
+        _ => Err(Error::LostRace(anyhow!("the grant changed while it was being redeemed"))),
     }
 }
 
@@ -170,6 +184,7 @@ fn newcomer(cx: &Context<'_>, params: &Redeem, token: Digest, pass: &Secret) -> 
         pass: pass.digest(),
         user_id: cx.caller.signed_in(),
         actor_id: cx.caller.id(),
+        proved: None,
         repeatable: None,
     }
 }
@@ -177,7 +192,8 @@ fn newcomer(cx: &Context<'_>, params: &Redeem, token: Digest, pass: &Secret) -> 
 /// An earlier answer is repeated only while the access that it gave lasts.
 async fn refuse_if_ended(conn: &Conn, params: &Redeem, first: &Reply) -> Result<()> {
     let earlier: Entry = serde_json::from_slice(&first.json)?;
-    let visit = load_visit(conn, params, None, earlier.pass.as_ref()).await?;
+    let (token, pass) = (params.token.as_ref(), earlier.pass.as_ref());
+    let visit = visit::load(conn, Shown { id: params.id, token, pass, ..Shown::default() }).await?;
     if visit.genie.is_public || !visit.ways_of_pass.is_empty() {
         return Ok(());
     }

@@ -16,15 +16,16 @@ pub async fn delete_user(
     tx: &mut Tx<'_>,
     params: &DeleteUser,
 ) -> Result<Deleted> {
-    let (profile, genie, admitted) = try_join!(
+    let (profile, genie, admitted, by_address) = try_join!(
         profiles::hold(tx.conn, params.user_id.uuid),
         ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.agent_id)),
         store::admissions::of_profile(tx.conn, params.user_id.uuid, Some(params.agent_id)),
+        store::admissions::of_profiles_address(tx.conn, params.user_id.uuid, params.agent_id),
     )?;
     let profiles = &[profile.ok_or_else(no_agent_user)?];
     let mut roster = rosters::load(tx, &genie, People { profiles, ..People::default() }).await?;
 
-    let admissions = admitted.into_iter().map(|(_, id)| id).collect();
+    let admissions = admitted.into_iter().map(|(_, id)| id).chain(by_address).collect();
     if !rules::revoking::delete_user(&mut roster, params.user_id.uuid, admissions) {
         return Err(no_agent_user());
     }

@@ -3,6 +3,7 @@ use crate::actions::reply::Written;
 use crate::db::{Conn, Line};
 use crate::domain::caller::Caller;
 use crate::domain::names::{UrlName, WebUrl};
+use crate::domain::numbers::{Between, DailyLimit};
 use crate::domain::patch::Patch;
 use crate::domain::secret::Secret;
 use crate::domain::text::ShortText;
@@ -26,6 +27,15 @@ pub struct SaveGenie {
     /// Where the Genie lives: visitors are sent there with their pass.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     url: Patch<WebUrl>,
+    /// What one visitor may `spend` in a UTC day. 0 or null is unlimited.
+    #[serde(default, skip_serializing_if = "Patch::is_keep")]
+    visitor_daily_limit: Patch<DailyLimit>,
+    /// What all visitors together may `spend` in a UTC day. 0 or null is unlimited.
+    #[serde(default, skip_serializing_if = "Patch::is_keep")]
+    daily_limit: Patch<DailyLimit>,
+    /// How many days before personal access ends its holder is mailed. 0 or null is never.
+    #[serde(default, skip_serializing_if = "Patch::is_keep")]
+    warn_days: Patch<Between<0, 365>>,
     /// Gives or transfers the Genie to this profile. Only for the service key.
     #[serde(rename = "ownerId")]
     owner_id: Option<UserId>,
@@ -34,6 +44,19 @@ pub struct SaveGenie {
 impl SaveGenie {
     fn owner_id(&self) -> Option<Uuid> {
         self.owner_id.as_ref().map(|id| id.uuid)
+    }
+
+    fn applied_to(&self, genie: Genie) -> Genie {
+        Genie {
+            owner_id: self.owner_id().unwrap_or(genie.owner_id),
+            name: self.name.as_ref().map_or(genie.name, ShortText::to_string),
+            is_public: self.is_public.applied_to(Some(genie.is_public), Clone::clone) == Some(true),
+            url: self.url.applied_to(genie.url, WebUrl::to_string),
+            visitor_daily_limit: self.visitor_daily_limit.limit_after(genie.visitor_daily_limit),
+            daily_limit: self.daily_limit.limit_after(genie.daily_limit),
+            warn_days: self.warn_days.limit_after(genie.warn_days),
+            ..genie
+        }
     }
 }
 
@@ -112,15 +135,7 @@ async fn make(
     };
     let (url_name, created_at) = try_join!(url_name, clock::now(tx.conn))?;
 
-    let genie = Genie {
-        id,
-        owner_id,
-        name: name.to_string(),
-        url_name,
-        is_public: matches!(params.is_public, Patch::Set(true)),
-        url: params.url.applied_to(None, WebUrl::to_string),
-        created_at,
-    };
+    let genie = params.applied_to(Genie::new(id, owner_id, name.to_string(), url_name, created_at));
     genies::add(tx, &genie)?;
     Ok(genie)
 }
@@ -142,14 +157,7 @@ async fn change(
     };
     let (url_name, webhooks) = try_join!(url_name, activity::webhooks_of(tx.conn, before.id))?;
 
-    let after = Genie {
-        owner_id: params.owner_id().unwrap_or(before.owner_id),
-        name: params.name.as_ref().map_or_else(|| before.name.clone(), ShortText::to_string),
-        url_name,
-        is_public: params.is_public.applied_to(Some(before.is_public), Clone::clone) == Some(true),
-        url: params.url.applied_to(before.url.clone(), WebUrl::to_string),
-        ..before
-    };
+    let after = params.applied_to(Genie { url_name, ..before.clone() });
     if after.owner_id != before.owner_id {
         passes::end_of_owner(tx, before.id)?;
         // Or the earlier owner would go on hearing who asks and who comes in.

@@ -1,8 +1,9 @@
 use super::GrantWithLink;
 use crate::actions::prelude::*;
+use crate::domain::domains::Domain;
 use crate::domain::numbers::MaxUses;
 use crate::domain::text::ShortText;
-use crate::rules::tokens;
+use crate::rules::{proving, tokens};
 use anyhow::Context as _;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -15,6 +16,11 @@ pub struct Create {
     expires_at: Option<Timestamp>,
     /// By default, the token's first 6 characters.
     label: Option<ShortText>,
+    /// Whether a newcomer must prove an address, with a mailed code or by being signed in.
+    require_email: Option<bool>,
+    /// The whole domains that this address may have. It implies `require_email`.
+    #[schemars(length(max = 100))]
+    domains: Option<Vec<Domain>>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -41,6 +47,7 @@ pub async fn create(
         label: params.label.as_ref().map_or(plain.label, ShortText::to_string),
         ..plain
     };
+    let grant = proving::asking(grant, params.require_email, params.domains.as_deref())?;
     let mut changes = Changes::default();
     changes.add_grant(grant.clone());
     tx.store(changes)?;

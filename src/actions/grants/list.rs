@@ -1,5 +1,6 @@
 use super::GrantWithLink;
 use crate::actions::prelude::*;
+use crate::store::grants::ListedGrant;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct List {
@@ -25,10 +26,11 @@ pub async fn list(cx: &Context<'_>, params: &List) -> Result<Grants> {
         })
         .await?;
 
+    let keyring = &cx.services.keyring;
     let links = cx.services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
-    let reveal = |(grant, is_live)| match is_live {
-        true => GrantWithLink::new(grant, &links, &cx.services.keyring),
-        false => Ok(GrantWithLink { grant, token: None, url: None }),
+    let reveal = |ListedGrant { grant, is_live, last_seen_at }| match is_live {
+        true => Ok(GrantWithLink { last_seen_at, ..GrantWithLink::new(grant, &links, keyring)? }),
+        false => Ok(GrantWithLink { grant, token: None, url: None, last_seen_at }),
     };
     Ok(Grants { grants: rows.into_iter().map(reveal).collect::<Result<_>>()?, more })
 }

@@ -30,12 +30,15 @@ pub struct GrantWithLink {
     /// The link to share. Present when `token` is.
     #[serde(skip_serializing_if = "Option::is_none")]
     url: Option<Secret>,
+    /// When a personal grant's addressee was last seen, if they have been.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    last_seen_at: Option<Timestamp>,
 }
 
 impl GrantWithLink {
     fn new(grant: Grant, links: &GenieLinks, keyring: &Keyring) -> Result<Self> {
         let token = tokens::token_of(&grant, keyring)?;
-        Ok(Self { grant, url: Some(links.with(&token)), token: Some(token) })
+        Ok(Self { grant, url: Some(links.with(&token)), token: Some(token), last_seen_at: None })
     }
 }
 

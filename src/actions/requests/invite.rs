@@ -14,6 +14,8 @@ pub struct Invite {
     emails: Vec<String>,
     /// When their access ends. It never shortens access that they already have.
     expires_at: Option<Timestamp>,
+    /// Whether each link admits only its own address. Left out, an existing link stays as it is.
+    require_email: Option<bool>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -49,6 +51,7 @@ pub async fn invite(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Invite) -> Resul
         genie: &genie,
         giver: &giver.ok_or_else(Error::unauthorized)?,
         expires_at: params.expires_at,
+        require_email: params.require_email,
         links: &cx.services.links,
     };
     grant_and_mail(tx, &genie, &invitation, &emails, &holders).await?;

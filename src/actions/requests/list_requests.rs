@@ -21,9 +21,17 @@ enum Status {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Requests {
-    requests: Vec<AccessRequest>,
+    requests: Vec<ListedRequest>,
     #[serde(flatten)]
     more: More,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct ListedRequest {
+    #[serde(flatten)]
+    request: AccessRequest,
+    /// Whether that address has live access now, as it does when it asks for more time.
+    has_access: bool,
 }
 
 pub async fn requests(cx: &Context<'_>, params: &ListRequests) -> Result<Requests> {
@@ -33,5 +41,7 @@ pub async fn requests(cx: &Context<'_>, params: &ListRequests) -> Result<Request
             store::requests::list(listing, params.id, status).await
         })
         .await?;
-    Ok(Requests { requests: rows, more })
+    let requests =
+        rows.into_iter().map(|(request, has_access)| ListedRequest { request, has_access });
+    Ok(Requests { requests: requests.collect(), more })
 }

@@ -82,7 +82,7 @@ async fn ask(
             &email,
             &genie.name,
             message,
-            cx.services.links.requests_of(genie.id),
+            cx.services.links.tab_of(genie.id, "requests"),
         );
         changes.mail.push(Mail {
             genie: Some(genie.id),

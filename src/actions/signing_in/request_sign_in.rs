@@ -29,7 +29,7 @@ pub async fn request_sign_in(
         let letter = letters::sign_in(cx.services.links.sign_in(&code));
         let mail =
             Mail { genie: None, kind: Kind::SignIn, to: params.email.clone(), about: None, letter };
-        tx.store(Changes { mail: vec![mail], ..Changes::default() })?;
+        tx.store(vec![mail].into())?;
     }
     Ok(REQUESTED)
 }

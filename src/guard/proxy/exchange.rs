@@ -12,14 +12,14 @@ use tracing::{error, info};
 use uuid::Uuid;
 
 use super::connection::{Connection, Tunnel};
-use super::watch::Passing;
+use super::counting;
+use super::watch::{Content, Passing};
 use crate::domain::client_address;
 use crate::domain::error::{Code, Error, Refusal, Result};
 use crate::domain::links::GUARD_PATH;
 use crate::domain::secret::Secret;
 use crate::guard::decision::{self, Admitted, Visit};
 use crate::guard::origin::Origin;
-use crate::guard::paths::AppKind;
 use crate::guard::{answers, headers, relay};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -27,7 +27,7 @@ const KEY_PAGE: &str = "/.genie/key";
 /// Where MCP clients look for an OAuth server. Told that there is none, they keep using their key.
 const OAUTH_PROBES: [&str; 2] = ["/.well-known/oauth-", "/.well-known/openid-configuration"];
 
-type Answer = Response<Either<Passing, Full<Bytes>>>;
+type Answer = Response<Passing>;
 
 struct Exchange<'a> {
     connection: &'a Connection,
@@ -73,7 +73,7 @@ impl<'a> Exchange<'a> {
         let (method, headers) = (request.method(), request.headers());
         let visit = Visit { genie: proxy.genie, origin: &self.origin, method, headers };
         let decided = decision::decide(&proxy.services, &visit).await;
-        let is_api = proxy.paths.kind != AppKind::Web;
+        let is_api = !proxy.paths.kind.is_for_browsers();
         if OAUTH_PROBES.iter().any(|probe| path.starts_with(probe)) && (is_api || decided.is_err())
         {
             return Err(
@@ -89,12 +89,23 @@ impl<'a> Exchange<'a> {
         if !admitted.is_owner && !proxy.paths.admit(method, path) {
             return Err(Error::forbidden("Guests may not use this path of the app."));
         }
+        if visit.opens_a_page() {
+            counting::note_visit(proxy, &admitted);
+        }
         self.pass_on(request, admitted).await
     }
 
-    async fn pass_on(&self, mut request: Request<Incoming>, admitted: Admitted) -> Result<Answer> {
+    async fn pass_on(&self, request: Request<Incoming>, admitted: Admitted) -> Result<Answer> {
         let Connection { proxy, watch, to_app, tunnel, .. } = self.connection;
         let stay = watch.begin_stay(admitted.pass.as_ref().map(Secret::digest));
+        let (target, is_navigation) =
+            (request.uri().clone(), headers::is_navigation(request.headers()));
+        let mut request = match counting::count(proxy, request, &admitted).await? {
+            Ok(request) => request,
+            Err(over) => {
+                return Ok(whole(over.answer(proxy.paths.kind, target.path(), is_navigation)));
+            }
+        };
         let passing = |body| Passing { body, _stay: Some(stay.clone()) };
         let to_tunnel =
             headers::asks_for_websocket(request.headers()).then(|| upgrade::on(&mut request));
@@ -115,12 +126,12 @@ impl<'a> Exchange<'a> {
             tunnel.set(Some(Tunnel { visitor, app, _stay: stay.clone() }));
             headers::upgrade_to_websocket(response.headers_mut());
         }
-        Ok(response.map(|body| Either::Left(passing(body))))
+        Ok(response.map(Either::Left).map(passing))
     }
 
     fn address_to_app(
         &self,
-        request: &mut Request<Incoming>,
+        request: &mut Request<Content>,
         admitted: &Admitted,
     ) -> anyhow::Result<()> {
         let proxy = &self.connection.proxy;
@@ -137,7 +148,7 @@ impl<'a> Exchange<'a> {
         if let Some(pass) = &admitted.pass {
             headers::remove_copies(headers, pass);
         }
-        if !proxy.paths.kind.wants_public_host() {
+        if !proxy.paths.kind.is_for_browsers() {
             headers.insert(header::HOST, proxy.upstream.address().parse()?);
             headers.remove(header::ORIGIN);
         }
@@ -154,11 +165,11 @@ impl<'a> Exchange<'a> {
         headers.insert(relay::CLIENT, self.client.to_string().parse()?);
         headers.insert(relay::BASE_PATH, HeaderValue::from_static(proxy.paths.kind.base_path()));
 
-        let passing = |body| Passing { body, _stay: None };
+        let passing = |body| Passing { body: Either::Left(body), _stay: None };
         let sent = to_service.send(&service.address.to_string(), request.map(passing)).await;
         let mut response = sent.context("the service doesn't answer; is it still running?")?;
         headers::end_hop(response.headers_mut());
-        Ok(response.map(|body| Either::Left(passing(body))))
+        Ok(response.map(passing))
     }
 }
 
@@ -188,5 +199,5 @@ fn failure(error: Error, is_navigation: bool) -> Answer {
 }
 
 fn whole(response: Response<Bytes>) -> Answer {
-    response.map(|body| Either::Right(Full::new(body)))
+    response.map(|body| Passing { body: Either::Right(Full::new(body)), _stay: None })
 }

@@ -1,6 +1,7 @@
 //! The guard's own listener, which passes admitted requests on to one app.
 
 mod connection;
+mod counting;
 mod exchange;
 mod hop;
 mod watch;
@@ -19,6 +20,7 @@ use tokio::task::spawn_local;
 use tokio::time::sleep;
 use tracing::warn;
 
+use super::messages::MessagePaths;
 use super::origin::Origin;
 use super::paths::GuestPaths;
 use super::relay::Service;
@@ -37,6 +39,7 @@ pub struct Proxy {
     pub genie: GenieId,
     pub upstream: Upstream,
     pub paths: GuestPaths,
+    pub messages: MessagePaths,
     /// Without it, each request's own host is taken.
     pub public_origin: Option<Origin>,
     pub trusted_proxies: Vec<IpNet>,

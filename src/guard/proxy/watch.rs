@@ -9,6 +9,7 @@ use std::sync::{Arc, LazyLock};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use http_body_util::{Either, Full};
 use hyper::body::{Body, Bytes, Frame, Incoming, SizeHint};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
@@ -102,20 +103,23 @@ async fn has_ended(proxy: &Proxy, stay: Weak<Stay>) -> bool {
     verdict != Ok(true)
 }
 
-/// A body that passes through as it comes.
+/// A body as it comes, or one that had to be read first.
+pub type Content = Either<Incoming, Full<Bytes>>;
+
+/// A body on its way through.
 pub struct Passing {
-    pub body: Incoming,
+    pub body: Content,
     pub _stay: Option<Rc<Stay>>,
 }
 
 impl Body for Passing {
     type Data = Bytes;
-    type Error = hyper::Error;
+    type Error = <Content as Body>::Error;
 
     fn poll_frame(
         mut self: Pin<&mut Self>,
         cx: &mut Context,
-    ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
+    ) -> Poll<Option<Result<Frame<Bytes>, Self::Error>>> {
         Pin::new(&mut self.body).poll_frame(cx)
     }
 

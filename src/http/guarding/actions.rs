@@ -14,7 +14,8 @@ use crate::http::shared::Shared;
 use crate::http::{endpoint, headers};
 use crate::services::Services;
 
-const OF_VISITORS: [&str; 4] = ["get-genie", "redeem", "request-access", "check"];
+const OF_VISITORS: [&str; 6] =
+    ["get-genie", "redeem", "request-code", "request-access", "resend-link", "check"];
 
 pub async fn call(
     http: HttpRequest,

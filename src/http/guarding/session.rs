@@ -21,6 +21,8 @@ use crate::services::Services;
 struct Shown {
     token: Option<Secret>,
     pass: Option<Secret>,
+    email: Option<String>,
+    code: Option<String>,
 }
 
 pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
@@ -43,13 +45,14 @@ pub async fn start(
 ) -> HttpResponse {
     let answer = async |body: Vec<u8>, call: &mut Call| {
         let request = from_own_page(&http, &services).await?;
-        let Shown { token, pass } = serde_json::from_slice(&body)
+        let Shown { token, pass, email, code } = serde_json::from_slice(&body)
             .map_err(|_| Error::invalid("The body must be JSON with a `token` or a `pass`."))?;
         if let Some(own) = admitted(&request, &services).await?.and_then(|admitted| admitted.pass) {
             return Ok(setting_cookie(&request, Some(&own)));
         }
-        let redeem = json!({"action": "redeem", "token": token, "pass": pass}).to_string();
-        let redeem = Request::read(redeem.as_bytes(), false, services.user_ids)?;
+        let redeem =
+            json!({"action": "redeem", "token": token, "pass": pass, "email": email, "code": code});
+        let redeem = Request::read(redeem.to_string().as_bytes(), false, services.user_ids)?;
         let entry = actions::perform(&http, redeem, &shared, &services, call).await?;
 
         // A public Genie gives no pass, but the cookie keeps its visitors apart.

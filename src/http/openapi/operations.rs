@@ -15,7 +15,7 @@ pub fn post(path: &str, framing: Framing) -> Value {
         "parameters": [
             header("Idempotency-Key", "For 24 hours, a repeat of a write gets its first success."),
             header("x-user-id", "With the service key, the profile to act as."),
-            header("X-Agent-Access-Token", "For `redeem`, instead of `token`."),
+            header("X-Agent-Access-Token", "For `redeem` and `request-code`, instead of `token`."),
         ],
         "requestBody": { "required": true, "content": content(reference("Action")) },
         "responses": {

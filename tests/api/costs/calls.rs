@@ -21,6 +21,8 @@ const VARIANTS: &[Sample] = &[
     ("redeem: signed in, as a newcomer", SIGNED_IN, |s| json!({"token": new_token(&s.app.genie())})),
     ("redeem: signed in, coming back", SIGNED_IN, redeem_again),
     ("redeem: signed in, as an agent user", SIGNED_IN, redeem_as_agent_user),
+    ("redeem: with a code", ANYONE, with_a_code),
+    ("spend: by pass", NOT_ANONYMOUS, by_pass),
     ("invite: a profile that has asked", PROFILE, |s| json!({"id": s.genie.id, "emails": [asker(s).0.email]})),
     ("invite: renewal", PROFILE, |s| json!({"id": s.genie.id, "emails": [lapsed(s).email]})),
     ("add-user: renewal", PROFILE, |s| json!({"agentId": s.genie.id, "userId": lapsed(s).id})),
@@ -32,11 +34,11 @@ const VARIANTS: &[Sample] = &[
     ("update-user: with a personal link", PROFILE, |s| json!({"agentId": s.genie.id, "userId": invited(s).0.id, "expires_at": LATER})),
     ("delete: a personal link", PROFILE, |s| json!({"id": invited(s).1.id})),
     ("delete-user: with a personal link", PROFILE, |s| json!({"agentId": s.genie.id, "userId": invited(s).0.id})),
-    ("save-profile: new, and invited", SERVICE, |s| json!({"userId": new_id(), "email": invited_address(s)})),
+    ("save-profile: new, and invited", SERVICE, |s| json!({"userId": new_id(), "email": s.new_invited_address()})),
     ("save-profile: another address", SERVICE, |s| json!({"userId": invited(s).0.id, "email": new_address()})),
-    ("save-profile: an invited address", SERVICE, |s| json!({"userId": invited(s).0.id, "email": invited_address(s)})),
+    ("save-profile: an invited address", SERVICE, |s| json!({"userId": invited(s).0.id, "email": s.new_invited_address()})),
     ("delete-profile: with access", SERVICE, |s| json!({"userId": invited(s).0.id})),
-    ("delete-profile: by address", SERVICE, |s| json!({"email": invited_address(s)})),
+    ("delete-profile: by address", SERVICE, |s| json!({"email": s.new_invited_address()})),
     ("save-genie: new", PROFILE, |_| json!({"name": "New"})),
     ("save-genie: another name", PROFILE, |s| json!({"id": s.genie.id, "name": new_id()})),
     ("save-genie: transfer", SERVICE, |s| json!({"id": s.app.genie().id, "ownerId": s.new_person().id})),
@@ -64,6 +66,7 @@ const READS: &[&str] = &[
     "list-webhooks",
     "me",
     "requests",
+    "usage",
 ];
 
 pub fn samples() -> impl Iterator<Item = Sample> {
@@ -115,10 +118,9 @@ fn asker(scene: &Scene) -> (Person, Value) {
     (person, request)
 }
 
-fn invited_address(scene: &Scene) -> String {
-    let email = new_address();
-    scene.genie.call("invite", json!({"emails": [email]})).ok();
-    email
+fn with_a_code(scene: &Scene) -> Value {
+    let (link, email) = (scene.app.genie().grant(json!({"require_email": true})), new_address());
+    json!({"code": scene.app.code_for(&link.token, &email), "token": link.token, "email": email})
 }
 
 /// An agent user, and their personal link, by which one visitor has come in.

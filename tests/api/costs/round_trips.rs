@@ -55,6 +55,7 @@ fn budget(name: &str, credential: Credential, idempotency: Idempotency) -> usize
         && idempotency != Idempotency::Repeat;
     match action_of(name) {
         "check" | "check-many" => 1,
+        "spend" if idempotency == Idempotency::NoKey => 3,
         _ if is_anonymous_newcomer => 1,
         _ if is_read(name) => 2,
         _ => 4,

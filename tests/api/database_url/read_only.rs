@@ -5,7 +5,7 @@ use super::{connects, end_connections, fails};
 use crate::support::actions::{ACTIONS, Scene};
 use crate::support::*;
 
-const READS: [&str; 15] = [
+const READS: [&str; 16] = [
     "all",
     "list",
     "list-team-access",
@@ -19,6 +19,7 @@ const READS: [&str; 15] = [
     "list-webhooks",
     "list-deliveries",
     "get-qr-code",
+    "usage",
     "me",
     "list-keys",
 ];

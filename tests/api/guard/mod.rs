@@ -1,6 +1,7 @@
 //! `genie-access guard`, before an app that each test plays. `scripts/test-apps` has the real ones.
 
 mod command;
+mod counting;
 mod entering;
 mod forward_auth;
 mod headers;

@@ -35,6 +35,10 @@ pub const ACTIONS: &[Row] = &[
     ("redeem", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({})).token})),
     ("check", Audience::Anyone, Scene::genie),
     ("check-many", Audience::Anyone, |s| json!({"checks": [s.genie()]})),
+    ("spend", Audience::OwnerOrService, |s| json!({"id": s.genie.id, "userId": s.new_agent_user()["userId"]})),
+    ("usage", Audience::Owner, Scene::genie),
+    ("request-code", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({"require_email": true})).token, "email": new_address()})),
+    ("resend-link", Audience::Anyone, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
     ("get-genie", Audience::Anyone, Scene::genie),
     ("request-access", Audience::Anyone, |s| json!({"id": s.genie.id, "email": new_address()})),
     ("add-user", Audience::Owner, |s| json!({"agentId": s.genie.id, "userId": s.new_person().id})),
@@ -104,6 +108,12 @@ impl Scene {
         let request = json!({"id": self.genie.id, "email": email});
         self.app.visitor().call("request-access", request).ok();
         self.genie.call("requests", json!({"limit": 1})).ok()["requests"][0]["id"].take()
+    }
+
+    pub fn new_invited_address(&self) -> String {
+        let email = new_address();
+        self.genie.call("invite", json!({"emails": [email]})).ok();
+        email
     }
 
     fn new_agent_user(&self) -> Value {

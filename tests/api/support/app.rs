@@ -147,6 +147,26 @@ impl App {
         mail.urls()[0].split_once("/console#code=").unwrap().1.to_owned()
     }
 
+    /// Asks for a code, and gives it from the mail that follows.
+    #[track_caller]
+    pub fn code_for(&self, token: &str, address: &str) -> String {
+        let codes = || -> Vec<String> {
+            let mail = mail::read_folder(&self.mail_folder());
+            mail.iter().filter(|mail| mail.to == address).filter_map(Mail::code).collect()
+        };
+        let earlier = codes();
+        self.visitor().call("request-code", json!({"token": token, "email": address})).ok();
+        eventually("the code's mail", || codes().into_iter().find(|code| !earlier.contains(code)))
+    }
+
+    /// Comes in by a link that asks for an address, and gives the pass.
+    #[track_caller]
+    pub fn enter_as(&self, token: &str, address: &str) -> String {
+        let proof =
+            json!({"token": token, "email": address, "code": self.code_for(token, address)});
+        super::text(&self.visitor().call("redeem", proof).ok()["pass"])
+    }
+
     /// The one mail that `address` has had.
     #[track_caller]
     pub fn only_mail_to(&self, address: &str) -> Mail {

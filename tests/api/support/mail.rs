@@ -42,6 +42,10 @@ impl Mail {
         self.text.split_whitespace().filter(|word| word.starts_with("http")).collect()
     }
 
+    pub fn code(&self) -> Option<String> {
+        Some(self.text.split_once("Code: ")?.1.chars().take(6).collect())
+    }
+
     /// The token of the access link.
     #[track_caller]
     pub fn token(&self) -> String {

@@ -1,4 +1,4 @@
-//! Spending a grant's uses. The statement is in `spend.sql`, and is atomic by itself.
+//! Admitting newcomers, who each spend a use. The statement is in `admit.sql`, and is atomic by itself.
 
 use diesel::sql_types::{BigInt, Nullable, Text, Timestamptz};
 use schemars::JsonSchema;
@@ -6,9 +6,16 @@ use serde::{Deserialize, Serialize};
 
 use super::events::ANNOUNCE;
 use super::idempotency::Repeatable;
+use super::last_visits;
 use super::prelude::*;
 use crate::db::batch::{Batched, answer_at};
 use crate::domain::keyring::Sealed;
+
+/// An unknown visitor's first visit needs no row, as their admission has its time.
+const KNOWN_VISITORS: &str = "
+    SELECT admitted.agent_id, known.key FROM admitted,
+        unnest(ARRAY[coalesce(admitted.user_id, admitted.bound_to)::text, admitted.address]) AS known (key)
+    WHERE known.key IS NOT NULL";
 
 /// Someone who gets in only by spending a use.
 #[derive(Clone)]
@@ -20,6 +27,8 @@ pub struct Newcomer {
     pub pass: Digest,
     pub user_id: Option<Uuid>,
     pub actor_id: Option<Uuid>,
+    /// An address that the grant admits, and that they have proved.
+    pub proved: Option<Email>,
     /// Their call, and the secret part of its answer, for a repeat to find.
     pub repeatable: Option<(Repeatable, Sealed)>,
 }
@@ -40,14 +49,14 @@ impl From<Genie> for Destination {
 }
 
 #[derive(Clone)]
-pub enum Spending {
+pub enum Admitting {
     Admitted {
         genie: Destination,
         expires_at: Option<Timestamp>,
     },
     /// Nothing was spent, as another transaction holds a lock. Asking again may succeed.
     Busy,
-    /// Nothing was spent: the grant isn't an open one of a private Genie, or the call is a repeat.
+    /// Nothing was spent: the grant isn't open to them, its Genie is public, or the call is a repeat.
     Declined,
 }
 
@@ -55,11 +64,12 @@ type RowType =
     (BigInt, Nullable<(sql_types::Uuid, Text, Text, Nullable<Text>)>, Nullable<Timestamptz>);
 
 impl Batched for Newcomer {
-    type Answer = Spending;
+    type Answer = Admitting;
 
-    async fn answer_all(conn: &Conn, newcomers: &[&Self]) -> Result<Vec<Spending>> {
+    async fn answer_all(conn: &Conn, newcomers: &[&Self]) -> Result<Vec<Admitting>> {
         let repeatable = column(newcomers, |newcomer| newcomer.repeatable.as_ref());
-        let spend = compose(include_str!("spend.sql"), [Box::new(sql(ANNOUNCE))])
+        let seen = last_visits::noting(Box::new(sql(KNOWN_VISITORS)));
+        let admit = compose(include_str!("admit.sql"), [seen, Box::new(sql(ANNOUNCE))])
             .bind(column(newcomers, |newcomer| &newcomer.token))
             .bind(column(newcomers, |newcomer| newcomer.genie))
             .bind(column(newcomers, |newcomer| &newcomer.pass))
@@ -67,13 +77,14 @@ impl Batched for Newcomer {
             .bind(column(newcomers, |newcomer| newcomer.actor_id))
             .bind(column(&repeatable, |call| call.map(|(call, _)| &call.scope)))
             .bind(column(&repeatable, |call| call.map(|(call, _)| &call.params)))
-            .bind(column(&repeatable, |call| call.map(|(_, answer)| answer)));
+            .bind(column(&repeatable, |call| call.map(|(_, answer)| answer)))
+            .bind(column(newcomers, |newcomer| newcomer.proved.as_ref()));
         let rows: Vec<(i64, Option<Destination>, _)> =
-            conn.rows(spend.returning::<RowType>()).await?;
-        let mut outcomes = vec![Spending::Declined; newcomers.len()];
+            conn.rows(admit.returning::<RowType>()).await?;
+        let mut outcomes = vec![Admitting::Declined; newcomers.len()];
         for (position, genie, expires_at) in rows {
             *answer_at(&mut outcomes, position)? =
-                genie.map_or(Spending::Busy, |genie| Spending::Admitted { genie, expires_at });
+                genie.map_or(Admitting::Busy, |genie| Admitting::Admitted { genie, expires_at });
         }
         Ok(outcomes)
     }

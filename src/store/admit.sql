@@ -2,12 +2,13 @@
 -- and the record of their Idempotency-Key. It waits for no lock: a newcomer whose grant, Genie or
 -- webhook another transaction holds comes back as busy.
 WITH newcomer AS (
-    SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8) WITH ORDINALITY AS newcomer
-        (token_digest, genie_id, pass, user_id, actor_id, scope, params, answer_sealed, position)
+    SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7, $8, $9) WITH ORDINALITY AS newcomer
+        (token_digest, genie_id, pass, user_id, actor_id, scope, params, answer_sealed, proved, position)
 ), held AS (
     -- Locking a grant reads its latest count, which is what keeps its limit exact.
     SELECT grants.id, grants.agent_id, grants.token_digest, grants.label, grants.use_count,
            grants.max_uses, grants.expires_at, grants.email, grants.user_id AS bound_to,
+           grants.require_email,
            genie.name, genie.url_name, genie.url, genie.is_public
     FROM agent_access_grants AS grants, LATERAL (
         SELECT agents.name, agents.url_name, agents.url, agents.is_public
@@ -21,11 +22,12 @@ WITH newcomer AS (
     FOR NO KEY UPDATE OF grants SKIP LOCKED
 ), queued AS (
     SELECT held.*, newcomer.pass, newcomer.user_id, newcomer.actor_id, newcomer.scope,
-           newcomer.params, newcomer.answer_sealed, newcomer.position,
+           newcomer.params, newcomer.answer_sealed, newcomer.proved, newcomer.position,
            row_number() OVER (PARTITION BY held.id ORDER BY newcomer.position) AS place
     FROM newcomer JOIN held USING (token_digest)
     WHERE NOT held.is_public AND unexpired(held.expires_at)
       AND (newcomer.genie_id IS NULL OR newcomer.genie_id = held.agent_id)
+      AND (newcomer.proved IS NOT NULL OR NOT held.require_email)
 ), within_limit AS (
     SELECT * FROM queued WHERE queued.max_uses = 0 OR queued.use_count + queued.place <= queued.max_uses
 ), remembered AS (
@@ -46,6 +48,7 @@ WITH newcomer AS (
     RETURNING idempotency_records.answer_sealed
 ), admitted AS (
     SELECT entering.*, nextval('admissions_id_seq') AS admission_id,
+           coalesce(entering.proved, entering.email) AS address,
            entering.use_count + row_number() OVER (PARTITION BY entering.id ORDER BY entering.position) AS use
     FROM within_limit AS entering
     WHERE entering.scope IS NULL
@@ -56,16 +59,26 @@ WITH newcomer AS (
           FROM admitted GROUP BY admitted.id) AS total
     WHERE grants.id = total.id
 ), entered AS (
-    INSERT INTO admissions (id, grant_id, agent_id, user_id) OVERRIDING SYSTEM VALUE
-    SELECT admitted.admission_id, admitted.id, admitted.agent_id, admitted.user_id FROM admitted
+    INSERT INTO admissions (id, grant_id, agent_id, user_id, email) OVERRIDING SYSTEM VALUE
+    SELECT admitted.admission_id, admitted.id, admitted.agent_id, admitted.user_id, admitted.proved
+    FROM admitted
+), tallied AS (
+    INSERT INTO daily_admissions AS daily (agent_id, day, backend_pid, admitted)
+    SELECT admitted.agent_id, utc_today(), pg_backend_pid(), count(*) FROM admitted GROUP BY 1
+    ON CONFLICT (agent_id, day, backend_pid) DO UPDATE SET admitted = daily.admitted + excluded.admitted
+), seen AS (
+    {}
 ), issued AS (
     INSERT INTO passes (digest, admission_id) SELECT admitted.pass, admitted.admission_id FROM admitted
 ), recorded AS (
     INSERT INTO events (agent_id, type, actor_id, email, user_id, data)
-    SELECT admitted.agent_id, 'grant.redeemed', admitted.actor_id, admitted.email, admitted.bound_to, jsonb_build_object(
+    SELECT admitted.agent_id, 'grant.redeemed', admitted.actor_id, admitted.address,
+           coalesce(admitted.bound_to, CASE WHEN admitted.proved IS NOT NULL THEN admitted.user_id END),
+           jsonb_build_object(
         'before', jsonb_build_object('id', admitted.id, 'label', admitted.label, 'use_count', admitted.use - 1),
         'after', jsonb_build_object('id', admitted.id, 'label', admitted.label, 'use_count', admitted.use),
-        'admission', jsonb_build_object('id', admitted.admission_id, 'user_id', admitted.user_id))
+        'admission', jsonb_build_object(
+            'id', admitted.admission_id, 'user_id', admitted.user_id, 'email', admitted.address))
     FROM admitted
     RETURNING events.id, events.agent_id, events.type
 ), announced AS (

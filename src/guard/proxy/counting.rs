@@ -1,0 +1,83 @@
+//! Spending a visitor's allowance on their messages, and noting their visits.
+
+use anyhow::anyhow;
+use http_body_util::{BodyExt, Either, Full, LengthLimitError, Limited};
+use hyper::Request;
+use hyper::body::Incoming;
+use serde_json::Value;
+use tokio::task::spawn_local;
+
+use super::Proxy;
+use super::watch::Content;
+use crate::db::{Conn, Line, deadline};
+use crate::domain::error::{Error, Result};
+use crate::guard::decision::Admitted;
+use crate::guard::messages::{self, Counted, OverLimit};
+use crate::store::genies::{self, Named};
+use crate::store::last_visits::Seen;
+use crate::store::tallies::{Charge, Charged};
+
+/// As much as the MCP project's own servers take.
+const MCP_BODY_BYTES: usize = 4 << 20;
+
+/// Gives the request back, unless a daily limit refuses it.
+pub async fn count(
+    proxy: &Proxy,
+    request: Request<Incoming>,
+    admitted: &Admitted,
+) -> Result<Result<Request<Content>, OverLimit>> {
+    let counted = proxy.messages.count(request.method(), request.uri().path());
+    let (head, body) = request.into_parts();
+    let (body, (amount, request_id)) = match counted {
+        _ if admitted.is_owner => (Either::Left(body), (0, Value::Null)),
+        Counted::No => (Either::Left(body), (0, Value::Null)),
+        Counted::Once => (Either::Left(body), (1, Value::Null)),
+        Counted::ByToolCall => {
+            let bytes =
+                Limited::new(body, MCP_BODY_BYTES).collect().await.map_err(unread)?.to_bytes();
+            (Either::Right(Full::new(bytes.clone())), messages::tool_calls(&bytes))
+        }
+    };
+    if amount > 0 {
+        let (visitor, amount) =
+            (Some(admitted.visitor.clone()), amount.try_into().unwrap_or(i64::MAX));
+        let charge = Charge { genie: proxy.genie, visitor, amount };
+        let ask = proxy.services.charges.ask_until_free(&charge, Charged::is_busy);
+        match deadline::enforce(ask).await {
+            Ok(Charged::Judged { allowance, resets_at }) => {
+                if let Some(denial) = allowance.denial {
+                    return Ok(Err(OverLimit { denial, resets_at, request_id }));
+                }
+            }
+            Ok(_) => return Err(anyhow!("the Genie was deleted").into()),
+            Err(Error::ReadOnly(_)) if is_unlimited(proxy).await? => {}
+            Err(error) => return Err(error),
+        }
+        // It may have run out, and the owner be due a mail.
+        proxy.services.pace.note_work();
+    }
+    Ok(Ok(Request::from_parts(head, body)))
+}
+
+/// Beside the request, which neither waits for it nor fails with it.
+pub fn note_visit(proxy: &Proxy, admitted: &Admitted) {
+    let seen = Seen { genie: proxy.genie, keys: admitted.visitor.keys.clone() };
+    if !seen.keys.is_empty() {
+        let writes = proxy.services.writes.clone();
+        spawn_local(async move { writes.ask(seen).await.ok() });
+    }
+}
+
+async fn is_unlimited(proxy: &Proxy) -> Result<bool> {
+    let find = async |conn: &Conn| genies::find(conn, Named::by_id(proxy.genie)).await;
+    let genie = proxy.services.db.run(Line::None, find).await?;
+    Ok(genie.is_some_and(|genie| genie.visitor_daily_limit == 0 && genie.daily_limit == 0))
+}
+
+fn unread(cause: Box<dyn std::error::Error + Send + Sync>) -> Error {
+    if cause.is::<LengthLimitError>() {
+        Error::invalid_as(413, "A message to an MCP server may have at most 4 MiB.")
+    } else {
+        Error::invalid("The request's body broke off.")
+    }
+}

@@ -1,0 +1,99 @@
+//! Daily limits.
+
+use std::collections::HashMap;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::records::Genie;
+
+/// Why an amount was not counted.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[schemars(rename = "SpendReason")]
+pub enum Denial {
+    NoAccess,
+    VisitorDailyLimit,
+    DailyLimit,
+}
+
+/// What has been spent today on one Genie: in all, and under the keys of the visitors concerned.
+pub struct Tally {
+    pub genie: Genie,
+    pub total: i64,
+    pub by_key: HashMap<String, i64>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    pub denial: Option<Denial>,
+    /// Under the tighter limit, if there is any.
+    pub remaining: Option<i64>,
+    /// Whether the Genie's total is used up, or has refused this.
+    pub ran_out: bool,
+    /// Whether it is the first that this visitor has spent today.
+    pub is_first: bool,
+}
+
+impl Tally {
+    /// Counts all of `amount` under the first of a visitor's keys, or none of it. What they spent under
+    /// the others still counts, so that getting a profile brings no new allowance.
+    pub fn spend(&mut self, keys: &[String], amount: i64) -> Allowance {
+        let own: i64 = keys.iter().filter_map(|key| self.by_key.get(key)).sum();
+        let left = |limit: i32, spent: i64| (limit > 0).then(|| (i64::from(limit) - spent).max(0));
+        let own_left = left(self.genie.visitor_daily_limit, own).filter(|_| !self.genie.is_public);
+        let total_left = left(self.genie.daily_limit, self.total);
+
+        let exceeds = |left: Option<i64>| left.is_some_and(|left| amount > left);
+        let denial = if exceeds(own_left) {
+            Some(Denial::VisitorDailyLimit)
+        } else {
+            exceeds(total_left).then_some(Denial::DailyLimit)
+        };
+        let counted = if denial.is_none() { amount } else { 0 };
+        self.total += counted;
+        if let Some(key) = keys.first() {
+            *self.by_key.entry(key.clone()).or_default() += counted;
+        }
+        Allowance {
+            denial,
+            remaining: own_left.into_iter().chain(total_left).min().map(|left| left - counted),
+            ran_out: total_left == Some(counted) || denial == Some(Denial::DailyLimit),
+            is_first: !keys.is_empty() && own == 0 && counted > 0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use uuid::Uuid;
+
+    use super::*;
+    use crate::domain::ids::GenieId;
+
+    proptest! {
+        #![proptest_config(crate::domain::seeded())]
+
+        #[test]
+        fn an_amount_is_counted_exactly_when_it_fits_both_limits(
+            (visitor_daily_limit, daily_limit) in (0..9, 0..20),
+            spends in prop::collection::vec((0..3_usize, 1..5_i64), 0..30),
+        ) {
+            let now = "2030-01-01".to_owned().try_into().unwrap();
+            let plain = Genie::new(GenieId(Uuid::nil()), Uuid::nil(), "A".into(), "a".into(), now);
+            let genie = Genie { visitor_daily_limit, daily_limit, ..plain };
+            let mut tally = Tally { genie, total: 0, by_key: HashMap::new() };
+            let mut counted = [0; 3];
+
+            for (visitor, amount) in spends {
+                let fits = |spent: i64, limit: i32| limit == 0 || spent + amount <= limit.into();
+                let fits = fits(counted[visitor], visitor_daily_limit)
+                    && fits(counted.iter().sum(), daily_limit);
+                prop_assert_eq!(tally.spend(&[visitor.to_string()], amount).denial.is_none(), fits);
+                counted[visitor] += if fits { amount } else { 0 };
+            }
+            prop_assert_eq!(tally.total, counted.iter().sum::<i64>());
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Knowing who is in, and capping what they use.
+
+mod codes;
+mod erasure;
+mod limits;
+mod proving;
+mod resending;
+mod usage;
+mod warnings;
+
+use crate::support::*;
+
+const ADA: &str = "ada@example.com";
+
+fn asking(genie: &Genie) -> Grant {
+    genie.grant(json!({"require_email": true}))
+}
+
+fn limit(genie: &Genie, each: u32, total: u32) {
+    genie.call("save-genie", json!({"visitor_daily_limit": each, "daily_limit": total})).ok();
+}
+
+fn spend(genie: &Genie, pass: &str, amount: u32) -> Value {
+    genie.call("spend", json!({"pass": pass, "amount": amount})).ok()
+}
+
+fn mails_about(app: &App, address: &str, subject: &str) -> usize {
+    app.mail_to(address).iter().filter(|mail| mail.subject.contains(subject)).count()
+}
