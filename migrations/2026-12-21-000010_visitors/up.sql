@@ -10,7 +10,8 @@ CREATE TABLE daily_admissions (
     admitted bigint NOT NULL,
     PRIMARY KEY (agent_id, day, backend_pid)
 );
-CREATE INDEX ON daily_admissions (day);
+-- For pruning. An index on the bare day could be chosen for one Genie's look-ups, and read everyone's.
+CREATE INDEX ON daily_admissions ((day + 90));
 INSERT INTO daily_admissions (agent_id, day, backend_pid, admitted)
 SELECT events.agent_id, (events.created_at AT TIME ZONE 'UTC')::date, 0, count(*) FROM events
 WHERE events.type = 'grant.redeemed' AND events.created_at > now() - interval '90 days'
@@ -25,7 +26,7 @@ CREATE TABLE daily_totals (
     owner_told boolean NOT NULL DEFAULT false,
     PRIMARY KEY (agent_id, day)
 );
-CREATE INDEX ON daily_totals (day);
+CREATE INDEX ON daily_totals ((day + 90));
 CREATE INDEX daily_totals_untold ON daily_totals (agent_id) WHERE ran_out AND NOT owner_told;
 
 -- A `visitor_key` is a profile's id, an address or an admission's id, as text.
@@ -36,10 +37,10 @@ CREATE TABLE daily_visitors (
     -- What the app knows them by.
     visitor_id text COLLATE "C" NOT NULL,
     spent bigint NOT NULL,
-    PRIMARY KEY (visitor_key, agent_id, day)
+    PRIMARY KEY (agent_id, day, visitor_key)
 );
-CREATE INDEX ON daily_visitors (agent_id, day);
-CREATE INDEX ON daily_visitors (day);
+CREATE INDEX ON daily_visitors (visitor_key);
+CREATE INDEX ON daily_visitors ((day + 90));
 
 CREATE TABLE last_visits (
     agent_id uuid NOT NULL,
@@ -47,9 +48,9 @@ CREATE TABLE last_visits (
     seen_at timestamptz NOT NULL,
     -- For pruning. An index on `seen_at` would have to change with every visit.
     day date NOT NULL,
-    PRIMARY KEY (visitor_key, agent_id)
+    PRIMARY KEY (agent_id, visitor_key)
 );
-CREATE INDEX ON last_visits (agent_id, day);
+CREATE INDEX ON last_visits (visitor_key);
 CREATE INDEX ON last_visits (day);
 
 ALTER TABLE daily_admissions ALTER agent_id SET STATISTICS 0;

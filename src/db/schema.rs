@@ -121,7 +121,7 @@ pub mod genie_access {
     }
 
     diesel::table! {
-        genie_access.daily_visitors (visitor_key, agent_id, day) {
+        genie_access.daily_visitors (agent_id, day, visitor_key) {
             agent_id -> Uuid,
             day -> Date,
             visitor_key -> Text,
@@ -205,7 +205,7 @@ pub mod genie_access {
     }
 
     diesel::table! {
-        genie_access.last_visits (visitor_key, agent_id) {
+        genie_access.last_visits (agent_id, visitor_key) {
             agent_id -> Uuid,
             visitor_key -> Text,
             seen_at -> Timestamptz,

@@ -37,7 +37,7 @@ pub(super) fn noting(visits: Part<'_>) -> Part<'_> {
         "INSERT INTO last_visits (agent_id, visitor_key, seen_at, day)
          SELECT DISTINCT visit.genie, visit.key, now(), utc_today() FROM ({}) AS visit (genie, key)
          ORDER BY 1, 2
-         ON CONFLICT (visitor_key, agent_id) DO UPDATE SET seen_at = excluded.seen_at, day = excluded.day",
+         ON CONFLICT (agent_id, visitor_key) DO UPDATE SET seen_at = excluded.seen_at, day = excluded.day",
         [visits],
     ))
 }

@@ -15,9 +15,9 @@ const SPENT: [(&str, &str); 12] = [
     ("sign_in_codes", "spent.expires_at < now()"),
     ("quota_uses", "spent.expires_at < now()"),
     ("email_codes", "spent.expires_at < now()"),
-    ("daily_admissions", "spent.day <= utc_today() - 90"),
-    ("daily_totals", "spent.day <= utc_today() - 90"),
-    ("daily_visitors", "spent.day <= utc_today() - 90"),
+    ("daily_admissions", "spent.day + 90 <= utc_today()"),
+    ("daily_totals", "spent.day + 90 <= utc_today()"),
+    ("daily_visitors", "spent.day + 90 <= utc_today()"),
     ("last_visits", "spent.day <= utc_today() - 365"),
 ];
 

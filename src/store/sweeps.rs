@@ -187,14 +187,19 @@ fn genie_steps<'a>(genie: GenieId, count: i64) -> Vec<Part<'a>> {
             value(count),
         ],
     );
-    let by_day =
-        ["daily_admissions", "daily_totals", "daily_visitors", "last_visits"].map(|table| {
-            let its_rows = format!(
-                "SELECT listed.ctid FROM {table} AS listed WHERE listed.agent_id = {{}}
-             ORDER BY listed.day LIMIT {{}}"
-            );
-            delete_by(table, "ctid", Box::new(compose(its_rows, [value(genie), value(count)])))
-        });
+    let usage = [
+        ("daily_admissions", "day"),
+        ("daily_totals", "day"),
+        ("daily_visitors", "day"),
+        ("last_visits", "visitor_key"),
+    ];
+    let usage = usage.map(|(table, order)| {
+        let its_rows = format!(
+            "SELECT listed.ctid FROM {table} AS listed WHERE listed.agent_id = {{}}
+             ORDER BY listed.{order} LIMIT {{}}"
+        );
+        delete_by(table, "ctid", Box::new(compose(its_rows, [value(genie), value(count)])))
+    });
     let mut steps: Vec<Part> = vec![
         Box::new(grants),
         delete_by("passes", "digest", Box::new(its_passes.order(passes::user_id).limit(count))),
@@ -207,7 +212,7 @@ fn genie_steps<'a>(genie: GenieId, count: i64) -> Vec<Part<'a>> {
         delete_by("deliveries", "id", Box::new(its_deliveries.order(deliveries::id).limit(count))),
         delete_by("events", "id", Box::new(its_events.order(events::id).limit(count))),
     ];
-    steps.extend(by_day);
+    steps.extend(usage);
     steps
 }
 

@@ -7,7 +7,7 @@ WITH charge AS (
     SELECT charge.genie, utc_today(), charge.visitor_key, min(charge.visitor_id), sum(charge.amount)
     FROM charge WHERE charge.visitor_key IS NOT NULL AND charge.amount > 0
     GROUP BY charge.genie, charge.visitor_key
-    ON CONFLICT (visitor_key, agent_id, day) DO UPDATE SET spent = daily.spent + excluded.spent
+    ON CONFLICT (agent_id, day, visitor_key) DO UPDATE SET spent = daily.spent + excluded.spent
 )
 INSERT INTO daily_totals AS daily (agent_id, day, spent, visitors, ran_out)
 SELECT charge.genie, utc_today(), sum(charge.amount), sum(charge.is_first::integer), bool_or(charge.ran_out)

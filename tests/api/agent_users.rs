@@ -31,6 +31,7 @@ fn both_listings_give_everyone_with_their_profile_newest_first_lapsed_or_not() {
         let mut row = genie.add_user(&person, expiry);
         row["profile"] =
             json!({"id": person.id, "full_name": name, "email": person.email, "avatar_url": null});
+        row["last_seen_at"] = Value::Null;
         expected.insert(0, row);
     }
     app.genie().add_user(&app.person("elsewhere"), None);

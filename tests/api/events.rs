@@ -49,7 +49,7 @@ fn every_change_to_links_and_the_genie_is_recorded() {
         (&redeemed["before"]["use_count"], &redeemed["after"]["use_count"]),
         (&json!(0), &json!(1))
     );
-    assert_eq!(redeemed["admission"], json!({"id": admission, "user_id": ada.id}));
+    assert_eq!(redeemed["admission"], json!({"id": admission, "user_id": ada.id, "email": null}));
     assert_eq!(
         written_by(&genie, || genie.owner.call("delete-admission", json!({"id": admission})).ok()),
         "admission.deleted"

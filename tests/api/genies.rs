@@ -17,6 +17,9 @@ fn a_new_genie_is_private_and_takes_its_url_name_from_its_name() {
         "is_public": false,
         "url": null,
         "created_at": a_time(&answer["genie"]["created_at"]),
+        "visitor_daily_limit": 0,
+        "daily_limit": 0,
+        "warn_days": 0,
     });
     assert_eq!(answer, json!({"genie": expected}));
 }

@@ -23,6 +23,8 @@ fn create_answers_with_an_unlimited_permanent_link() {
         "label": token[..6],
         "token": token,
         "url": format!("{}/g/helper#token={token}", app.server.url),
+        "require_email": false,
+        "domains": [],
     });
     assert_eq!(answer, json!({"grant": expected}));
     assert_eq!(genie.call("list", json!({})).ok(), json!({"grants": [expected]}));

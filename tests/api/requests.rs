@@ -22,6 +22,7 @@ fn a_request_is_listed_as_pending_and_only_the_owner_is_mailed() {
         "resolved_at": null,
         "solution": null,
         "created_at": a_time(&row["created_at"]),
+        "has_access": false,
     });
     assert_eq!(listed, json!({"requests": [expected]}));
     assert!(app.only_mail_to(&genie.owner.email).text.contains(ADA));

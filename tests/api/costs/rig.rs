@@ -6,8 +6,8 @@ use super::credentials::JWT_SECRET;
 use super::proxy::Proxy;
 use crate::support::*;
 
-/// Deliveries are finished as they are queued or retried, except sign-in mail, which has no Genie and which
-/// a sample waits for. Sweeps never come due.
+/// Deliveries are finished as they are queued or retried, except mail with a code, which a sample
+/// waits for. Sweeps never come due.
 const NO_BACKGROUND_WORK: &str = "
     CREATE FUNCTION finish_delivery() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
         NEW.state = 'delivered';
@@ -15,7 +15,7 @@ const NO_BACKGROUND_WORK: &str = "
         RETURN NEW;
     END $$;
     CREATE TRIGGER finish_delivery BEFORE INSERT ON deliveries FOR EACH ROW
-        WHEN (NEW.state = 'pending' AND NEW.agent_id IS NOT NULL)
+        WHEN (NEW.state = 'pending' AND NEW.kind NOT IN ('sign-in', 'code'))
         EXECUTE FUNCTION finish_delivery();
     CREATE TRIGGER finish_retry BEFORE UPDATE ON deliveries FOR EACH ROW
         WHEN (OLD.state = 'failed' AND NEW.state = 'pending')

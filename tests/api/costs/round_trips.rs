@@ -93,9 +93,13 @@ impl Meter {
         let (app, proxy) = rig::start();
         proxy.take_flights();
         thread::sleep(IDLE);
-        // A call may send a bare `BEGIN` or `COMMIT` too, so those are always counted.
-        let statements = proxy.take_flights().into_iter().flatten();
-        let polls = statements.filter(|statement| statement.contains("FROM")).collect();
+        let mut polls = HashSet::new();
+        eventually("the poll for notices, which is the rarest", || {
+            // A call may send a bare `BEGIN` or `COMMIT` too, so those are always counted.
+            let statements = proxy.take_flights().into_iter().flatten();
+            polls.extend(statements.filter(|statement| statement.contains("FROM")));
+            polls.iter().any(|statement| statement.contains("warn_days > 0")).then_some(())
+        });
 
         let (db, visitor, scene) = (Connection::to(&app.db), app.visitor(), Scene::new(app));
         Self { wallet: Wallet::of(&scene.genie.owner), scene, proxy, db, visitor, polls }

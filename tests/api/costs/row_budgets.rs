@@ -10,8 +10,8 @@ const PAGE: usize = 20;
 
 /// For an action on one thing.
 const POINT_BUDGET: usize = 100;
-/// A listed row may be joined to one other, such as its profile.
-const PAGE_BUDGET: usize = 2 * PAGE + 30;
+/// A listed row may be joined to three others, such as its profile, its access and its last visit.
+const PAGE_BUDGET: usize = 4 * PAGE + 30;
 /// For ending something that has any number of rows under it.
 const ENDING_BUDGET: usize = 600;
 /// For each address or check of a call that has many.

@@ -8,7 +8,7 @@ use crate::support::*;
 const IN_BULK: &str = "SET session_replication_role = replica";
 
 /// Gives each row of the table `people` a profile, direct access, a personal link, a request, an
-/// event and a mail. Each status is a run of rows, so that a filter has many to pass over.
+/// event, a mail, a last visit and old usage. Each status is a run of rows, so that a filter has many to pass over.
 /// A sealed token is not tied to its row, so any that opens will do.
 const FILL: &str = "
     INSERT INTO profiles (id, email) SELECT user_id, email FROM people;
@@ -28,6 +28,10 @@ const FILL: &str = "
                jsonb_build_object('before', NULL, 'after', jsonb_build_object('email', email)),
                email, user_id
         FROM people;
+    INSERT INTO last_visits (agent_id, visitor_key, seen_at, day)
+        SELECT agent_id, unnest(ARRAY[user_id::text, email]), now(), utc_today() FROM people;
+    INSERT INTO daily_visitors (agent_id, day, visitor_key, visitor_id, spent)
+        SELECT agent_id, utc_today() - 40, user_id::text, user_id::text, 1 FROM people;
     INSERT INTO deliveries (agent_id, kind, recipient, state, finished_at)
         SELECT agent_id, 'invitation', email,
                CASE WHEN third = 1 THEN 'failed' ELSE 'delivered' END, now()

@@ -25,7 +25,12 @@ fn links_admit_newcomers_within_their_limits() {
 #[test]
 fn coming_back_is_still_free() {
     let old = Upgraded::start();
-    let before = old.manage("list", json!({}));
+    let grants = || {
+        let mut grants = rows(&old.manage("list", json!({}))["grants"]);
+        grants.iter_mut().for_each(|grant| grant["last_seen_at"] = Value::Null);
+        grants
+    };
+    let before = grants();
 
     let pass = old.named("passes", "used up");
     let visit = json!({"token": old.token("used up"), "pass": pass});
@@ -37,7 +42,7 @@ fn coming_back_is_still_free() {
     ] {
         assert_eq!(old.via(&old.caller(person).redeem(&old.token(link)).ok()["pass"]), via);
     }
-    assert_eq!(old.manage("list", json!({})), before);
+    assert_eq!(grants(), before);
 }
 
 #[test]
