@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { button, newAppPage, press, see } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
+import { askForCode, enterCode } from "./support/proving.js";
 import { serve, startGuard } from "./support/servers.js";
-import { call, mailedUrl, newGenie } from "./support/service.js";
+import { call, mailedCode, mailedUrl, newGenie } from "./support/service.js";
 
 function showPath(request, response) {
   response.setHeader("content-type", "text/html");
@@ -116,4 +117,53 @@ test("two guards on one host keep their cookies apart, and neither app can use t
   assert.equal((await refused).status(), 403);
   await page.goto(first.url);
   await see(page, "The app at /");
+});
+
+test("a domain-bound link leads to one allowance, which a second device shares", async (t) => {
+  const { genie, url, page } = await guarded(t, "--count", "/ask");
+  await genie.call("save-genie", { visitor_daily_limit: 2 });
+  const link = await genie.newLink({ domains: ["uni.example"], max_uses: 1 });
+  const ask = (page) => page.evaluate(async () => (await fetch("/ask", { method: "POST" })).status);
+
+  await page.goto(link.url);
+  await press(page, "Continue");
+  await askForCode(page, "ada@elsewhere.example");
+  await see(page, "only for addresses at uni.example");
+  await press(page, "Use another address");
+  await askForCode(page, "ada@uni.example");
+  const code = await mailedCode("ada@uni.example");
+  await enterCode(page, code);
+  await see(page, "The app at /");
+  assert.deepEqual([await ask(page), await ask(page), await ask(page)], [200, 200, 429]);
+
+  const phone = await newAppPage(t);
+  await phone.goto(link.url);
+  await press(phone, "Continue");
+  await askForCode(phone, "ada@uni.example");
+  await enterCode(phone, await mailedCode("ada@uni.example", code));
+  await see(phone, "The app at /");
+  await phone.goto(`${url}/ask`);
+  await see(phone, "You have reached today's limit");
+  await inspect(phone, "guard-limit");
+
+  const [{ email, spent }, ...others] = (await genie.call("usage")).visitors;
+  assert.deepEqual([email, spent, others], ["ada@uni.example", 2, []]);
+});
+
+test("a lost link is mailed again, and its holder asks for more time", async (t) => {
+  const { genie, url, page } = await guarded(t);
+  await genie.call("invite", { emails: ["grace@example.com"] });
+  await page.goto(`${url}/chat#request`);
+  await press(page, "Send me my link again");
+  await page.getByLabel("Email address").fill("grace@example.com");
+  await press(page, "Send my link");
+  await see(page, "on its way");
+  assert.equal((await genie.call("list-deliveries")).deliveries[0].kind, "link");
+  await enter(page, await mailedUrl("grace@example.com", url));
+
+  await page.goto(`${url}/.genie/#request`);
+  await page.getByLabel("Email address").fill("grace@example.com");
+  await press(page, "Ask for more time");
+  await see(page, "Request sent");
+  assert.equal((await genie.call("requests")).requests[0].has_access, true);
 });

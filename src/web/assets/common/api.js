@@ -6,12 +6,16 @@ const PATIENCE_MS = 30_000;
 
 /** The service's own no. Any other error leaves it unknown whether the call took effect. */
 export class Refusal extends Error {
-  /** @param {{message: string, code: string, status: number, reason?: string}} error */
-  constructor({ message, code, status, reason }) {
+  /**
+   * @param {{message: string, code: string, status: number, reason?: string}} error
+   * @param {number} retryAfter In seconds.
+   */
+  constructor({ message, code, status, reason }, retryAfter) {
     super(message);
     this.code = code;
     this.status = status;
     this.reason = reason;
+    this.retryAfter = retryAfter;
   }
 }
 
@@ -58,7 +62,9 @@ export async function send(method, path, json, { credential, idempotencyKey } = 
   });
   const answer = await response.json().catch(() => null);
   if (response.ok && answer) return answer;
-  if (response.status < 500 && answer?.error?.code) throw new Refusal(answer.error);
+  if (response.status < 500 && answer?.error?.code) {
+    throw new Refusal(answer.error, Number(response.headers.get("retry-after") ?? 1));
+  }
   throw new Error("The server had a problem. Try again in a moment.");
 }
 

@@ -20,6 +20,15 @@ export function showCard({ symbol, title, lead }, ...content) {
   heading.focus();
 }
 
+/**
+ * A quiet way to another card.
+ * @param {string} label
+ * @param {() => void} onclick
+ */
+export function asideButton(label, onclick) {
+  return h("button", { type: "button", class: "aside", onclick }, label);
+}
+
 export function showLoading() {
   show(h("div", { class: "spinner", role: "status", "aria-label": "Loading" }));
 }

@@ -15,9 +15,9 @@ export function field(label, control, hint) {
 }
 
 /** Not `type="email"`, with which browsers refuse a mailbox that isn't ASCII. */
-export function emailInput() {
+export function emailInput(value = "") {
   const typing = { inputmode: "email", autocapitalize: "none", spellcheck: "false" };
-  return h("input", { type: "text", required: true, autocomplete: "email", ...typing });
+  return h("input", { type: "text", value, required: true, autocomplete: "email", ...typing });
 }
 
 /**

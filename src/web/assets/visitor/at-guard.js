@@ -1,15 +1,16 @@
 // The visitor's page on a guarded app's origin: under `/.genie/`, and in place of any page of the app
 // that they may not open. The app's scripts share this origin, so only a cookie keeps the pass.
 
-import { isRefusal, ROOT, send } from "../common/api.js";
+import { isRefusal, ROOT } from "../common/api.js";
 import { h } from "../common/dom.js";
 import { secretIn } from "../common/secrets.js";
 import { browserStore } from "../common/storage.js";
+import { send } from "./calls.js";
 import { enter, findGenie } from "./entering.js";
 import { keepToken } from "./memory.js";
 import { startPage } from "./page.js";
 
-/** @import { Arrival } from "./entering.js" */
+/** @import { Arrival, Proof } from "./entering.js" */
 
 const KEY_PAGE = new URL("key", ROOT).pathname;
 const isOwnPage =
@@ -59,14 +60,19 @@ async function trade(pass) {
   return true;
 }
 
-/** @param {Arrival} arrival */
-async function goIn(arrival) {
-  await enter(arrival, (token, idempotencyKey) => startSession({ token }, idempotencyKey));
+/**
+ * @param {Arrival} arrival
+ * @param {Proof} [proof]
+ */
+async function goIn(arrival, proof) {
+  await enter(arrival, (token, idempotencyKey) =>
+    startSession({ token, ...proof }, idempotencyKey),
+  );
   leave();
 }
 
 /**
- * @param {{token?: string, pass?: string}} shown
+ * @param {{token?: string, pass?: string} & Partial<Proof>} shown
  * @param {string} [idempotencyKey]
  */
 async function startSession(shown, idempotencyKey) {
@@ -86,4 +92,4 @@ function leave() {
 
 const keyLink = () => h("a", { href: KEY_PAGE, class: "aside" }, "Your key, and signing out");
 
-startPage({ takeToken, arrive, goIn, forThoseIn: keyLink });
+startPage({ isOwnPage, takeToken, arrive, goIn, forThoseIn: keyLink });

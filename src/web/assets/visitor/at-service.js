@@ -1,13 +1,13 @@
 // The visitor's page at `/g/<url_name>`. The browser's storage keeps the pass.
 
-import { call } from "../common/api.js";
 import { showCard } from "../common/card.js";
 import { secretIn } from "../common/secrets.js";
+import { call } from "./calls.js";
 import { enter, findGenie } from "./entering.js";
 import { keepToken, recall, remember } from "./memory.js";
 import { startPage } from "./page.js";
 
-/** @import { Arrival } from "./entering.js" */
+/** @import { Arrival, Proof } from "./entering.js" */
 
 function takeToken() {
   const token = secretIn("token", location.hash) ?? secretIn("token", location.search);
@@ -24,18 +24,21 @@ async function arrive(token) {
   const genie = linked ?? (await findGenie({ url_name: location.pathname.split("/").at(-1) }));
   if (!genie) return undefined;
   // After a rename, a bookmark of this page needs the new name.
-  history.replaceState(history.state, "", genie.url_name);
+  history.replaceState(history.state, "", genie.url_name + location.hash);
   const pass = recall(`pass:${genie.id}`);
   const isAllowed =
     genie.is_public || (!!pass && (await call("check", { id: genie.id, pass })).allowed);
   return { genie, token: linked && token, isAllowed, wasIn: !!pass };
 }
 
-/** @param {Arrival} arrival */
-async function goIn(arrival) {
+/**
+ * @param {Arrival} arrival
+ * @param {Proof} [proof]
+ */
+async function goIn(arrival, proof) {
   const { id } = arrival.genie;
   const { genie, pass } = await enter(arrival, async (token, idempotencyKey) => {
-    const params = { id, token, pass: recall(`pass:${id}`) };
+    const params = { id, token, pass: recall(`pass:${id}`), ...proof };
     const entry = await call("redeem", params, { idempotencyKey });
     if (entry.pass) remember(`pass:${id}`, entry.pass);
     return entry;
@@ -58,4 +61,4 @@ function withPass(address, pass) {
   return url.href;
 }
 
-startPage({ takeToken, arrive, goIn });
+startPage({ isOwnPage: true, takeToken, arrive, goIn });

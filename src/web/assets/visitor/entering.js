@@ -1,9 +1,11 @@
 // What getting in takes, wherever the page is served. Only `redeemOnce` can spend a use.
 
-import { call, isRefusal, newIdempotencyKey } from "../common/api.js";
-import { recall, remember } from "./memory.js";
+import { isRefusal, newIdempotencyKey } from "../common/api.js";
+import { call } from "./calls.js";
+import { awaitCode, recall, remember } from "./memory.js";
 
 /** @typedef {{id: string, name: string, url_name: string, is_public: boolean}} Genie */
+/** @typedef {{email: string, code: string}} Proof */
 /**
  * @typedef {object} Arrival
  * @property {Genie} genie
@@ -46,16 +48,21 @@ export async function enter({ genie, token, isAllowed }, redeem) {
  * @template Entry
  * @param {string} id
  * @param {(idempotencyKey: string) => Promise<Entry>} redeem
+ * @param {string | null} [kept]
+ * @returns {Promise<Entry>}
  */
-async function redeemOnce(id, redeem) {
-  const idempotencyKey = recall(`attempt:${id}`) ?? newIdempotencyKey();
+async function redeemOnce(id, redeem, kept = recall(`attempt:${id}`)) {
+  const idempotencyKey = kept ?? newIdempotencyKey();
   remember(`attempt:${id}`, idempotencyKey);
   try {
     const entry = await redeem(idempotencyKey);
     remember(`attempt:${id}`, null);
+    awaitCode(undefined);
     return entry;
   } catch (error) {
     if (isRefusal(error, 403, 422)) remember(`attempt:${id}`, null);
+    // The lost answer was to another link, address or code.
+    if (kept && isRefusal(error, 422)) return redeemOnce(id, redeem, null);
     throw error;
   }
 }

@@ -1,10 +1,11 @@
 // What a visitor pastes into an OpenAI or MCP client, and signing out.
 
-import { call, ROOT, send } from "../common/api.js";
+import { ROOT } from "../common/api.js";
 import { showCard, showFailure, showLoading } from "../common/card.js";
 import { copyBox } from "../common/copy-box.js";
 import { h } from "../common/dom.js";
 import { form, submitButton } from "../common/forms.js";
+import { call, send } from "./calls.js";
 
 const { basePath, key } = document.documentElement.dataset;
 

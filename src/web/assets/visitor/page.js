@@ -1,19 +1,32 @@
-// What a visitor is shown. Mail scanners run it too, so nothing is spent before a click.
+// What a visitor is shown. Mail scanners run it too, so nothing is spent or sent before a click.
 
 import { isRefusal } from "../common/api.js";
 import { showCard, showFailure, showLoading } from "../common/card.js";
 import { form, submitButton } from "../common/forms.js";
-import { showRequestForm } from "./request.js";
+import { awaitCode, awaitedAddress } from "./memory.js";
+import { showAddressStep, showCodeStep } from "./proving.js";
+import { showMoreTimeForm, showRequestForm } from "./request.js";
 
-/** @import { Arrival } from "./entering.js" */
+/** @import { Arrival, Proof } from "./entering.js" */
+/** @import { Door } from "./proving.js" */
 /**
  * What differs between the service's page and a guard's.
  * @typedef {object} Place
+ * @property {boolean} isOwnPage False where it stands in for an app's page, whose fragment is the app's.
  * @property {() => string | undefined} takeToken
  * @property {(token?: string) => Promise<Arrival | "left" | undefined>} arrive
- * @property {(arrival: Arrival) => Promise<void>} goIn
+ * @property {(arrival: Arrival, proof?: Proof) => Promise<void>} goIn
  * @property {() => Node} [forThoseIn] Shown to someone who already has access.
  */
+
+/** @type {Record<string, string>} */
+const REASONS = {
+  private: "This Genie is private.",
+  ended: "Your access has ended.",
+  invalid: "This link doesn’t work. It may have been withdrawn, or copied only in part.",
+  expired: "This link has expired.",
+  exhausted: "This link has been used as many times as it allows.",
+};
 
 /** @param {Place} place */
 export function startPage(place) {
@@ -22,11 +35,8 @@ export function startPage(place) {
     showLoading();
     try {
       const arrival = await place.arrive(token);
-      if (arrival === "left") return;
       if (!arrival) showNotFound();
-      else if (arrival.token || arrival.isAllowed) showWelcome(place, arrival);
-      else if (token) showRequestForm(arrival.genie, "invalid");
-      else showRequestForm(arrival.genie, arrival.wasIn ? "ended" : "private");
+      else if (arrival !== "left") showFirstStep(place, arrival, !!token);
     } catch (error) {
       showFailure(error, show);
     }
@@ -38,15 +48,49 @@ export function startPage(place) {
 /**
  * @param {Place} place
  * @param {Arrival} arrival
+ * @param {boolean} hadLink
+ */
+function showFirstStep(place, arrival, hadLink) {
+  const { genie, token, isAllowed, wasIn } = arrival;
+  const asksForTime = place.isOwnPage && /^#request\b/.test(location.hash) && !genie.is_public;
+  const awaited = token && !isAllowed && awaitedAddress();
+  if (asksForTime) showMoreTimeForm(genie);
+  else if (awaited) showCodeStep(doorOf(place, arrival), awaited);
+  else if (token || isAllowed) showWelcome(place, arrival);
+  else if (hadLink) showRequestForm(genie, REASONS.invalid);
+  else showRequestForm(genie, wasIn ? REASONS.ended : REASONS.private);
+}
+
+/**
+ * @param {Place} place
+ * @param {Arrival} arrival
+ * @returns {Door}
+ */
+function doorOf(place, arrival) {
+  return {
+    arrival,
+    goIn: (proof) => place.goIn(arrival, proof),
+    turnAway(error) {
+      if (isRefusal(error, 404)) return showNotFound();
+      if (!isRefusal(error, 403) || !error.reason) throw error;
+      awaitCode(undefined);
+      showRequestForm(arrival.genie, REASONS[error.reason]);
+    },
+  };
+}
+
+/**
+ * @param {Place} place
+ * @param {Arrival} arrival
  */
 function showWelcome(place, arrival) {
   async function submit() {
     try {
       await place.goIn(arrival);
     } catch (error) {
-      if (isRefusal(error, 404)) showNotFound();
-      else if (isRefusal(error, 403) && error.reason) showRequestForm(arrival.genie, error.reason);
-      else throw error;
+      const door = doorOf(place, arrival);
+      if (isRefusal(error, 403) && error.reason === "email_required") showAddressStep(door);
+      else door.turnAway(error);
     }
   }
   showCard(

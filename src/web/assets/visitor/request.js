@@ -1,27 +1,44 @@
-// What a visitor sees when they can't come in: why, and a way to ask.
+// Asking the owner for access, or for more time.
 
-import { call } from "../common/api.js";
-import { showCard } from "../common/card.js";
+import { asideButton, showCard } from "../common/card.js";
 import { h } from "../common/dom.js";
 import { emailInput, field, form, submitButton } from "../common/forms.js";
+import { call } from "./calls.js";
+import { showResendForm } from "./resend.js";
 
 /** @import { Genie } from "./entering.js" */
 
-/** @type {Record<string, string>} */
-const REASONS = {
-  private: "This Genie is private.",
-  ended: "Your access has ended.",
-  invalid: "This link doesn’t work. It may have been withdrawn, or copied only in part.",
-  expired: "This link has expired.",
-  exhausted: "This link has been used as many times as it allows.",
-};
+/**
+ * @param {Genie} genie
+ * @param {string} why Why they can't come in.
+ * @param {{email?: string, wayBack?: Node}} [earlier] From the step that led here.
+ */
+export function showRequestForm(genie, why, earlier = {}) {
+  const email = emailInput(earlier.email);
+  const back = () => showRequestForm(genie, why, { ...earlier, email: email.value });
+  showCard(
+    { symbol: "lock", title: genie.name, lead: `${why} You can ask the owner for access.` },
+    requestForm(genie, email, "Request access"),
+    earlier.wayBack,
+    asideButton("Send me my link again", () => showResendForm(genie, email.value, back)),
+  );
+}
+
+/** @param {Genie} genie */
+export function showMoreTimeForm(genie) {
+  const lead = "Need it for longer? Ask the owner, with the address that your access is for.";
+  showCard(
+    { symbol: "clock", title: genie.name, lead },
+    requestForm(genie, emailInput(), "Ask for more time"),
+  );
+}
 
 /**
  * @param {Genie} genie
- * @param {string} reason
+ * @param {HTMLInputElement} email
+ * @param {string} verb
  */
-export function showRequestForm(genie, reason) {
-  const email = emailInput();
+function requestForm(genie, email, verb) {
   const message = h("textarea", { rows: 3, maxlength: 2000 });
 
   async function submit() {
@@ -29,17 +46,9 @@ export function showRequestForm(genie, reason) {
     const lead = `If the owner of ${genie.name} approves, a link will be mailed to ${email.value}.`;
     showCard({ symbol: "mail", title: "Request sent", lead });
   }
-
-  showCard(
-    {
-      symbol: "lock",
-      title: genie.name,
-      lead: `${REASONS[reason]} You can ask the owner for access.`,
-    },
-    form({
-      fields: [field("Email address", email), field("Message (optional)", message)],
-      buttons: [submitButton("Request access")],
-      submit,
-    }),
-  );
+  return form({
+    fields: [field("Email address", email), field("Message (optional)", message)],
+    buttons: [submitButton(verb)],
+    submit,
+  });
 }

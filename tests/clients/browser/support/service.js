@@ -72,11 +72,20 @@ export async function eventually(what, read) {
 /** Waits for a mail to `address` with a URL that contains `part`, and gives that URL. */
 export function mailedUrl(address, part) {
   return eventually(`a mail to ${address}`, () => {
-    const mail = readMail().filter((text) => text.includes(`\r\nTo: ${address}\r\n`));
-    const urls = mail.flatMap((text) => text.match(/https?:\/\/[^\s"<]+/g) ?? []);
+    const urls = mailTo(address).flatMap((text) => text.match(/https?:\/\/[^\s"<]+/g) ?? []);
     return urls.find((url) => url.includes(part));
   });
 }
+
+/** Waits for a code to `address` other than `earlier`. */
+export function mailedCode(address, earlier) {
+  return eventually(`a code to ${address}`, () => {
+    const codes = mailTo(address).map((text) => text.match(/^Code: +(\d{6})\b/m)?.[1]);
+    return codes.find((code) => code && code !== earlier);
+  });
+}
+
+const mailTo = (address) => readMail().filter((text) => text.includes(`\r\nTo: ${address}\r\n`));
 
 function readMail() {
   const names = existsSync(MAIL_FOLDER) ? readdirSync(MAIL_FOLDER) : [];

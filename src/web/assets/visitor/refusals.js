@@ -1,0 +1,37 @@
+// The service words its refusals for programmers. These are the words for visitors.
+
+/** @import { Refusal } from "../common/api.js" */
+
+const LONGEST_BRIEF_WAIT_SECONDS = 10;
+const RELATIVE = new Intl.RelativeTimeFormat("en");
+
+export const WRONG_CODE =
+  "That code is wrong, or no longer works. Check the newest mail, or send a new code.";
+
+/**
+ * Tells the rate limit from a cap on mail.
+ * @param {Refusal} refusal
+ */
+export const isBrief = ({ retryAfter }) => retryAfter <= LONGEST_BRIEF_WAIT_SECONDS;
+
+/** @param {Refusal} refusal */
+export function inPlainWords(refusal) {
+  const { status, reason, message, retryAfter } = refusal;
+  const [cause] = message.split(/(?<=\.) /);
+  if (reason === "email_not_allowed") return cause;
+  if (status === 429 && isBrief(refusal)) return "It’s very busy here. Try again in a minute.";
+  if (status === 429) return `${cause} Try again ${after(retryAfter)}.`;
+  if (status === 400 && cause.includes("`email`")) {
+    return "That isn’t an email address. Check it for typing mistakes.";
+  }
+  if (status === 400 && cause.includes("`code`")) return WRONG_CODE;
+  return "That didn’t work. Reload this page, and try again.";
+}
+
+/** @param {number} seconds */
+function after(seconds) {
+  const minutes = Math.ceil(seconds / 60);
+  return minutes < 120
+    ? RELATIVE.format(minutes, "minute")
+    : RELATIVE.format(Math.ceil(minutes / 60), "hour");
+}

@@ -1,0 +1,34 @@
+// For someone who has lost their personal link.
+
+import { asideButton, showCard } from "../common/card.js";
+import { emailInput, field, form, submitButton } from "../common/forms.js";
+import { call } from "./calls.js";
+
+/** @import { Genie } from "./entering.js" */
+
+/**
+ * @param {Genie} genie
+ * @param {string} typed What they have entered as their address so far.
+ * @param {() => void} back To the request form.
+ */
+export function showResendForm(genie, typed, back) {
+  const email = emailInput(typed);
+  const wayBack = asideButton("Request access instead", back);
+
+  async function submit() {
+    await call("resend-link", { id: genie.id, email: email.value });
+    const lead = `If ${email.value} has a link to ${genie.name} that still works, it’s on its way.`;
+    showCard({ symbol: "mail", title: "Check your mail", lead }, wayBack);
+  }
+
+  const lead = "If you were invited or approved, we can mail you your link again.";
+  showCard(
+    { symbol: "link", title: genie.name, lead },
+    form({
+      fields: [field("Email address", email)],
+      buttons: [submitButton("Send my link")],
+      submit,
+    }),
+    wayBack,
+  );
+}
