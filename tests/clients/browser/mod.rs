@@ -20,6 +20,21 @@ fn a_visitor_gets_in_or_is_told_why_not() {
 }
 
 #[test]
+fn a_visitor_proves_an_address_or_asks_by_mail() {
+    browse("addresses", &[]);
+}
+
+#[test]
+fn a_visitor_in_a_crowd_waits_their_turn() {
+    browse("crowd", &[]);
+}
+
+#[test]
+fn an_owner_sees_who_is_in_and_sets_limits() {
+    browse("audience", &[]);
+}
+
+#[test]
 fn an_owner_signs_in_and_out() {
     browse("signing-in", &[]);
 }

@@ -10,6 +10,9 @@
  * @property {string | null} url
  * @property {boolean} is_public
  * @property {number} pending_requests
+ * @property {number} visitor_daily_limit 0 is none, as for the next two.
+ * @property {number} daily_limit
+ * @property {number} warn_days
  */
 
 /**
@@ -21,6 +24,9 @@
  * @property {string | null} expires_at
  * @property {string | null} last_used_at
  * @property {string} created_at
+ * @property {boolean} require_email
+ * @property {string[]} domains
+ * @property {string | null} [last_seen_at] Only on a personal grant.
  * @property {string} [url] Absent once it has expired.
  * @property {string} [email] Only on a personal grant.
  */
@@ -31,6 +37,7 @@
  * @property {string} email
  * @property {string} [message]
  * @property {"approved" | "denied" | null} solution
+ * @property {boolean} has_access
  * @property {string} requested_at
  * @property {string | null} resolved_at
  */
@@ -47,9 +54,9 @@
  * @property {string} created_at
  */
 
-/** @typedef {{user_id: string, profile: Profile, expires_at: string | null, created_at: string}} AgentUser */
-/** @typedef {{id: number, user_id: string | null, created_at: string}} Admission */
-/** @typedef {{type: string, actor_id: string | null, created_at: string, data: {before: any, after: any}}} GenieEvent */
+/** @typedef {{user_id: string, profile: Profile, expires_at: string | null, created_at: string, last_seen_at: string | null}} AgentUser */
+/** @typedef {{id: number, user_id: string | null, email: string | null, created_at: string, last_seen_at: string | null}} Admission */
+/** @typedef {{type: string, actor_id: string | null, created_at: string, data: {before: any, after: any, admission?: any}}} GenieEvent */
 /** @typedef {{id: string, url: string, types: string[] | null, disabled: boolean}} Webhook */
 /** @typedef {{id: string, name: string | null, scope: string, prefix: string, created_at: string}} Key */
 

@@ -14,7 +14,15 @@ import { inWords } from "./sentences.js";
 const VIEWS = { events: "Events", deliveries: "Deliveries", failed: "Failed" };
 
 /** @type {Record<string, string>} */
-const MAIL_KINDS = { approval: "Approval", invitation: "Invitation", request: "Request notice" };
+const MAIL_KINDS = {
+  approval: "Approval",
+  invitation: "Invitation",
+  link: "Link sent again",
+  code: "Code",
+  warning: "Expiry warning",
+  request: "Request notice",
+  limit: "Daily limit notice",
+};
 
 const STATE_BADGES = {
   pending: () => badge("Pending", "warning"),

@@ -6,7 +6,7 @@ import { avatar, button, medallion } from "../ui/controls.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
-import { dateAndTime, nameOf } from "../words.js";
+import { dateAndTime, happened, nameOf } from "../words.js";
 
 /** @import { Admission, AgentUser, Genie, Grant } from "../types.js" */
 /** @typedef {Admission & {name: string}} Visitor */
@@ -30,7 +30,7 @@ export function showAdmissions(genie, link) {
 }
 
 /**
- * An admission has only a profile's id, which the Genie's people may put a name to.
+ * An admission may have a profile's id, which the Genie's people may put a name to.
  * @param {Genie} genie
  * @param {Grant} link
  */
@@ -42,18 +42,20 @@ async function readVisitors(genie, link) {
     ? await listing("all", "users", { id: genie.id }).everything()
     : [];
   const names = new Map(users.map(({ user_id, profile }) => [user_id, nameOf(profile)]));
-  const identify = (/** @type {string} */ id) => names.get(id) ?? `Account ${id.slice(0, 8)}`;
-  return admissions.map((admission) => ({
-    ...admission,
-    name: admission.user_id ? identify(admission.user_id) : "Anonymous visitor",
-  }));
+
+  /** @param {Admission} admission */
+  function identify({ user_id, email }) {
+    if (!user_id) return email ?? "Anonymous visitor";
+    return names.get(user_id) ?? email ?? `Account ${user_id.slice(0, 8)}`;
+  }
+  return admissions.map((admission) => ({ ...admission, name: identify(admission) }));
 }
 
 /**
  * @param {Visitor} visitor
  * @param {List<Visitor>} list
  */
-function visitorRow({ id, name, user_id, created_at }, list) {
+function visitorRow({ id, name, user_id, email, created_at, last_seen_at }, list) {
   const arrival = dateAndTime(created_at);
   const remove = () =>
     formDialog({
@@ -65,9 +67,13 @@ function visitorRow({ id, name, user_id, created_at }, list) {
       done: () => list.changed("Visitor removed"),
     });
   return row({
-    picture: user_id ? avatar(name) : medallion("enter"),
+    picture: user_id || email ? avatar(name) : medallion("enter"),
     title: name,
-    facts: [arrival],
+    facts: [
+      email !== name && email,
+      `Came in ${arrival}`,
+      last_seen_at && happened("Seen", last_seen_at),
+    ],
     actions: [button("Remove", remove, { name: `Remove ${name}, ${arrival}` })],
   });
 }

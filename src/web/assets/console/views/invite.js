@@ -2,7 +2,7 @@
 
 import { decode, readAddresses } from "../../addresses/index.js";
 import { fill, h } from "../../common/dom.js";
-import { explain, field } from "../../common/forms.js";
+import { choice, explain, field } from "../../common/forms.js";
 import { write } from "../session.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";
@@ -21,6 +21,7 @@ const MOST_PER_CALL = 1000;
 export function invite(genie, invited) {
   const picker = addressPicker();
   const expiry = expiryField();
+  const ownAddressOnly = h("input", { type: "checkbox" });
   /**
    * So that a retry after a failure part-way mails nobody twice.
    * @type {Set<string>}
@@ -39,6 +40,8 @@ export function invite(genie, invited) {
         id: genie.id,
         emails,
         expires_at: expiry.value(),
+        // False would lift it from the link of someone who is invited again.
+        require_email: ownAddressOnly.checked || undefined,
       }).catch(stop);
       rejected.push(...answer.rejected);
       for (const email of emails) sent.add(email);
@@ -55,7 +58,15 @@ export function invite(genie, invited) {
   formDialog({
     title: "Invite people",
     lead: `Each is mailed a personal link to ${genie.name}.`,
-    fields: [picker.element, expiry.element],
+    fields: [
+      picker.element,
+      expiry.element,
+      choice(
+        "Each link works only for its own address",
+        ownAddressOnly,
+        "They confirm it with a mailed code, so a forwarded link is useless.",
+      ),
+    ],
     verb: "Send invitations",
     submit: send,
     done() {

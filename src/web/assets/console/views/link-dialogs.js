@@ -1,6 +1,6 @@
 import { copyBox } from "../../common/copy-box.js";
 import { h } from "../../common/dom.js";
-import { field } from "../../common/forms.js";
+import { choice, field } from "../../common/forms.js";
 import { icon } from "../../common/icons.js";
 import { ask, write } from "../session.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
@@ -23,16 +23,54 @@ function linkFields(link) {
     placeholder: "No limit",
   });
   const expiry = expiryField(link?.expires_at);
+  const audience = audienceFields(link);
   return {
     fields: [
       field("Label", label, "Visitors don’t see it."),
       field("Use limit", limit, "Each new visitor spends one use. Coming back is free."),
       expiry.element,
+      audience.element,
     ],
     values: () => ({
       label: label.value.trim() || null,
       max_uses: Number(limit.value),
       expires_at: expiry.value(),
+      ...audience.values(),
+    }),
+  };
+}
+
+/** @param {Grant} [link] */
+function audienceFields(link) {
+  const asks = h("input", { type: "checkbox", checked: link?.require_email, onchange: reveal });
+  const domains = h("input", {
+    value: link?.domains.join(", "),
+    placeholder: "Any domain",
+    autocapitalize: "none",
+    spellcheck: "false",
+  });
+  const domainsField = field(
+    "Only these domains",
+    domains,
+    "Such as uni.example, staff.uni.example. List each subdomain by itself.",
+  );
+
+  function reveal() {
+    domainsField.hidden = !asks.checked;
+  }
+
+  reveal();
+  const hint = "Newcomers confirm theirs with a mailed code, and you see who came in.";
+  return {
+    element: h(
+      "div",
+      { class: "stack" },
+      choice("Ask for an email address", asks, hint),
+      domainsField,
+    ),
+    values: () => ({
+      require_email: asks.checked,
+      domains: asks.checked ? domains.value.split(/[\s,;]+/).filter(Boolean) : [],
     }),
   };
 }
@@ -50,7 +88,8 @@ export function createLink(genie, list) {
     submit: () => write("create", { id: genie.id, ...values() }),
     done({ grant }) {
       list.added("Link created");
-      const lead = `Whoever holds it can use ${genie.name}.`;
+      const proviso = grant.require_email ? ", once they confirm an address that it admits" : "";
+      const lead = `Whoever holds it can use ${genie.name}${proviso}.`;
       openDialog({ title: "Your link is ready", lead }, copyBox("Link", grant.url));
     },
   });
@@ -64,7 +103,7 @@ export function editLink(link, list) {
   const { fields, values } = linkFields(link);
   formDialog({
     title: "Edit link",
-    lead: "A lower limit only keeps newcomers out. When the link ends, all who came in by it lose access.",
+    lead: "A lower limit, or asking for an address, only keeps newcomers out. When the link ends, all who came in by it lose access.",
     fields,
     verb: "Save",
     submit: () => write("update", { id: link.id, ...values() }),

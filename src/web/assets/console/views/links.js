@@ -12,6 +12,8 @@ import { createLink, deleteLink, editLink, showQrCode } from "./link-dialogs.js"
 
 /** @import { Genie, Grant } from "../types.js" */
 
+const MOST_DOMAINS_NAMED = 3;
+
 /** @param {Genie} genie */
 export function linksTab(genie) {
   const lead = "A link lets in whoever holds it, up to a number of uses or a date that you choose.";
@@ -42,6 +44,7 @@ function linkRow(genie, link, list) {
     title: label,
     status: statusBadge(link),
     facts: [
+      audience(link),
       expiryInWords(link.expires_at),
       last_used_at ? happened("Used", last_used_at) : "Not used yet",
     ],
@@ -54,6 +57,14 @@ function linkRow(genie, link, list) {
       iconButton("trash", "Delete", () => deleteLink(link, list), label),
     ],
   });
+}
+
+/** @param {Grant} link */
+function audience({ require_email, domains }) {
+  if (domains.length === 0) return require_email && "Asks for an address";
+  const unnamed = domains.length - MOST_DOMAINS_NAMED;
+  const named = domains.slice(0, MOST_DOMAINS_NAMED).join(", ");
+  return `Only ${named}${unnamed > 0 ? ` and ${unnamed} more` : ""}`;
 }
 
 /** @param {Grant} link */

@@ -20,6 +20,7 @@ import { invite } from "./invite.js";
  * @property {boolean} isAwaited Invited, but not yet seen.
  * @property {string | null} expires_at
  * @property {string} created_at
+ * @property {string | null | undefined} last_seen_at
  * @property {(expires_at: string | null) => Promise<unknown>} setExpiry
  * @property {() => Promise<unknown>} revoke
  */
@@ -78,13 +79,17 @@ async function readPeople({ id }) {
  * @param {AgentUser} user
  * @returns {Person}
  */
-function accountHolder(agentId, { user_id: userId, profile, expires_at, created_at }) {
+function accountHolder(
+  agentId,
+  { user_id: userId, profile, expires_at, created_at, last_seen_at },
+) {
   return {
     name: nameOf(profile),
     email: profile.email,
     isAwaited: false,
     expires_at,
     created_at,
+    last_seen_at,
     setExpiry: (expires_at) => write("update-user", { agentId, userId, expires_at }),
     revoke: () => write("delete-user", { agentId, userId }),
   };
@@ -94,13 +99,14 @@ function accountHolder(agentId, { user_id: userId, profile, expires_at, created_
  * @param {Grant} grant
  * @returns {Person}
  */
-function invitee({ id, email, label, use_count, expires_at, created_at }) {
+function invitee({ id, email, label, use_count, expires_at, created_at, last_seen_at }) {
   return {
     name: email ?? label,
     email,
     isAwaited: use_count === 0,
     expires_at,
     created_at,
+    last_seen_at,
     setExpiry: (expires_at) => write("update", { id, expires_at }),
     revoke: () => write("delete", { id }),
   };
@@ -111,7 +117,7 @@ function invitee({ id, email, label, use_count, expires_at, created_at }) {
  * @param {List<Person>} list
  */
 function personRow(person, list) {
-  const { name, email, expires_at } = person;
+  const { name, email, expires_at, last_seen_at } = person;
   return row({
     picture: avatar(name),
     title: name,
@@ -122,6 +128,7 @@ function personRow(person, list) {
       email !== name && email,
       expiryInWords(expires_at),
       happened("Added", person.created_at),
+      last_seen_at && happened("Seen", last_seen_at),
     ],
     actions: [
       iconButton("clock", "Change expiry", () => changeExpiry(person, list), name),

@@ -3,7 +3,7 @@
 import { fill, h } from "../../common/dom.js";
 import { listing } from "../listings.js";
 import { write } from "../session.js";
-import { avatar, button, segments } from "../ui/controls.js";
+import { avatar, badge, button, segments } from "../ui/controls.js";
 import { formDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";
 import { List } from "../ui/list.js";
@@ -59,6 +59,7 @@ function requestRow(request, changed) {
   return row({
     picture: avatar(email),
     title: email,
+    status: !solution && request.has_access && badge("Has access", "good"),
     facts: [
       happened("Asked", request.requested_at),
       solution && resolved_at && happened(STATUSES[solution], resolved_at),
@@ -72,11 +73,13 @@ function requestRow(request, changed) {
  * @param {AccessRequest} request
  * @param {Changed} changed
  */
-function approve({ id, email }, changed) {
+function approve({ id, email, has_access }, changed) {
   const expiry = expiryField();
   formDialog({
     title: "Approve this request",
-    lead: `${email} will be mailed a personal link.`,
+    lead: has_access
+      ? `${email} has access already, which approving never shortens. They will be mailed a personal link.`
+      : `${email} will be mailed a personal link.`,
     fields: [expiry.element],
     verb: "Approve",
     submit: () =>
@@ -89,10 +92,10 @@ function approve({ id, email }, changed) {
  * @param {AccessRequest} request
  * @param {Changed} changed
  */
-function deny({ id, email }, changed) {
+function deny({ id, email, has_access }, changed) {
   formDialog({
     title: "Deny this request?",
-    lead: `${email} won’t be told, and may ask again.`,
+    lead: `${email} won’t be told, and may ask again.${has_access ? " They keep the access that they have." : ""}`,
     verb: "Deny",
     tone: "danger",
     submit: () => write("resolve", { requestId: id, solution: "denied" }),

@@ -5,7 +5,7 @@ import { count, dateAndTime } from "../words.js";
 
 /** @import { IconName } from "../../common/icons.js" */
 /** @import { GenieEvent } from "../types.js" */
-/** @typedef {(facts: {actor: string, before: any, after: any}) => string} Sentence */
+/** @typedef {(facts: {actor: string, before: any, after: any, admission?: any}) => string} Sentence */
 
 /** @param {{email?: string}} thing */
 const person = ({ email }) => email ?? "someone";
@@ -28,10 +28,17 @@ const CHANGES = {
   label: (label) => `labelled “${label}”`,
   max_uses: (limit) => (limit ? `limited to ${count(limit, "use")}` : "no use limit"),
   expires_at: (time) => (time ? `ends ${dateAndTime(time)}` : "no expiry"),
+  require_email: (asks) => (asks ? "asks for an address" : "asks for no address"),
+  domains: (domains) => (domains.length > 0 ? `only for ${domains.join(", ")}` : "for any domain"),
   name: (name) => `renamed “${name}”`,
   url_name: (name) => `page moved to /g/${name}`,
   url: (url) => (url ? `address set to ${url}` : "address removed"),
   is_public: (isPublic) => (isPublic ? "made public" : "made private"),
+  visitor_daily_limit: (limit) =>
+    limit ? `${count(limit, "message")} a day for each visitor` : "no daily limit for each visitor",
+  daily_limit: (limit) => (limit ? `${count(limit, "message")} a day in total` : "no daily total"),
+  warn_days: (days) =>
+    days ? `warns ${count(days, "day")} before access ends` : "no expiry warnings",
   owner_id: () => "given to a new owner",
 };
 
@@ -40,7 +47,9 @@ const CHANGES = {
  * @param {Record<string, unknown>} after
  */
 function changes(before, after) {
-  const changed = Object.keys(CHANGES).filter((name) => before[name] !== after[name]);
+  const differs = (/** @type {string} */ name) =>
+    JSON.stringify(before[name]) !== JSON.stringify(after[name]);
+  const changed = Object.keys(CHANGES).filter(differs);
   return changed.length > 0
     ? `: ${changed.map((name) => CHANGES[name](after[name])).join(", ")}`
     : "";
@@ -54,8 +63,14 @@ const EVENTS = {
     ({ actor, before, after }) => `${actor} changed ${link(before)}${changes(before, after)}`,
   ],
   "grant.deleted": ["trash", ({ actor, before }) => `${actor} deleted ${link(before)}`],
-  "grant.redeemed": ["enter", ({ after }) => `A visitor came in by ${link(after)}`],
-  "admission.deleted": ["leave", ({ actor }) => `${actor} removed a visitor`],
+  "grant.redeemed": [
+    "enter",
+    ({ after, admission }) => `${admission?.email ?? "A visitor"} came in by ${link(after)}`,
+  ],
+  "admission.deleted": [
+    "leave",
+    ({ actor, before }) => `${actor} removed ${before.email ?? "a visitor"}`,
+  ],
   "user.added": ["people", ({ after }) => `Access began for ${person(after)}, ${term(after)}`],
   "user.updated": ["clock", ({ after }) => `Access for ${person(after)} now runs ${term(after)}`],
   "user.removed": ["leave", ({ actor, before }) => `${actor} revoked access for ${person(before)}`],

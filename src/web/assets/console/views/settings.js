@@ -6,6 +6,7 @@ import { button } from "../ui/controls.js";
 import { formDialog } from "../ui/dialog.js";
 import { toast } from "../ui/toast.js";
 import { addressField } from "./genies.js";
+import { limitsForm } from "./limits.js";
 import { webhookList } from "./webhooks.js";
 
 /** @import { Child } from "../../common/dom.js" */
@@ -21,6 +22,11 @@ export function settingsTab(genie, refreshHeading) {
     "div",
     { class: "settings" },
     section("General", "What visitors see, and where they go.", generalForm(genie, refreshHeading)),
+    section(
+      "Limits",
+      "What visitors may use in a day, and notice before access ends.",
+      limitsForm(genie, refreshHeading),
+    ),
     section(
       "Genie ID",
       "Your agent’s backend sends it with each check.",
