@@ -59,6 +59,42 @@ test("openai's client follows the model server's advice not to retry a 429", asy
   assert.deepEqual([await nextLine(), attempts], ["failed with 429", 1]);
 });
 
+test("openai's client is told of the daily limit, and doesn't retry", async (t) => {
+  const genie = await newGenie({ visitor_daily_limit: 1 });
+  const model = await serve(t, (_, response) => response.end("data: [DONE]\n\n"));
+  const guard = await startGuard(t, genie, model, "--app", "openai");
+  let attempts = 0;
+  const counter = await serve(t, (incoming, response) => {
+    attempts++;
+    const { method, headers, url } = incoming;
+    const relay = (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers));
+    incoming.pipe(request(guard + url, { method, headers }, relay));
+  });
+  const { key } = await invited(genie);
+
+  assert.equal(await runClient(t, "openai_client.py", `${counter}/v1`, key)(), "finished");
+  const nextLine = runClient(t, "openai_client.py", `${counter}/v1`, key);
+  assert.equal(await nextLine(), "failed with 429");
+  assert.match(await nextLine(), /You have reached today's limit/);
+  assert.equal(attempts, 2);
+});
+
+test("of all that mcp's client sends, only a tool call is counted and refused", async (t) => {
+  const genie = await newGenie({ visitor_daily_limit: 1 });
+  const command = [installed("python"), source("mcp_server.py")];
+  const env = { TRANSPORT: "streamable-http" };
+  const server = await launchServer(t, await freePort(), command, { env });
+  const url = `${await startGuard(t, genie, server, "--app", "mcp")}/mcp`;
+  const { key } = await invited(genie);
+
+  const first = runClient(t, "mcp_client.py", url, key);
+  assert.deepEqual([await first(), await first()], ["greet", "Hello Ada, ada@example.com"]);
+  const second = runClient(t, "mcp_client.py", url, key);
+  assert.equal(await second(), "greet");
+  assert.match(await second(), /429 Too Many Requests/);
+  assert.equal((await genie.call("usage")).days[0].spent, 1);
+});
+
 for (const [TRANSPORT, paths] of [
   ["streamable-http", ["/mcp", "/mcp/"]],
   ["sse", ["/sse"]],
@@ -72,6 +108,7 @@ for (const [TRANSPORT, paths] of [
 
     for (const path of paths) {
       const nextLine = runClient(t, "mcp_client.py", url + path, key);
+      assert.equal(await nextLine(), "greet");
       assert.equal(await nextLine(), "Hello Ada, ada@example.com");
     }
     assert.match(await runClient(t, "mcp_client.py", url + paths[0], "wrong")(), /Traceback/);
@@ -94,5 +131,8 @@ test("an MCP server answers at a public host name only with --app mcp", async (t
   }
   assert.equal((await ask("web", "/mcp")).resume().statusCode, 421);
   assert.match(await text(await ask("mcp", "/mcp")), /"jsonrpc"/);
-  assert.equal((await ask("mcp", "/mcp/")).resume().headers.location, "https://mcp.example.com/mcp");
+  assert.equal(
+    (await ask("mcp", "/mcp/")).resume().headers.location,
+    "https://mcp.example.com/mcp",
+  );
 });

@@ -20,6 +20,11 @@ fn gradio_streamlit_and_chainlit_work_through_the_guard() {
 }
 
 #[test]
+fn gradios_messages_are_counted() {
+    against_a_service("apps/gradio-limit.test.js", &[]);
+}
+
+#[test]
 fn the_openai_and_mcp_clients_work_through_the_guard() {
     against_a_service("apps/clients.test.js", &[]);
 }

@@ -65,7 +65,7 @@ export async function launchServer(t, port, command, options = {}) {
   assert.fail(`${command.join(" ")} did not start:\n${child.complaints}`);
 }
 
-export async function startChat(t, kind) {
+export async function startChat(t, kind, settings = {}) {
   const [port, file] = [await freePort(), source(`${kind}_chat.py`)];
   const command = {
     gradio: [installed("python"), file],
@@ -73,7 +73,7 @@ export async function startChat(t, kind) {
     chainlit: [installed("chainlit"), "run", file, "--headless", `--port=${port}`],
   }[kind];
   const env = { STREAMLIT_SERVER_HEADLESS: "true", STREAMLIT_SERVER_ADDRESS: "127.0.0.1" };
-  return launchServer(t, port, command, { env });
+  return launchServer(t, port, command, { env: { ...env, ...settings } });
 }
 
 export function startCaddy(t, port, site) {

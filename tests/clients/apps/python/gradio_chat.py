@@ -11,4 +11,5 @@ async def answer(message, history):
         yield text
 
 
-gradio.ChatInterface(answer, multimodal=True).launch(server_port=int(os.environ["PORT"]))
+chat = gradio.ChatInterface(answer, multimodal=True)
+chat.queue(api_open="API_CLOSED" not in os.environ).launch(server_port=int(os.environ["PORT"]))

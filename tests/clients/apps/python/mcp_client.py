@@ -1,4 +1,4 @@
-"""Calls the tool `greet` at a URL with a key, and prints its answer."""
+"""Prints the tools at a URL with a key, then the answer of `greet`."""
 
 import asyncio
 import sys
@@ -15,6 +15,7 @@ async def main(url, key):
         ClientSession(read, write) as session,
     ):
         await session.initialize()
+        print(*(tool.name for tool in (await session.list_tools()).tools), flush=True)
         print((await session.call_tool("greet", {"name": "Ada"})).content[0].text)
 
 

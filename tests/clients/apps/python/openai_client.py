@@ -12,3 +12,4 @@ try:
     print("finished")
 except Exception as error:  # noqa: BLE001
     print(f"failed with {getattr(error, 'status_code', 'a broken stream')}")
+    print(error)
