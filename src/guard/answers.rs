@@ -19,6 +19,7 @@ pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
             File { content_type: "application/json", content: envelope.into() }
         }
         401 => web::visitor_at_guard(),
+        429 => notice("That’s all for today"),
         500.. => notice("This app isn’t available"),
         _ => notice("This page isn’t open to you"),
     };

@@ -23,6 +23,8 @@ pub enum Counted {
     Once,
     /// Only the body tells: see `tool_calls`.
     ByToolCall,
+    /// Gradio also queues steps such as unlocking the text box: see `has_no_inputs`.
+    IfItHasInputs,
 }
 
 impl MessagePaths {
@@ -40,8 +42,8 @@ impl MessagePaths {
         let segments: Vec<&str> = segments.iter().map(String::as_str).collect();
         match (self.kind, segments.as_slice()) {
             (AppKind::Mcp, _) => Counted::ByToolCall,
-            (AppKind::Gradio, [.., "queue", "join"])
-            | (AppKind::Gradio, [.., "call", _] | [.., "call", "v2", _])
+            (AppKind::Gradio, [.., "queue", "join"]) => Counted::IfItHasInputs,
+            (AppKind::Gradio, [.., "call", _] | [.., "call", "v2", _])
             | (AppKind::Ollama, ["api", "chat" | "generate"])
             | (AppKind::Ollama | AppKind::Openai, [.., "completions" | "responses"]) => {
                 Counted::Once
@@ -61,6 +63,11 @@ pub fn tool_calls(body: &[u8]) -> (usize, Value) {
     };
     let requests = sent.as_array().map_or(std::slice::from_ref(&sent), Vec::as_slice);
     (requests.iter().filter(calls_a_tool).count(), sent.get("id").cloned().unwrap_or_default())
+}
+
+/// Gradio runs a function only with all of its inputs, so such an event can't carry a message.
+pub fn has_no_inputs(event: &[u8]) -> bool {
+    serde_json::from_slice::<Value>(event).is_ok_and(|event| event.get("data") == Some(&json!([])))
 }
 
 /// A message that a daily limit has refused.

@@ -3,7 +3,7 @@
 use anyhow::anyhow;
 use http_body_util::{BodyExt, Either, Full, LengthLimitError, Limited};
 use hyper::Request;
-use hyper::body::Incoming;
+use hyper::body::{Body, Incoming};
 use serde_json::Value;
 use tokio::task::spawn_local;
 
@@ -19,6 +19,8 @@ use crate::store::tallies::{Charge, Charged};
 
 /// As much as the MCP project's own servers take.
 const MCP_BODY_BYTES: usize = 4 << 20;
+/// More than a Gradio event without inputs has.
+const BARE_EVENT_BYTES: u64 = 1024;
 
 /// Gives the request back, unless a daily limit refuses it.
 pub async fn count(
@@ -26,18 +28,12 @@ pub async fn count(
     request: Request<Incoming>,
     admitted: &Admitted,
 ) -> Result<Result<Request<Content>, OverLimit>> {
-    let counted = proxy.messages.count(request.method(), request.uri().path());
-    let (head, body) = request.into_parts();
-    let (body, (amount, request_id)) = match counted {
-        _ if admitted.is_owner => (Either::Left(body), (0, Value::Null)),
-        Counted::No => (Either::Left(body), (0, Value::Null)),
-        Counted::Once => (Either::Left(body), (1, Value::Null)),
-        Counted::ByToolCall => {
-            let bytes =
-                Limited::new(body, MCP_BODY_BYTES).collect().await.map_err(unread)?.to_bytes();
-            (Either::Right(Full::new(bytes.clone())), messages::tool_calls(&bytes))
-        }
+    let counted = match admitted.is_owner {
+        true => Counted::No,
+        false => proxy.messages.count(request.method(), request.uri().path()),
     };
+    let (head, body) = request.into_parts();
+    let (body, amount, request_id) = measure(counted, body).await?;
     if amount > 0 {
         let (visitor, amount) =
             (Some(admitted.visitor.clone()), amount.try_into().unwrap_or(i64::MAX));
@@ -57,6 +53,26 @@ pub async fn count(
         proxy.services.pace.note_work();
     }
     Ok(Ok(Request::from_parts(head, body)))
+}
+
+/// Gives the body back, with how many messages it is, and any JSON-RPC id.
+async fn measure(counted: Counted, body: Incoming) -> Result<(Content, usize, Value)> {
+    let is_small = body.size_hint().exact().is_some_and(|bytes| bytes <= BARE_EVENT_BYTES);
+    let read = async |body| Limited::new(body, MCP_BODY_BYTES).collect().await.map_err(unread);
+    Ok(match counted {
+        Counted::No => (Either::Left(body), 0, Value::Null),
+        Counted::ByToolCall => {
+            let bytes = read(body).await?.to_bytes();
+            let (calls, id) = messages::tool_calls(&bytes);
+            (Either::Right(Full::new(bytes)), calls, id)
+        }
+        Counted::IfItHasInputs if is_small => {
+            let bytes = read(body).await?.to_bytes();
+            let amount = usize::from(!messages::has_no_inputs(&bytes));
+            (Either::Right(Full::new(bytes)), amount, Value::Null)
+        }
+        Counted::Once | Counted::IfItHasInputs => (Either::Left(body), 1, Value::Null),
+    })
 }
 
 /// Beside the request, which neither waits for it nor fails with it.

@@ -7,9 +7,6 @@ import { call, eventually, newGenie } from "../browser/support/service.js";
 import { say } from "./chatting.js";
 import { startChat } from "./programs.js";
 
-/** `ChatInterface` queues the chat function, and then a step that unlocks the text box. */
-const COST_OF_A_MESSAGE = 2;
-
 async function guardedChat(t, limits, settings) {
   const genie = await newGenie(limits);
   const app = await startChat(t, "gradio", settings);
@@ -30,7 +27,7 @@ async function guardedChat(t, limits, settings) {
 }
 
 test("with its API closed, Gradio chats until the limit, and then shows why not", async (t) => {
-  const limits = { visitor_daily_limit: COST_OF_A_MESSAGE };
+  const limits = { visitor_daily_limit: 1 };
   const { link, spent, post } = await guardedChat(t, limits, { API_CLOSED: "true" });
   const page = await newAppPage(t);
   await page.goto(link.url);
@@ -39,7 +36,6 @@ test("with its API closed, Gradio chats until the limit, and then shows why not"
   assert.equal(await spent(), 0);
 
   await say(page, "hello", "You said hello");
-  await eventually("the message's whole cost", async () => (await spent()) === COST_OF_A_MESSAGE);
   await say(page, "again", "You have reached today's limit");
   const toast = page.locator(".toast-body").filter({ hasText: "today's limit" }).first();
   await eventually("the message to fade in", () =>
@@ -50,7 +46,7 @@ test("with its API closed, Gradio chats until the limit, and then shows why not"
   assert.equal(await page.getByText("You said again").count(), 0);
 
   for (const route of ["run", "api"]) assert.equal((await post(route)).status, 404);
-  assert.equal(await spent(), COST_OF_A_MESSAGE);
+  assert.equal(await spent(), 1);
 });
 
 test("with its API open, Gradio has counted routes and uncounted ones", async (t) => {
