@@ -76,6 +76,7 @@ impl<'a> Caller<'a> {
             operation: plan.operation,
             subject: plan.subject.to_owned(),
             limit: plan.body["max_uses"].as_u64().unwrap_or(0).try_into().unwrap(),
+            amount: plan.body["amount"].as_u64().unwrap_or(0).try_into().unwrap(),
             pass: body.as_ref().and_then(|body| pass_in(plan, body)),
             answer,
             start,

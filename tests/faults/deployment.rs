@@ -47,6 +47,11 @@ impl Deployment {
             ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1/32"),
         ];
         let app = App::start_on(db, &settings);
+        // Otherwise a real midnight would renew the allowances in the middle of a run.
+        app.db.sql(
+            "CREATE OR REPLACE FUNCTION utc_today() RETURNS date
+             LANGUAGE sql STABLE AS $$SELECT date '2100-01-01'$$",
+        );
         let second = app.second_instance();
         let addresses = Arc::new(Mutex::new([app.server.url.clone(), second.url.clone()]));
         Self { addresses, second, app, proxy, primary, standby, replication }

@@ -12,6 +12,18 @@ use crate::owner::Owner;
 /// Starts the labels and addresses of the large owner's heavy work. Their rows are seeded, or go
 /// with their Genie, so only the answers about them are judged.
 pub const BULK: &str = "bulk-";
+/// Starts the names of the Genies that have these daily limits, and the addresses of their visitors.
+pub const METERED: &str = "metered-";
+pub const VISITOR_LIMIT: usize = 8;
+pub const TOTAL_LIMIT: usize = 24;
+
+pub fn metered_subject(genie: &str, address: &str) -> String {
+    format!("{genie}/{address}")
+}
+
+pub fn genie_of(metered_subject: &str) -> &str {
+    metered_subject.split_once('/').map_or(metered_subject, |(genie, _)| genie)
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Operation {
@@ -23,6 +35,9 @@ pub enum Operation {
     Approve,
     Revoke,
     Check,
+    Spend,
+    /// A spend without an `Idempotency-Key`, which the service batches with others.
+    KeylessSpend,
     /// Moves a link's expiry, from one far future to another.
     Update,
     /// Invites an address whose access has lapsed.
@@ -36,7 +51,7 @@ pub enum Operation {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
     Yes,
-    /// Kept out: `invalid`, `exhausted`, or a `check` that said no.
+    /// Kept out: `invalid`, `exhausted`, or a `check` or `spend` that said no.
     No,
     /// No answer that settles it, so the call may or may not have had its effect.
     Unknown,
@@ -64,9 +79,12 @@ pub struct Call {
     pub owner: Owner,
     pub operation: Operation,
     /// A link's label or a person's address. Neither is ever given access twice.
+    /// Or a metered Genie's name, alone or with a visitor's address.
     pub subject: String,
     /// The `max_uses` of a `Create`.
     pub limit: usize,
+    /// The `amount` of a spend.
+    pub amount: usize,
     /// The pass that a redeem gave, or that a check let in.
     pub pass: Option<Pass>,
     pub answer: Answer,
@@ -81,6 +99,10 @@ pub struct Call {
 impl Call {
     pub fn is_bulk(&self) -> bool {
         self.subject.starts_with(BULK)
+    }
+
+    pub fn is_metered(&self) -> bool {
+        self.subject.starts_with(METERED)
     }
 }
 
@@ -102,6 +124,7 @@ pub struct Spell {
 pub struct Recorder {
     clock: AtomicU64,
     successes: AtomicUsize,
+    spends: AtomicUsize,
     calls: Mutex<Vec<Call>>,
 }
 
@@ -112,13 +135,19 @@ impl Recorder {
 
     pub fn record(&self, call: Call) {
         let counts = call.answer == Answer::Yes && call.owner != Owner::Large;
-        self.successes.fetch_add(usize::from(counts), Ordering::Relaxed);
+        self.successes.fetch_add(usize::from(counts && !call.is_metered()), Ordering::Relaxed);
+        self.spends.fetch_add(usize::from(counts && call.amount > 0), Ordering::Relaxed);
         self.calls.lock().unwrap().push(call);
     }
 
-    /// Of the ordinary owners.
+    /// On the ordinary owners' lasting Genies.
     pub fn successes(&self) -> usize {
         self.successes.load(Ordering::Relaxed)
+    }
+
+    /// How many were allowed.
+    pub fn spends(&self) -> usize {
+        self.spends.load(Ordering::Relaxed)
     }
 
     pub fn into_history(self) -> Vec<Call> {

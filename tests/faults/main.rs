@@ -12,6 +12,7 @@ mod deployment;
 mod fault;
 mod history;
 mod large;
+mod metered;
 mod outcome;
 mod owner;
 mod proxy;
@@ -32,6 +33,7 @@ use caller::Caller;
 use deployment::Deployment;
 use history::{Call, Reach, Recorder, Spell};
 use large::Large;
+use metered::Metered;
 use outcome::Outcome;
 use owner::{Account, Owner};
 use support::eventually;
@@ -46,6 +48,8 @@ const ADMISSIONS: usize = 5_000;
 const SUCCESSES_TO_RECOVER: usize = 60;
 /// So that every fault meets a service that is busy again.
 const SUCCESSES_BETWEEN_FAULTS: usize = 90;
+/// So that spending goes on through the whole run.
+const SPENDS_BETWEEN_FAULTS: usize = 6;
 
 #[test]
 fn the_promises_hold_under_faults() {
@@ -58,6 +62,7 @@ fn the_promises_hold_under_faults() {
 
     let mut found = checker::violations(&history, &outcome);
     found.extend(checker::gaps(&history, count));
+    found.extend(checker::unreached(&history, &outcome, count));
     found.extend(checker::untested(&history, &spells));
     found.extend(checker::unserved(&history, &spells));
     let first = found[..found.len().min(20)].join("\n");
@@ -68,9 +73,11 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
     let mut deployment = Deployment::start();
     let (recorder, done) = (Recorder::default(), &AtomicBool::new(false));
     let accounts = Owner::ORDINARY.map(|owner| Account::open(&deployment.app, owner));
-    let workloads = accounts.each_ref().map(|account| {
-        Workload::new(account, Caller::new(account.owner, deployment.addresses.clone(), &recorder))
-    });
+    let caller =
+        |account: &Account| Caller::new(account.owner, deployment.addresses.clone(), &recorder);
+    let workloads = accounts.each_ref().map(|account| Workload::new(account, caller(account)));
+    let metered =
+        accounts.each_ref().map(|account| Metered::new(&deployment.app, account, caller(account)));
     let account = Account::open(&deployment.app, Owner::Large);
     let admissions = setting("FAULT_ADMISSIONS").unwrap_or(ADMISSIONS);
     let large = Large::new(&account, admissions, &deployment, &recorder, &mut fork(dice));
@@ -80,6 +87,9 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
         let clients = workloads.iter().flat_map(|workload| [workload; CLIENTS]);
         for workload in clients.chain([&large.workload]) {
             scope.spawn(until(done, fork(dice), |dice| workload.step(dice)));
+        }
+        for metered in &metered {
+            scope.spawn(until(done, fork(dice), |dice| metered.round(dice)));
         }
         scope.spawn(until(done, fork(dice), |dice| large.visit(dice)));
         // Once before any fault, so that nothing can excuse what it does to the others.
@@ -117,7 +127,9 @@ fn inflict_all(
             None => (Reach::Everyone, start..recorder.tick()),
         };
         spells.push(Spell { name: format!("fault {number}, {fault:?}"), reach, ticks });
+        let goal = recorder.spends() + SPENDS_BETWEEN_FAULTS;
         wait_for(SUCCESSES_BETWEEN_FAULTS);
+        eventually("spending to go on", || (recorder.spends() >= goal).then_some(()));
     }
     spells
 }

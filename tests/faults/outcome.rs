@@ -5,10 +5,10 @@ use std::fs;
 
 use mail_parser::MessageParser;
 
-use crate::history::{BULK, Call, Pass};
+use crate::history::{BULK, Call, METERED, Pass};
 use crate::support::{App, eventually, json, rows};
 
-/// How many of each thing there are about one link or person.
+/// How many of each thing there are about one subject.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Traces {
     pub grants: usize,
@@ -18,6 +18,7 @@ pub struct Traces {
     pub requests: usize,
     pub approved_requests: usize,
     pub mails: usize,
+    pub spent: usize,
     pub events: HashMap<String, usize>,
 }
 
@@ -33,13 +34,15 @@ pub struct Outcome {
     pub working_passes: HashSet<Pass>,
 }
 
-/// Rows of subject, kind and amount. A deleted Genie's events may not have been swept yet.
+/// Rows of subject, kind and amount. A deleted Genie's events, and the admissions that a renewal
+/// ended, may not have been swept yet.
 const TRACES: &str = "
     SELECT concat_ws(' ', subject, thing, sum(amount)) FROM (
         SELECT coalesce(email, label), 'grants', 1 FROM agent_access_grants
         UNION ALL SELECT coalesce(email, label), 'use_count', use_count FROM agent_access_grants
         UNION ALL SELECT label, 'admissions', 1
             FROM admissions JOIN agent_access_grants AS link ON link.id = grant_id
+            WHERE admissions.id > admissions_after
         UNION ALL SELECT email, 'agent_users', 1 FROM agent_users JOIN profiles ON id = user_id
         UNION ALL SELECT email, 'requests', 1 FROM agent_access_requests
         UNION ALL SELECT email, 'approved_requests', 1
@@ -47,7 +50,18 @@ const TRACES: &str = "
         UNION ALL SELECT coalesce(email, data #>> '{after,label}', data #>> '{before,label}'), type, 1
             FROM events WHERE agent_id IN (SELECT id FROM agents)
     ) AS trace (subject, thing, amount)
-    WHERE subject NOT LIKE '{BULK}%' GROUP BY subject, thing";
+    WHERE subject NOT LIKE '{BULK}%' AND subject NOT LIKE '{METERED}%' GROUP BY subject, thing";
+
+/// The same for the metered Genies. A tally under anything but a profile shows as another visitor.
+const METERED_TRACES: &str = "
+    SELECT concat_ws(' ', concat_ws('/', name, visitor), thing, sum(amount)) FROM (
+        SELECT agent_id, NULL, 'spent', spent FROM daily_totals
+        UNION ALL SELECT agent_id, coalesce(email, visitor_key), 'spent', spent
+            FROM daily_visitors LEFT JOIN profiles ON id::text = visitor_key
+        UNION ALL SELECT agent_id, NULL, 'use_count', use_count FROM agent_access_grants
+        UNION ALL SELECT agent_id, email, 'admissions', 1 FROM admissions
+    ) AS trace (genie, visitor, thing, amount) JOIN agents ON id = genie
+    WHERE name LIKE '{METERED}%' GROUP BY name, visitor, thing";
 
 impl Outcome {
     pub fn read(app: &App, history: &[Call]) -> Self {
@@ -65,8 +79,10 @@ impl Outcome {
         for address in mailed_links(app).filter(|address| !address.starts_with(BULK)) {
             outcome.subjects.entry(address).or_default().mails += 1;
         }
-        for row in app.db.sql(&TRACES.replace("{BULK}", BULK)) {
-            outcome.add(&row);
+        for query in [TRACES, METERED_TRACES] {
+            for row in app.db.sql(&query.replace("{BULK}", BULK).replace("{METERED}", METERED)) {
+                outcome.add(&row);
+            }
         }
 
         let passes: HashSet<_> = history.iter().filter_map(|call| call.pass.as_ref()).collect();
@@ -95,6 +111,7 @@ impl Outcome {
             "agent_users" => &mut traces.agent_users,
             "requests" => &mut traces.requests,
             "approved_requests" => &mut traces.approved_requests,
+            "spent" => &mut traces.spent,
             event => traces.events.entry(event.to_owned()).or_default(),
         } = amount.parse().unwrap();
     }

@@ -5,7 +5,7 @@ use rand::rngs::StdRng;
 use rand::seq::IteratorRandom;
 
 use super::rules::{Model, keys_where};
-use super::steps::{Step, Visit};
+use super::steps::{Step, Typed, Visit};
 use super::words::*;
 
 /// Few, so that they often change hands.
@@ -29,12 +29,14 @@ impl Draw<'_> {
 
     /// Nothing, if the kind of step drawn has nothing to act on.
     fn attempt(&mut self) -> Option<Step> {
-        match self.random.random_range(0..100) {
+        match self.random.random_range(0..140) {
             0..26 => self.visit().map(Step::Redeem),
             26..37 => self.asking(),
             37..76 => self.managing(),
             76..94 => self.about_a_profile(),
-            _ => self.about_a_genie(),
+            94..100 => self.about_a_genie(),
+            100..114 => self.proving(),
+            _ => self.spending(),
         }
     }
 
@@ -51,8 +53,53 @@ impl Draw<'_> {
         let id = (token.is_none() || self.chance(0.2)).then_some(genie);
         let signed_in = self.profile().filter(|_| self.chance(0.55));
         let pass = (0..model.made.passes).map(Pass).choose(self.random);
-        let visit = Visit { token, id, signed_in, pass: pass.filter(|_| self.chance(0.3)) };
+        let pass = pass.filter(|_| self.chance(0.3));
+        let email = Some(self.address()).filter(|_| self.chance(0.1));
+        let visit = Visit { token, id, signed_in, pass, email, code: None };
         (!model.leaves_open(visit)).then_some(visit)
+    }
+
+    fn proving(&mut self) -> Option<Step> {
+        let model = self.model;
+        if self.chance(0.4) {
+            let asks = |&token: &Token| {
+                model.grant_with(token).is_some_and(|it| model.grants[&it].asks != Asks::Nothing)
+            };
+            let any = self.chance(0.1);
+            let token =
+                self.one_of((0..model.shown.len()).map(Token).filter(|it| any || asks(it)))?;
+            return Some(Step::RequestCode { token, address: self.address() });
+        }
+        let (&(token, address), live) = self.one_of(&model.codes)?;
+        let code = match self.random.random_range(0..10) {
+            0 => None,
+            1 => Some(Typed::Guess),
+            2 => Some(Typed::Mailed(Code(self.random.random_range(0..model.made.codes)))),
+            _ => Some(Typed::Mailed(live.code)),
+        };
+        let signed_in = self.profile().filter(|_| self.chance(0.3));
+        let (token, email) = (Some(token), Some(address));
+        let visit = Visit { token, signed_in, email, code, ..Visit::default() };
+        Some(if self.chance(0.1) { Step::RedeemFourTimes(visit) } else { Step::Redeem(visit) })
+    }
+
+    fn spending(&mut self) -> Option<Step> {
+        let (model, genie) = (self.model, self.genie()?);
+        let subject = match self.random.random_range(0..40) {
+            0 => return Some(Step::Midnight),
+            1..7 => {
+                let [each, total] = [0..5, 0..12].map(|range| self.random.random_range(range));
+                return Some(Step::SetLimits { genie, limits: Limits { each, total } });
+            }
+            7 => Subject::Nobody,
+            8..16 => Subject::Profile(self.profile()?),
+            16..20 => Subject::Pass(self.one_of((0..model.made.passes).map(Pass))?),
+            _ => {
+                let passes = (0..model.made.passes).map(|pass| Subject::Pass(Pass(pass)));
+                self.one_of(passes.filter(|&pass| model.check(genie, pass).is_some()))?
+            }
+        };
+        Some(Step::Spend { genie, subject, amount: self.random.random_range(1..4) })
     }
 
     fn asking(&mut self) -> Option<Step> {
@@ -69,8 +116,8 @@ impl Draw<'_> {
         let grant = self.one_of(keys_where(&model.grants, |grant| grant.genie == genie));
         let max_uses = self.random.random_range(0..3);
         let (expiry, mostly_live) = (self.expiry(0.45), self.expiry(0.08));
-        Some(match self.random.random_range(0..40) {
-            0..3 => Step::Create { genie, max_uses, expiry: mostly_live },
+        Some(match self.random.random_range(0..43) {
+            0..3 => Step::Create { genie, max_uses, expiry: mostly_live, asks: self.asks() },
             3..5 => Step::UpdateLimit { genie, grant: grant?, max_uses },
             5..14 => Step::UpdateExpiry { genie, grant: grant?, expiry },
             14..16 => Step::Delete { genie, grant: grant? },
@@ -80,10 +127,16 @@ impl Draw<'_> {
             25..27 => Step::DeleteUser { genie, profile },
             27..31 => Step::Approve { genie, request: self.request(genie)?, expiry: mostly_live },
             31 => Step::Deny { genie, request: self.request(genie)? },
+            32..35 => Step::UpdateAsks { genie, grant: grant?, asks: self.asks() },
             _ => {
                 let count = if self.chance(0.7) { 1 } else { self.random.random_range(2..5) };
                 let addresses = (0..count).map(|_| self.address()).collect();
-                Step::Invite { genie, addresses, expiry: mostly_live }
+                Step::Invite {
+                    genie,
+                    addresses,
+                    expiry: mostly_live,
+                    require_email: self.chance(0.25),
+                }
             }
         })
     }
@@ -154,6 +207,15 @@ impl Draw<'_> {
         self.one_of(keys_where(&self.model.requests, |request| {
             request.genie == genie && (any || request.status == Status::Pending)
         }))
+    }
+
+    fn asks(&mut self) -> Asks {
+        match self.random.random_range(0..8) {
+            0..4 => Asks::Nothing,
+            4..6 => Asks::AnyAddress,
+            6 => Asks::AddressAt(Domain::Parent),
+            _ => Asks::AddressAt(Domain::Sub),
+        }
     }
 
     fn expiry(&mut self, chance_of_past: f64) -> Expiry {

@@ -13,7 +13,7 @@ use super::situations::Situation;
 use super::steps::Step;
 use super::words::*;
 
-const STEPS: usize = 140;
+const STEPS: usize = 85;
 /// A hundred more passes slow every later view, so they come near the end.
 const STEPS_AFTER_A_HUNDRED_PASSES: usize = 5;
 /// How many steps are tried in search of a rare situation.

@@ -2,21 +2,29 @@
 //! finds in a short history.
 
 use super::steps::Step::{self, *};
-use super::steps::Visit;
+use super::steps::{Typed, Visit};
 use super::words::Expiry::*;
 use super::words::*;
 
-const OPENINGS: [fn() -> Vec<Step>; 6] = [
+const OPENINGS: [fn() -> Vec<Step>; 11] = [
     a_lapsed_grant_meets_an_agent_user,
     a_grant_never_binds,
     earlier_addresses_ask_before_an_erasure,
     an_earlier_address_is_invited_before_an_erasure,
     a_used_up_grant_lapses_and_its_genie_goes_public,
     a_lapsed_agent_user_asks_again,
+    codes_are_replaced_guessed_at_and_used,
+    an_address_spends_and_then_signs_up,
+    proved_addresses_are_left_and_erased,
+    a_limit_comes_late_and_the_genie_goes_public,
+    a_personal_grant_asks_and_its_address_is_left,
 ];
 
 const GENIE: GenieId = GenieId(0);
 const GRANT: GrantId = GrantId(0);
+const OWNER: ProfileId = ProfileId(0);
+/// It owns another Genie.
+const NEIGHBOUR: ProfileId = ProfileId(1);
 /// The profile that owns nothing, and its first address.
 const GUEST: ProfileId = ProfileId(2);
 const HOME: Address = Address(2);
@@ -26,7 +34,11 @@ const FREE: Address = Address(3);
 pub fn opening(seed: u64) -> Vec<Step> {
     let profiles = (0..3).map(|n| SignUp { profile: ProfileId(n), address: Address(n) });
     let genies = (0..2).map(|n| MakeGenie { genie: GenieId(n), owner: ProfileId(n) });
-    profiles.chain(genies).chain(OPENINGS[seed as usize % OPENINGS.len()]()).collect()
+    profiles
+        .chain(genies)
+        .chain([set_limits(3, 8)])
+        .chain(OPENINGS[seed as usize % OPENINGS.len()]())
+        .collect()
 }
 
 fn a_lapsed_grant_meets_an_agent_user() -> Vec<Step> {
@@ -44,6 +56,8 @@ fn a_grant_never_binds() -> Vec<Step> {
         invite(FREE),
         ask(FREE),
         move_expiry(Later),
+        ask(FREE),
+        move_expiry(Sooner),
         UpdateLimit { genie: GENIE, grant: GRANT, max_uses: 1 },
         redeem(None),
         move_expiry(Past),
@@ -78,7 +92,7 @@ fn an_earlier_address_is_invited_before_an_erasure() -> Vec<Step> {
 
 fn a_used_up_grant_lapses_and_its_genie_goes_public() -> Vec<Step> {
     vec![
-        Create { genie: GENIE, max_uses: 1, expiry: Later },
+        Create { genie: GENIE, max_uses: 1, expiry: Later, asks: Asks::Nothing },
         redeem(Some(GUEST)),
         AddUser { genie: GENIE, profile: GUEST, expiry: Sooner },
         redeem(Some(GUEST)),
@@ -102,8 +116,128 @@ fn a_lapsed_agent_user_asks_again() -> Vec<Step> {
     ]
 }
 
+fn codes_are_replaced_guessed_at_and_used() -> Vec<Step> {
+    let guess = with_code(FREE, Typed::Guess);
+    vec![
+        Create { genie: GENIE, max_uses: 1, expiry: Later, asks: Asks::AddressAt(Domain::Parent) },
+        request_code(FREE),
+        RedeemFourTimes(guess),
+        request_code(FREE),
+        RedeemFourTimes(guess),
+        prove(FREE, 0),
+        prove(FREE, 1),
+        request_code(FREE),
+        RedeemFourTimes(guess),
+        prove(FREE, 2),
+        prove(FREE, 2),
+        request_code(HOME),
+        RedeemFourTimes(with_code(HOME, Typed::Mailed(Code(3)))),
+        prove(HOME, 3),
+        request_code(FREE),
+        prove(FREE, 3),
+        Redeem(Visit { signed_in: Some(NEIGHBOUR), ..with_code(FREE, Typed::Mailed(Code(4))) }),
+        UpdateLimit { genie: GENIE, grant: GRANT, max_uses: 0 },
+        prove(HOME, 3),
+        DeleteUser { genie: GENIE, profile: GUEST },
+    ]
+}
+
+fn an_address_spends_and_then_signs_up() -> Vec<Step> {
+    vec![
+        link_that_asks(),
+        set_limits(4, 4),
+        request_code(FREE),
+        prove(FREE, 0),
+        spend(0),
+        invite(FREE),
+        Redeem(Visit { token: Some(Token(1)), ..Visit::default() }),
+        spend(1),
+        SignUp { profile: ProfileId(3), address: FREE },
+        spend(0),
+        spend(1),
+        spend(1),
+        Midnight,
+        spend(0),
+    ]
+}
+
+fn proved_addresses_are_left_and_erased() -> Vec<Step> {
+    vec![
+        link_that_asks(),
+        request_code(HOME),
+        prove(HOME, 0),
+        request_code(FREE),
+        prove(FREE, 1),
+        ChangeAddress { profile: GUEST, address: FREE },
+        redeem(Some(GUEST)),
+        ChangeAddress { profile: GUEST, address: Address(4) },
+        request_code(FREE),
+        prove(FREE, 2),
+        EraseProfile { profile: GUEST },
+        EraseAddress { address: FREE },
+    ]
+}
+
+fn a_limit_comes_late_and_the_genie_goes_public() -> Vec<Step> {
+    let two_for = |subject| Spend { genie: GENIE, subject, amount: 2 };
+    vec![
+        Create { genie: GENIE, max_uses: 0, expiry: Later, asks: Asks::Nothing },
+        redeem(None),
+        redeem(Some(OWNER)),
+        set_limits(0, 0),
+        two_for(Subject::Pass(Pass(0))),
+        set_limits(1, 6),
+        spend(0),
+        spend(1),
+        SetPublic { genie: GENIE, is_public: true },
+        spend(0),
+        two_for(Subject::Nobody),
+        two_for(Subject::Nobody),
+        SetPublic { genie: GENIE, is_public: false },
+    ]
+}
+
+fn a_personal_grant_asks_and_its_address_is_left() -> Vec<Step> {
+    vec![
+        Invite { genie: GENIE, addresses: vec![HOME], expiry: Later, require_email: true },
+        redeem(Some(NEIGHBOUR)),
+        request_code(HOME),
+        prove(HOME, 0),
+        link_that_asks(),
+        Redeem(Visit { token: Some(Token(1)), signed_in: Some(NEIGHBOUR), ..Visit::default() }),
+        ChangeAddress { profile: GUEST, address: FREE },
+        invite(HOME),
+        ChangeAddress { profile: NEIGHBOUR, address: Address(4) },
+        EraseAddress { address: Address(1) },
+    ]
+}
+
+fn set_limits(each: u64, total: u64) -> Step {
+    SetLimits { genie: GENIE, limits: Limits { each, total } }
+}
+
+fn spend(pass: usize) -> Step {
+    Spend { genie: GENIE, subject: Subject::Pass(Pass(pass)), amount: 1 }
+}
+
+fn link_that_asks() -> Step {
+    Create { genie: GENIE, max_uses: 0, expiry: Later, asks: Asks::AnyAddress }
+}
+
+fn request_code(address: Address) -> Step {
+    RequestCode { token: Token(0), address }
+}
+
+fn with_code(address: Address, typed: Typed) -> Visit {
+    Visit { token: Some(Token(0)), email: Some(address), code: Some(typed), ..Visit::default() }
+}
+
+fn prove(address: Address, code: usize) -> Step {
+    Redeem(with_code(address, Typed::Mailed(Code(code))))
+}
+
 fn invite(address: Address) -> Step {
-    Invite { genie: GENIE, addresses: vec![address], expiry: Sooner }
+    Invite { genie: GENIE, addresses: vec![address], expiry: Sooner, require_email: false }
 }
 
 fn ask(address: Address) -> Step {
@@ -115,5 +249,5 @@ fn move_expiry(expiry: Expiry) -> Step {
 }
 
 fn redeem(signed_in: Option<ProfileId>) -> Step {
-    Redeem(Visit { token: Some(Token(0)), id: None, signed_in, pass: None })
+    Redeem(Visit { token: Some(Token(0)), signed_in, ..Visit::default() })
 }

@@ -20,8 +20,37 @@ macro_rules! numbered {
 numbered!(GenieId "genie", ProfileId "profile", Address "address");
 // These count up as the things first appear.
 numbered!(
-    GrantId "grant", Token "token", AdmissionId "admission", RequestId "request", Pass "pass"
+    GrantId "grant", Token "token", AdmissionId "admission", RequestId "request", Pass "pass",
+    Code "code", VisitorId "visitor"
 );
+
+/// One is a subdomain of the other, which a list of domains must tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Domain {
+    Parent,
+    Sub,
+}
+
+impl Address {
+    pub fn domain(self) -> Domain {
+        if self.0 % 3 == 1 { Domain::Sub } else { Domain::Parent }
+    }
+}
+
+/// A grant's `require_email` and `domains`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Asks {
+    Nothing,
+    AnyAddress,
+    AddressAt(Domain),
+}
+
+/// A Genie's daily limits. 0 is none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Limits {
+    pub each: u64,
+    pub total: u64,
+}
 
 pub const GENIES: [GenieId; 3] = [GenieId(0), GenieId(1), GenieId(2)];
 
@@ -65,7 +94,7 @@ pub enum Status {
     Denied,
 }
 
-/// Who a `check` is about.
+/// Who a `check` or a `spend` is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
     Nobody,
@@ -96,9 +125,10 @@ pub enum Fact {
         expiry: Expiry,
         max_uses: u64,
         use_count: u64,
+        asks: Asks,
     },
     AgentUser(GenieId, ProfileId, Expiry),
-    Admission(GrantId, AdmissionId, Option<ProfileId>),
+    Admission(GrantId, AdmissionId, Option<ProfileId>, Option<Address>),
     Request(GenieId, RequestId, Address, Status),
 }
 
@@ -108,6 +138,8 @@ pub enum Answer {
     Created(Token),
     Invited(Vec<Address>),
     LetIn(GenieId, Option<Pass>, Expiry),
+    /// The verdict or its reason, what remains, and the visitor.
+    Spent(Result<(Via, Expiry), String>, Option<u64>, Option<VisitorId>),
     /// An error's reason, or else its code.
     Error(String),
     /// The docs say that the call is refused, but not with which code.

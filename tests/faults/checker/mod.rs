@@ -1,5 +1,6 @@
 //! Judges a history against its outcome. Pure: it sees nothing but its arguments.
 
+mod limits;
 mod served;
 mod tests;
 
@@ -7,9 +8,10 @@ use std::collections::BTreeMap;
 
 use crate::history::Answer::{No, Unexpected, Unknown, Yes};
 use crate::history::Operation::{self, *};
-use crate::history::{Answer, BULK, Call};
+use crate::history::{Answer, BULK, Call, METERED};
 use crate::outcome::{Outcome, Traces};
 use crate::owner::Owner;
+pub use limits::unreached;
 pub use served::{unserved, untested};
 
 const REDEEMS: &[Operation] = &[Redeem, KeylessRedeem];
@@ -22,13 +24,13 @@ pub fn violations(history: &[Call], outcome: &Outcome) -> Vec<String> {
     for call in history {
         subjects.entry(&call.subject).or_default().push(call);
     }
-    let mut found = Vec::new();
+    let mut found = limits::violations(history, outcome);
     for (subject, calls) in subjects {
         let traces = outcome.subjects.get(subject).cloned().unwrap_or_default();
         let mut case = Case { calls, traces, found: Vec::new() };
         case.judge_answers(outcome);
         match subject {
-            _ if subject.starts_with(BULK) => {}
+            _ if subject.starts_with(BULK) || subject.starts_with(METERED) => {}
             _ if subject.contains('@') => case.judge_person(),
             _ => case.judge_link(),
         }
@@ -43,7 +45,8 @@ pub fn gaps(history: &[Call], faults: usize) -> Vec<String> {
         .map(|operation| (operation, Yes))
         .into_iter()
         .chain([(Redeem, No), (Check, No)]);
-    let ordinary = || history.iter().filter(|call| call.owner != Owner::Large);
+    let ordinary =
+        || history.iter().filter(|call| call.owner != Owner::Large && !call.is_metered());
     let mut gaps = Vec::new();
     for (operation, answer) in wanted {
         let alike =

@@ -29,7 +29,11 @@ pub fn unserved(history: &[Call], spells: &[Spell]) -> Vec<String> {
             // A write, as reads never wait for a row.
             let is_served = |call: &Call| {
                 let is_write = !matches!(call.operation, Check | Prepare);
-                is_write && call.answer == Yes && held.start < call.start && call.end < held.end
+                is_write
+                    && !call.is_metered()
+                    && call.answer == Yes
+                    && held.start < call.start
+                    && call.end < held.end
             };
             if !calls().any(is_served) {
                 found.push(format!("not served: no write of {owner:?} succeeded during {name}"));

@@ -1,17 +1,20 @@
 //! Plays steps on the service, and puts its answers into the model's words.
 
+mod codes;
 mod view;
 
 use std::collections::BTreeMap;
 
 use time::{Duration, OffsetDateTime};
 
-use super::steps::{Step, Visit};
+use self::codes::MailedCode;
+use super::steps::{Step, Typed, Visit};
 use super::words::*;
 use crate::support::*;
 
 /// A place in each of its lists is the number that the model has for that thing.
-pub struct Driver {
+pub struct Driver<'a> {
+    app: &'a App,
     seed: u64,
     visitor: Client,
     service: Client,
@@ -24,11 +27,14 @@ pub struct Driver {
     admissions: Vec<Value>,
     requests: Vec<Value>,
     passes: Vec<Value>,
+    codes: Vec<MailedCode>,
+    visitors: Vec<(GenieId, Value)>,
 }
 
-impl Driver {
-    pub fn new(app: &App, seed: u64) -> Self {
+impl<'a> Driver<'a> {
+    pub fn new(app: &'a App, seed: u64) -> Self {
         Self {
+            app,
             seed,
             visitor: app.visitor(),
             service: app.service(),
@@ -40,15 +46,33 @@ impl Driver {
             admissions: Vec::new(),
             requests: Vec::new(),
             passes: Vec::new(),
+            codes: Vec::new(),
+            visitors: Vec::new(),
         }
     }
 
     pub fn play(&mut self, step: &Step) -> Answer {
-        let times = if matches!(step, Step::RedeemAHundredTimes(_)) { 100 } else { 1 };
-        (0..times).fold(Answer::Done, |_, _| {
+        if matches!(step, Step::Midnight) {
+            self.make_today_yesterday();
+            return Answer::Done;
+        }
+        (0..step.times()).fold(Answer::Done, |_, _| {
             let (caller, action, params) = self.call_for(step);
             self.read_answer(step, &caller.call(action, params).body)
         })
+    }
+
+    /// Only for its own Genies, as other histories are in the middle of their day.
+    fn make_today_yesterday(&self) {
+        let ids: Vec<_> = self.genies.iter().map(text).collect();
+        let own = format!("agent_id IN ('{}')", ids.join("', '"));
+        let statements = ["daily_totals", "daily_visitors"].map(|table| {
+            format!(
+                "DELETE FROM {table} WHERE {own} AND day < utc_today();
+                 UPDATE {table} SET day = day - 1 WHERE {own};"
+            )
+        });
+        self.app.db.sql(&statements.concat());
     }
 
     #[rustfmt::skip]
@@ -58,16 +82,28 @@ impl Driver {
         let owner = |genie, action, params| (self.owner_of(genie), action, params);
         let service = |action, params| (self.service.clone(), action, params);
         match *step {
-            Step::Create { genie, max_uses, expiry } =>
-                owner(genie, "create", json!({"id": id(genie), "max_uses": max_uses, "expires_at": time(expiry)})),
+            Step::Create { genie, max_uses, expiry, asks } =>
+                owner(genie, "create", asking(asks, json!({"id": id(genie), "max_uses": max_uses, "expires_at": time(expiry)}))),
             Step::UpdateLimit { genie, grant, max_uses } =>
                 owner(genie, "update", json!({"id": self.grants[grant.0], "max_uses": max_uses})),
             Step::UpdateExpiry { genie, grant, expiry } =>
                 owner(genie, "update", json!({"id": self.grants[grant.0], "expires_at": time(expiry)})),
+            Step::UpdateAsks { genie, grant, asks } =>
+                owner(genie, "update", asking(asks, json!({"id": self.grants[grant.0]}))),
             Step::Delete { genie, grant } =>
                 owner(genie, "delete", json!({"id": self.grants[grant.0]})),
-            Step::Redeem(visit) | Step::RedeemAHundredTimes(visit) =>
+            Step::Redeem(visit) | Step::RedeemAHundredTimes(visit) | Step::RedeemFourTimes(visit) =>
                 (self.caller(visit.signed_in), "redeem", self.params_of(visit)),
+            Step::RequestCode { token, address } =>
+                (self.caller(None), "request-code", json!({"token": self.tokens[token.0].token, "email": self.email(address)})),
+            Step::Spend { genie, subject, amount } => {
+                let mut params = self.about(genie, subject);
+                params["amount"] = json!(amount);
+                owner(genie, "spend", params)
+            }
+            Step::SetLimits { genie, limits } =>
+                owner(genie, "save-genie", json!({"id": id(genie), "visitor_daily_limit": limits.each, "daily_limit": limits.total})),
+            Step::Midnight => unreachable!("no call brings it"),
             Step::DeleteAdmission { genie, admission } =>
                 owner(genie, "delete-admission", json!({"id": self.admissions[admission.0]})),
             Step::AddUser { genie, profile, expiry } =>
@@ -84,9 +120,13 @@ impl Driver {
                 owner(genie, "resolve", json!({"requestId": self.requests[request.0], "solution": "approved", "expires_at": time(expiry)})),
             Step::Deny { genie, request } =>
                 owner(genie, "resolve", json!({"requestId": self.requests[request.0], "solution": "denied"})),
-            Step::Invite { genie, ref addresses, expiry } => {
+            Step::Invite { genie, ref addresses, expiry, require_email } => {
                 let emails: Vec<_> = addresses.iter().map(|&address| self.email(address)).collect();
-                owner(genie, "invite", json!({"id": id(genie), "emails": emails, "expires_at": time(expiry)}))
+                let mut params = json!({"id": id(genie), "emails": emails, "expires_at": time(expiry)});
+                if require_email {
+                    params["require_email"] = json!(true);
+                }
+                owner(genie, "invite", params)
             }
             Step::SignUp { address, .. } =>
                 service("save-profile", json!({"userId": new_id(), "email": self.email(address)})),
@@ -112,8 +152,19 @@ impl Driver {
             visit.token.map(|token| ("token", json!(self.tokens[token.0].token))),
             visit.id.map(|genie| ("id", self.genies[genie.0].clone())),
             visit.pass.map(|pass| ("pass", self.passes[pass.0].clone())),
+            visit.email.map(|address| ("email", json!(self.email(address)))),
+            visit.code.map(|typed| ("code", json!(self.digits(visit, typed)))),
         ];
         fields.into_iter().flatten().collect()
+    }
+
+    fn about(&self, genie: GenieId, subject: Subject) -> Value {
+        let id = &self.genies[genie.0];
+        match subject {
+            Subject::Nobody => json!({"id": id}),
+            Subject::Profile(profile) => json!({"id": id, "userId": self.profiles[profile.0]}),
+            Subject::Pass(pass) => json!({"id": id, "pass": self.passes[pass.0]}),
+        }
     }
 
     fn read_answer(&mut self, step: &Step, body: &Value) -> Answer {
@@ -127,11 +178,13 @@ impl Driver {
                 invited.sort();
                 return Answer::Invited(invited);
             }
-            Step::Redeem(_) | Step::RedeemAHundredTimes(_) => {
+            Step::Redeem(_) | Step::RedeemAHundredTimes(_) | Step::RedeemFourTimes(_) => {
                 let genie = GenieId(number(&mut self.genies, body["genie"]["id"].clone()));
                 let pass = given(&body["pass"]).map(|pass| Pass(number(&mut self.passes, pass)));
                 return Answer::LetIn(genie, pass, expiry(body));
             }
+            Step::RequestCode { token, address } => self.receive_code(token, address),
+            Step::Spend { genie, .. } => return self.read_spending(genie, body),
             Step::SignUp { .. } => self.profiles.push(body["profile"]["id"].clone()),
             Step::MakeGenie { genie, owner } | Step::Transfer { genie, owner } => {
                 self.owners.insert(genie, owner);
@@ -142,6 +195,17 @@ impl Driver {
             _ => {}
         }
         Answer::Done
+    }
+
+    fn read_spending(&mut self, genie: GenieId, body: &Value) -> Answer {
+        assert_eq!(body["allowed"], body["reason"].is_null(), "{body}");
+        assert_eq!(body["remaining"].is_null(), body["resets_at"].is_null(), "{body}");
+        let verdict = match body["reason"].as_str() {
+            Some(reason) => Err(reason.to_owned()),
+            None => Ok((view::via(body).unwrap(), expiry(body))),
+        };
+        let visitor = given(&body["visitor"]).map(|id| number(&mut self.visitors, (genie, id)));
+        Answer::Spent(verdict, body["remaining"].as_u64(), visitor.map(VisitorId))
     }
 
     /// The token that a grant's row shows.
@@ -167,8 +231,30 @@ impl Driver {
 
     /// Histories share a database, so each has addresses of its own.
     fn email(&self, address: Address) -> String {
-        format!("{}.seed{}@example.com", address.0, self.seed)
+        format!("{}.seed{}@{}", address.0, self.seed, name_of(address.domain()))
     }
+}
+
+fn name_of(domain: Domain) -> &'static str {
+    match domain {
+        Domain::Parent => "example.com",
+        Domain::Sub => "sub.example.com",
+    }
+}
+
+fn domains(asks: Asks) -> Vec<&'static str> {
+    if let Asks::AddressAt(domain) = asks { vec![name_of(domain)] } else { Vec::new() }
+}
+
+/// Adds as little as it takes, so that each setting must imply the other.
+fn asking(asks: Asks, mut params: Value) -> Value {
+    if asks != Asks::Nothing {
+        params["domains"] = json!(domains(asks));
+    }
+    if domains(asks).is_empty() {
+        params["require_email"] = json!(asks != Asks::Nothing);
+    }
+    params
 }
 
 fn given(value: &Value) -> Option<Value> {

@@ -5,7 +5,7 @@ use super::*;
 /// The most that `check-many` takes.
 const CHECKS_IN_A_CALL: usize = 100;
 
-impl Driver {
+impl Driver<'_> {
     pub fn view(&mut self) -> View {
         let mut view = View::new();
         self.read_verdicts(&mut view);
@@ -18,14 +18,7 @@ impl Driver {
     }
 
     fn read_verdicts(&self, view: &mut View) {
-        let params = |&(genie, subject): &(GenieId, Subject)| {
-            let id = &self.genies[genie.0];
-            match subject {
-                Subject::Nobody => json!({"id": id}),
-                Subject::Profile(profile) => json!({"id": id, "userId": self.profiles[profile.0]}),
-                Subject::Pass(pass) => json!({"id": id, "pass": self.passes[pass.0]}),
-            }
-        };
+        let params = |&(genie, subject): &(GenieId, Subject)| self.about(genie, subject);
         for batch in every_check(self.profiles.len(), self.passes.len()).chunks(CHECKS_IN_A_CALL) {
             let checks: Vec<_> = batch.iter().map(params).collect();
             let answer = self.service.call("check-many", json!({"checks": checks})).ok();
@@ -56,6 +49,7 @@ impl Driver {
                 expiry: expiry(&row),
                 max_uses: row["max_uses"].as_u64().unwrap(),
                 use_count: row["use_count"].as_u64().unwrap(),
+                asks: asks(&row),
             });
             // A use is one admission, so this saves a call.
             if row["use_count"] != 0 {
@@ -67,7 +61,7 @@ impl Driver {
     fn read_admissions(&mut self, genie: GenieId, grant: GrantId, view: &mut View) {
         for row in self.list(genie, "list-admissions", &self.grants[grant.0], "admissions") {
             let admission = AdmissionId(number(&mut self.admissions, row["id"].clone()));
-            view.insert(Fact::Admission(grant, admission, self.profile(&row)));
+            view.insert(Fact::Admission(grant, admission, self.profile(&row), address(&row)));
         }
     }
 
@@ -100,7 +94,20 @@ impl Driver {
     }
 }
 
-fn via(result: &Value) -> Option<Via> {
+fn asks(row: &Value) -> Asks {
+    let kinds = [
+        Asks::Nothing,
+        Asks::AnyAddress,
+        Asks::AddressAt(Domain::Parent),
+        Asks::AddressAt(Domain::Sub),
+    ];
+    let is_shown = |&asks: &Asks| {
+        row["require_email"] == (asks != Asks::Nothing) && row["domains"] == json!(domains(asks))
+    };
+    kinds.into_iter().find(is_shown).unwrap_or_else(|| panic!("strange domains in {row}"))
+}
+
+pub fn via(result: &Value) -> Option<Via> {
     if *result == refused() {
         return None;
     }

@@ -24,7 +24,7 @@ impl Model {
         let Some(profile) = self.profiles.get_mut(&id) else {
             return Answer::Refused;
         };
-        profile.left.insert(profile.address, RequestId(self.made.requests));
+        profile.left.insert(profile.address, self.made.clone());
         profile.left.remove(&address);
         profile.address = address;
         self.an_address_is_taken(id, address, BindsOnChangeOfAddress);
@@ -57,6 +57,7 @@ impl Model {
         if self.profile_with(address).is_some() {
             return Answer::Refused;
         }
+        self.end_admissions(self.admissions_proved_by(address), ErasureEndsAProvedAdmission);
         self.erasure_of_an_address(address);
         Answer::Done
     }
@@ -67,20 +68,32 @@ impl Model {
             return Answer::Refused;
         }
         let Profile { address, left } = self.profiles[&profile].clone();
-        self.erasure_of_an_address(address);
         for genie in GENIES {
             self.note_if(self.agent_users.contains_key(&(genie, profile)), ErasureEndsAnAgentUser);
             self.deleting_either_deletes_both(genie, profile);
             self.end_admissions(self.admissions_of(genie, profile), ErasureEndsAdmissions);
         }
-        for (address, first_after_leaving) in left {
-            self.erasure_of_an_earlier_address(address, first_after_leaving);
+        self.erase_spending(Visitor::Profile(profile));
+        self.end_admissions(self.admissions_proved_by(address), ErasureEndsAProvedAdmission);
+        self.erasure_of_an_address(address);
+        for (address, on_leaving) in left {
+            self.erasure_of_an_earlier_address(address, &on_leaving);
         }
         self.profiles.remove(&profile);
         Answer::Done
     }
 
+    /// The caller ends its admissions, as an earlier address keeps the later ones.
     fn erasure_of_an_address(&mut self, address: Address) {
+        self.erase_spending(Visitor::Address(address));
+        self.end_codes(address);
+        let proved = self.admissions_proved_by(address);
+        for admission in keys_where(&self.admissions, |it| it.address == Some(address)) {
+            if !proved.contains(&admission) {
+                self.note(ErasureSparesAnAdmissionWhoseProfileLeft);
+                self.admissions.get_mut(&admission).unwrap().address = None;
+            }
+        }
         for profile in self.profiles.values_mut() {
             profile.left.remove(&address);
         }
@@ -99,12 +112,18 @@ impl Model {
         }
     }
 
-    fn erasure_of_an_earlier_address(&mut self, address: Address, first_after_leaving: RequestId) {
+    fn erasure_of_an_earlier_address(&mut self, address: Address, on_leaving: &Made) {
+        let proved = self.admissions_proved_by(address).into_iter();
+        let (before, after): (Vec<_>, Vec<_>) = proved.partition(|it| it.0 < on_leaving.admissions);
+        self.end_admissions(before, ErasureEndsAdmissionsFromBeforeLeaving);
+        self.note_if(!after.is_empty(), ErasureSparesAdmissionsFromAfterLeaving);
+        self.end_codes(address);
+
         let has_another_profile = self.profile_with(address).is_some();
         let has_another_grant =
             self.grants_for(address).iter().any(|it| self.grants[it].expiry.is_live());
         for request in self.requests_from(address) {
-            if request < first_after_leaving {
+            if request.0 < on_leaving.requests {
                 let is_anothers = has_another_profile || has_another_grant;
                 self.note_if(is_anothers, ErasureDeletesRequestsFromBeforeLeaving);
                 self.requests.remove(&request);
@@ -131,6 +150,10 @@ impl Model {
     fn gives_up_its_address(&mut self, grant: GrantId) {
         self.note_if(!self.admissions_by(grant).is_empty(), GrantWithAdmissionsGivesUpItsAddress);
         self.grant_mut(grant).address = None;
+    }
+
+    fn end_codes(&mut self, address: Address) {
+        self.codes.retain(|&(_, mailed_to), _| mailed_to != address);
     }
 
     fn grants_for(&self, address: Address) -> Vec<GrantId> {

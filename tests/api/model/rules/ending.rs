@@ -31,14 +31,19 @@ impl Model {
         self.note_if(owns && self.has_passes(WayIn::Owner(genie)), DeleteUserLeavesOwnership);
 
         let admissions = self.admissions_of(genie, profile);
-        let unbound = self.unbound_grant_for(genie, self.profiles[&profile].address);
+        let address = self.profiles[&profile].address;
+        let proved = keys_where(&self.admissions, |it| {
+            (self.grants[&it.grant].genie, it.address, it.profile) == (genie, Some(address), None)
+        });
+        let unbound = self.unbound_grant_for(genie, address);
         let is_agent_user = self.agent_users.contains_key(&(genie, profile));
-        if !is_agent_user && admissions.is_empty() && unbound.is_none() {
+        if !is_agent_user && admissions.is_empty() && proved.is_empty() && unbound.is_none() {
             self.note(DeleteUserFindsNothing);
             return Answer::error("NOT_FOUND");
         }
 
         self.end_admissions(admissions, DeleteUserEndsAdmissions);
+        self.end_admissions(proved, DeleteUserEndsAnAdmissionOfItsAddress);
         self.deleting_either_deletes_both(genie, profile);
         if let Some(grant) = unbound {
             self.note(DeleteUserEndsAnUnboundGrant);

@@ -7,20 +7,21 @@ impl Model {
     pub(super) fn make_genie(&mut self, genie: GenieId, owner: ProfileId) -> Answer {
         let was_in_use = self.past.genies_in_use.remove(&genie);
         self.note_if(was_in_use, GenieIsMadeAgain);
-        self.genies.insert(genie, Genie { owner, is_public: false });
+        let (limits, today) = Default::default();
+        self.genies.insert(genie, Genie { owner, is_public: false, limits, today });
         Answer::Done
     }
 
     pub(super) fn set_public(&mut self, genie: GenieId, is_public: bool) -> Answer {
         let turns_private = self.genies[&genie].is_public && !is_public;
         self.note_if(turns_private && self.is_in_use(genie), AccessCountsAgainOncePrivate);
-        self.genies.get_mut(&genie).unwrap().is_public = is_public;
+        self.genie_mut(genie).is_public = is_public;
         Answer::Done
     }
 
     /// It changes who the owner is, and ends the owner's passes for good.
     pub(super) fn transfer(&mut self, genie: GenieId, owner: ProfileId) -> Answer {
-        let old = std::mem::replace(&mut self.genies.get_mut(&genie).unwrap().owner, owner);
+        let old = std::mem::replace(&mut self.genie_mut(genie).owner, owner);
         if old != owner && self.passes_die_with(WayIn::Owner(genie)) {
             self.note(TransferEndsOwnerPasses);
             self.past.owners_with_passes.insert((genie, old));

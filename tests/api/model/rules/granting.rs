@@ -11,8 +11,15 @@ pub enum By {
 }
 
 impl Model {
-    pub(super) fn create(&mut self, genie: GenieId, max_uses: u64, expiry: Expiry) -> Answer {
+    pub(super) fn create(
+        &mut self,
+        genie: GenieId,
+        max_uses: u64,
+        expiry: Expiry,
+        asks: Asks,
+    ) -> Answer {
         let grant = self.new_grant(genie, None, expiry);
+        self.grant_mut(grant).asks = asks;
         self.grant_mut(grant).max_uses = max_uses;
         Answer::Created(self.show_token(grant))
     }
@@ -90,6 +97,7 @@ impl Model {
         genie: GenieId,
         addresses: &[Address],
         expiry: Expiry,
+        require_email: bool,
     ) -> Answer {
         if !expiry.is_live() {
             return Answer::error("VALIDATION_ERROR");
@@ -98,6 +106,10 @@ impl Model {
         self.note_if(addresses.len() > 1, SeveralAddressesAreInvited);
         for &address in &addresses {
             self.grant_to_address(genie, address, expiry, By::Invite);
+            let grant = self.grant_for(genie, address).unwrap();
+            if require_email && self.grants[&grant].asks == Asks::Nothing {
+                self.update_asks(grant, Asks::AnyAddress);
+            }
         }
         Answer::Invited(addresses.into_iter().collect())
     }
@@ -215,9 +227,17 @@ impl Model {
 
     fn new_grant(&mut self, genie: GenieId, address: Option<Address>, expiry: Expiry) -> GrantId {
         let id = GrantId(next(&mut self.made.grants));
-        let (max_uses, use_count, tokens_replaced) = (0, 0, 0);
-        let grant =
-            Grant { genie, address, bound_to: None, expiry, max_uses, use_count, tokens_replaced };
+        let (asks, max_uses, use_count, tokens_replaced) = (Asks::Nothing, 0, 0, 0);
+        let grant = Grant {
+            genie,
+            address,
+            bound_to: None,
+            expiry,
+            asks,
+            max_uses,
+            use_count,
+            tokens_replaced,
+        };
         self.grants.insert(id, grant);
         id
     }

@@ -7,12 +7,16 @@ mod asking;
 mod ending;
 mod genies;
 mod granting;
+mod proving;
 mod redeeming;
+mod spending;
 mod view;
 mod ways_in;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use self::proving::LiveCode;
+use self::spending::{Day, Visitor};
 use self::ways_in::WayIn;
 use super::situations::Situation;
 use super::steps::Step;
@@ -27,9 +31,12 @@ pub struct Model {
     pub requests: BTreeMap<RequestId, Request>,
     pub admissions: BTreeMap<AdmissionId, Admission>,
     passes: BTreeMap<Pass, WayIn>,
+    pub codes: BTreeMap<(Token, Address), LiveCode>,
     pub made: Made,
     /// A [`Token`] is a place in this list: one that was never shown has no number.
     pub shown: Vec<Secret>,
+    /// A [`VisitorId`] is a place in this list.
+    visitors: Vec<(GenieId, Visitor)>,
     /// What the last step reached. No rule reads this, or `past`.
     pub reached: BTreeSet<Situation>,
     past: Past,
@@ -39,13 +46,15 @@ pub struct Model {
 pub struct Genie {
     pub owner: ProfileId,
     pub is_public: bool,
+    limits: Limits,
+    today: Day,
 }
 
 #[derive(Clone)]
 pub struct Profile {
     pub address: Address,
-    /// Each earlier address, with the first request that was made after they last left it.
-    pub left: BTreeMap<Address, RequestId>,
+    /// Each earlier address, with how much had been made when they last left it.
+    pub left: BTreeMap<Address, Made>,
 }
 
 #[derive(Clone)]
@@ -54,6 +63,7 @@ pub struct Grant {
     pub address: Option<Address>,
     pub bound_to: Option<ProfileId>,
     pub expiry: Expiry,
+    pub asks: Asks,
     max_uses: u64,
     use_count: u64,
     tokens_replaced: usize,
@@ -73,6 +83,8 @@ pub struct Request {
 pub struct Admission {
     pub grant: GrantId,
     profile: Option<ProfileId>,
+    /// The one that was proved.
+    address: Option<Address>,
 }
 
 /// How many of each there have been.
@@ -80,6 +92,7 @@ pub struct Admission {
 pub struct Made {
     pub profiles: usize,
     pub passes: usize,
+    pub codes: usize,
     grants: usize,
     admissions: usize,
     requests: usize,
@@ -91,20 +104,30 @@ struct Past {
     owners_with_passes: BTreeSet<(GenieId, ProfileId)>,
     agent_users_with_passes: BTreeSet<(GenieId, ProfileId)>,
     genies_in_use: BTreeSet<GenieId>,
+    /// With the situation that typing each would be.
+    ended_codes: BTreeMap<Code, Situation>,
 }
 
 impl Model {
     pub fn play(&mut self, step: &Step) -> Answer {
         self.reached.clear();
         match *step {
-            Step::Create { genie, max_uses, expiry } => self.create(genie, max_uses, expiry),
+            Step::Create { genie, max_uses, expiry, asks } => {
+                self.create(genie, max_uses, expiry, asks)
+            }
             Step::UpdateLimit { grant, max_uses, .. } => self.update_limit(grant, max_uses),
             Step::UpdateExpiry { grant, expiry, .. } => self.update_expiry(grant, expiry),
+            Step::UpdateAsks { grant, asks, .. } => self.update_asks(grant, asks),
             Step::Delete { grant, .. } => self.delete(grant),
-            Step::Redeem(visit) => self.redeem(visit),
-            Step::RedeemAHundredTimes(visit) => {
-                (0..100).fold(Answer::Done, |_, _| self.redeem(visit))
+            Step::Redeem(visit)
+            | Step::RedeemAHundredTimes(visit)
+            | Step::RedeemFourTimes(visit) => {
+                (0..step.times()).fold(Answer::Done, |_, _| self.redeem(visit))
             }
+            Step::RequestCode { token, address } => self.request_code(token, address),
+            Step::Spend { genie, subject, amount } => self.spend(genie, subject, amount),
+            Step::SetLimits { genie, limits } => self.set_limits(genie, limits),
+            Step::Midnight => self.midnight(),
             Step::DeleteAdmission { admission, .. } => self.delete_admission(admission),
             Step::AddUser { genie, profile, expiry } => self.add_user(genie, profile, expiry),
             Step::UpdateUser { genie, profile, expiry } => self.update_user(genie, profile, expiry),
@@ -115,7 +138,9 @@ impl Model {
             }
             Step::Approve { request, expiry, .. } => self.approve(request, expiry),
             Step::Deny { request, .. } => self.deny(request),
-            Step::Invite { genie, ref addresses, expiry } => self.invite(genie, addresses, expiry),
+            Step::Invite { genie, ref addresses, expiry, require_email } => {
+                self.invite(genie, addresses, expiry, require_email)
+            }
             Step::SignUp { profile, address } => self.sign_up(profile, address),
             Step::ChangeAddress { profile, address } => self.change_address(profile, address),
             Step::EraseProfile { profile } => self.erase_profile(profile),
@@ -162,6 +187,10 @@ impl Model {
         keys_where(&self.admissions, |admission| {
             admission.profile == Some(profile) && self.grants[&admission.grant].genie == genie
         })
+    }
+
+    fn genie_mut(&mut self, genie: GenieId) -> &mut Genie {
+        self.genies.get_mut(&genie).unwrap()
     }
 
     fn grant_mut(&mut self, grant: GrantId) -> &mut Grant {

@@ -11,6 +11,21 @@ impl Model {
 
     fn let_in(&mut self, visit: Visit) -> Result<Answer, &'static str> {
         let (genie, grant) = self.the_token_finds_the_genie(visit)?;
+        let has_right_code = self.try_code(visit);
+        let answer = self.enter(genie, grant, visit, has_right_code)?;
+        if has_right_code {
+            self.a_code_ends_with_the_redeem_that_succeeds(visit);
+        }
+        Ok(answer)
+    }
+
+    fn enter(
+        &mut self,
+        genie: GenieId,
+        grant: Option<GrantId>,
+        visit: Visit,
+        has_right_code: bool,
+    ) -> Result<Answer, &'static str> {
         if self.genies[&genie].is_public {
             let is_lapsed = grant.is_some_and(|grant| !self.grants[&grant].expiry.is_live());
             self.note(PublicGenieIsRedeemed);
@@ -19,10 +34,17 @@ impl Model {
         }
         let pass = if let Some(pass) = self.coming_back_is_free(genie, grant, visit) {
             self.note_free_visit(grant);
+            let asks = grant.is_some_and(|it| self.grants[&it].asks != Asks::Nothing);
+            self.note_if(asks && visit.signed_in.is_none(), ComingBackNeedsNoProof);
             pass
         } else {
-            let grant = self.a_used_up_or_lapsed_grant_keeps_newcomers_out(grant)?;
-            let admission = self.a_use_is_one_admission(grant, visit.signed_in);
+            let grant = self.newcomers_need_a_live_grant(grant)?;
+            let admission = if self.grants[&grant].asks == Asks::Nothing {
+                self.a_used_up_grant_keeps_newcomers_out(grant)?;
+                self.a_use_is_one_admission(grant, visit.signed_in, None)
+            } else {
+                self.only_a_proved_address_is_admitted(grant, visit, has_right_code)?
+            };
             self.issue_pass(WayIn::Admission(admission))
         };
         Ok(Answer::LetIn(genie, Some(pass), self.its_pass_lasts(self.passes[&pass]).0))
@@ -32,7 +54,8 @@ impl Model {
         &mut self,
         visit: Visit,
     ) -> Result<(GenieId, Option<GrantId>), &'static str> {
-        if visit.id.is_some_and(|id| !self.genies.contains_key(&id)) {
+        let has_grant = visit.token.is_some_and(|token| self.grant_with(token).is_some());
+        if !has_grant && visit.id.is_some_and(|id| !self.genies.contains_key(&id)) {
             return Err("AGENT_NOT_FOUND");
         }
         let Some(token) = visit.token else {
@@ -57,16 +80,17 @@ impl Model {
     }
 
     /// Rule 1.
-    fn a_use_is_one_admission(
+    pub(super) fn a_use_is_one_admission(
         &mut self,
         grant: GrantId,
         profile: Option<ProfileId>,
+        address: Option<Address>,
     ) -> AdmissionId {
         self.note(if profile.is_some() { ProfileIsAdmitted } else { AnonymousVisitorIsAdmitted });
         self.grant_mut(grant).use_count += 1;
         self.note_if(self.grants[&grant].is_used_up(), LastUseIsSpent);
         let admission = AdmissionId(next(&mut self.made.admissions));
-        self.admissions.insert(admission, Admission { grant, profile });
+        self.admissions.insert(admission, Admission { grant, profile, address });
         admission
     }
 
@@ -133,7 +157,7 @@ impl Model {
     }
 
     /// Rule 3.
-    fn a_used_up_or_lapsed_grant_keeps_newcomers_out(
+    fn newcomers_need_a_live_grant(
         &mut self,
         grant: Option<GrantId>,
     ) -> Result<GrantId, &'static str> {
@@ -142,14 +166,23 @@ impl Model {
             return Err("invalid");
         };
         let grant = &self.grants[&id];
-        let (situation, reason) = match (grant.expiry.is_live(), grant.is_used_up()) {
-            (true, false) => return Ok(id),
-            (true, true) => (Exhausted, "exhausted"),
-            (false, false) => (Expired, "expired"),
-            (false, true) => (ExpiredAndUsedUp, "expired"),
-        };
-        self.note(situation);
-        Err(reason)
+        if grant.expiry.is_live() {
+            return Ok(id);
+        }
+        self.note(if grant.is_used_up() { ExpiredAndUsedUp } else { Expired });
+        Err("expired")
+    }
+
+    /// Rule 3.
+    pub(super) fn a_used_up_grant_keeps_newcomers_out(
+        &mut self,
+        grant: GrantId,
+    ) -> Result<(), &'static str> {
+        if self.grants[&grant].is_used_up() {
+            self.note(Exhausted);
+            return Err("exhausted");
+        }
+        Ok(())
     }
 
     /// The rules don't say which of two admissions that last equally long issues the pass.

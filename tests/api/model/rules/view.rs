@@ -11,7 +11,7 @@ impl Model {
         }
         for genie in GENIES {
             for grant in keys_where(&self.grants, |grant| grant.genie == genie) {
-                let Grant { address, expiry, max_uses, use_count, .. } = self.grants[&grant];
+                let Grant { address, expiry, max_uses, use_count, asks, .. } = self.grants[&grant];
                 let token = expiry.is_live().then(|| self.show_token(grant));
                 view.insert(Fact::Grant {
                     genie,
@@ -21,6 +21,7 @@ impl Model {
                     expiry,
                     max_uses,
                     use_count,
+                    asks,
                 });
             }
         }
@@ -28,7 +29,8 @@ impl Model {
             view.insert(Fact::AgentUser(genie, profile, expiry));
         }
         for (&id, admission) in &self.admissions {
-            view.insert(Fact::Admission(admission.grant, id, admission.profile));
+            let address = admission.address.or(self.grants[&admission.grant].address);
+            view.insert(Fact::Admission(admission.grant, id, admission.profile, address));
         }
         for (&id, request) in &self.requests {
             view.insert(Fact::Request(request.genie, id, request.address, request.status));

@@ -11,7 +11,7 @@ pub enum WayIn {
 }
 
 impl Model {
-    pub(super) fn check(&self, genie: GenieId, subject: Subject) -> Option<(Expiry, Via)> {
+    pub fn check(&self, genie: GenieId, subject: Subject) -> Option<(Expiry, Via)> {
         if self.genies.get(&genie)?.is_public {
             return Some((Expiry::Never, Via::Public));
         }

@@ -1,5 +1,7 @@
 //! The checker, on a sound history that each test doctors in one way.
 
+mod limits;
+
 use std::ops::Range;
 use std::time::Duration;
 
@@ -49,6 +51,7 @@ impl Run {
             operation,
             subject: subject.into(),
             limit: 0,
+            amount: 0,
             pass: None,
             answer,
             start,
