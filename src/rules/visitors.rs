@@ -15,6 +15,8 @@ pub struct Holder {
     pub profile: Option<Uuid>,
     /// Their profile's, or else the one that they proved, or else their personal link's.
     pub email: Option<Email>,
+    /// The address that their admission proved, which may not be their profile's.
+    pub proved: Option<Email>,
     /// With its time, as a restored backup gives out the same numbers again.
     pub admission: Option<(i64, Timestamp)>,
 }
@@ -29,12 +31,14 @@ pub struct Visitor {
 }
 
 impl Holder {
-    /// Their profile's id, their address and their admission's id, as far as they have them.
+    /// Their profile's id, their addresses and their admission's id, as far as they have them.
     pub fn keys(&self) -> Vec<String> {
         let profile = self.profile.map(|id| id.to_string());
-        let address = self.email.as_ref().map(|email| email.as_str().to_owned());
+        let other = self.proved.as_ref().filter(|_| self.proved != self.email);
+        let [address, other] =
+            [self.email.as_ref(), other].map(|email| Some(email?.as_str().to_owned()));
         let admission = self.admission.map(|(id, _)| id.to_string());
-        [profile, address, admission].into_iter().flatten().collect()
+        [profile, address, other, admission].into_iter().flatten().collect()
     }
 }
 

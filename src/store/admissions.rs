@@ -47,8 +47,13 @@ pub async fn list(listing: Listing<'_>, grant: RowId) -> Result<Page<Admission>>
 
 diesel::define_sql_function!(fn coalesce(a: Nullable<Text>, b: Nullable<Text>) -> Nullable<Text>);
 
-/// The admission that an address, or else a profile's, has by a token's grant. One whose profile has
-/// given that address up stays with the profile.
+/// False for an admission whose profile has given its address up. It stays with the profile.
+pub(super) const KEEPS_ITS_ADDRESS: &str = "NOT EXISTS (
+    SELECT FROM former_addresses AS former JOIN profiles AS mover ON mover.id = former.user_id
+    WHERE former.user_id = admissions.user_id AND former.email = admissions.email
+      AND mover.email IS DISTINCT FROM former.email OFFSET 0)";
+
+/// The admission that an address, or else a profile's, has by a token's grant.
 pub async fn of_address(
     conn: &Conn,
     token: Option<&Digest>,
@@ -60,17 +65,15 @@ pub async fn of_address(
     let grant = grants::table.filter(has_token(token));
     let admission = compose(
         "SELECT theirs.id FROM ({}) AS link (id, agent_id, admissions_after), LATERAL (
-             SELECT admissions.id, admissions.grant_id, admissions.user_id, admissions.email
-             FROM admissions WHERE admissions.agent_id = link.agent_id AND admissions.email =
+             SELECT admissions.id, admissions.grant_id
+             FROM admissions WHERE {} AND admissions.agent_id = link.agent_id AND admissions.email =
                  coalesce({}, (SELECT profiles.email FROM profiles WHERE profiles.id = {}))
              OFFSET 0) AS theirs
-         WHERE theirs.grant_id = link.id AND theirs.id > link.admissions_after AND NOT EXISTS (
-             SELECT FROM former_addresses AS former JOIN profiles ON profiles.id = former.user_id
-             WHERE former.user_id = theirs.user_id AND former.email = theirs.email
-               AND profiles.email IS DISTINCT FROM former.email OFFSET 0)
+         WHERE theirs.grant_id = link.id AND theirs.id > link.admissions_after
          ORDER BY theirs.id LIMIT 1",
         [
             Box::new(grant.select((grants::id, grants::agent_id, grants::admissions_after))),
+            Box::new(sql(KEEPS_ITS_ADDRESS)),
             value(email),
             value(user),
         ],
@@ -82,6 +85,20 @@ pub async fn of_address(
 pub fn give_to(tx: &mut Tx, admission: Option<i64>, user: Uuid) -> Result<()> {
     let unclaimed = admissions::id.nullable().eq(admission).and(admissions::user_id.is_null());
     tx.write(update(admissions::table.filter(unclaimed)).set(admissions::user_id.eq(user)))
+}
+
+/// What a profile's address was given without it signing in goes with the profile when it moves, or
+/// those passes would come to stand for the address's next holder.
+pub(super) fn take_along(tx: &mut Tx, user: Uuid, left: &Email) -> Result<()> {
+    let take = sql("
+        UPDATE admissions SET user_id = $1 WHERE admissions.email = $2 AND admissions.user_id IS NULL
+          AND NOT EXISTS (
+              SELECT FROM admissions AS twin
+              WHERE (twin.user_id, twin.agent_id, twin.grant_id) = ($1, admissions.agent_id, admissions.grant_id)
+              OFFSET 0)
+          AND admissions.id > (SELECT grants.admissions_after FROM agent_access_grants AS grants
+                               WHERE grants.id = admissions.grant_id)");
+    tx.write(take.bind(user).bind(left))
 }
 
 /// Those on a Genie that were given to a profile's address while it wasn't signed in.

@@ -3,6 +3,7 @@
 use diesel::query_builder::QueryFragment;
 use diesel::sql_types::{BigInt, Timestamptz};
 
+use super::admissions::KEEPS_ITS_ADDRESS;
 use super::clock::clock_timestamp;
 use super::leftovers::is_in_force;
 use super::prelude::*;
@@ -65,7 +66,8 @@ pub fn address(tx: &mut Tx, Erasure { email, until, left_at }: &Erasure) -> Resu
     tx.write(update(left_over).set((grants::email.eq(None::<Email>), grants::label.eq(""))))
 }
 
-/// Ends those for which the address was proved. The codes go first, which waits for any in use.
+/// Ends those for which the address was proved. Deleting its codes first waits for any `redeem` that
+/// is using one, whose admission is then found too.
 fn end_admissions(tx: &mut Tx, email: &Email, left_at: Option<Timestamp>) -> Result<()> {
     tx.write(delete(email_codes::table.filter(email_codes::email.eq(email))))?;
     let until = || {
@@ -74,7 +76,12 @@ fn end_admissions(tx: &mut Tx, email: &Email, left_at: Option<Timestamp>) -> Res
     };
     let theirs = || admissions::table.filter(admissions::email.eq(email).and(until()));
     let genie = agents::table.filter(agents::id.eq(admissions::agent_id)).select(agents::id);
-    let in_force = || theirs().filter(is_in_force().and(genie.single_value().is_not_null()));
+    let in_force = || {
+        let keeps_its_address = diesel::dsl::sql::<sql_types::Bool>(KEEPS_ITS_ADDRESS);
+        theirs()
+            .filter(is_in_force().and(genie.single_value().is_not_null()))
+            .filter(keeps_its_address)
+    };
     super::admissions::end_chosen(tx, || Box::new(in_force().select(admissions::id)))?;
     tx.write(update(theirs()).set(admissions::email.eq(None::<Email>)))
 }
@@ -83,6 +90,7 @@ fn end_admissions(tx: &mut Tx, email: &Email, left_at: Option<Timestamp>) -> Res
 fn forget_visits(tx: &mut Tx, key: &str) -> Result<()> {
     let days = || daily_visitors::table.filter(daily_visitors::visitor_key.eq(key));
     tx.writes.allow_for(days().count())?;
+    super::tallies::lock_of_visitor(tx, key)?;
     tx.write(delete(days()))?;
     tx.write(delete(last_visits::table.filter(last_visits::visitor_key.eq(key))))
 }

@@ -31,11 +31,16 @@ pub(super) fn noting_each<'a>(visits: impl Iterator<Item = (GenieId, &'a [String
     noting(Box::new(compose("SELECT * FROM unnest({}, {})", [value(genies), value(keys)])))
 }
 
-/// `visits` selects a Genie and a key. The fixed order keeps two of these from deadlocking.
+/// `visits` selects a Genie and a key. A row that another transaction holds is left to it, and the
+/// fixed order keeps two inserts from deadlocking.
 pub(super) fn noting(visits: Part<'_>) -> Part<'_> {
     Box::new(compose(
         "INSERT INTO last_visits (agent_id, visitor_key, seen_at, day)
          SELECT DISTINCT visit.genie, visit.key, now(), utc_today() FROM ({}) AS visit (genie, key)
+         WHERE coalesce((
+             SELECT (SELECT true FROM last_visits AS free WHERE free.agent_id = visit.genie AND free.visitor_key = visit.key
+                     FOR NO KEY UPDATE SKIP LOCKED) IS NOT NULL
+             FROM last_visits AS stored WHERE stored.agent_id = visit.genie AND stored.visitor_key = visit.key), true)
          ORDER BY 1, 2
          ON CONFLICT (agent_id, visitor_key) DO UPDATE SET seen_at = excluded.seen_at, day = excluded.day",
         [visits],

@@ -90,6 +90,7 @@ pub async fn take_address(tx: &mut Tx<'_>, profile: &mut Profile, email: &Email)
 
     if let Some(left) = profile.email.replace(email.clone()) {
         use former_addresses as former;
+        super::admissions::take_along(tx, profile.id, &left)?;
         let row = (
             former::user_id.eq(profile.id),
             former::email.eq(left),

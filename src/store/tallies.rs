@@ -71,7 +71,18 @@ pub(super) async fn lock(conn: &Conn, genie: GenieId) -> Result<()> {
     conn.execute(lock.bind(genie)).await.map(drop)
 }
 
-/// Gives those of the Genies whose tallies it could lock without waiting. They can't be deleted meanwhile.
+/// For a write that changes what a visitor has spent today, so that no batch waits for those rows.
+pub(super) fn lock_of_visitor(tx: &mut Tx, key: &str) -> Result<()> {
+    let lock = sql("
+        SELECT pg_advisory_xact_lock(hashtextextended('tally ' || theirs.agent_id::text, 0))
+        FROM (SELECT daily.agent_id, daily.day FROM daily_visitors AS daily
+              WHERE daily.visitor_key = $1 ORDER BY daily.agent_id OFFSET 0) AS theirs
+        WHERE theirs.day = utc_today()");
+    tx.write(lock.bind(key))
+}
+
+/// Gives those of the Genies whose tallies it could lock without waiting. It also holds their rows, so
+/// that none is deleted and swept before its count is stored.
 async fn try_lock(conn: &Conn, genies: &[GenieId]) -> Result<Vec<GenieId>> {
     let held = sql("
         SELECT agents.id FROM agents WHERE agents.id = ANY (ARRAY (

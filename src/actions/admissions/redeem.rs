@@ -99,7 +99,7 @@ async fn enter(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Redeem) -> Result<Ent
 
     let (genie, new_pass) = (visit.genie.id, Secret::generate());
     let email = visit.claim.as_ref().filter(|claim| claim.is_proved()).map(|claim| &claim.email);
-    let own_keys = Holder { profile: visitor, email: email.cloned(), admission: None }.keys();
+    let own_keys = Holder { profile: visitor, email: email.cloned(), ..Holder::default() }.keys();
     let issue = |tx: &mut Tx<'_>, way: Way| {
         let keys = own_keys.into_iter().chain(way.admission_id.map(|id| id.to_string()));
         last_visits::note(tx, genie, &keys.collect::<Vec<_>>())?;

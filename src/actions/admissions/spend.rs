@@ -64,7 +64,7 @@ impl Asks for Spend {
             Ok(profile.map(|found| Holder {
                 profile: Some(id),
                 email: found.email,
-                admission: None,
+                ..Holder::default()
             }))
         };
         try_join!(holder, check.ask(services))

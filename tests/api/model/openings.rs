@@ -164,17 +164,15 @@ fn an_address_spends_and_then_signs_up() -> Vec<Step> {
 fn proved_addresses_are_left_and_erased() -> Vec<Step> {
     vec![
         link_that_asks(),
-        request_code(HOME),
-        prove(HOME, 0),
         request_code(FREE),
-        prove(FREE, 1),
-        ChangeAddress { profile: GUEST, address: FREE },
+        prove(FREE, 0),
         redeem(Some(GUEST)),
+        ChangeAddress { profile: GUEST, address: FREE },
         ChangeAddress { profile: GUEST, address: Address(4) },
-        request_code(FREE),
-        prove(FREE, 2),
+        request_code(HOME),
+        prove(HOME, 1),
         EraseProfile { profile: GUEST },
-        EraseAddress { address: FREE },
+        EraseAddress { address: HOME },
     ]
 }
 

@@ -177,3 +177,34 @@ fn a_locked_genie_holds_up_no_other_genies_spending() {
         assert_eq!(waiter.join().unwrap()["allowed"], true);
     });
 }
+
+#[test]
+fn a_visitors_locked_last_visit_holds_up_nobody() {
+    let app = App::start();
+    let genie = app.genie();
+    let link = genie.invite(ADA, None);
+    let pass = app.visitor().enter(&link.token);
+
+    let _lock = app.db.hold("SELECT FROM last_visits FOR UPDATE");
+
+    assert_eq!(spend(&genie, &pass, 1)["allowed"], true);
+    app.visitor().enter(&link.token);
+}
+
+#[test]
+fn neither_signing_in_as_someone_else_nor_moving_renews_a_proved_addresss_allowance() {
+    let app = App::start();
+    let (genie, bob) = (app.genie(), app.person("bob"));
+    let link = asking(&genie);
+    limit(&genie, 1, 0);
+    let passes = [ADA, &bob.email].map(|email| app.enter_as(&link.token, email));
+    let visitor = passes.each_ref().map(|pass| spend(&genie, pass, 1)["visitor"].take());
+
+    let proof = json!({"token": link.token, "email": ADA, "code": app.code_for(&link.token, ADA)});
+    app.person("eve").call("redeem", proof).ok();
+    app.readdress(&bob, "home@example.com");
+    app.person("bob");
+
+    assert!(passes.iter().all(|pass| spend(&genie, pass, 1)["allowed"] == false));
+    assert_eq!(spend(&genie, &passes[1], 1)["visitor"], visitor[1]);
+}

@@ -26,9 +26,21 @@ impl Model {
         };
         profile.left.insert(profile.address, self.made.clone());
         profile.left.remove(&address);
-        profile.address = address;
+        let left = std::mem::replace(&mut profile.address, address);
+        self.its_admissions_go_with_the_profile(id, left);
         self.an_address_is_taken(id, address, BindsOnChangeOfAddress);
         Answer::Done
+    }
+
+    fn its_admissions_go_with_the_profile(&mut self, profile: ProfileId, left: Address) {
+        for id in
+            keys_where(&self.admissions, |it| it.address == Some(left) && it.profile.is_none())
+        {
+            let by_grant = self.admissions_by(self.admissions[&id].grant);
+            if by_grant.iter().all(|it| self.admissions[it].profile != Some(profile)) {
+                self.admissions.get_mut(&id).unwrap().profile = Some(profile);
+            }
+        }
     }
 
     /// A grant that is already bound stays as it is, and gives another profile nothing.

@@ -50,7 +50,7 @@ impl Model {
             return Answer::Spent(Ok((via, expiry)), None, id);
         }
 
-        let spent = visitor.map_or(0, |it| self.one_person_has_one_allowance(genie, it));
+        let spent = visitor.map_or(0, |it| self.one_person_has_one_allowance(genie, it, subject));
         let left = |limit: u64, spent| (limit != 0).then(|| limit.saturating_sub(spent));
         let own = left(limits.each, spent);
         self.note_if(is_public && own.is_some_and(|it| it < amount), PublicGenieHasOnlyATotal);
@@ -130,12 +130,30 @@ impl Model {
     }
 
     /// Gives what they have spent today.
-    fn one_person_has_one_allowance(&mut self, genie: GenieId, visitor: Visitor) -> u64 {
+    fn one_person_has_one_allowance(
+        &mut self,
+        genie: GenieId,
+        visitor: Visitor,
+        subject: Subject,
+    ) -> u64 {
         let spent = |it| self.genies[&genie].today.spent_by.get(&it).copied().unwrap_or(0);
-        let for_their_address = match visitor {
-            Visitor::Profile(profile) => spent(Visitor::Address(self.profiles[&profile].address)),
-            _ => 0,
+        let proved = match subject {
+            Subject::Pass(pass) => match self.passes.get(&pass) {
+                Some(WayIn::Admission(id)) => self.admissions[id]
+                    .address
+                    .filter(|&it| self.admissions_proved_by(it).contains(id)),
+                _ => None,
+            },
+            _ => None,
         };
+        let addresses: BTreeSet<Address> = match visitor {
+            Visitor::Profile(profile) => {
+                proved.into_iter().chain([self.profiles[&profile].address]).collect()
+            }
+            _ => BTreeSet::new(),
+        };
+        let for_their_address: u64 =
+            addresses.into_iter().map(|it| spent(Visitor::Address(it))).sum();
         let in_all = spent(visitor) + for_their_address;
         self.note_if(for_their_address > 0, SpendingOfAnAddressCountsForItsProfile);
         in_all
