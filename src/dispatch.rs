@@ -9,7 +9,7 @@ mod table;
 use crate::actions::reply::Reply;
 use crate::actions::shapes::{ByRowId, ByUuid, ListByGenie, NoParameters};
 use crate::actions::{
-    accounts, activity, admissions, agent_users, genies, grants, requests, signing_in,
+    accounts, activity, admissions, agent_users, genies, grants, people, requests, signing_in,
 };
 use crate::auth::Identified;
 use crate::domain::caller::Audience;
@@ -87,6 +87,16 @@ table::actions! {
     AddUser(agent_users::AddUser) for Profiles
         => write agent_users::add_user, [AgentNotFound];
 
+    /// Lists everyone who has been let in, once each, with their ways in, last visit and usage.
+    ListPeople(people::ListPeople) for Profiles
+        => call people::list_people, [AgentNotFound];
+    /// Counts those people by their status.
+    CountPeople(people::CountPeople) for Profiles
+        => call people::count_people, [AgentNotFound];
+    /// Says which of some addresses have access already. It changes nothing.
+    PreviewInvite(people::PreviewInvite) for Profiles
+        => call people::preview_invite, [AgentNotFound];
+
     /// Looks a Genie up. It spends nothing.
     GetGenie(genies::GetGenie) for Anyone
         => call genies::get_genie, [AgentNotFound];
@@ -101,7 +111,7 @@ table::actions! {
         => write genies::delete_genie, [AgentNotFound];
 
     /// Lists who changed a Genie's access, with the values before and after, 100 at a time by default.
-    Events(ListByGenie) for Profiles
+    Events(activity::ListEvents) for Profiles
         => call activity::events, [AgentNotFound];
     /// Gives admissions and spent amounts by day, and the visitors who have spent most.
     Usage(activity::GetUsage) for Profiles
@@ -112,12 +122,18 @@ table::actions! {
     /// Lists a Genie's webhooks.
     ListWebhooks(ListByGenie) for Profiles
         => call activity::list_webhooks, [AgentNotFound];
+    /// Sends a webhook one `webhook.tested` event, which is not retried.
+    TestWebhook(ByUuid) for Profiles
+        => write activity::test_webhook, [];
     /// Deletes a webhook with its deliveries.
     DeleteWebhook(ByUuid) for Profiles
         => write activity::delete_webhook, [];
     /// Lists a Genie's mail and webhook calls with their states and errors, 100 at a time by default.
     ListDeliveries(activity::ListDeliveries) for Profiles
         => call activity::list_deliveries, [AgentNotFound];
+    /// Says whether mail is being sent.
+    GetMailStatus(NoParameters) for Anyone
+        => call activity::get_mail_status, [];
     /// Tries a failed or waiting delivery again now.
     RetryDelivery(ByRowId) for Profiles
         => write activity::retry_delivery, [];

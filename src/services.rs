@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::config::{Config, local_url};
+use crate::config::{Config, MailTransport, local_url};
 use crate::db::batch::Batcher;
 use crate::db::{Line, Pool};
 use crate::domain::keyring::Keyring;
@@ -26,6 +26,8 @@ pub struct Services {
     /// Shows that a request was relayed by a guard. It is new at each start.
     pub guard_key: Secret,
     pub email_sign_in: bool,
+    /// Otherwise it is only written to files.
+    pub sends_mail: bool,
     pub user_ids: UserIds,
 }
 
@@ -42,6 +44,7 @@ impl Services {
             links: Arc::new(Links::new(&public_url, config.link_template.as_deref())),
             guard_key: Secret::generate(),
             email_sign_in: config.email_sign_in,
+            sends_mail: !matches!(config.mail, MailTransport::File),
             user_ids: config.user_ids,
         }
     }

@@ -9,6 +9,7 @@ pub mod admissions;
 pub mod agent_users;
 pub mod genies;
 pub mod grants;
+pub mod people;
 pub mod reply;
 pub mod requests;
 pub mod shapes;

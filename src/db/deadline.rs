@@ -15,6 +15,9 @@ const PER_ROW: Duration = Duration::from_micros(100);
 /// More than a call needs to open two connections and prepare every statement that it uses.
 const ROUND_TRIPS: u32 = 60;
 
+/// Time is allowed for this many rows where counting them would cost as much as the work.
+pub const UNCOUNTED_ROWS: usize = 500_000;
+
 /// The round trip to the database, in microseconds, as the newest connection measured it.
 static DISTANCE: AtomicU64 = AtomicU64::new(0);
 

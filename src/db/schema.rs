@@ -84,6 +84,7 @@ pub mod genie_access {
             visitor_daily_limit -> Int4,
             daily_limit -> Int4,
             warn_days -> Int4,
+            description -> Nullable<Text>,
         }
     }
 
@@ -149,6 +150,7 @@ pub mod genie_access {
             last_error -> Nullable<Text>,
             created_at -> Timestamptz,
             finished_at -> Nullable<Timestamptz>,
+            written_to_file -> Bool,
         }
     }
 
@@ -312,6 +314,8 @@ pub mod genie_access {
             secret_sealed -> Bytea,
             disabled -> Bool,
             paused_until -> Nullable<Timestamptz>,
+            last_attempt_at -> Nullable<Timestamptz>,
+            last_error -> Nullable<Text>,
         }
     }
 

@@ -27,6 +27,10 @@ impl Links {
         &self.console
     }
 
+    pub fn root(&self) -> String {
+        format!("{}/", self.public_url)
+    }
+
     pub fn tab_of(&self, id: GenieId, tab: &str) -> String {
         format!("{}#/genies/{}/{tab}", self.console, id.0)
     }

@@ -18,7 +18,7 @@ pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
             let envelope = serde_json::to_vec(&Failure::from(refusal)).unwrap_or_default();
             File { content_type: "application/json", content: envelope.into() }
         }
-        401 => web::visitor_at_guard(),
+        401 => web::visitor_at_guard(None),
         429 => notice("That’s all for today"),
         500.. => notice("This app isn’t available"),
         _ => notice("This page isn’t open to you"),

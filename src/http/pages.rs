@@ -1,15 +1,24 @@
 //! Serves the embedded pages.
 
+use std::time::Duration;
+
 use actix_web::http::header;
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder};
+use tokio::time::timeout;
 
 use super::envelope;
+use crate::db::{Conn, Line};
 use crate::domain::error::Code;
+use crate::domain::names::UrlName;
 use crate::domain::secret::Digest;
+use crate::records::Genie;
 use crate::services::Services;
-use crate::web::{self, File};
+use crate::store::genies::{self, Named};
+use crate::web::{self, File, Preview};
+
+const PREVIEW_WITHIN: Duration = Duration::from_secs(2);
 
 /// Relative, like every URL in the pages, so that a proxy may serve them under a prefix.
 pub async fn home() -> HttpResponse {
@@ -20,8 +29,29 @@ pub async fn console(http: HttpRequest, services: Data<Services>) -> HttpRespons
     mend(&http).unwrap_or_else(|| serve(&http, web::console(services.email_sign_in)))
 }
 
-pub async fn visitor(http: HttpRequest) -> HttpResponse {
-    mend(&http).unwrap_or_else(|| serve(&http, web::visitor()))
+pub async fn visitor(http: HttpRequest, services: Data<Services>) -> HttpResponse {
+    if let Some(redirect) = mend(&http) {
+        return redirect;
+    }
+    let url_name = http.path().rsplit('/').next().unwrap_or_default().to_ascii_lowercase();
+    let url_name = UrlName::try_from(url_name).ok();
+    let named = Named { url_name: url_name.as_ref().map(UrlName::as_str), ..Named::default() };
+    let genie = to_preview(&services, named).await;
+    serve(&http, web::visitor(preview(genie.as_ref(), &services.links.root())))
+}
+
+/// The page works without its preview, so it doesn't wait long for one.
+pub async fn to_preview(services: &Services, named: Named<'_>) -> Option<Genie> {
+    let find = async |conn: &Conn| genies::find(conn, named).await;
+    timeout(PREVIEW_WITHIN, services.db.run(Line::of("previews"), find)).await.ok()?.ok()?
+}
+
+pub fn preview<'a>(genie: Option<&'a Genie>, root: &'a str) -> Option<Preview<'a>> {
+    genie.map(|genie| Preview {
+        name: &genie.name,
+        description: genie.description.as_deref(),
+        root,
+    })
 }
 
 pub async fn no_such_path(http: HttpRequest) -> HttpResponse {

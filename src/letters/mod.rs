@@ -78,6 +78,10 @@ struct Text<'a> {
 }
 
 impl Letter {
+    pub fn quoting(self, words: Option<&str>) -> Self {
+        Self { quote: words.map(str::to_owned), ..self }
+    }
+
     pub fn render(&self) -> anyhow::Result<Content> {
         Ok(Content {
             // A name may hold a line break, which a header must not, or what reads as an encoded word.

@@ -40,7 +40,7 @@ pub fn link_again(genie: &str, Terms { until, needs_code }: Terms, link: Secret)
     let target = if genie.chars().count() <= LONGEST_NAME_ON_BUTTON { genie } else { "the Genie" };
     Letter {
         subject: format!("Your link to {}", shortened(genie)),
-        lead: format!("Here is your link to {genie} again, as you asked."),
+        lead: format!("Here is your link to {genie} again."),
         facts: vec![("Access ends", until.map_or_else(|| "Never".into(), Timestamp::in_words))],
         button: Some((format!("Open {target}"), link)),
         footnote: if needs_code {

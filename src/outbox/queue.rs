@@ -37,6 +37,7 @@ pub struct Claimed {
     pub id: i64,
     /// The same on every attempt, so that a receiver can tell a repeat.
     pub message_id: Uuid,
+    pub kind: String,
     pub recipient: Option<String>,
     pub content_sealed: Option<Sealed>,
     pub webhook_id: Option<Uuid>,
@@ -128,16 +129,22 @@ pub async fn pause_webhook(conn: &Conn, id: Uuid, rest: Duration) -> Result<()> 
     conn.execute(pause.bind(id).bind(rest.as_secs_f64())).await.map(drop)
 }
 
+pub async fn note_call(conn: &Conn, webhook: Uuid, error: Option<&str>) -> Result<()> {
+    let latest = (webhooks::last_attempt_at.eq(diesel::dsl::now), webhooks::last_error.eq(error));
+    conn.execute(update(webhooks::table.find(webhook)).set(latest)).await.map(drop)
+}
+
 pub async fn discard(conn: &Conn, delivery: &Claimed) -> Result<()> {
     conn.execute(delete(deliveries::table.find(delivery.id))).await.map(drop)
 }
 
-pub async fn delivered(conn: &Conn, delivery: &Claimed) -> Result<()> {
+pub async fn delivered(conn: &Conn, delivery: &Claimed, is_file: bool) -> Result<()> {
     let finish = update(deliveries::table.find(delivery.id)).set((
         deliveries::state.eq("delivered"),
         deliveries::finished_at.eq(diesel::dsl::now),
         deliveries::content_sealed.eq(None::<Sealed>),
         deliveries::last_error.eq(None::<String>),
+        deliveries::written_to_file.eq(is_file),
     ));
     conn.execute(finish).await.map(drop)
 }

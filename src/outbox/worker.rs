@@ -32,6 +32,7 @@ pub struct Worker {
     pace: Arc<Pace>,
     keyring: Arc<Keyring>,
     mailer: Mailer,
+    sends_mail: bool,
     courier: Courier,
 }
 
@@ -42,6 +43,7 @@ impl Worker {
             pace: services.pace.clone(),
             keyring: services.keyring.clone(),
             mailer: Mailer::new(config)?,
+            sends_mail: services.sends_mail,
             courier: Courier::new(&config.webhook_allow_nets),
         })
     }
@@ -108,7 +110,8 @@ impl Worker {
             Err(Failure { retry: Retry::Account, cause }) => warn!(cause, "mail is paused"),
             Err(Failure { cause, .. }) => warn!(delivery = delivery.id, cause, "delivery failed"),
         }
-        self.query(async |conn| note(conn, channel, &delivery, &outcome).await).await?;
+        let is_file = matches!(channel, Channel::Mail) && !self.sends_mail;
+        self.query(async |conn| note(conn, channel, &delivery, &outcome, is_file).await).await?;
         self.pace.note_work();
         Ok(true)
     }
@@ -143,6 +146,7 @@ async fn note(
     channel: Channel,
     delivery: &Claimed,
     outcome: &Result<(), Failure>,
+    is_file: bool,
 ) -> Result<()> {
     let wait = match outcome {
         Ok(()) => None,
@@ -151,18 +155,27 @@ async fn note(
         Err(Failure { retry: Retry::Account, cause }) => {
             Some(mail_pause::prolong(conn, cause).await? + POLL * 4)
         }
+        // Whoever tests a webhook wants to know how it answers now.
+        Err(_) if delivery.kind == "webhook.tested" => None,
         Err(failure) => failure.retry.wait(delivery.attempts),
     };
-    // Only a working account gets as far as a final answer about one mail.
-    let ends_pause = matches!(
-        (channel, outcome),
-        (Channel::Mail, Ok(()) | Err(Failure { retry: Retry::Never, .. }))
-    );
-    let end_pause = async { if ends_pause { mail_pause::end(conn).await } else { Ok(()) } };
+    let note_channel = async {
+        match (channel, outcome) {
+            // Only a working account gets as far as a final answer about one mail.
+            (Channel::Mail, Ok(()) | Err(Failure { retry: Retry::Never, .. })) => {
+                mail_pause::end(conn).await
+            }
+            (Channel::Mail, _) => Ok(()),
+            (Channel::Webhook(id), _) => {
+                queue::note_call(conn, id, outcome.as_ref().err().map(|failure| &*failure.cause))
+                    .await
+            }
+        }
+    };
     match outcome {
-        Ok(()) => try_join!(queue::delivered(conn, delivery), end_pause).map(drop),
+        Ok(()) => try_join!(queue::delivered(conn, delivery, is_file), note_channel).map(drop),
         Err(failure) => {
-            try_join!(queue::failed(conn, delivery, failure, wait), end_pause).map(drop)
+            try_join!(queue::failed(conn, delivery, failure, wait), note_channel).map(drop)
         }
     }
 }

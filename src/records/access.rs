@@ -32,6 +32,8 @@ pub struct Genie {
     pub daily_limit: i32,
     /// How many days before personal access ends its holder is mailed. 0 is never.
     pub warn_days: i32,
+    /// What it is, for its visitors.
+    pub description: Option<String>,
 }
 
 impl Genie {
@@ -54,6 +56,7 @@ impl Genie {
             visitor_daily_limit: 0,
             daily_limit: 0,
             warn_days: 0,
+            description: None,
         }
     }
 }
@@ -99,6 +102,10 @@ pub struct Grant {
 impl Grant {
     pub fn is_personal(&self) -> bool {
         self.email.is_some() || self.user_id.is_some()
+    }
+
+    pub fn is_used_up(&self) -> bool {
+        self.max_uses != 0 && self.use_count >= self.max_uses
     }
 }
 

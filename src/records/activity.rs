@@ -38,6 +38,8 @@ pub enum EventType {
     RequestDenied,
     #[serde(rename = "genie.updated")]
     GenieUpdated,
+    #[serde(rename = "webhook.tested")]
+    WebhookTested,
 }
 
 /// A change to a Genie's access.
@@ -68,6 +70,16 @@ pub struct Webhook {
     pub types: Option<Vec<String>>,
 }
 
+#[derive(Serialize, JsonSchema, Queryable, Selectable)]
+#[diesel(table_name = webhooks)]
+pub struct WebhookHealth {
+    /// It answered 410 Gone, and gets nothing until it is tested or one of its deliveries is retried.
+    disabled: bool,
+    last_attempt_at: Option<Timestamp>,
+    /// Null if that attempt succeeded.
+    last_error: Option<String>,
+}
+
 /// A mail, or an event for one webhook.
 #[derive(Serialize, JsonSchema, Queryable, Selectable)]
 #[diesel(table_name = deliveries)]
@@ -90,6 +102,8 @@ pub struct Delivery {
     next_attempt_at: Option<Timestamp>,
     created_at: Timestamp,
     finished_at: Option<Timestamp>,
+    /// A mail that counts as delivered, but was sent to nobody.
+    written_to_file: bool,
 }
 
 const CHANNEL: &str = "CASE WHEN deliveries.webhook_id IS NULL THEN 'mail' ELSE 'webhook' END";

@@ -55,7 +55,7 @@ impl Visit {
             };
             return Ok(Entrance::SameAddress(grant, way));
         }
-        if grant.max_uses != 0 && grant.use_count >= grant.max_uses {
+        if grant.is_used_up() {
             return Err(Error::private(Reason::Exhausted));
         }
         Ok(Entrance::SpendUse(grant, email))

@@ -21,12 +21,13 @@ pub struct Invitation<'a> {
     pub expires_at: Option<Timestamp>,
     /// `None` leaves an existing link as it is.
     pub require_email: Option<bool>,
+    pub note: Option<&'a str>,
     pub links: &'a Links,
 }
 
 /// Gives each address access until at least the invitation's expiry, and mails it the link.
 pub fn invite(roster: &mut Roster, invitation: &Invitation, emails: &[Email]) -> Result<()> {
-    let Invitation { kind, genie, giver, expires_at, links, .. } = *invitation;
+    let Invitation { kind, genie, giver, expires_at, note, links, .. } = *invitation;
     if !roster.is_live(expires_at) {
         return Err(Error::invalid(
             "`expires_at` is in the past, so the mailed link would not work. Give a later \
@@ -39,7 +40,8 @@ pub fn invite(roster: &mut Roster, invitation: &Invitation, emails: &[Email]) ->
     for email in emails {
         let grant = grant_to_address(roster, email, invitation)?;
         let link = links.with(&tokens::token_of(&grant, roster.keyring)?);
-        let letter = letters::access(kind, signature, &genie.name, terms(&grant), link);
+        let letter =
+            letters::access(kind, signature, &genie.name, terms(&grant), link).quoting(note);
         roster.changes.mail.push(Mail::of(genie.id, kind, email.clone(), letter));
     }
     Ok(())

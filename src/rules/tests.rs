@@ -73,6 +73,7 @@ fn invite(roster: &mut Roster, name: &str, expires_at: Option<Timestamp>) {
         giver,
         expires_at,
         require_email: None,
+        note: None,
         links,
     };
     granting::invite(roster, &invitation, &[address(name)]).unwrap();

@@ -3,7 +3,7 @@
 use diesel::dsl::case_when;
 
 use super::leftovers::is_not_left_over;
-use super::listing::{Listing, Page};
+use super::listing::{self, Listing, Page};
 use super::ownership::{OwnedGenie, Target};
 use super::prelude::*;
 use super::sweeps::{self, Leftovers};
@@ -11,18 +11,32 @@ use crate::db::deadline;
 use crate::domain::ids::RowId;
 use crate::domain::secret::Secret;
 
-pub async fn list_events(listing: Listing<'_>, genie: GenieId) -> Result<Page<ListedEvent>> {
-    let rows = events::table
+/// What a search finds an event by.
+const EVENT_WORDS: &str = "concat_ws(' ', events.type, events.email,
+    events.data #>> '{before,label}', events.data #>> '{after,label}', events.data #>> '{after,message}')";
+
+pub async fn list_events(
+    listing: Listing<'_>,
+    genie: GenieId,
+    search: Option<&str>,
+) -> Result<Page<ListedEvent>> {
+    let mut rows = events::table
         .filter(events::agent_id.eq(genie))
-        .select((events::id, ListedEvent::as_select()));
+        .select((events::id, ListedEvent::as_select()))
+        .into_boxed();
+    if let Some(search) = search {
+        rows = rows.filter(listing::mentions(EVENT_WORDS, search));
+    }
     listing.load(Target::Genie(genie), rows).await
 }
 
-/// Each webhook comes with whether it is disabled.
-pub async fn list_webhooks(listing: Listing<'_>, genie: GenieId) -> Result<Page<(Webhook, bool)>> {
+pub async fn list_webhooks(
+    listing: Listing<'_>,
+    genie: GenieId,
+) -> Result<Page<(Webhook, WebhookHealth)>> {
     let rows = webhooks::table
         .filter(webhooks::agent_id.eq(genie))
-        .select((webhooks::seq, (Webhook::as_select(), webhooks::disabled)));
+        .select((webhooks::seq, (Webhook::as_select(), WebhookHealth::as_select())));
     listing.load(Target::Genie(genie), rows).await
 }
 
@@ -44,6 +58,28 @@ pub fn add_webhook(tx: &mut Tx, genie: GenieId, webhook: &Webhook, secret: &Secr
 pub fn remove_webhook(tx: &mut Tx, genie: GenieId, id: Uuid) -> Result<()> {
     tx.write(delete(webhooks::table.find(id)))?;
     sweeps::start(tx, genie, Leftovers::DeliveriesOf(id))
+}
+
+/// Queues an event for this webhook alone, whichever types it takes, and enables it.
+pub async fn test_webhook(tx: &mut Tx<'_>, genie: &OwnedGenie, id: Uuid) -> Result<Delivery> {
+    let enable = (webhooks::disabled.eq(false), webhooks::paused_until.eq(None::<Timestamp>));
+    tx.write(update(webhooks::table.find(id)).set(enable))?;
+    let queue = compose(
+        "WITH recorded AS (
+             INSERT INTO events (agent_id, type, actor_id, data) VALUES ({}, 'webhook.tested', {}, {})
+             RETURNING events.id, events.agent_id, events.type
+         )
+         INSERT INTO deliveries (agent_id, kind, webhook_id, event_id)
+         SELECT recorded.agent_id, recorded.type, {}, recorded.id FROM recorded RETURNING {}",
+        [
+            value(genie.id),
+            value(tx.actor_id),
+            value(serde_json::json!({"before": null, "after": {"id": id}})),
+            value(id),
+            columns::<Delivery>(),
+        ],
+    );
+    tx.conn.one(queue.returning::<Columns<Delivery>>()).await
 }
 
 pub async fn list_deliveries(

@@ -5,7 +5,7 @@ use diesel::sql_types::{Binary, Bool, Nullable};
 
 use super::ending::Range;
 use super::last_visits;
-use super::listing::{Listing, Page};
+use super::listing::{self, Listing, Page};
 use super::ownership::Target;
 use super::prelude::*;
 use super::sweeps::{self, Leftovers};
@@ -55,6 +55,7 @@ pub async fn list(
     listing: Listing<'_>,
     genie: GenieId,
     personal: Option<bool>,
+    search: Option<&str>,
 ) -> Result<Page<ListedGrant>> {
     let is_live = diesel::dsl::sql::<Bool>("unexpired(agent_access_grants.expires_at)");
     let last_seen = last_visits::of("agent_access_grants.agent_id", "agent_access_grants.email");
@@ -65,6 +66,10 @@ pub async fn list(
     if let Some(personal) = personal {
         rows =
             rows.filter(grants::email.is_not_null().or(grants::user_id.is_not_null()).eq(personal));
+    }
+    if let Some(search) = search {
+        let words = "concat_ws(' ', agent_access_grants.label, agent_access_grants.email)";
+        rows = rows.filter(listing::mentions(words, search));
     }
     listing.load(Target::Genie(genie), rows).await
 }

@@ -1,10 +1,13 @@
 //! Pages of rows, newest first.
 
+use diesel::BoxableExpression;
 use diesel::query_builder::{Query, QueryFragment};
+use diesel::sql_types::Bool;
 
 use super::ownership::{self, OwnedGenie, Target};
 use super::prelude::*;
 use crate::db::Yields;
+use crate::db::deadline::{self, UNCOUNTED_ROWS};
 use crate::domain::caller::Actor;
 use crate::domain::paging::{More, Paging};
 
@@ -34,6 +37,18 @@ impl Listing<'_> {
         let (genie, (rows, more)) = try_join!(ownership::read(conn, actor, parent), page)?;
         Ok(Page { genie, rows, more })
     }
+}
+
+/// Whether `words`, which is SQL, holds the text in any case. No index helps, so time is allowed for
+/// passing over many rows.
+pub(super) fn mentions<'a, Table>(
+    words: &str,
+    search: &'a str,
+) -> Box<dyn BoxableExpression<Table, Pg, SqlType = Bool> + 'a> {
+    deadline::allow_for_rows(UNCOUNTED_ROWS);
+    let start =
+        diesel::dsl::sql::<Bool>(&format!(r#"strpos(lower({words} COLLATE "default"), lower("#));
+    Box::new(start.bind::<sql_types::Text, _>(search).sql(")) > 0"))
 }
 
 /// For rows that belong to no Genie.

@@ -27,6 +27,7 @@ pub mod notices;
 pub mod ownership;
 pub mod pass_holders;
 pub mod passes;
+pub mod people;
 pub mod profiles;
 pub mod pruning;
 pub mod quotas;

@@ -56,6 +56,19 @@ pub async fn of_grant(conn: &Conn, id: RowId) -> Result<Option<Profile>> {
     conn.optional(present().filter(profiles::id.nullable().eq(user))).await
 }
 
+/// Who made the grant that has this token.
+pub async fn giver_of(conn: &Conn, token: Option<&Digest>) -> Result<Option<Profile>> {
+    if token.is_none() {
+        return Ok(None);
+    }
+    let giver = grants::table.filter(super::grants::has_token(token)).select(grants::granted_by);
+    let profile = compose(
+        "SELECT {} FROM profiles WHERE profiles.id = ({})",
+        [columns::<Profile>(), Box::new(giver)],
+    );
+    conn.optional(profile.returning::<Columns<Profile>>()).await
+}
+
 pub async fn former_addresses(conn: &Conn, id: Uuid) -> Result<Vec<FormerAddress>> {
     let theirs = former_addresses::table.filter(former_addresses::user_id.eq(id));
     conn.rows(theirs.select(FormerAddress::as_select())).await

@@ -2,8 +2,9 @@
 
 use diesel::sql_types::Text;
 
-use super::listing::{Listing, Page};
+use super::listing::{self, Listing, Page};
 use super::ownership::Target;
+use super::people;
 use super::prelude::*;
 
 pub async fn find(conn: &Conn, id: Uuid) -> Result<AccessRequest> {
@@ -22,8 +23,13 @@ pub async fn list(
     listing: Listing<'_>,
     genie: GenieId,
     status: Option<&str>,
+    search: Option<&str>,
 ) -> Result<Page<(AccessRequest, bool)>> {
-    let has_access = diesel::dsl::sql::<sql_types::Bool>(include_str!("has_access.sql"));
+    let ways = people::live_ways_of_address(
+        "agent_access_requests.agent_id",
+        "agent_access_requests.email",
+    );
+    let has_access = diesel::dsl::sql::<sql_types::Bool>(&format!("EXISTS ({ways})"));
     let mut rows = requests::table
         .filter(requests::agent_id.eq(genie))
         .select((requests::seq, (AccessRequest::as_select(), has_access)))
@@ -32,6 +38,10 @@ pub async fn list(
         let stored =
             diesel::dsl::sql::<Text>("coalesce(agent_access_requests.solution, 'pending')");
         rows = rows.filter(stored.eq(status));
+    }
+    if let Some(search) = search {
+        let words = "concat_ws(' ', agent_access_requests.email, agent_access_requests.message)";
+        rows = rows.filter(listing::mentions(words, search));
     }
     listing.load(Target::Genie(genie), rows).await
 }

@@ -2,14 +2,13 @@
 
 use super::ending::{Range, ending};
 use super::prelude::*;
-use crate::db::{Writes, deadline};
+use crate::db::Writes;
+use crate::db::deadline::{self, UNCOUNTED_ROWS};
 
 /// How many rows of a table the write that ends access deletes itself. For most, that is all.
 pub(super) const AT_ONCE: i64 = 20;
 /// Small enough that a batch holds its locks only briefly.
 const BATCH: i64 = 500;
-/// Time is allowed for this many rows where counting them would cost as much as the work.
-const UNCOUNTED_ROWS: usize = 500_000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Leftovers {

@@ -18,6 +18,15 @@ pub struct Usage {
     days: Vec<UsageDay>,
     /// The 20 who have spent most in those days.
     visitors: Vec<HeavyVisitor>,
+    /// The 20 shared links that have ever admitted most.
+    links: Vec<BusyLink>,
+}
+
+#[derive(Serialize, JsonSchema, Queryable)]
+struct BusyLink {
+    id: i64,
+    label: String,
+    use_count: i32,
 }
 
 #[derive(Serialize, JsonSchema, Queryable)]
@@ -52,12 +61,13 @@ type VisitorRow = (
 );
 
 pub async fn of(conn: &Conn, actor: &Actor, genie: GenieId, days: i32) -> Result<Usage> {
-    let (_, days, visitors) = try_join!(
+    let (_, days, visitors, links) = try_join!(
         ownership::read(conn, actor, Target::Genie(genie)),
         by_day(conn, actor, genie, days),
         heaviest(conn, actor, genie, days),
+        busiest_links(conn, actor, genie),
     )?;
-    Ok(Usage { days, visitors })
+    Ok(Usage { days, visitors, links })
 }
 
 async fn by_day(conn: &Conn, actor: &Actor, genie: GenieId, days: i32) -> Result<Vec<UsageDay>> {
@@ -111,4 +121,16 @@ async fn heaviest(
         [value(genie), value(days), ownership::condition(actor, Target::Genie(genie))],
     );
     conn.rows(query.returning::<VisitorRow>()).await
+}
+
+async fn busiest_links(conn: &Conn, actor: &Actor, genie: GenieId) -> Result<Vec<BusyLink>> {
+    let is_personal = grants::email.is_not_null().or(grants::user_id.is_not_null());
+    let links = grants::table
+        .filter(grants::agent_id.eq(genie).and(is_personal.eq(false)).and(grants::use_count.gt(0)))
+        .select((grants::id, grants::label, grants::use_count));
+    let busiest = compose(
+        format!("SELECT * FROM ({{}}) AS link WHERE {{}} ORDER BY 3 DESC, 1 LIMIT {HEAVIEST}"),
+        [Box::new(links), ownership::condition(actor, Target::Genie(genie))],
+    );
+    conn.rows(busiest.returning::<(BigInt, Text, sql_types::Integer)>()).await
 }

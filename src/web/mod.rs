@@ -38,6 +38,7 @@ pub fn asset(path: &str) -> Option<File> {
     let content_type = match path.rsplit_once('.')?.1 {
         "js" => "text/javascript; charset=utf-8",
         "css" => "text/css; charset=utf-8",
+        "png" => "image/png",
         "svg" => "image/svg+xml",
         _ => return None,
     };
@@ -48,25 +49,54 @@ pub fn console(email_sign_in: bool) -> File {
     page(include_str!("console.html").replace("{email_sign_in}", &email_sign_in.to_string()))
 }
 
-/// The same for every Genie: its script looks the Genie up.
-pub fn visitor() -> File {
-    visitor_page("../", "at-service", "")
+/// What a chat app shows of a link. It runs no script, and never gets the token.
+pub struct Preview<'a> {
+    pub name: &'a str,
+    pub description: Option<&'a str>,
+    /// The absolute URL of the folder that holds `assets/`.
+    pub root: &'a str,
+}
+
+/// Apart from its preview, the same for every Genie: its script looks the Genie up.
+pub fn visitor(preview: Option<Preview>) -> File {
+    visitor_page("../", "at-service", "", preview)
 }
 
 /// The visitor's page on a guarded app's origin, at any of its paths.
-pub fn visitor_at_guard() -> File {
-    visitor_page(GUARD_PATH, "at-guard", "")
+pub fn visitor_at_guard(preview: Option<Preview>) -> File {
+    visitor_page(GUARD_PATH, "at-guard", "", preview)
 }
 
 /// `base_path` is where the app's API starts. A public Genie needs no key.
 pub fn visitors_key(base_path: &str, key: Option<&str>) -> File {
     let (base_path, key) = (escaped(base_path), escaped(key.unwrap_or_default()));
-    visitor_page(GUARD_PATH, "key", &format!(r#" data-base-path="{base_path}" data-key="{key}""#))
+    visitor_page(
+        GUARD_PATH,
+        "key",
+        &format!(r#" data-base-path="{base_path}" data-key="{key}""#),
+        None,
+    )
 }
 
-fn visitor_page(root: &str, script: &str, data: &str) -> File {
+fn visitor_page(root: &str, script: &str, data: &str, preview: Option<Preview>) -> File {
     let html = include_str!("visitor.html").replace("{root}", root).replace("{script}", script);
-    page(html.replace("{data}", data))
+    let head = preview.map_or_else(
+        || "<title>Genie Access</title>".to_owned(),
+        |preview| {
+            let description =
+                preview.description.unwrap_or("Open this link to use it, or to ask for access.");
+            let [name, description, root] = [preview.name, description, preview.root].map(escaped);
+            format!(
+                r#"<title>{name}</title>
+    <meta property="og:type" content="website">
+    <meta property="og:title" content="{name}">
+    <meta property="og:description" content="{description}">
+    <meta property="og:image" content="{root}assets/preview.png">
+    <meta name="twitter:card" content="summary">"#
+            )
+        },
+    );
+    page(html.replace("{data}", data).replace("{head}", &head))
 }
 
 /// A page that only says something. `root` leads from it to the assets' folder.

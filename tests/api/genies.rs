@@ -20,6 +20,7 @@ fn a_new_genie_is_private_and_takes_its_url_name_from_its_name() {
         "visitor_daily_limit": 0,
         "daily_limit": 0,
         "warn_days": 0,
+        "description": null,
     });
     assert_eq!(answer, json!({"genie": expected}));
 }

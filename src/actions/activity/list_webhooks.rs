@@ -11,8 +11,8 @@ pub struct Webhooks {
 struct ListedWebhook {
     #[serde(flatten)]
     webhook: Webhook,
-    /// It answered 410 Gone, and gets nothing until one of its deliveries is retried.
-    disabled: bool,
+    #[serde(flatten)]
+    health: WebhookHealth,
 }
 
 pub async fn list_webhooks(cx: &Context<'_>, params: &ListByGenie) -> Result<Webhooks> {
@@ -21,6 +21,6 @@ pub async fn list_webhooks(cx: &Context<'_>, params: &ListByGenie) -> Result<Web
             store::activity::list_webhooks(listing, params.id).await
         })
         .await?;
-    let webhooks = rows.into_iter().map(|(webhook, disabled)| ListedWebhook { webhook, disabled });
+    let webhooks = rows.into_iter().map(|(webhook, health)| ListedWebhook { webhook, health });
     Ok(Webhooks { webhooks: webhooks.collect(), more })
 }

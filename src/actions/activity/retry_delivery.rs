@@ -1,18 +1,18 @@
 use crate::actions::prelude::*;
 
 #[derive(Serialize, JsonSchema)]
-pub struct RetriedDelivery {
-    delivery: Delivery,
+pub struct QueuedDelivery {
+    pub(super) delivery: Delivery,
 }
 
 pub async fn retry_delivery(
     cx: &Context<'_>,
     tx: &mut Tx<'_>,
     params: &ByRowId,
-) -> Result<RetriedDelivery> {
+) -> Result<QueuedDelivery> {
     ownership::lock_existing(tx.conn, cx.actor()?, Target::Delivery(params.id)).await?;
     let delivery = store::activity::retry(tx.conn, params.id).await?.ok_or_else(|| {
         Error::invalid("This has been delivered already. To mail a link again, use `invite`.")
     })?;
-    Ok(RetriedDelivery { delivery })
+    Ok(QueuedDelivery { delivery })
 }

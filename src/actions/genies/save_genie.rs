@@ -6,7 +6,7 @@ use crate::domain::names::{UrlName, WebUrl};
 use crate::domain::numbers::{Between, DailyLimit};
 use crate::domain::patch::Patch;
 use crate::domain::secret::Secret;
-use crate::domain::text::ShortText;
+use crate::domain::text::{ShortText, Text};
 use crate::store::genies::{self, Named};
 use crate::store::{activity, passes, sweeps};
 
@@ -27,6 +27,9 @@ pub struct SaveGenie {
     /// Where the Genie lives: visitors are sent there with their pass.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     url: Patch<WebUrl>,
+    /// What it is. Anyone who knows its `url_name` can read this.
+    #[serde(default, skip_serializing_if = "Patch::is_keep")]
+    description: Patch<Text<500>>,
     /// What one visitor may `spend` in a UTC day. 0 or null is unlimited.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     visitor_daily_limit: Patch<DailyLimit>,
@@ -52,6 +55,7 @@ impl SaveGenie {
             name: self.name.as_ref().map_or(genie.name, ShortText::to_string),
             is_public: self.is_public.applied_to(Some(genie.is_public), Clone::clone) == Some(true),
             url: self.url.applied_to(genie.url, WebUrl::to_string),
+            description: self.description.applied_to(genie.description, Text::to_string),
             visitor_daily_limit: self.visitor_daily_limit.limit_after(genie.visitor_daily_limit),
             daily_limit: self.daily_limit.limit_after(genie.daily_limit),
             warn_days: self.warn_days.limit_after(genie.warn_days),

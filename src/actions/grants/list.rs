@@ -1,5 +1,6 @@
 use super::GrantWithLink;
 use crate::actions::prelude::*;
+use crate::domain::text::ShortText;
 use crate::store::grants::ListedGrant;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -8,6 +9,8 @@ pub struct List {
     id: GenieId,
     /// True for only the grants made for one address, false for only the others.
     personal: Option<bool>,
+    /// Only rows in which this text occurs, in any case.
+    search: Option<ShortText>,
     #[serde(flatten)]
     paging: Paging,
 }
@@ -20,9 +23,10 @@ pub struct Grants {
 }
 
 pub async fn list(cx: &Context<'_>, params: &List) -> Result<Grants> {
+    let search = params.search.as_ref().map(ShortText::as_str);
     let Page { genie, rows, more } = cx
         .list(params.paging, async |listing| {
-            store::grants::list(listing, params.id, params.personal).await
+            store::grants::list(listing, params.id, params.personal, search).await
         })
         .await?;
 

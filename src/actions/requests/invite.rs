@@ -1,5 +1,6 @@
 use super::granting::grant_and_mail;
 use crate::actions::prelude::*;
+use crate::domain::text::Message;
 use crate::letters::Kind;
 use crate::rules::granting::Invitation;
 use crate::store::addresses;
@@ -16,6 +17,8 @@ pub struct Invite {
     expires_at: Option<Timestamp>,
     /// Whether each link admits only its own address. Left out, an existing link stays as it is.
     require_email: Option<bool>,
+    /// A personal note for the mail.
+    message: Option<Message>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -52,6 +55,7 @@ pub async fn invite(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Invite) -> Resul
         giver: &giver.ok_or_else(Error::unauthorized)?,
         expires_at: params.expires_at,
         require_email: params.require_email,
+        note: params.message.as_ref().map(Message::as_str),
         links: &cx.services.links,
     };
     grant_and_mail(tx, &genie, &invitation, &emails, &holders).await?;

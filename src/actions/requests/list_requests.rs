@@ -1,4 +1,5 @@
 use crate::actions::prelude::*;
+use crate::domain::text::ShortText;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListRequests {
@@ -6,6 +7,8 @@ pub struct ListRequests {
     id: GenieId,
     /// Only the requests in this state.
     status: Option<Status>,
+    /// Only rows in which this text occurs, in any case.
+    search: Option<ShortText>,
     #[serde(flatten)]
     paging: Paging,
 }
@@ -36,9 +39,10 @@ struct ListedRequest {
 
 pub async fn requests(cx: &Context<'_>, params: &ListRequests) -> Result<Requests> {
     let status = params.status.map(Into::into);
+    let search = params.search.as_ref().map(ShortText::as_str);
     let Page { rows, more, .. } = cx
         .list(params.paging, async |listing| {
-            store::requests::list(listing, params.id, status).await
+            store::requests::list(listing, params.id, status, search).await
         })
         .await?;
     let requests =

@@ -37,14 +37,22 @@ async fn resend(cx: &Context<'_>, tx: &mut Tx<'_>, params: &ResendLink) -> Resul
     let is_theirs =
         |grant: &Grant| now.is_before(grant.expires_at) && !granting::was_left(grant, holder);
 
-    if let Some(grant) = grant.filter(is_theirs)
-        && of_address.spend(tx, 1, now)?.is_none()
-        && of_genie.spend(tx, 1, now)?.is_none()
-    {
-        let links = cx.services.links.to(id, &genie.url_name, genie.url.as_deref());
-        let link = links.with(&tokens::token_of(&grant, tx.keyring)?);
-        let letter = letters::link_again(&genie.name, granting::terms(&grant), link);
-        tx.store(vec![Mail::of(id, Kind::ResentLink, email.clone(), letter)].into())?;
+    let Some(grant) = grant.filter(is_theirs) else { return Ok(REQUESTED) };
+    let wait = match of_address.spend(tx, 1, now)? {
+        None => of_genie.spend(tx, 1, now)?,
+        wait => wait,
+    };
+    match wait {
+        // Only the owner may learn that there was a link to send.
+        Some(wait) if cx.actor().is_ok_and(|actor| actor.manages(genie.owner_id)) => {
+            return Err(Error::rate_limited("Too many links have been sent again.", wait));
+        }
+        Some(_) => return Ok(REQUESTED),
+        None => {}
     }
+    let links = cx.services.links.to(id, &genie.url_name, genie.url.as_deref());
+    let link = links.with(&tokens::token_of(&grant, tx.keyring)?);
+    let letter = letters::link_again(&genie.name, granting::terms(&grant), link);
+    tx.store(vec![Mail::of(id, Kind::ResentLink, email.clone(), letter)].into())?;
     Ok(REQUESTED)
 }

@@ -48,6 +48,7 @@ pub async fn resolve(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Resolve) -> Res
                 giver: &giver.ok_or_else(Error::unauthorized)?,
                 expires_at: params.expires_at,
                 require_email: None,
+                note: None,
                 links: &cx.services.links,
             };
             grant_and_mail(

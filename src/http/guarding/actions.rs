@@ -14,8 +14,15 @@ use crate::http::shared::Shared;
 use crate::http::{endpoint, headers};
 use crate::services::Services;
 
-const OF_VISITORS: [&str; 6] =
-    ["get-genie", "redeem", "request-code", "request-access", "resend-link", "check"];
+const OF_VISITORS: [&str; 7] = [
+    "get-genie",
+    "redeem",
+    "request-code",
+    "request-access",
+    "resend-link",
+    "check",
+    "get-mail-status",
+];
 
 pub async fn call(
     http: HttpRequest,

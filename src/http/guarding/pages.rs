@@ -7,15 +7,24 @@ use actix_web::{HttpRequest, HttpResponse};
 
 use super::{Forwarded, refusal};
 use crate::domain::error::Error;
+use crate::domain::links::GUARD_PATH;
 use crate::domain::secret::Secret;
 use crate::guard::{decision, headers, relay};
 use crate::http::pages;
 use crate::services::Services;
+use crate::store::genies::Named;
 use crate::web::{self, File};
 
 /// At any path, as its script finds the token in whatever a mail filter has made of a link.
-pub async fn visitor(http: HttpRequest) -> HttpResponse {
-    pages::serve(&http, web::visitor_at_guard())
+pub async fn visitor(http: HttpRequest, services: Data<Services>) -> HttpResponse {
+    let (genie, root) = match Forwarded::read(&http, &services).await {
+        Ok(Forwarded { genie, origin, .. }) => (
+            pages::to_preview(&services, Named::by_id(genie)).await,
+            format!("{origin}{GUARD_PATH}"),
+        ),
+        Err(_) => (None, String::new()),
+    };
+    pages::serve(&http, web::visitor_at_guard(pages::preview(genie.as_ref(), &root)))
 }
 
 /// It shows what the cookie hides from the app's scripts, so they may not fetch it, frame it or read

@@ -67,6 +67,10 @@ const READS: &[&str] = &[
     "me",
     "requests",
     "usage",
+    "list-people",
+    "count-people",
+    "preview-invite",
+    "get-mail-status",
 ];
 
 pub fn samples() -> impl Iterator<Item = Sample> {

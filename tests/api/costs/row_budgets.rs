@@ -12,6 +12,8 @@ const PAGE: usize = 20;
 const POINT_BUDGET: usize = 100;
 /// A listed row may be joined to three others, such as its profile, its access and its last visit.
 const PAGE_BUDGET: usize = 4 * PAGE + 30;
+/// A page is merged from three, and each person has their ways in, visits and usage looked up.
+const PEOPLE_BUDGET: usize = 3 * 15 * PAGE;
 /// For ending something that has any number of rows under it.
 const ENDING_BUDGET: usize = 600;
 /// For each address or check of a call that has many.
@@ -65,7 +67,8 @@ pub fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
         let cursor = caller.call(action, params.clone()).ok()["nextCursor"].take();
         params["limit"] = json!(PAGE);
         let mut add = |page: &str, params: Value| {
-            let budget = PAGE_BUDGET + pending_requests(caller, action, &params);
+            let usual = if action == "list-people" { PEOPLE_BUDGET } else { PAGE_BUDGET };
+            let budget = usual + pending_requests(caller, action, &params);
             cases.push(Case::fixed(&format!("{action}: {variant}{page}"), caller, params, budget));
         };
         add("first page", params.clone());

@@ -5,7 +5,7 @@ use super::{connects, end_connections, fails};
 use crate::support::actions::{ACTIONS, Scene};
 use crate::support::*;
 
-const READS: [&str; 16] = [
+const READS: &[&str] = &[
     "all",
     "list",
     "list-team-access",
@@ -20,6 +20,10 @@ const READS: [&str; 16] = [
     "list-deliveries",
     "get-qr-code",
     "usage",
+    "list-people",
+    "count-people",
+    "preview-invite",
+    "get-mail-status",
     "me",
     "list-keys",
 ];

@@ -1,0 +1,5 @@
+ALTER TABLE deliveries DROP written_to_file;
+ALTER TABLE webhooks DROP last_attempt_at, DROP last_error;
+ALTER TABLE agents DROP description;
+ALTER TABLE admissions ALTER agent_id SET STATISTICS -1;
+DROP INDEX admissions_by_genie;

@@ -1,0 +1,25 @@
+use crate::actions::prelude::*;
+use crate::store::mail_pause;
+
+#[derive(Serialize, JsonSchema)]
+pub struct MailStatus {
+    /// `off` means that mail is only written to files. `list-deliveries` tells an owner why it is paused.
+    mail: MailState,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum MailState {
+    Sending,
+    Paused,
+    Off,
+}
+
+pub async fn get_mail_status(cx: &Context<'_>, _: &NoParameters) -> Result<MailStatus> {
+    let mail = match cx.read(mail_pause::find).await? {
+        _ if !cx.services.sends_mail => MailState::Off,
+        Some(_) => MailState::Paused,
+        None => MailState::Sending,
+    };
+    Ok(MailStatus { mail })
+}

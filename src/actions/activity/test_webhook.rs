@@ -1,0 +1,11 @@
+use super::QueuedDelivery;
+use crate::actions::prelude::*;
+
+pub async fn test_webhook(
+    cx: &Context<'_>,
+    tx: &mut Tx<'_>,
+    params: &ByUuid,
+) -> Result<QueuedDelivery> {
+    let genie = ownership::lock_existing(tx.conn, cx.actor()?, Target::Webhook(params.id)).await?;
+    Ok(QueuedDelivery { delivery: store::activity::test_webhook(tx, &genie, params.id).await? })
+}

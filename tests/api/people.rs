@@ -1,0 +1,142 @@
+//! Everyone who has been let in, as one list.
+
+use crate::support::*;
+
+fn people(genie: &Genie, params: Value) -> Vec<Value> {
+    rows(&genie.call("list-people", params).ok()["people"])
+}
+
+fn kinds(person: &Value) -> Value {
+    column(&rows(&person["ways"]), "kind")
+}
+
+/// One person for each way of coming in, oldest first, and some who came in twice.
+fn audience(app: &App) -> Genie {
+    let genie = app.genie();
+    let [ada, bob, cyd, dee] = ["ada", "bob", "cyd", "dee"].map(|name| app.person(name));
+    let open = genie.grant(json!({"label": "Poster"}));
+    let asks = genie.grant(json!({"label": "Class", "require_email": true, "expires_at": LATER}));
+
+    ada.enter(&open.token);
+    app.visitor().enter(&genie.invite(&ada.email, Some(SOONER)).token);
+    genie.add_user(&bob, Some(PAST));
+    let forwarded = genie.invite("came@example.com", None);
+    app.visitor().enter(&forwarded.token);
+    genie.invite("waiting@example.com", None);
+    app.visitor().enter(&open.token);
+    app.enter_as(&genie.grant(json!({"require_email": true})).token, "proved@example.com");
+    app.enter_as(&asks.token, "proved@example.com");
+    genie.add_user(&cyd, Some(PAST));
+    cyd.enter(&asks.token);
+    dee.enter(&forwarded.token);
+
+    let deleted = genie.grant(json!({}));
+    app.visitor().enter(&deleted.token);
+    genie.delete(&deleted);
+    app.genie().invite("elsewhere@example.com", None);
+    genie
+}
+
+#[test]
+fn each_person_is_listed_once_newest_first_with_all_their_ways_in() {
+    let app = App::start();
+    let genie = audience(&app);
+
+    let listed = people(&genie, json!({}));
+
+    let summary = |person: &Value| json!([person["email"], person["status"], kinds(person)]);
+    let expected = json!([
+        ["dee@example.com", "active", ["link"]],
+        ["cyd@example.com", "active", ["link", "user"]],
+        ["proved@example.com", "active", ["link", "link"]],
+        [null, "active", ["link"]],
+        ["waiting@example.com", "invited", ["invitation"]],
+        ["came@example.com", "active", ["invitation"]],
+        ["bob@example.com", "lapsed", ["user"]],
+        ["ada@example.com", "active", ["user", "link"]],
+    ]);
+    assert_eq!(listed.iter().map(summary).collect::<Value>(), expected);
+    let ada = &listed[7];
+    assert_eq!(
+        ada["ways"][0],
+        json!({"kind": "user", "id": null, "label": null, "expires_at": SOONER})
+    );
+    assert_eq!((&ada["ways"][1]["label"], &ada["full_name"]), (&json!("Poster"), &json!("ada")));
+    assert_eq!(ada["url"], genie.listed(&genie.personal_grant("ada@example.com"))["url"]);
+    let totals = genie.call("count-people", json!({})).ok();
+    assert_eq!(totals, json!({"all": 8, "active": 6, "invited": 1, "lapsed": 1}));
+}
+
+#[test]
+fn pages_of_any_size_add_up_to_the_whole_and_filters_agree_with_totals() {
+    let app = App::start();
+    let genie = audience(&app);
+    let whole = people(&genie, json!({}));
+
+    for limit in 1..=3 {
+        let (mut paged, mut cursor) = (Vec::new(), Value::Null);
+        while paged.is_empty() || !cursor.is_null() {
+            let mut page =
+                genie.call("list-people", json!({"limit": limit, "cursor": cursor})).ok();
+            paged.extend(rows(&page["people"]));
+            cursor = page["nextCursor"].take();
+        }
+        assert_eq!(paged, whole);
+    }
+    for (filter, places) in [
+        (json!({"way": "personal"}), &[4, 5, 6, 7][..]),
+        (json!({"way": "link"}), &[0, 1, 2, 3]),
+        (json!({"search": "ADA"}), &[7]),
+        (json!({"search": "poster", "way": "link"}), &[3]),
+        (json!({"search": "%"}), &[]),
+    ] {
+        let expected: Vec<_> = places.iter().map(|place| whole[*place].clone()).collect();
+        assert_eq!(people(&genie, filter.clone()), expected, "{filter}");
+        assert_eq!(genie.call("count-people", filter).ok()["all"], places.len());
+    }
+    assert_eq!(people(&genie, json!({"status": "lapsed"})), [whole[6].clone()]);
+    genie.call("list-people", json!({"cursor": "AAAAAAAAAAE"})).rejects("cursor");
+}
+
+#[test]
+fn a_person_shows_their_own_last_visit_and_usage_on_this_genie() {
+    let app = App::start();
+    let (genie, other) = (app.genie(), app.genie());
+    let spend = |genie: &Genie, amount: u32| {
+        let pass = app.visitor().enter(&genie.invite("ada@example.com", None).token);
+        genie.call("spend", json!({"pass": pass, "amount": amount})).ok();
+    };
+    spend(&genie, 5);
+    app.db.sql("UPDATE daily_visitors SET day = day - 29");
+    app.person("ada");
+    spend(&genie, 2);
+    spend(&other, 100);
+    genie.invite("bob@example.com", None);
+
+    let listed = people(&genie, json!({}));
+
+    assert_eq!(column(&listed, "spent"), json!([0, 7]));
+    assert_eq!(column(&listed, "spent_today"), json!([0, 2]));
+    assert_eq!(column(&listed, "last_seen_at"), json!([null, genie.users()[0]["last_seen_at"]]));
+}
+
+#[test]
+fn a_preview_says_who_has_access_already_and_changes_nothing() {
+    let app = App::start();
+    let genie = audience(&app);
+    let emails =
+        ["ADA", "bob", "cyd", "waiting", "elsewhere"].map(|name| format!("{name}@example.com"));
+    let before = genie.call("events", json!({})).ok();
+
+    let preview = genie.call("preview-invite", json!({"emails": emails.join(",") + ",junk"})).ok();
+
+    let expected = json!([
+        {"email": "ada@example.com", "kind": "user", "expires_at": SOONER},
+        {"email": "cyd@example.com", "kind": "link", "expires_at": LATER},
+        {"email": "waiting@example.com", "kind": "invitation", "expires_at": null},
+    ]);
+    assert_eq!(preview["existing"], expected);
+    assert_eq!(genie.call("events", json!({})).ok(), before);
+    let links = rows(&genie.call("usage", json!({})).ok()["links"]);
+    assert_eq!(column(&links, "use_count"), json!([2, 2, 1]));
+}
