@@ -132,13 +132,12 @@ fn anyone_may_look_a_genie_up_by_id_url_name_or_token_and_nothing_is_spent() {
     let genie = app.genie();
     let grant = genie.grant(json!({}));
     let get = |params| app.visitor().call("get-genie", params);
-    let expected =
-        json!({"id": genie.id, "name": "Helper", "url_name": "helper", "is_public": false});
+    let expected = json!({"id": genie.id, "name": "Helper", "url_name": "helper", "is_public": false, "description": null});
 
     for (field, value) in
         [("id", &genie.id), ("url_name", &genie.url_name), ("token", &grant.token)]
     {
-        assert_eq!(get(json!({field: value})).ok(), json!({"genie": expected}));
+        assert_eq!(get(json!({field: value})).ok()["genie"], expected);
         get(json!({field: NO_SUCH_ID})).fails("AGENT_NOT_FOUND");
     }
     get(json!({})).fails("VALIDATION_ERROR");

@@ -62,8 +62,8 @@ fn a_webhook_hears_only_its_own_genie_and_types_until_it_is_deleted() {
         .call("create-webhook", json!({"url": receiver.url, "types": ["grant.redeemed"]}))
         .created();
     let id = &made["webhook"]["id"];
-    let listed =
-        json!({"id": id, "url": receiver.url, "types": ["grant.redeemed"], "disabled": false});
+    let listed = json!({"id": id, "url": receiver.url, "types": ["grant.redeemed"], "disabled": false,
+               "last_attempt_at": null, "last_error": null});
     assert_eq!(genie.call("list-webhooks", json!({})).ok(), json!({"webhooks": [listed]}));
     let use_a_link = |genie: &Genie| app.visitor().enter(&genie.grant(json!({})).token);
 

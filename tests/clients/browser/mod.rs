@@ -63,3 +63,28 @@ fn every_list_copes_with_nothing_too_much_and_failure() {
 fn a_visitor_gets_into_a_guarded_app() {
     browse("guard", &[]);
 }
+
+#[test]
+fn an_owner_runs_a_large_audience() {
+    browse("people", &[]);
+}
+
+#[test]
+fn an_owner_imports_addresses() {
+    browse("import", &[]);
+}
+
+#[test]
+fn an_owner_answers_many_requests_and_reads_the_activity() {
+    browse("requests", &[]);
+}
+
+#[test]
+fn an_owner_sees_an_overview_and_connects_a_genie() {
+    browse("overview", &[]);
+}
+
+#[test]
+fn the_pages_do_not_mislead() {
+    browse("plain-words", &[]);
+}
