@@ -21,6 +21,7 @@ pub mod genie_access {
             user_id -> Nullable<Uuid>,
             created_at -> Timestamptz,
             email -> Nullable<Text>,
+            is_addressee -> Bool,
         }
     }
 

@@ -59,8 +59,10 @@ WITH newcomer AS (
           FROM admitted GROUP BY admitted.id) AS total
     WHERE grants.id = total.id
 ), entered AS (
-    INSERT INTO admissions (id, grant_id, agent_id, user_id, email) OVERRIDING SYSTEM VALUE
-    SELECT admitted.admission_id, admitted.id, admitted.agent_id, admitted.user_id, admitted.proved
+    INSERT INTO admissions (id, grant_id, agent_id, user_id, email, is_addressee) OVERRIDING SYSTEM VALUE
+    SELECT admitted.admission_id, admitted.id, admitted.agent_id, admitted.user_id, admitted.proved,
+           (admitted.email IS NOT NULL OR admitted.bound_to IS NOT NULL)
+               AND (admitted.user_id IS NULL OR admitted.user_id IS NOT DISTINCT FROM admitted.bound_to)
     FROM admitted
 ), tallied AS (
     INSERT INTO daily_admissions AS daily (agent_id, day, backend_pid, admitted)

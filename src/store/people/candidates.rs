@@ -43,7 +43,7 @@ pub struct Filter<'a> {
 }
 
 impl Kind {
-    /// Each row's own columns. A row with an address and no profile may still be a profile's.
+    /// Each row's own columns. The conditions repeat those of two partial indexes, which lets them be used.
     fn rows(self) -> String {
         match self {
             Self::User => "
@@ -57,8 +57,7 @@ impl Kind {
                        grants.expires_at, grants.user_id, grants.email,
                        NULL::text AS label, grants.use_count > 0 AS has_come
                 FROM agent_access_grants AS grants
-                WHERE (grants.email IS NOT NULL OR grants.user_id IS NOT NULL) = (SELECT true)
-                  AND grants.user_id IS NULL"
+                WHERE grants.id > 0 AND grants.email IS NOT NULL AND grants.user_id IS NULL"
                 .into(),
             Self::Link => format!(
                 "SELECT 'link' AS kind, admissions.id, admissions.agent_id, admissions.created_at,
@@ -67,7 +66,7 @@ impl Kind {
                  FROM admissions, LATERAL (
                      SELECT grants.expires_at, grants.label, grants.email, grants.user_id, grants.admissions_after
                      FROM agent_access_grants AS grants WHERE grants.id = admissions.grant_id OFFSET 0) AS grants
-                 WHERE admissions.id > 0 AND {ADMISSION_IS_A_WAY}"
+                 WHERE NOT admissions.is_addressee AND {ADMISSION_IS_A_WAY}"
             ),
         }
     }

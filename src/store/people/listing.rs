@@ -15,6 +15,8 @@ use crate::domain::keyring::Sealed;
 use crate::store::ownership::{self, OwnedGenie, Target};
 use crate::store::prelude::*;
 
+const NO_MORE: i64 = 0;
+
 /// For each kind of row, the id below which the page starts.
 #[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "String", into = "String")]
@@ -119,7 +121,10 @@ pub async fn list(
         };
         people.extend(page.next().inspect(|person| *below = person.id));
     }
-    let has_more = pages.iter_mut().any(|page| page.peek().is_some());
+    for (page, below) in pages.iter_mut().zip(&mut below) {
+        *below = if page.peek().is_some() { *below } else { NO_MORE };
+    }
+    let has_more = below != [NO_MORE; 3];
     Ok((genie, people, has_more.then_some(PeopleCursor(below))))
 }
 

@@ -78,6 +78,7 @@ pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
                     1 + (n - 1) * 3 / {size} AS third
              FROM generate_series(1, {size}) AS n;
          {FILL}; {admissions};
+         UPDATE admissions SET is_addressee = true WHERE grant_id = ANY (ARRAY{personal:?});
          INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, next_attempt_at)
              SELECT agent_id, type, '{webhook}', id, '{LATER}' FROM events
              WHERE agent_id = '{agent_id}'"
