@@ -69,7 +69,10 @@ pub(super) fn set_distance(round_trip: Duration) {
 
 /// Gives work on many rows the time that it needs, so that size alone never fails a call.
 pub fn allow_for_rows(rows: usize) {
-    let more = PER_ROW * u32::try_from(rows).unwrap_or(u32::MAX);
+    allow(PER_ROW * u32::try_from(rows).unwrap_or(u32::MAX));
+}
+
+pub(super) fn allow(more: Duration) {
     DEADLINE.try_with(|deadline| deadline.set(deadline.get() + more)).ok();
 }
 

@@ -58,7 +58,7 @@ pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Entry> {
     {
         return Ok(entry);
     }
-    let line = token.map_or(Line::of(params.id), |token| Line::of(token.digest()));
+    let line = token.map_or(Line::of(params.id), |token| Line::crowd(token.digest()));
     let work = async |tx: &mut Tx<'_>| enter(cx, tx, params).await;
     let may_repeat = async |conn: &Conn, first: &Reply| refuse_if_ended(conn, params, first).await;
     let written = cx.write_once(line, repeatable.as_ref(), work, may_repeat).await?;

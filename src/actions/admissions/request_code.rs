@@ -23,7 +23,7 @@ pub struct RequestCode {
 }
 
 pub async fn request_code(cx: &Context<'_>, params: &RequestCode) -> Result<Written<Requested>> {
-    let line = Line::of(("codes", params.token.digest()));
+    let line = Line::crowd(("codes", params.token.digest()));
     cx.write_in(line, async |tx| mail_code(tx, params).await).await
 }
 

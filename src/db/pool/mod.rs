@@ -16,7 +16,7 @@ use tokio::time::sleep;
 
 use self::connections::{Connections, Home};
 pub use self::lines::Line;
-use self::lines::Lines;
+use self::lines::{Lines, Place};
 use super::{Conn, Database, deadline};
 use crate::domain::error::{Error, Result};
 
@@ -71,7 +71,7 @@ impl Pool {
     /// `work` runs again if it meets a lock or loses a race, so it must have no other effects.
     pub async fn run<T>(&self, line: Line, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
         deadline::enforce(async {
-            let _place = self.waiting(self.0.lines.enter(line)).await?;
+            let place = self.waiting(self.0.lines.enter(line)).await?;
             let (mut races, mut locks, mut was_refused) = (0, 0, false);
             loop {
                 let is_stuck = locks >= LOCKS_UNTIL_STUCK && line != Line::Checks;
@@ -85,7 +85,9 @@ impl Pool {
                     Err(Error::LostRace(_)) if races < MOST_RACES => races += 1,
                     // The next connection may lead to a server that does take writes.
                     Err(Error::ReadOnly(_)) if !was_refused => was_refused = true,
-                    outcome => return outcome,
+                    outcome => {
+                        return outcome.inspect(|_| place.iter().for_each(Place::note_success));
+                    }
                 }
                 sleep(PAUSE_BEFORE_RETRY).await;
             }
