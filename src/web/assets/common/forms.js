@@ -1,4 +1,7 @@
 import { fill, h, newId } from "./dom.js";
+import { explain } from "./explain.js";
+
+export { explain };
 
 /** @import { Child } from "./dom.js" */
 
@@ -58,19 +61,10 @@ export function form({ fields = [], buttons, submit }) {
     try {
       await submit();
     } catch (error) {
-      fill(problem, ...explain(error));
+      fill(problem, ...explain(error, element));
     } finally {
       element.removeAttribute("aria-busy");
     }
   }
   return element;
-}
-
-/**
- * An error's message, with the names that the API puts in backticks set as code.
- * @param {unknown} error
- */
-export function explain(error) {
-  const message = error instanceof Error ? error.message : String(error);
-  return message.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
 }

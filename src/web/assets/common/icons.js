@@ -1,10 +1,13 @@
 // Line icons on a grid of 24.
 
+import { svg } from "./dom.js";
+
 const CIRCLE = "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
 
 const PATHS = {
   activity: "M3 12h4l3-7 4 14 3-7h4",
   alert: `${CIRCLE}M12 7.5v5M12 16v.5`,
+  chart: "M5 20v-7M12 20V4M19 20V9",
   check: "M5 13l4.5 4.5L19 7",
   clock: `${CIRCLE}M12 7v5l3 2`,
   close: "M6 6l12 12M18 6L6 18",
@@ -20,6 +23,7 @@ const PATHS = {
   mail: "M5 5h14q2 0 2 2v10q0 2-2 2H5q-2 0-2-2V7q0-2 2-2M4 8l8 5.5L20 8",
   people:
     "M5.5 8a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0M3 20q0-5 6-5t6 5M16 5a3.2 3.2 0 0 1 0 6M18 15.5q3 1 3 4.5",
+  plug: "M9 3v5M15 3v5M6 8h12v3a6 6 0 0 1-12 0zM12 17v4",
   plus: "M12 5v14M5 12h14",
   qr: "M4 4h6v6H4zM14 4h6v6h-6zM4 14h6v6H4zM14 14h2.5v2.5H14zM20 14v1M14 20h1M18.5 20H20v-1.5",
   search: "M4 10.5a6.5 6.5 0 1 0 13 0a6.5 6.5 0 1 0-13 0M15.5 15.5L20 20",
@@ -32,14 +36,8 @@ const PATHS = {
 
 /** @typedef {keyof typeof PATHS} IconName */
 
-const SVG = "http://www.w3.org/2000/svg";
-
 /** @param {IconName} name */
 export function icon(name) {
-  const svg = document.createElementNS(SVG, "svg");
-  svg.setAttribute("class", "icon");
-  svg.setAttribute("viewBox", "0 0 24 24");
-  svg.setAttribute("aria-hidden", "true");
-  svg.appendChild(document.createElementNS(SVG, "path")).setAttribute("d", PATHS[name]);
-  return svg;
+  const attributes = { class: "icon", viewBox: "0 0 24 24", "aria-hidden": "true" };
+  return svg("svg", attributes, svg("path", { d: PATHS[name] }));
 }

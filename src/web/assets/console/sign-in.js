@@ -4,6 +4,7 @@ import { call, isRefusal } from "../common/api.js";
 import { showCard } from "../common/card.js";
 import { h } from "../common/dom.js";
 import { emailInput, field, form, submitButton } from "../common/forms.js";
+import { afterMailing, noticeOfMail, readMailStatus } from "../common/mail.js";
 import { signIn } from "./session.js";
 import { button } from "./ui/controls.js";
 
@@ -17,10 +18,23 @@ export function showSignIn(done, problem) {
   showCard(
     { symbol: "spark", title: "Genie Access", lead: "Sign in to decide who can use your Genies." },
     problem && h("p", { class: "notice warning", role: "alert" }, problem),
+    BY_MAIL && mailNotice(readMailStatus()),
     BY_MAIL && mailForm(done),
     BY_MAIL && h("p", { class: "divider" }, "or"),
     keyForm(done),
   );
+}
+
+/** @param {Parameters<typeof noticeOfMail>[0]} status */
+function mailNotice(status) {
+  return noticeOfMail(status, {
+    off: [
+      "A sign-in link is only written to the server’s mail folder. Use an API key, or have the service restarted with ",
+      h("code", {}, "GENIE_MAIL"),
+      " set.",
+    ],
+    paused: ["The sending account has a fault. Use an API key, or tell whoever runs this service."],
+  });
 }
 
 /** @param {() => void} done */
@@ -29,9 +43,12 @@ function mailForm(done) {
 
   async function submit() {
     await call("request-sign-in", { email: email.value });
-    const lead = `If ${email.value} has an account, a link is on its way. It works once, for 15 minutes.`;
+    const mail = await readMailStatus();
+    const fate = mail === "sending" ? "is on its way" : "has been made";
+    const lead = `If ${email.value} has an account, a link ${fate}. It works once, for 15 minutes.`;
     showCard(
-      { symbol: "mail", title: "Check your mail", lead },
+      { symbol: "mail", title: afterMailing(mail), lead },
+      mailNotice(mail),
       button("Back to sign-in", () => showSignIn(done)),
     );
   }

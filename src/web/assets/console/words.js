@@ -8,6 +8,11 @@ const DATE_AND_TIME = new Intl.DateTimeFormat(undefined, {
   dateStyle: "medium",
   timeStyle: "short",
 });
+const UTC_DAY = new Intl.DateTimeFormat(undefined, {
+  day: "numeric",
+  month: "short",
+  timeZone: "UTC",
+});
 const RELATIVE = new Intl.RelativeTimeFormat("en");
 
 export const TIME_ZONE = DATE_AND_TIME.resolvedOptions().timeZone.replaceAll("_", " ");
@@ -17,6 +22,9 @@ export const DAY = 24 * HOUR;
 
 /** @param {string} time */
 export const dateAndTime = (time) => DATE_AND_TIME.format(new Date(time));
+
+/** @param {string} day Such as 2030-01-31. */
+export const dayInWords = (day) => UTC_DAY.format(new Date(day));
 
 /** @param {string | null} time */
 export const hasPassed = (time) => time !== null && Date.parse(time) <= Date.now();

@@ -34,13 +34,14 @@ async function arrive(token) {
   // Their link may come by mail, and open in another tab.
   if (!isOwnPage) browserStore.set("asked", location.href);
 
-  const [genie, linked, session] = await Promise.all([
+  const [found, linked, session] = await Promise.all([
     findGenie({}),
     token ? findGenie({ token }) : undefined,
     send("GET", "session"),
   ]);
   const [isAllowed, wasIn] = [session.allowed, session.has_cookie];
-  return genie && { genie, token: linked && token, isAllowed, wasIn };
+  if (!found) return undefined;
+  return { genie: found.genie, token: linked && token, link: linked?.link, isAllowed, wasIn };
 }
 
 /**

@@ -2,6 +2,7 @@
 
 import { showCard } from "../common/card.js";
 import { secretIn } from "../common/secrets.js";
+import { ending } from "./about.js";
 import { call } from "./calls.js";
 import { enter, findGenie } from "./entering.js";
 import { keepToken, recall, remember } from "./memory.js";
@@ -21,14 +22,17 @@ function takeToken() {
  */
 async function arrive(token) {
   const linked = token ? await findGenie({ token }) : undefined;
-  const genie = linked ?? (await findGenie({ url_name: location.pathname.split("/").at(-1) }));
-  if (!genie) return undefined;
+  const found = linked ?? (await findGenie({ url_name: location.pathname.split("/").at(-1) }));
+  if (!found) return undefined;
+  const { genie, link } = found;
   // After a rename, a bookmark of this page needs the new name.
   history.replaceState(history.state, "", genie.url_name + location.hash);
   const pass = recall(`pass:${genie.id}`);
-  const isAllowed =
-    genie.is_public || (!!pass && (await call("check", { id: genie.id, pass })).allowed);
-  return { genie, token: linked && token, isAllowed, wasIn: !!pass };
+  const verdict =
+    pass && !genie.is_public ? await call("check", { id: genie.id, pass }) : undefined;
+  const isAllowed = genie.is_public || !!verdict?.allowed;
+  const allowedUntil = verdict?.expires_at;
+  return { genie, token: linked && token, link, isAllowed, allowedUntil, wasIn: !!pass };
 }
 
 /**
@@ -37,14 +41,17 @@ async function arrive(token) {
  */
 async function goIn(arrival, proof) {
   const { id } = arrival.genie;
-  const { genie, pass } = await enter(arrival, async (token, idempotencyKey) => {
+  const { genie, pass, expires_at } = await enter(arrival, async (token, idempotencyKey) => {
     const params = { id, token, pass: recall(`pass:${id}`), ...proof };
     const entry = await call("redeem", params, { idempotencyKey });
     if (entry.pass) remember(`pass:${id}`, entry.pass);
     return entry;
   });
   if (genie.url) return location.assign(withPass(genie.url, pass));
-  showCard({ symbol: "check", title: "You’re in", lead: `You have access to ${genie.name}.` });
+  showCard(
+    { symbol: "check", title: "You’re in", lead: `You have access to ${genie.name}.` },
+    pass && ending(expires_at),
+  );
 }
 
 /**

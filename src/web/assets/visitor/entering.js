@@ -4,23 +4,26 @@ import { isRefusal, newIdempotencyKey } from "../common/api.js";
 import { call } from "./calls.js";
 import { awaitCode, recall, remember } from "./memory.js";
 
-/** @typedef {{id: string, name: string, url_name: string, is_public: boolean}} Genie */
+/** @typedef {{id: string, name: string, url_name: string, is_public: boolean, description: string | null}} Genie */
+/** @typedef {{state: "open" | "expired" | "exhausted", expires_at: string | null, require_email: boolean, shared_by: string | null}} Link */
 /** @typedef {{email: string, code: string}} Proof */
 /**
  * @typedef {object} Arrival
  * @property {Genie} genie
  * @property {string} [token] The link's token, if it is still one of this Genie's.
+ * @property {Link} [link] What that token is for.
+ * @property {string | null} [allowedUntil] When the access that they have ends, if that is known.
  * @property {boolean} isAllowed Whether the visitor may go in with no token.
  * @property {boolean} wasIn Whether they have a pass from an earlier visit.
  */
 
 /**
  * @param {object} params
- * @returns {Promise<Genie | undefined>}
+ * @returns {Promise<{genie: Genie, link?: Link} | undefined>}
  */
 export async function findGenie(params) {
   try {
-    return (await call("get-genie", params)).genie;
+    return await call("get-genie", params);
   } catch (error) {
     if (isRefusal(error, 400, 404)) return undefined;
     throw error;
@@ -42,6 +45,12 @@ export async function enter({ genie, token, isAllowed }, redeem) {
     throw error;
   }
 }
+
+/**
+ * Whether an earlier try may have spent a use without its answer arriving.
+ * @param {Genie} genie
+ */
+export const hasUnansweredTry = (genie) => !!recall(`attempt:${genie.id}`);
 
 /**
  * The key is kept until an answer arrives, so that losing one doesn't cost a second use.

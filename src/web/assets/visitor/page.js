@@ -1,8 +1,10 @@
 // What a visitor is shown. Mail scanners run it too, so nothing is spent or sent before a click.
 
 import { isRefusal } from "../common/api.js";
-import { showCard, showFailure, showLoading } from "../common/card.js";
+import { asideButton, showCard, showFailure, showLoading } from "../common/card.js";
 import { form, submitButton } from "../common/forms.js";
+import { description, terms } from "./about.js";
+import { hasUnansweredTry } from "./entering.js";
 import { awaitCode, awaitedAddress } from "./memory.js";
 import { showAddressStep, showCodeStep } from "./proving.js";
 import { showMoreTimeForm, showRequestForm } from "./request.js";
@@ -36,7 +38,7 @@ export function startPage(place) {
     try {
       const arrival = await place.arrive(token);
       if (!arrival) showNotFound();
-      else if (arrival !== "left") showFirstStep(place, arrival, !!token);
+      else if (arrival !== "left") await showFirstStep(place, arrival, !!token);
     } catch (error) {
       showFailure(error, show);
     }
@@ -50,15 +52,25 @@ export function startPage(place) {
  * @param {Arrival} arrival
  * @param {boolean} hadLink
  */
-function showFirstStep(place, arrival, hadLink) {
-  const { genie, token, isAllowed, wasIn } = arrival;
+async function showFirstStep(place, arrival, hadLink) {
+  const { genie, token, link, isAllowed, wasIn } = arrival;
   const asksForTime = place.isOwnPage && /^#request\b/.test(location.hash) && !genie.is_public;
   const awaited = token && !isAllowed && awaitedAddress();
   if (asksForTime) showMoreTimeForm(genie);
-  else if (awaited) showCodeStep(doorOf(place, arrival), awaited);
+  else if (link && isDeadEnd(arrival)) showRequestForm(genie, REASONS[link.state]);
+  else if (awaited) await showCodeStep(doorOf(place, arrival), awaited);
   else if (token || isAllowed) showWelcome(place, arrival);
   else if (hadLink) showRequestForm(genie, REASONS.invalid);
   else showRequestForm(genie, wasIn ? REASONS.ended : REASONS.private);
+}
+
+/**
+ * A used-up link still lets in someone whom it has admitted, if they can show it.
+ * @param {Arrival} arrival
+ */
+function isDeadEnd({ genie, link, isAllowed }) {
+  if (isAllowed || link?.state === "open") return false;
+  return link?.state === "expired" || !(link?.require_email || hasUnansweredTry(genie));
 }
 
 /**
@@ -93,17 +105,29 @@ function showWelcome(place, arrival) {
       else door.turnAway(error);
     }
   }
+  const { genie, link, isAllowed } = arrival;
+  const isUsedUp = !isAllowed && link?.state === "exhausted";
   showCard(
-    { symbol: "spark", title: arrival.genie.name, lead: greeting(arrival) },
+    { symbol: isUsedUp ? "lock" : "spark", title: genie.name, lead: greeting(arrival) },
+    description(genie),
+    terms(arrival),
     form({ buttons: [submitButton("Continue")], submit }),
-    arrival.isAllowed && place.forThoseIn?.(),
+    isUsedUp &&
+      asideButton("Request access instead", () => showRequestForm(genie, REASONS.exhausted)),
+    isAllowed && place.forThoseIn?.(),
   );
 }
 
 /** @param {Arrival} arrival */
-function greeting({ genie, isAllowed }) {
+function greeting({ genie, link, isAllowed }) {
   if (genie.is_public) return "This Genie is open to everyone.";
   if (isAllowed) return "Welcome back. You still have access.";
+  if (link?.state === "exhausted") {
+    const hope = link.require_email
+      ? "If you came in by it before, continue with the same address."
+      : "Your last try may have got through, so continue to find out.";
+    return `${REASONS.exhausted} ${hope}`;
+  }
   return "You’ve been invited to use this Genie.";
 }
 

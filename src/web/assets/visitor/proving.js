@@ -4,7 +4,9 @@ import { isRefusal } from "../common/api.js";
 import { asideButton, showCard } from "../common/card.js";
 import { h } from "../common/dom.js";
 import { emailInput, field, form, submitButton } from "../common/forms.js";
+import { afterMailing } from "../common/mail.js";
 import { call } from "./calls.js";
+import { mailNotice, mailStatus } from "./mail.js";
 import { awaitCode } from "./memory.js";
 import { WRONG_CODE } from "./refusals.js";
 import { showRequestForm } from "./request.js";
@@ -21,9 +23,10 @@ import { showRequestForm } from "./request.js";
 export function showAddressStep(door) {
   awaitCode(undefined);
   const email = emailInput();
-  const lead = "This link asks who you are. We’ll mail you a code to confirm your address.";
+  const lead = "This link asks who you are. You confirm your address with a mailed code.";
   showCard(
     { symbol: "mail", title: door.arrival.genie.name, lead },
+    mailNotice("code"),
     form({
       fields: [field("Email address", email, "The owner of this Genie will see it.")],
       buttons: [submitButton("Send me a code")],
@@ -42,7 +45,7 @@ async function sendCode(door, email, mailed) {
   try {
     await call("request-code", { id: genie.id, token, email });
     awaitCode(email);
-    showCodeStep(door, email, mailed);
+    await showCodeStep(door, email, mailed);
   } catch (error) {
     refuse(door, email, error);
   }
@@ -52,7 +55,7 @@ async function sendCode(door, email, mailed) {
  * @param {Door} door
  * @param {string} email
  */
-export function showCodeStep(door, email, mailed = "a code") {
+export async function showCodeStep(door, email, mailed = "a code") {
   // No `maxlength`, which would cut a code that is pasted with spaces.
   const code = h("input", {
     class: "code",
@@ -75,9 +78,12 @@ export function showCodeStep(door, email, mailed = "a code") {
     }
   }
 
-  const lead = `We’ve mailed ${mailed} to ${email}. It works for 10 minutes.`;
+  const mail = await mailStatus();
+  const deed = mail === "sending" ? `mailed ${mailed} to` : `made ${mailed} for`;
+  const lead = `We’ve ${deed} ${email}. It works for 10 minutes.`;
   showCard(
-    { symbol: "mail", title: "Check your mail", lead },
+    { symbol: "mail", title: afterMailing(mail), lead },
+    mailNotice("code"),
     form({ fields: [field("Six-digit code", code)], buttons: [submitButton("Continue")], submit }),
     form({
       buttons: [submitButton("Send a new code", "plain")],

@@ -1,9 +1,10 @@
 // The service words its refusals for programmers. These are the words for visitors.
 
+import { after } from "../common/explain.js";
+
 /** @import { Refusal } from "../common/api.js" */
 
 const LONGEST_BRIEF_WAIT_SECONDS = 10;
-const RELATIVE = new Intl.RelativeTimeFormat("en");
 
 export const WRONG_CODE =
   "That code is wrong, or no longer works. Check the newest mail, or send a new code.";
@@ -26,12 +27,4 @@ export function inPlainWords(refusal) {
   }
   if (status === 400 && cause.includes("`code`")) return WRONG_CODE;
   return "That didn’t work. Reload this page, and try again.";
-}
-
-/** @param {number} seconds */
-function after(seconds) {
-  const minutes = Math.ceil(seconds / 60);
-  return minutes < 120
-    ? RELATIVE.format(minutes, "minute")
-    : RELATIVE.format(Math.ceil(minutes / 60), "hour");
 }

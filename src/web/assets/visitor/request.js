@@ -3,7 +3,9 @@
 import { asideButton, showCard } from "../common/card.js";
 import { h } from "../common/dom.js";
 import { emailInput, field, form, submitButton } from "../common/forms.js";
+import { description } from "./about.js";
 import { call } from "./calls.js";
+import { mailNotice, mailStatus } from "./mail.js";
 import { showResendForm } from "./resend.js";
 
 /** @import { Genie } from "./entering.js" */
@@ -18,6 +20,7 @@ export function showRequestForm(genie, why, earlier = {}) {
   const back = () => showRequestForm(genie, why, { ...earlier, email: email.value });
   showCard(
     { symbol: "lock", title: genie.name, lead: `${why} You can ask the owner for access.` },
+    description(genie),
     requestForm(genie, email, "Request access"),
     earlier.wayBack,
     asideButton("Send me my link again", () => showResendForm(genie, email.value, back)),
@@ -43,8 +46,11 @@ function requestForm(genie, email, verb) {
 
   async function submit() {
     await call("request-access", { id: genie.id, email: email.value, message: message.value });
-    const lead = `If the owner of ${genie.name} approves, a link will be mailed to ${email.value}.`;
-    showCard({ symbol: "mail", title: "Request sent", lead });
+    const lead =
+      (await mailStatus()) === "sending"
+        ? `If the owner of ${genie.name} approves, a link will be mailed to ${email.value}.`
+        : `The owner of ${genie.name} will see it when they next open their console.`;
+    showCard({ symbol: "mail", title: "Request sent", lead }, mailNotice("link"));
   }
   return form({
     fields: [field("Email address", email), field("Message (optional)", message)],

@@ -2,7 +2,9 @@
 
 import { asideButton, showCard } from "../common/card.js";
 import { emailInput, field, form, submitButton } from "../common/forms.js";
+import { afterMailing } from "../common/mail.js";
 import { call } from "./calls.js";
+import { mailNotice, mailStatus } from "./mail.js";
 
 /** @import { Genie } from "./entering.js" */
 
@@ -17,13 +19,20 @@ export function showResendForm(genie, typed, back) {
 
   async function submit() {
     await call("resend-link", { id: genie.id, email: email.value });
-    const lead = `If ${email.value} has a link to ${genie.name} that still works, it’s on its way.`;
-    showCard({ symbol: "mail", title: "Check your mail", lead }, wayBack);
+    const mail = await mailStatus();
+    const fate = {
+      sending: "it’s on its way",
+      paused: "it’s waiting to be sent",
+      off: "the owner can copy it for you",
+    };
+    const lead = `If ${email.value} has a link to ${genie.name} that still works, ${fate[mail]}.`;
+    showCard({ symbol: "mail", title: afterMailing(mail), lead }, mailNotice("link"), wayBack);
   }
 
   const lead = "If you were invited or approved, we can mail you your link again.";
   showCard(
     { symbol: "link", title: genie.name, lead },
+    mailNotice("link"),
     form({
       fields: [field("Email address", email)],
       buttons: [submitButton("Send my link")],

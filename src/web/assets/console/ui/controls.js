@@ -65,14 +65,15 @@ export function avatar(name) {
 export const medallion = (symbol) => h("span", { class: "avatar" }, icon(symbol));
 
 /**
- * One choice of a few, which starts on the first.
+ * One choice of a few.
  * @param {string} label
  * @param {Record<string, string>} options Their labels, by value.
  * @param {(value: string) => void} onChange
+ * @param {string} [chosen] The first by default.
  */
-export function segments(label, options, onChange) {
-  const segment = (/** @type {string} */ value, /** @type {number} */ index) => {
-    const attributes = { type: "radio", name: label, checked: index === 0 };
+export function segments(label, options, onChange, chosen = Object.keys(options)[0]) {
+  const segment = (/** @type {string} */ value) => {
+    const attributes = { type: "radio", name: label, checked: value === chosen };
     return h(
       "label",
       {},
@@ -104,4 +105,15 @@ export function pageHeader(title, lead, aside) {
   document.title = `${title} · Genie Access`;
   const words = h("div", {}, h("h1", {}, title), h("p", { class: "muted" }, lead));
   return h("header", { class: "heading" }, words, aside);
+}
+
+/**
+ * One part of a page of settings or steps.
+ * @param {string} title
+ * @param {string} lead
+ * @param {Child} content
+ */
+export function section(title, lead, content) {
+  const head = h("div", {}, h("h2", {}, title), h("p", { class: "muted" }, lead));
+  return h("section", {}, head, content);
 }

@@ -1,6 +1,6 @@
 // What stands in for content that is loading, missing or out of reach.
 
-import { h } from "../../common/dom.js";
+import { fill, h } from "../../common/dom.js";
 import { explain } from "../../common/forms.js";
 import { icon } from "../../common/icons.js";
 import { button } from "./controls.js";
@@ -39,4 +39,24 @@ export function errorState(error, retry) {
     { symbol: "alert", title: "This didn’t load", lead },
     button("Try again", retry),
   );
+}
+
+/**
+ * A part of a page that loads, fails and is retried by itself.
+ * @template Answer
+ * @param {() => Promise<Answer>} read
+ * @param {(answer: Answer) => Child} draw
+ */
+export function loaded(read, draw) {
+  const element = h("div", {}, loadingState());
+
+  async function load() {
+    try {
+      fill(element, draw(await read()));
+    } catch (error) {
+      fill(element, errorState(error, load));
+    }
+  }
+  load();
+  return element;
 }

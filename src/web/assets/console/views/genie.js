@@ -1,14 +1,18 @@
 // One Genie: its heading, and the tabs under it.
 
-import { ROOT } from "../../common/api.js";
 import { fill, h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
+import { announce, following } from "../following.js";
 import { listing } from "../listings.js";
-import { markCurrent, pageHeader } from "../ui/controls.js";
+import { pollWhileWatched } from "../polling.js";
+import { badge, markCurrent, pageHeader } from "../ui/controls.js";
 import { emptyState, errorState, loadingState } from "../ui/states.js";
 import { activityTab } from "./activity.js";
+import { connectTab } from "./connect.js";
+import { frontDoor, guardAddress, nowhereNotice } from "./destination.js";
 import { visibilityBadge } from "./genies.js";
 import { linksTab } from "./links.js";
+import { overviewTab } from "./overview.js";
 import { peopleTab } from "./people.js";
 import { requestsTab } from "./requests.js";
 import { settingsTab } from "./settings.js";
@@ -17,21 +21,22 @@ import { settingsTab } from "./settings.js";
 /** @import { Genie } from "../types.js" */
 /** @typedef {(genie: Genie, refreshHeading: () => void) => Node} DrawTab */
 
-/** @type {{path: string, label: string, symbol: IconName, draw: DrawTab}[]} */
+/** @type {{path: string, label: string, symbol: IconName, draw: DrawTab, handsOutLinks?: boolean}[]} */
 const TABS = [
-  { path: "requests", label: "Requests", symbol: "inbox", draw: requestsTab },
-  { path: "links", label: "Links", symbol: "link", draw: linksTab },
-  { path: "people", label: "People", symbol: "people", draw: peopleTab },
+  { path: "overview", label: "Overview", symbol: "chart", draw: overviewTab, handsOutLinks: true },
+  { path: "requests", label: "Requests", symbol: "inbox", draw: requestsTab, handsOutLinks: true },
+  { path: "links", label: "Links", symbol: "link", draw: linksTab, handsOutLinks: true },
+  { path: "people", label: "People", symbol: "people", draw: peopleTab, handsOutLinks: true },
   { path: "activity", label: "Activity", symbol: "activity", draw: activityTab },
+  { path: "connect", label: "Connect", symbol: "plug", draw: connectTab },
   { path: "settings", label: "Settings", symbol: "settings", draw: settingsTab },
 ];
 
 /** @param {string} id */
 export function geniePage(id) {
   const element = h("div", { class: "page" }, loadingState());
-  const heading = h("div");
   const waiting = h("span", { class: "tally" });
-  const panel = h("div");
+  const panel = h("div", { class: "stack" });
   const links = TABS.map(({ path, label, symbol }) =>
     h("a", { href: `#/genies/${id}/${path}` }, icon(symbol), label, path === "requests" && waiting),
   );
@@ -46,14 +51,14 @@ export function geniePage(id) {
     genie = genies.find((genie) => genie.id === id);
     if (!element.isConnected) return;
     if (!genie) return fill(element, notFound());
-    fill(heading, genieHeader(genie));
+    announce(genie);
     fill(waiting, genie.pending_requests > 99 ? "99+" : String(genie.pending_requests || ""));
   }
 
   async function load() {
     try {
       await readGenie();
-      if (genie) fill(element, heading, nav, panel);
+      if (genie) fill(element, following(genie, genieHeader), nav, panel);
       drawTab();
     } catch (error) {
       fill(element, errorState(error, load));
@@ -65,7 +70,10 @@ export function geniePage(id) {
 
   function drawTab() {
     markCurrent(nav, `#/genies/${id}/${tab.path}`);
-    if (genie) fill(panel, tab.draw(genie, refreshHeading));
+    if (!genie) return;
+    fill(panel, tab.handsOutLinks && nowhereNotice(genie), tab.draw(genie, refreshHeading));
+    // On a phone the tabs scroll sideways.
+    nav.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
   }
 
   /** @param {string | undefined} path */
@@ -76,14 +84,20 @@ export function geniePage(id) {
   }
 
   load();
+  pollWhileWatched(element, async () => genie && refreshHeading());
   return { id, element, showTab };
 }
 
 /** @param {Genie} genie */
 function genieHeader(genie) {
-  const page = new URL(`g/${genie.url_name}`, ROOT);
-  const link = h("a", { href: page.href, target: "_blank" }, page.host + page.pathname);
-  return pageHeader(genie.name, link, visibilityBadge(genie));
+  const { href, host, pathname } = frontDoor(genie);
+  const link = h("a", { href, target: "_blank" }, host + pathname.replace(/\/$/, ""));
+  const guarded = guardAddress(genie) && badge("Guarded", "accent");
+  return pageHeader(
+    genie.name,
+    link,
+    h("span", { class: "badges" }, guarded, visibilityBadge(genie)),
+  );
 }
 
 function notFound() {

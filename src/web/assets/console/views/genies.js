@@ -9,6 +9,7 @@ import { formDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
 import { count } from "../words.js";
+import { guardAddress } from "./destination.js";
 
 /** @import { Genie } from "../types.js" */
 
@@ -33,7 +34,7 @@ export function visibilityBadge(genie) {
 }
 
 /** @param {string | null} url */
-export function addressField(url) {
+export function addressField(url, label = "Address (optional)") {
   const input = h("input", {
     type: "url",
     value: url,
@@ -41,31 +42,44 @@ export function addressField(url) {
     placeholder: "https://agent.example.com",
   });
   const hint = "Where the Genie lives. Visitors are sent there with their pass.";
-  return { input, element: field("Address (optional)", input, hint) };
+  return { input, element: field(label, input, hint) };
+}
+
+/** @param {Genie & {description?: string | null}} [genie] */
+export function descriptionField(genie) {
+  const input = h("textarea", { rows: 2, maxlength: 500 }, genie?.description);
+  const hint = "What the agent does. Anyone can read it, on its page and in a link’s preview.";
+  return { input, element: field("Description (optional)", input, hint) };
 }
 
 /** @param {Genie} genie */
 function genieRow(genie) {
   const waiting = genie.pending_requests;
-  const href = `#/genies/${genie.id}/${waiting ? "requests" : "links"}`;
+  const href = `#/genies/${genie.id}/overview`;
   return row({
     picture: avatar(genie.name),
     title: h("a", { href, class: "row-link" }, genie.name),
     status: visibilityBadge(genie),
-    facts: [`/g/${genie.url_name}`, genie.url],
+    facts: [`/g/${genie.url_name}`, guardAddress(genie) ?? genie.url ?? "Not connected yet"],
     actions: [waiting > 0 && badge(`${count(waiting, "request")} waiting`, "accent")],
   });
 }
 
 function createGenie() {
   const name = h("input", { required: true, maxlength: 200 });
+  const description = descriptionField();
   const address = addressField(null);
   formDialog({
     title: "New Genie",
     lead: "It starts private: only the people you let in can use it.",
-    fields: [field("Name", name), address.element],
+    fields: [field("Name", name), description.element, address.element],
     verb: "Create Genie",
-    submit: () => write("save-genie", { name: name.value, url: address.input.value }),
-    done: ({ genie }) => location.assign(`#/genies/${genie.id}/links`),
+    submit: () =>
+      write("save-genie", {
+        name: name.value,
+        description: description.input.value,
+        url: address.input.value,
+      }),
+    done: ({ genie }) => location.assign(`#/genies/${genie.id}/connect`),
   });
 }

@@ -3,6 +3,7 @@
 import { h } from "../../common/dom.js";
 import { field, form, submitButton } from "../../common/forms.js";
 import { write } from "../session.js";
+import { mailNotice } from "../ui/mail-notice.js";
 import { toast } from "../ui/toast.js";
 
 /** @import { Genie } from "../types.js" */
@@ -53,6 +54,9 @@ export function limitsForm(genie, refreshHeading) {
     refreshHeading();
   }
 
-  const fields = settings.map(({ element }) => element);
+  const fields = [
+    ...settings.map(({ element }) => element),
+    mailNotice("nobody gets these notices or warnings"),
+  ];
   return form({ fields, buttons: [submitButton("Save limits")], submit });
 }

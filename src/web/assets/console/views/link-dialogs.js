@@ -1,15 +1,17 @@
 import { copyBox } from "../../common/copy-box.js";
-import { h } from "../../common/dom.js";
+import { fill, h } from "../../common/dom.js";
 import { choice, field } from "../../common/forms.js";
-import { icon } from "../../common/icons.js";
-import { ask, write } from "../session.js";
+import { write } from "../session.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";
+import { mailNotice } from "../ui/mail-notice.js";
 import { count } from "../words.js";
+import { nowhereNotice } from "./destination.js";
 
 /** @import { Genie, Grant } from "../types.js" */
 /** @import { List } from "../ui/list.js" */
 
+const PUBLIC_PROVISO = "While this Genie is public, anyone gets in, whatever the link’s limits.";
 const MOST_USES = 2 ** 31 - 1;
 
 /** @param {Grant} [link] */
@@ -55,8 +57,12 @@ function audienceFields(link) {
     "Such as uni.example, staff.uni.example. List each subdomain by itself.",
   );
 
+  const noCodes = () => mailNotice("no newcomer gets the code that this link needs");
+  const mail = h("div", { class: "following" });
+
   function reveal() {
     domainsField.hidden = !asks.checked;
+    fill(mail, asks.checked && noCodes());
   }
 
   reveal();
@@ -66,6 +72,7 @@ function audienceFields(link) {
       "div",
       { class: "stack" },
       choice("Ask for an email address", asks, hint),
+      mail,
       domainsField,
     ),
     values: () => ({
@@ -89,21 +96,30 @@ export function createLink(genie, list) {
     done({ grant }) {
       list.added("Link created");
       const proviso = grant.require_email ? ", once they confirm an address that it admits" : "";
-      const lead = `Whoever holds it can use ${genie.name}${proviso}.`;
-      openDialog({ title: "Your link is ready", lead }, copyBox("Link", grant.url));
+      const lead = genie.is_public
+        ? PUBLIC_PROVISO
+        : `Whoever holds it can use ${genie.name}${proviso}.`;
+      openDialog(
+        { title: "Your link is ready", lead },
+        copyBox("Link", grant.url),
+        nowhereNotice(genie),
+      );
     },
   });
 }
 
 /**
+ * @param {Genie} genie
  * @param {Grant} link
  * @param {List<Grant>} list
  */
-export function editLink(link, list) {
+export function editLink(genie, link, list) {
   const { fields, values } = linkFields(link);
   formDialog({
     title: "Edit link",
-    lead: "A lower limit, or asking for an address, only keeps newcomers out. When the link ends, all who came in by it lose access.",
+    lead: genie.is_public
+      ? PUBLIC_PROVISO
+      : "A lower limit, or asking for an address, only keeps newcomers out. When the link ends, all who came in by it lose access.",
     fields,
     verb: "Save",
     submit: () => write("update", { id: link.id, ...values() }),
@@ -112,36 +128,20 @@ export function editLink(link, list) {
 }
 
 /**
+ * @param {Genie} genie
  * @param {Grant} link
  * @param {List<Grant>} list
  */
-export function deleteLink({ id, label, use_count }, list) {
+export function deleteLink(genie, { id, label, use_count }, list) {
   const soFar = use_count ? count(use_count, "visitor") : "nobody";
   formDialog({
     title: `Delete “${label}”?`,
-    lead: `The link stops working, and everyone who came in by it is locked out at once: ${soFar} so far.`,
+    lead: genie.is_public
+      ? "The link stops working, but nobody is locked out while this Genie is public. If you make it private, those who came in by this link will need another."
+      : `The link stops working, and everyone who came in by it is locked out at once: ${soFar} so far.`,
     verb: "Delete link",
     tone: "danger",
     submit: () => write("delete", { id }),
     done: () => list.changed("Link deleted"),
   });
-}
-
-/**
- * @param {Genie} genie
- * @param {Grant} link
- */
-export async function showQrCode(genie, link) {
-  const { svg } = await ask("get-qr-code", { id: link.id });
-  const picture = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-  const download = {
-    href: picture,
-    download: `${genie.url_name}-qr-code.svg`,
-    class: "button primary",
-  };
-  openDialog(
-    { title: "QR code", lead: `Scanning it opens the link “${link.label}”.` },
-    h("img", { class: "qr-code", src: picture, alt: "The link as a QR code" }),
-    h("a", download, icon("download"), "Download SVG"),
-  );
 }

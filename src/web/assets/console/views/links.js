@@ -8,7 +8,8 @@ import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
 import { count, expiryInWords, happened } from "../words.js";
 import { showAdmissions } from "./admissions.js";
-import { createLink, deleteLink, editLink, showQrCode } from "./link-dialogs.js";
+import { createLink, deleteLink, editLink } from "./link-dialogs.js";
+import { showQrCode } from "./qr-code.js";
 
 /** @import { Genie, Grant } from "../types.js" */
 
@@ -53,8 +54,8 @@ function linkRow(genie, link, list) {
       url && iconButton("copy", "Copy link", () => copyLink(url), label),
       url && iconButton("qr", "QR code", () => showQrCode(genie, link), label),
       iconButton("people", "Who came in", () => showAdmissions(genie, link), label),
-      iconButton("edit", "Edit", () => editLink(link, list), label),
-      iconButton("trash", "Delete", () => deleteLink(link, list), label),
+      iconButton("edit", "Edit", () => editLink(genie, link, list), label),
+      iconButton("trash", "Delete", () => deleteLink(genie, link, list), label),
     ],
   });
 }

@@ -2,14 +2,13 @@ import { copyBox } from "../../common/copy-box.js";
 import { h } from "../../common/dom.js";
 import { choice, field, form, submitButton } from "../../common/forms.js";
 import { write } from "../session.js";
-import { button } from "../ui/controls.js";
+import { button, section } from "../ui/controls.js";
 import { formDialog } from "../ui/dialog.js";
 import { toast } from "../ui/toast.js";
-import { addressField } from "./genies.js";
+import { addressField, descriptionField } from "./genies.js";
 import { limitsForm } from "./limits.js";
 import { webhookList } from "./webhooks.js";
 
-/** @import { Child } from "../../common/dom.js" */
 /** @import { Genie } from "../types.js" */
 
 /**
@@ -38,22 +37,13 @@ export function settingsTab(genie, refreshHeading) {
 }
 
 /**
- * @param {string} title
- * @param {string} lead
- * @param {Child} content
- */
-function section(title, lead, content) {
-  const head = h("div", {}, h("h2", {}, title), h("p", { class: "muted" }, lead));
-  return h("section", {}, head, content);
-}
-
-/**
  * @param {Genie} genie
  * @param {() => void} refreshHeading
  */
 function generalForm(genie, refreshHeading) {
   const name = h("input", { value: genie.name, required: true, maxlength: 200 });
   const urlName = h("input", { value: genie.url_name, required: true, autocapitalize: "none" });
+  const description = descriptionField(genie);
   const address = addressField(genie.url);
   const isPrivate = h("input", { type: "radio", name: "visibility", checked: !genie.is_public });
   const isPublic = h("input", { type: "radio", name: "visibility", checked: genie.is_public });
@@ -61,6 +51,7 @@ function generalForm(genie, refreshHeading) {
   /** @returns {Record<string, unknown>} */
   const entered = () => ({
     name: name.value,
+    description: description.input.value.trim() || null,
     url_name: urlName.value,
     url: address.input.value || null,
     is_public: isPublic.checked,
@@ -97,6 +88,7 @@ function generalForm(genie, refreshHeading) {
   );
   const fields = [
     field("Name", name),
+    description.element,
     field(
       "Page name",
       urlName,

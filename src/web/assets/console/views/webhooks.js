@@ -2,21 +2,23 @@ import { h } from "../../common/dom.js";
 import { choice, field } from "../../common/forms.js";
 import { listing } from "../listings.js";
 import { write } from "../session.js";
-import { badge, button, iconButton, medallion } from "../ui/controls.js";
+import { button, iconButton, medallion } from "../ui/controls.js";
 import { showSecretOnce } from "../ui/copy.js";
 import { formDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
 import { EVENT_TYPES } from "./sentences.js";
+import { webhookHealth } from "./webhook-health.js";
 
-/** @import { Genie, Webhook } from "../types.js" */
+/** @import { Genie } from "../types.js" */
+/** @import { WatchedWebhook } from "./webhook-health.js" */
 
 /** @param {Genie} genie */
 export function webhookList(genie) {
-  /** @type {List<Webhook>} */
+  /** @type {List<WatchedWebhook>} */
   const list = new List({
     source: listing("list-webhooks", "webhooks", { id: genie.id }),
-    draw: (webhook) => webhookRow(webhook, list),
+    draw: (webhook) => webhookRow(genie, webhook, list),
     empty: {
       symbol: "send",
       title: "No webhooks",
@@ -28,10 +30,13 @@ export function webhookList(genie) {
 }
 
 /**
- * @param {Webhook} webhook
- * @param {List<Webhook>} list
+ * @param {Genie} genie
+ * @param {WatchedWebhook} webhook
+ * @param {List<WatchedWebhook>} list
  */
-function webhookRow({ id, url, types, disabled }, list) {
+function webhookRow(genie, webhook, list) {
+  const { id, url, types } = webhook;
+  const { status, report, testButton } = webhookHealth(genie, webhook);
   const remove = () =>
     formDialog({
       title: "Delete this webhook?",
@@ -44,19 +49,20 @@ function webhookRow({ id, url, types, disabled }, list) {
   return row({
     picture: medallion("send"),
     title: url,
-    status: disabled && badge("Disabled", "danger"),
-    facts: [types?.join(", ") ?? "All events", disabled && "Retry a failed delivery to turn it on"],
-    actions: [iconButton("trash", "Delete", remove, url)],
+    status,
+    facts: [types?.join(", ") ?? "All events", report],
+    actions: [testButton, iconButton("trash", "Delete", remove, url)],
   });
 }
 
 /**
  * @param {Genie} genie
- * @param {List<Webhook>} list
+ * @param {List<WatchedWebhook>} list
  */
 function addWebhook(genie, list) {
   const url = h("input", {
     type: "url",
+    "data-field": "url",
     required: true,
     maxlength: 2000,
     placeholder: "https://example.com/hooks",

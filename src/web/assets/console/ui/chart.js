@@ -1,0 +1,106 @@
+// A bar for each day. Percentages place everything, so that it fits any width with no style attribute.
+
+import { fill, h, svg } from "../../common/dom.js";
+import { count, dayInWords } from "../words.js";
+
+/** @typedef {{day: string, amount: number}} Point */
+
+const BAR_SHARE = 0.72;
+const LEAST_VISIBLE_SHARE = 0.012;
+
+/** @param {number} share */
+const percent = (share) => `${(share * 100).toFixed(3)}%`;
+
+/**
+ * @param {object} chart
+ * @param {string} chart.title
+ * @param {string} chart.unit In the singular.
+ * @param {Point[]} chart.points Oldest first.
+ * @param {string} chart.whenEmpty
+ * @param {"accent" | "good"} chart.tone
+ */
+export function barChart({ title, unit, points, whenEmpty, tone }) {
+  const total = points.reduce((sum, { amount }) => sum + amount, 0);
+  const peak = points.reduce((most, point) => (point.amount > most.amount ? point : most));
+  const top = roundedUp(peak.amount);
+  const figure = h("strong", { class: "figure" });
+  const period = h("span", { class: "muted" });
+
+  /** @param {Point} [point] */
+  function readOut(point) {
+    fill(figure, (point?.amount ?? total).toLocaleString());
+    fill(period, point ? `on ${dayInWords(point.day)}` : `in ${count(points.length, "day")}`);
+  }
+
+  const most =
+    total > 0 ? `, most on ${dayInWords(peak.day)} with ${peak.amount.toLocaleString()}` : "";
+  const summary = `${title} by day: ${count(total, unit)} in ${count(points.length, "day")}${most}`;
+  const bars = points.map((point, index) => {
+    const column = bar(index, points.length, point.amount / top);
+    column.addEventListener("pointerenter", () => readOut(point));
+    return column;
+  });
+  const lines = [0, 0.5, 1].map(percent).map((y) => svg("line", { x2: "100%", y1: y, y2: y }));
+  const plot = svg("svg", { role: "img", "aria-label": summary }, ...lines, ...bars);
+  plot.addEventListener("pointerleave", () => readOut());
+  readOut();
+
+  const levels = total > 0 ? [top, top / 2, 0].map((level) => level.toLocaleString()) : [];
+  const days = [0, points.length >> 1, points.length - 1].map((at) => dayInWords(points[at].day));
+  return h(
+    "section",
+    { class: `panel chart ${tone}` },
+    h("h3", {}, title),
+    h("p", {}, figure, " ", period),
+    h(
+      "div",
+      { class: "plot" },
+      axis("levels", levels),
+      plot,
+      total === 0 && h("p", { class: "muted" }, whenEmpty),
+      axis("days", days),
+    ),
+  );
+}
+
+/**
+ * @param {number} index
+ * @param {number} columns
+ * @param {number} share Of the chart's height.
+ */
+function bar(index, columns, share) {
+  const height = share && Math.max(share, LEAST_VISIBLE_SHARE);
+  const column = { x: percent(index / columns), width: percent(1 / columns), height: "100%" };
+  return svg(
+    "g",
+    {},
+    svg("rect", { class: "column", ...column }),
+    svg("rect", {
+      class: "bar",
+      x: percent((index + (1 - BAR_SHARE) / 2) / columns),
+      y: percent(1 - height),
+      width: percent(BAR_SHARE / columns),
+      height: percent(height),
+      rx: "2",
+    }),
+  );
+}
+
+/**
+ * @param {string} name
+ * @param {string[]} labels
+ */
+function axis(name, labels) {
+  const marks = labels.map((label) => h("span", {}, label));
+  return h("div", { class: name, "aria-hidden": "true" }, ...marks);
+}
+
+/**
+ * A round number whose half is whole.
+ * @param {number} amount
+ */
+function roundedUp(amount) {
+  const magnitude = 10 ** Math.floor(Math.log10(Math.max(amount, 1)));
+  const tops = [1, 1.2, 1.6, 2, 3, 4, 5, 6, 8, 10].map((step) => step * magnitude);
+  return tops.find((top) => top >= amount && top % 2 === 0) ?? amount;
+}

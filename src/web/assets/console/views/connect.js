@@ -1,0 +1,195 @@
+// Leads an owner from a new Genie to an agent that only its visitors can use.
+
+import { fill, h } from "../../common/dom.js";
+import { field, form, submitButton } from "../../common/forms.js";
+import { following } from "../following.js";
+import { write } from "../session.js";
+import { section, segments } from "../ui/controls.js";
+import { snippet } from "../ui/snippet.js";
+import { toast } from "../ui/toast.js";
+import { guardAddress } from "./destination.js";
+import { addressField } from "./genies.js";
+import { checkInJavaScript, checkInShell, guardCommand, READ_PASS } from "./snippets.js";
+
+/** @import { Child } from "../../common/dom.js" */
+/** @import { Genie } from "../types.js" */
+
+const APPS = [
+  { kind: "web", label: "Streamlit, Chainlit or any site", port: 8501 },
+  { kind: "gradio", label: "Gradio", port: 7860 },
+  { kind: "ollama", label: "Ollama", port: 11434 },
+  { kind: "openai", label: "vLLM, llama.cpp or the like", port: 8000 },
+  { kind: "mcp", label: "An MCP server", port: 8000 },
+];
+
+/**
+ * @param {Genie} genie
+ * @param {() => void} refreshHeading
+ */
+export function connectTab(genie, refreshHeading) {
+  const ways = { guard: guardSteps(genie), backend: backendSteps(genie, refreshHeading) };
+  const first = genie.url && !guardAddress(genie) ? "backend" : "guard";
+  const steps = h("div", {}, ways[first]);
+  const choice = segments(
+    "How to connect",
+    { guard: "Guard an app", backend: "Use your own code" },
+    (way) => fill(steps, way === "guard" ? ways.guard : ways.backend),
+    first,
+  );
+  return h("div", { class: "stack" }, following(genie, progress), h("div", {}, choice), steps);
+}
+
+/** @param {Genie} genie */
+function progress(genie) {
+  if (!genie.url) {
+    const lead = "Until then, a link lets people in but leads nowhere.";
+    return h("p", { class: "notice accent" }, h("strong", {}, "Connect your agent. "), lead);
+  }
+  const guard = guardAddress(genie);
+  return h(
+    "p",
+    { class: "notice good" },
+    `Visitors are sent to ${guard ? `the guard at ${guard}` : genie.url}. `,
+    h("a", { href: `#/genies/${genie.id}/links` }, "Share a link"),
+  );
+}
+
+/** @param {Child[]} content */
+const stack = (...content) => h("div", { class: "stack" }, ...content);
+/** @param {Child[]} words */
+const hint = (...words) => h("p", { class: "hint" }, ...words);
+/** @param {string} text */
+const code = (text) => h("code", {}, text);
+
+/** @param {Genie} genie */
+function guardSteps(genie) {
+  const options = APPS.map(({ kind, label }) => h("option", { value: kind }, label));
+  const kind = h("select", { onchange: update }, ...options);
+  const upstream = h("input", { type: "url", oninput: update });
+  const publicUrl = h("input", {
+    type: "url",
+    placeholder: "https://chat.example.com",
+    oninput: update,
+  });
+  const command = h("div");
+
+  function update() {
+    upstream.placeholder = `http://127.0.0.1:${APPS[kind.selectedIndex].port}`;
+    const app = {
+      kind: kind.value,
+      upstream: upstream.value || upstream.placeholder,
+      publicUrl: publicUrl.value,
+    };
+    fill(command, snippet("Guard command", guardCommand(genie, app)));
+  }
+
+  update();
+  const addressInTheWay = following(
+    genie,
+    (fresh) =>
+      fresh.url &&
+      !guardAddress(fresh) &&
+      h(
+        "p",
+        { class: "notice warning" },
+        "The guard leaves an address that you have set. Clear this Genie’s under Settings first.",
+      ),
+  );
+  return h(
+    "div",
+    { class: "settings" },
+    section(
+      "1. Describe your app",
+      "The guard stands before it, so its code needs no change.",
+      stack(
+        field("Kind of app", kind),
+        field(
+          "Where it listens",
+          upstream,
+          "Plain HTTP. Keep this port private: whoever reaches it gets past the guard.",
+        ),
+        field(
+          "Public URL (optional)",
+          publicUrl,
+          "A tunnel or TLS proxy that you point at the guard’s 127.0.0.1:8081. Without one, only that machine can visit.",
+        ),
+      ),
+    ),
+    section(
+      "2. Start the guard",
+      "It sets this Genie’s address, and its links then lead into the app.",
+      stack(
+        addressInTheWay,
+        command,
+        hint(
+          "Run it in this service’s folder, with the same settings. With an installed binary, write ",
+          code("genie-access"),
+          " for ",
+          code("scripts/run"),
+          ". With ",
+          code("DATABASE_URL"),
+          " it needs a ",
+          code("GENIE_BIND"),
+          " of its own, and a second guard needs its own ",
+          code("--listen"),
+          ".",
+        ),
+      ),
+    ),
+  );
+}
+
+/**
+ * @param {Genie} genie
+ * @param {() => void} refreshHeading
+ */
+function backendSteps(genie, refreshHeading) {
+  const address = addressField(genie.url, "Address");
+  address.input.required = true;
+
+  async function submit() {
+    await write("save-genie", { id: genie.id, url: address.input.value });
+    toast("Address saved");
+    refreshHeading();
+  }
+
+  const inJavaScript = snippet("Check in JavaScript", checkInJavaScript(genie));
+  const inShell = snippet("Check with curl", checkInShell(genie));
+  const example = h("div", {}, inJavaScript);
+  const language = segments("Language", { js: "JavaScript", curl: "curl" }, (chosen) =>
+    fill(example, chosen === "js" ? inJavaScript : inShell),
+  );
+  return h(
+    "div",
+    { class: "settings" },
+    section(
+      "1. Say where it lives",
+      "The page that visitors open once they are let in.",
+      form({ fields: [address.element], buttons: [submitButton("Save address")], submit }),
+    ),
+    section(
+      "2. Read their pass",
+      "Have that page send it to your backend with each message.",
+      snippet("Reading the pass", READ_PASS),
+    ),
+    section(
+      "3. Check before each answer",
+      "Don’t cache the verdict, so that revoking works at once.",
+      stack(
+        h("div", {}, language),
+        example,
+        hint(
+          "Set ",
+          code("GENIE_CHECK_KEY"),
+          " to a “Check only” key from ",
+          h("a", { href: "#/keys" }, "API keys"),
+          ". To count messages and apply daily limits, send ",
+          code("spend"),
+          " in place of ",
+          code("check"),
+          ".",
+        ),
+      ),
+    ),
+  );
+}

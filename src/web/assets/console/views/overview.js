@@ -1,0 +1,143 @@
+// A Genie at a glance. Each part loads by itself, as counting a large audience takes a moment.
+
+import { fill, h } from "../../common/dom.js";
+import { icon } from "../../common/icons.js";
+import { following } from "../following.js";
+import { ask } from "../session.js";
+import { segments } from "../ui/controls.js";
+import { mailNotice } from "../ui/mail-notice.js";
+import { loaded } from "../ui/states.js";
+import { count } from "../words.js";
+import { usageReport } from "./usage.js";
+
+/** @import { Child } from "../../common/dom.js" */
+/** @import { IconName } from "../../common/icons.js" */
+/** @import { Genie } from "../types.js" */
+/** @import { Usage } from "./usage.js" */
+
+const PERIODS = { 7: "7 days", 30: "30 days", 90: "90 days" };
+const USUAL_PERIOD = "30";
+
+/** @param {Genie} genie */
+export function overviewTab(genie) {
+  const { id } = genie;
+  const report = h("div");
+
+  /** @param {string} days */
+  function showPeriod(days) {
+    const read = () => ask("usage", { id, days });
+    fill(
+      report,
+      loaded(read, (usage) => usageReport(genie, usage)),
+    );
+  }
+
+  /**
+   * @param {IconName} symbol
+   * @param {string} title
+   * @param {string} tab
+   * @param {Child} content
+   */
+  function tile(symbol, title, tab, content) {
+    const link = h("a", { href: `#/genies/${id}/${tab}` }, icon(symbol), title);
+    return h("section", { class: "panel tile" }, h("h2", {}, link), content);
+  }
+
+  const people = loaded(
+    () => ask("count-people", { id }),
+    (counts) => access(genie, counts),
+  );
+  const messages = loaded(
+    () => ask("usage", { id, days: 1 }),
+    (usage) => following(genie, (fresh) => today(fresh, usage)),
+  );
+  showPeriod(USUAL_PERIOD);
+  return h(
+    "div",
+    { class: "stack" },
+    mailNotice(),
+    h(
+      "div",
+      { class: "tiles" },
+      tile("people", "Who has access", "people", people),
+      tile("inbox", "Waiting for you", "requests", following(genie, waiting)),
+      tile("activity", "Messages today", "settings", messages),
+    ),
+    h(
+      "div",
+      { class: "heading period" },
+      h("h2", {}, "Usage"),
+      segments("Period", PERIODS, showPeriod, USUAL_PERIOD),
+    ),
+    report,
+  );
+}
+
+/**
+ * @param {string} figure
+ * @param {string} unit
+ * @param {Child[]} details
+ */
+function reading(figure, unit, ...details) {
+  const amount = h(
+    "p",
+    {},
+    h("strong", { class: "figure" }, figure),
+    " ",
+    h("span", { class: "muted" }, unit),
+  );
+  return h("div", { class: "reading" }, amount, ...details);
+}
+
+/** @param {string} words */
+const hint = (words) => h("p", { class: "hint" }, words);
+
+/**
+ * @param {Genie} genie
+ * @param {{active: number, invited: number, lapsed: number}} counts
+ */
+function access(genie, { active, invited, lapsed }) {
+  const live = active + invited;
+  if (genie.is_public) {
+    return reading(
+      "Everyone",
+      "",
+      hint(`${count(live, "person", "people")} would keep it if it were private`),
+    );
+  }
+  const parts = Object.entries({ active, invited, lapsed })
+    .filter(([, amount]) => amount > 0)
+    .map(([status, amount]) => `${amount.toLocaleString()} ${status}`);
+  const detail = parts.join(" · ") || "Share a link, or invite someone";
+  return reading(live.toLocaleString(), live === 1 ? "person" : "people", hint(detail));
+}
+
+/** @param {Genie} genie */
+function waiting({ pending_requests: pending }) {
+  const detail = pending > 0 ? "To approve or deny" : "Nothing to answer";
+  return reading(pending.toLocaleString(), pending === 1 ? "request" : "requests", hint(detail));
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Usage} usage
+ */
+function today({ daily_limit: limit, visitor_daily_limit, is_public }, { days: [{ spent }] }) {
+  const figure = spent.toLocaleString();
+  const each =
+    !is_public &&
+    visitor_daily_limit > 0 &&
+    `${visitor_daily_limit.toLocaleString()} for each visitor`;
+  if (limit === 0) return reading(figure, "", hint(each ? `Up to ${each}` : "No daily limit"));
+
+  const share = `of ${limit.toLocaleString()}`;
+  const isUsedUp = spent >= limit;
+  const left = isUsedUp ? "Used up until midnight UTC" : `${(limit - spent).toLocaleString()} left`;
+  const bar = h("progress", {
+    class: isUsedUp && "full",
+    value: spent,
+    max: limit,
+    "aria-label": `${figure} ${share} messages`,
+  });
+  return reading(figure, share, bar, hint(each && !isUsedUp ? `${left} · ${each}` : left));
+}

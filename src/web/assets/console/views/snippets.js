@@ -1,0 +1,48 @@
+// The commands and code that connect an agent.
+
+import { ROOT } from "../../common/api.js";
+
+/** @import { Genie } from "../types.js" */
+
+const ENDPOINT = new URL("genie-access", ROOT).href;
+
+/** @param {string} word */
+const quoted = (word) => (/^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+
+/**
+ * @param {Genie} genie
+ * @param {{kind: string, upstream: string, publicUrl: string}} app
+ */
+export function guardCommand(genie, { kind, upstream, publicUrl }) {
+  const words = [
+    publicUrl && "GENIE_TRUSTED_PROXIES=127.0.0.1",
+    `scripts/run guard ${quoted(upstream)}`,
+    // With a space, a name that starts with a hyphen would be read as a flag.
+    `--genie=${quoted(genie.url_name)}`,
+    kind !== "web" && `--app=${kind}`,
+    publicUrl && `--public-url=${quoted(publicUrl)}`,
+  ];
+  return words.filter(Boolean).join(" ");
+}
+
+/** @param {Genie} genie */
+export const checkInShell = ({ id }) => `curl -sS ${quoted(ENDPOINT)} \\
+  -H "Authorization: Bearer $GENIE_CHECK_KEY" \\
+  -d action=check -d id=${id} \\
+  --data-urlencode "pass=$PASS"`;
+
+/** @param {Genie} genie */
+export const checkInJavaScript = ({ id }) => `export async function mayEnter(pass) {
+  const id = "${id}";
+  const response = await fetch(${JSON.stringify(ENDPOINT)}, {
+    method: "POST",
+    headers: { Authorization: \`Bearer \${process.env.GENIE_CHECK_KEY}\` },
+    body: JSON.stringify({ action: "check", id, pass }),
+    signal: AbortSignal.timeout(5000),
+  });
+  const answer = await response.json();
+  if (!response.ok) throw new Error(answer.error.message);
+  return answer.allowed;
+}`;
+
+export const READ_PASS = 'new URLSearchParams(location.hash.slice(1)).get("pass")';

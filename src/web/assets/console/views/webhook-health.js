@@ -1,0 +1,73 @@
+// How a webhook is doing, and the test that finds out.
+
+import { fill, h } from "../../common/dom.js";
+import { ask, write } from "../session.js";
+import { badge, button } from "../ui/controls.js";
+import { happened } from "../words.js";
+
+/** @import { Delivery, Genie, Webhook } from "../types.js" */
+/** @typedef {Webhook & {last_attempt_at: string | null, last_error: string | null}} WatchedWebhook */
+
+/** In all, longer than the 15 seconds that a receiver has to answer. */
+const WAITS_MS = [200, 300, 500, 1000, 1000, 2000, 3000, 4000, 5000, 5000];
+
+/**
+ * @param {Genie} genie
+ * @param {WatchedWebhook} webhook
+ */
+export function webhookHealth(genie, webhook) {
+  const status = h("span", {}, healthBadge(webhook));
+  const report = h("span", { role: "status" }, lastCall(webhook));
+
+  async function test() {
+    fill(report, "Sending a test…");
+    try {
+      const { delivery } = await write("test-webhook", { id: webhook.id });
+      const outcome = await outcomeOf(genie, delivery.id);
+      if (!outcome)
+        return fill(report, "The test is still waiting its turn. Activity will show how it went.");
+      const failure = outcome.state === "failed" && `Test failed: ${outcome.last_error}`;
+      fill(report, failure ? fault(failure) : "Test delivered");
+      /** @type {{webhooks: WatchedWebhook[]}} */
+      const { webhooks } = await ask("list-webhooks", { id: genie.id });
+      fill(status, healthBadge(webhooks.find(({ id }) => id === webhook.id) ?? webhook));
+    } catch (error) {
+      fill(report, lastCall(webhook));
+      throw error;
+    }
+  }
+  return { status, report, testButton: button("Test", test, { name: `Test ${webhook.url}` }) };
+}
+
+/**
+ * @param {Genie} genie
+ * @param {number} id
+ */
+async function outcomeOf(genie, id) {
+  for (const wait of WAITS_MS) {
+    await new Promise((resolve) => setTimeout(resolve, wait));
+    /** @type {{deliveries: Delivery[]}} */
+    const { deliveries } = await ask("list-deliveries", { id: genie.id });
+    const delivery = deliveries.find((delivery) => delivery.id === id);
+    if (delivery && delivery.state !== "pending") return delivery;
+  }
+  return undefined;
+}
+
+/** @param {WatchedWebhook} webhook */
+function healthBadge({ disabled, last_error, last_attempt_at }) {
+  if (disabled) return badge("Disabled", "danger");
+  if (last_error) return badge("Failing", "danger");
+  return last_attempt_at ? badge("Working", "good") : badge("Not called yet");
+}
+
+/** @param {WatchedWebhook} webhook */
+function lastCall({ disabled, last_error, last_attempt_at }) {
+  const remedy = disabled && ". A test turns it on again.";
+  if (!last_attempt_at) return disabled && fault("A test turns it on again.");
+  if (!last_error) return happened("Delivered", last_attempt_at);
+  return fault(happened("Failed", last_attempt_at), `: ${last_error}`, remedy);
+}
+
+/** @param {import("../../common/dom.js").Child[]} words */
+const fault = (...words) => h("span", { class: "fault" }, ...words);
