@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { button, loseAnswer, newPage, press, see } from "./support/browser.js";
+import { button, loseAnswer, newPage, press, reportMailAs, see } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
 import { askForCode, enterCode } from "./support/proving.js";
 import { call, mailedCode, mailedUrl, newGenie } from "./support/service.js";
 
 async function open(t, link, provokes) {
   const page = await newPage(t, { provokes: ["redeem 403", ...provokes] });
+  await reportMailAs(page, "sending");
   await page.goto(link.url);
   await press(page, "Continue");
   return page;
@@ -129,6 +130,7 @@ test("a lost link is mailed again, and a stranger is told the same", async (t) =
   const genie = await newGenie();
   await genie.call("invite", { emails: ["lost@example.com"] });
   const page = await newPage(t);
+  await reportMailAs(page, "sending");
   await page.goto(genie.page);
 
   for (const email of ["stranger@example.com", "lost@example.com"]) {

@@ -157,7 +157,8 @@ test("a lost link is mailed again, and its holder asks for more time", async (t)
   await press(page, "Send me my link again");
   await page.getByLabel("Email address").fill("grace@example.com");
   await press(page, "Send my link");
-  await see(page, "on its way");
+  await see(page, "the owner can copy it for you");
+  await see(page, "Mail isn’t being sent");
   assert.equal((await genie.call("list-deliveries")).deliveries[0].kind, "link");
   await enter(page, await mailedUrl("grace@example.com", url));
 
@@ -166,4 +167,18 @@ test("a lost link is mailed again, and its holder asks for more time", async (t)
   await press(page, "Ask for more time");
   await see(page, "Request sent");
   assert.equal((await genie.call("requests")).requests[0].has_access, true);
+});
+
+test("the guard's page describes the agent, and tells of a dead link at once", async (t) => {
+  const { genie, page } = await guarded(t);
+  await genie.call("save-genie", { description: "Answers questions about billing." });
+  const link = await genie.newLink({ max_uses: 1, expires_at: "2090-01-15" });
+  await page.goto(link.url);
+  await see(page, "Answers questions about billing.");
+  await see(page, /Access ends .*2090/);
+
+  await call("redeem", { token: link.token });
+  await page.reload();
+  await see(page, "used as many times as it allows");
+  assert.equal(await button(page, "Continue").count(), 0);
 });

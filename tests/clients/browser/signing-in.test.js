@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { blockStorage, button, newPage, press, see } from "./support/browser.js";
+import { blockStorage, button, newPage, press, reportMailAs, see } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
 import { GENIE_URL, mailedUrl, newProfile, sql } from "./support/service.js";
 
@@ -12,6 +12,7 @@ const sessionsOf = ({ id }) => Number(sql(`SELECT count(*) FROM sessions WHERE u
 test("a mailed link works once, and signing out ends its session", async (t) => {
   const owner = await newProfile();
   const page = await newPage(t, { provokes: ["sign-in 401"] });
+  await reportMailAs(page, "sending");
   await page.goto(GENIE_URL);
   await page.getByLabel("Email address").fill(owner.email);
   await inspect(page, "sign-in");

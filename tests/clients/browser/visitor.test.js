@@ -62,14 +62,13 @@ test("a dead link says what happened, but takes nothing from someone who is in",
   const expired = await genie.newLink({ expires_at: PAST });
   const usedUp = await genie.newLink({ max_uses: 1 });
   await call("redeem", { token: usedUp.token });
-  const page = await newPage(t, { provokes: ["redeem 403", "redeem 403", "redeem 403"] });
+  const page = await newPage(t, { provokes: ["redeem 403"] });
 
   for (const [link, words] of [
     [expired, "This link has expired"],
     [usedUp, "used as many times as it allows"],
   ]) {
     await page.goto(link.url);
-    await press(page, "Continue");
     await see(page, words);
     await button(page, "Request access").waitFor();
   }

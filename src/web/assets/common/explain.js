@@ -70,8 +70,8 @@ export function explain(error, form) {
     (text, [pattern, words]) => text.replace(pattern, words),
     message.replace(/in (\d+) s\.$/, (_, seconds) => `${after(Number(seconds))}.`),
   ).split(/(?<=\.) /);
-  // A remedy that names a field or an action is one for programs.
-  const sentences = [cause, ...remedies.filter((remedy) => !remedy.includes("`"))];
+  // A remedy that mentions a field or an action, other than as its subject, is one for programs.
+  const sentences = [cause, ...remedies.filter((remedy) => !/^[^`]+`/.test(remedy))];
   const named = sentences
     .join(" ")
     .replace(/`([^`[]+)(?:\[(\d+)\])?[^`]*`/g, (_, name, index) =>

@@ -38,7 +38,7 @@ export function terms(arrival) {
 /** @param {Arrival} arrival */
 function endOfAccess({ genie, link, isAllowed, allowedUntil }) {
   if (genie.is_public) return undefined;
-  if (!isAllowed) return link?.expires_at;
+  if (!isAllowed) return link?.state === "open" ? link.expires_at : undefined;
   // With two ways in that end differently, only going in settles which one they get.
   const isUnsettled = link?.state === "open" && link.expires_at !== allowedUntil;
   return isUnsettled ? undefined : allowedUntil;

@@ -121,3 +121,12 @@ export function blockStorage(page) {
     }
   });
 }
+
+/** The service under test only writes mail to files. This has the page told otherwise. */
+export function reportMailAs(page, mail) {
+  return page.route("**/genie-access", (route) =>
+    route.request().postDataJSON().action === "get-mail-status"
+      ? route.fulfill({ json: { mail } })
+      : route.fallback(),
+  );
+}

@@ -20,7 +20,10 @@ export async function inspect(page, name) {
     await page.setViewportSize(viewport);
     const look = `${name}-${viewport.width}-${colorScheme}`;
     const { SCREENSHOTS } = process.env;
-    if (SCREENSHOTS) await page.screenshot({ path: join(SCREENSHOTS, `${look}.png`) });
+    if (SCREENSHOTS) {
+      const fullPage = (await page.getByRole("dialog").count()) === 0;
+      await page.screenshot({ path: join(SCREENSHOTS, `${look}.png`), fullPage });
+    }
     assert.deepEqual(await page.evaluate(findFaults), [], look);
   }
   await page.emulateMedia({ colorScheme: "light" });

@@ -27,7 +27,7 @@ export async function startAgent(t, genieId) {
 export async function startGuard(t, genie, upstream, ...flags) {
   const { GENIE_BINARY, DATABASE_URL, GENIE_SECRET_KEY, MAIL_FOLDER } = process.env;
   const settings = { GENIE_BIND: "127.0.0.1:0", GENIE_DATA_DIR: dirname(MAIL_FOLDER) };
-  const options = ["--genie", genie.url_name, "--listen", "127.0.0.1:0", ...flags];
+  const options = [`--genie=${genie.url_name}`, "--listen", "127.0.0.1:0", ...flags];
   const guard = spawn(GENIE_BINARY, ["guard", upstream, ...options], {
     env: { ...settings, DATABASE_URL, GENIE_SECRET_KEY },
     cwd: dirname(dirname(MAIL_FOLDER)),

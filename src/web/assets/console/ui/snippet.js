@@ -20,7 +20,8 @@ export function snippet(label, text) {
   return h(
     "div",
     { class: "snippet", role: "group", "aria-label": label },
-    h("pre", {}, code),
+    // Several lines scroll sideways, which a keyboard can do only with the focus.
+    h("pre", { tabindex: text.includes("\n") && 0 }, code),
     iconButton("copy", "Copy", copyCode, label),
   );
 }

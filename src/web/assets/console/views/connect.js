@@ -27,13 +27,15 @@ const APPS = [
  * @param {() => void} refreshHeading
  */
 export function connectTab(genie, refreshHeading) {
-  const ways = { guard: guardSteps(genie), backend: backendSteps(genie, refreshHeading) };
+  /** @param {string} way */
+  const stepsOf = (way) =>
+    way === "guard" ? guardSteps(genie) : backendSteps(genie, refreshHeading);
   const first = genie.url && !guardAddress(genie) ? "backend" : "guard";
-  const steps = h("div", {}, ways[first]);
+  const steps = h("div", {}, stepsOf(first));
   const choice = segments(
     "How to connect",
     { guard: "Guard an app", backend: "Use your own code" },
-    (way) => fill(steps, way === "guard" ? ways.guard : ways.backend),
+    (way) => fill(steps, stepsOf(way)),
     first,
   );
   return h("div", { class: "stack" }, following(genie, progress), h("div", {}, choice), steps);
@@ -149,6 +151,7 @@ function backendSteps(genie, refreshHeading) {
 
   async function submit() {
     await write("save-genie", { id: genie.id, url: address.input.value });
+    genie.url = address.input.value;
     toast("Address saved");
     refreshHeading();
   }

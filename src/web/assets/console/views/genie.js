@@ -72,8 +72,6 @@ export function geniePage(id) {
     markCurrent(nav, `#/genies/${id}/${tab.path}`);
     if (!genie) return;
     fill(panel, tab.handsOutLinks && nowhereNotice(genie), tab.draw(genie, refreshHeading));
-    // On a phone the tabs scroll sideways.
-    nav.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
   }
 
   /** @param {string | undefined} path */

@@ -34,9 +34,11 @@ export const checkInShell = ({ id }) => `curl -sS ${quoted(ENDPOINT)} \\
 /** @param {Genie} genie */
 export const checkInJavaScript = ({ id }) => `export async function mayEnter(pass) {
   const id = "${id}";
-  const response = await fetch(${JSON.stringify(ENDPOINT)}, {
+  const url = ${JSON.stringify(ENDPOINT)};
+  const key = process.env.GENIE_CHECK_KEY;
+  const response = await fetch(url, {
     method: "POST",
-    headers: { Authorization: \`Bearer \${process.env.GENIE_CHECK_KEY}\` },
+    headers: { Authorization: \`Bearer \${key}\` },
     body: JSON.stringify({ action: "check", id, pass }),
     signal: AbortSignal.timeout(5000),
   });

@@ -6,7 +6,7 @@ import { dayInWords } from "../words.js";
 
 /** @import { Genie } from "../types.js" */
 /** @typedef {{day: string, admissions: number, spent: number, visitors: number}} UsageDay */
-/** @typedef {{visitor: string, user_id: string | null, email: string | null, admission_id: number | null, spent: number}} HeavyVisitor */
+/** @typedef {{user_id: string | null, email: string | null, admission_id: number | null, spent: number}} HeavyVisitor */
 /** @typedef {{days: UsageDay[], visitors: HeavyVisitor[], links: {label: string, use_count: number}[]}} Usage */
 
 const SHOWN_AT_FIRST = 5;
@@ -52,9 +52,9 @@ export function usageReport(genie, { days, links, visitors }) {
 }
 
 /** @param {HeavyVisitor} visitor */
-function nameOfVisitor({ email, user_id, visitor }) {
+function nameOfVisitor({ email, user_id, admission_id }) {
   if (email) return email;
-  return user_id ? `Account ${user_id.slice(0, 8)}` : `Anonymous visitor ${visitor.slice(0, 6)}`;
+  return user_id ? `Account ${user_id.slice(0, 8)}` : `Anonymous visitor ${admission_id}`;
 }
 
 /**
