@@ -10,6 +10,7 @@ use crate::domain::error::{Code, Error, Result};
 use crate::domain::ids::GenieId;
 use crate::domain::links::GUARD_PATH;
 use crate::domain::secret::{Digest, Secret, is_generated};
+use crate::domain::time::Timestamp;
 use crate::rules::verdict::Via;
 use crate::rules::visitors::Visitor;
 use crate::services::Services;
@@ -30,6 +31,7 @@ pub struct Admitted {
     pub visitor: Visitor,
     /// `None` if they are in only because the Genie is public.
     pub pass: Option<Secret>,
+    pub expires_at: Option<Timestamp>,
     pub is_owner: bool,
     /// Otherwise `Authorization` is the app's own.
     pub is_bearer_a_pass: bool,
@@ -73,6 +75,7 @@ pub async fn decide(services: &Services, visit: &Visit<'_>) -> Result<Admitted> 
                 return Ok(Admitted {
                     visitor,
                     pass,
+                    expires_at: way.expires_at,
                     is_owner,
                     is_bearer_a_pass,
                     new_cookie: None,
@@ -92,6 +95,7 @@ pub async fn decide(services: &Services, visit: &Visit<'_>) -> Result<Admitted> 
     Ok(Admitted {
         visitor: Visitor::stranger(visit.genie, &Digest::of(mark.unwrap_or(new_mark.expose()))),
         pass: None,
+        expires_at: None,
         is_owner: false,
         is_bearer_a_pass,
         // Any other request may lack the cookie only because it comes from another site.

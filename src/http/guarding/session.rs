@@ -28,8 +28,12 @@ struct Shown {
 pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let show = async {
         let request = Forwarded::read(&http, &services).await?;
-        let allowed = admitted(&request, &services).await?.is_some();
-        let answer = json!({"allowed": allowed, "has_cookie": in_cookie(&request).is_some()});
+        let admitted = admitted(&request, &services).await?;
+        let answer = json!({
+            "allowed": admitted.is_some(),
+            "expires_at": admitted.and_then(|admitted| admitted.expires_at),
+            "has_cookie": in_cookie(&request).is_some(),
+        });
         Ok(HttpResponse::Ok().insert_header((CACHE_CONTROL, "no-store")).json(answer))
     };
     show.await.unwrap_or_else(envelope::failure)
