@@ -96,6 +96,9 @@ table::actions! {
     /// Says which of some addresses have access already. It changes nothing.
     PreviewInvite(people::PreviewInvite) for Profiles
         => call people::preview_invite, [AgentNotFound];
+    /// Reads the addresses to invite from a file or pasted text. It stores nothing.
+    ReadAddresses(people::ReadAddresses) for Profiles
+        => call people::read_addresses, [];
 
     /// Looks a Genie up. It spends nothing.
     GetGenie(genies::GetGenie) for Anyone

@@ -12,6 +12,7 @@ mod dispatch;
 mod domain;
 mod guard;
 mod http;
+mod import;
 mod letters;
 mod notices;
 mod outbox;

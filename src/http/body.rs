@@ -13,38 +13,71 @@ use super::capacity::Share;
 use super::headers;
 use crate::domain::error::{Error, Result};
 
-const MAX_BYTES: usize = 1 << 20;
-const MAX_WAIT: Duration = Duration::from_secs(5);
+const USUAL: Limit = Limit { bytes: 1 << 20, wait: Duration::from_secs(5) };
+
+pub struct Limit {
+    pub bytes: usize,
+    pub wait: Duration,
+}
+
+pub enum Received {
+    Whole(Vec<u8>),
+    /// As much as had arrived when it proved larger than the usual limit.
+    Start(Vec<u8>),
+}
 
 pub async fn read(
     http: &HttpRequest,
     payload: &mut Payload,
     share: &mut Share<'_>,
-) -> Result<Vec<u8>> {
-    let too_large =
-        || Error::invalid_as(413, "The body is larger than 1 MiB. Send it in smaller parts.");
-    let declared =
-        headers::text(http, "content-length")?.and_then(|length| length.parse::<usize>().ok());
-    if declared.is_some_and(|length| length > MAX_BYTES) {
-        return Err(too_large());
+) -> Result<Received> {
+    let mut body = Vec::new();
+    let is_whole =
+        USUAL.receive(http, payload, &mut body, |length| share.hold_body(length)).await?;
+    Ok(if is_whole { Received::Whole(body) } else { Received::Start(body) })
+}
+
+pub fn too_large() -> Error {
+    Error::invalid_as(413, "The body is larger than 1 MiB. Send it in smaller parts.")
+}
+
+impl Limit {
+    pub fn is_passed_by_declared(&self, http: &HttpRequest) -> Result<bool> {
+        let declared = headers::text(http, "content-length")?;
+        Ok(declared.and_then(|it| it.parse::<usize>().ok()).is_some_and(|it| it > self.bytes))
     }
-    let receive = async {
-        let mut body = Vec::new();
-        while let Some(chunk) = payload.next().await {
-            let chunk = chunk
-                .map_err(|_| Error::invalid("The body was cut short. Send the request again."))?;
-            if body.len() + chunk.len() > MAX_BYTES {
-                return Err(too_large());
-            }
-            share.hold_body(body.len() + chunk.len())?;
-            body.extend_from_slice(&chunk);
+
+    /// Adds to `body`, and says whether all of it came within the limit on size.
+    pub async fn receive(
+        &self,
+        http: &HttpRequest,
+        payload: &mut Payload,
+        body: &mut Vec<u8>,
+        mut hold: impl FnMut(usize) -> Result<()>,
+    ) -> Result<bool> {
+        if self.is_passed_by_declared(http)? {
+            return Ok(false);
         }
-        Ok(body)
-    };
-    let too_slow = |_| {
-        Error::invalid_as(408, "The body did not arrive within 5 seconds. Send the request again.")
-    };
-    tokio::time::timeout(MAX_WAIT, receive).await.map_err(too_slow)?
+        let receive = async {
+            while let Some(chunk) = payload.next().await {
+                let chunk = chunk.map_err(|_| {
+                    Error::invalid("The body was cut short. Send the request again.")
+                })?;
+                body.extend_from_slice(&chunk);
+                if body.len() > self.bytes {
+                    return Ok(false);
+                }
+                hold(body.len())?;
+            }
+            Ok(true)
+        };
+        let too_slow = |_| {
+            let seconds = self.wait.as_secs();
+            let cause = format!("The body did not arrive within {seconds} seconds.");
+            Error::invalid_as(408, format!("{cause} Send the request again."))
+        };
+        tokio::time::timeout(self.wait, receive).await.map_err(too_slow)?
+    }
 }
 
 /// Actix drains a chunked body that has been dropped, for as long as the client likes. If it is

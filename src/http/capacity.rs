@@ -11,10 +11,12 @@ const MOST_CALLS: usize = 1024;
 /// A body's first bytes are free, so that large bodies can't crowd out checks.
 const FREE_BYTES: usize = 16 << 10;
 const MOST_BYTES: usize = 16 << 20;
+const MOST_UPLOADS: usize = 2;
 
 pub struct Capacity {
     calls: Semaphore,
     bytes: Semaphore,
+    uploads: Semaphore,
 }
 
 /// One request's share, which it gives back when dropped.
@@ -26,7 +28,11 @@ pub struct Share<'a> {
 
 impl Capacity {
     pub fn new() -> Self {
-        Self { calls: Semaphore::new(MOST_CALLS), bytes: Semaphore::new(MOST_BYTES) }
+        Self {
+            calls: Semaphore::new(MOST_CALLS),
+            bytes: Semaphore::new(MOST_BYTES),
+            uploads: Semaphore::new(MOST_UPLOADS),
+        }
     }
 
     pub fn share(&self) -> Share<'_> {
@@ -46,6 +52,14 @@ impl Share<'_> {
                 .push(self.capacity.bytes.try_acquire_many(FREE_BYTES as u32).map_err(|_| busy())?);
             self.bytes += FREE_BYTES;
         }
+        Ok(())
+    }
+
+    /// An upload has room of its own, so it gives back the bytes that other calls share.
+    pub fn hold_upload(&mut self) -> Result<()> {
+        let taken = |_| Error::rate_limited("Other large files are being read.", Duration::ZERO);
+        self.held = vec![self.capacity.uploads.try_acquire().map_err(taken)?];
+        self.bytes = 0;
         Ok(())
     }
 

@@ -3,12 +3,14 @@
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 
+use super::body::Received;
 use super::envelope::{self, Framing};
 use super::observe::Call;
 use super::request::Request;
 use super::shared::Shared;
-use super::{body, headers, multipart};
+use super::{body, headers, multipart, upload};
 use crate::actions::reply::Reply;
+use crate::auth::Identified;
 use crate::db::deadline;
 use crate::domain::error::Result;
 use crate::services::Services;
@@ -22,16 +24,41 @@ pub const PATHS: [(&str, Framing); 4] = [
 
 pub async fn call(
     http: HttpRequest,
-    payload: Payload,
+    mut payload: Payload,
     shared: Data<Shared>,
     services: Data<Services>,
 ) -> HttpResponse {
     let framing = http.app_data().copied().unwrap_or(Framing::Bare);
-    let answer = async |body, call: &mut Call| {
-        let request = read(&http, body, &shared, &services).await?;
-        Ok(envelope::success(perform(&http, request, &shared, &services, call).await?, framing))
+    let (mut call, mut share) = (Call::default(), shared.capacity.share());
+    let answered = async {
+        let reply = match body::read(&http, &mut payload, &mut share).await? {
+            Received::Whole(body) => {
+                share.hold_call()?;
+                deadline::enforce(async {
+                    let request = read(&http, body, &shared, &services).await?;
+                    perform(&http, request, None, &shared, &services, &mut call).await
+                })
+                .await?
+            }
+            Received::Start(start) => {
+                let upload =
+                    upload::receive(&http, &mut payload, start, &mut share, &shared, &services);
+                // Boxed, or every call would carry its state.
+                let (request, sender) = Box::pin(upload).await?;
+                deadline::enforce(perform(
+                    &http,
+                    request,
+                    Some(sender),
+                    &shared,
+                    &services,
+                    &mut call,
+                ))
+                .await?
+            }
+        };
+        Ok(envelope::success(reply, framing))
     };
-    with_body(&http, payload, &shared, answer).await
+    respond(answered.await, payload, call)
 }
 
 /// Gives `answer` the body, within the limits on a call's size and time, and on calls in flight.
@@ -43,14 +70,18 @@ pub async fn with_body(
 ) -> HttpResponse {
     let (mut call, mut share) = (Call::default(), shared.capacity.share());
     let answered = async {
-        let body = body::read(http, &mut payload, &mut share).await?;
+        let Received::Whole(body) = body::read(http, &mut payload, &mut share).await? else {
+            return Err(body::too_large());
+        };
         share.hold_call()?;
         deadline::enforce(answer(body, &mut call)).await
     };
-    let mut response = match answered.await {
-        Ok(response) => response,
-        Err(error) => body::hang_up_if_unread(envelope::failure(error), payload),
-    };
+    respond(answered.await, payload, call)
+}
+
+fn respond(answered: Result<HttpResponse>, payload: Payload, call: Call) -> HttpResponse {
+    let mut response =
+        answered.unwrap_or_else(|error| body::hang_up_if_unread(envelope::failure(error), payload));
     response.extensions_mut().insert(call);
     response
 }
@@ -69,6 +100,7 @@ pub async fn read(
 async fn perform(
     http: &HttpRequest,
     request: Request,
+    already_identified: Option<Identified>,
     shared: &Shared,
     services: &Services,
     call: &mut Call,
@@ -76,7 +108,10 @@ async fn perform(
     let (entry, admin_mode) = (request.entry(), request.admin_mode);
     call.action = Some(&entry.name);
     let identify = async {
-        let identified = shared.identify(http, services, admin_mode).await?;
+        let identified = match already_identified {
+            Some(identified) => identified,
+            None => shared.identify(http, services, admin_mode).await?,
+        };
         call.profile = identified.caller.id();
         Ok(identified)
     };

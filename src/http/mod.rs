@@ -19,5 +19,6 @@ mod pages;
 mod rate_limit;
 mod server;
 mod shared;
+mod upload;
 
 pub use server::serve;

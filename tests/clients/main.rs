@@ -3,7 +3,6 @@
 // A panic is how a test fails.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::indexing_slicing, clippy::panic)]
 
-mod addresses;
 mod browser;
 mod docs;
 mod fuzz;

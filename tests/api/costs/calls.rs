@@ -70,6 +70,7 @@ const READS: &[&str] = &[
     "list-people",
     "count-people",
     "preview-invite",
+    "read-addresses",
     "get-mail-status",
 ];
 

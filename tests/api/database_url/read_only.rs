@@ -23,6 +23,7 @@ const READS: &[&str] = &[
     "list-people",
     "count-people",
     "preview-invite",
+    "read-addresses",
     "get-mail-status",
     "me",
     "list-keys",

@@ -42,6 +42,7 @@ pub const ACTIONS: &[Row] = &[
     ("list-people", Audience::Owner, Scene::genie),
     ("count-people", Audience::Owner, Scene::new_genie),
     ("preview-invite", Audience::Owner, |s| json!({"id": s.genie.id, "emails": [s.new_invited_address()]})),
+    ("read-addresses", Audience::AnyProfile, |_| json!({"text": new_address()})),
     ("test-webhook", Audience::Owner, Scene::new_webhook),
     ("get-mail-status", Audience::Anyone, |_| json!({})),
     ("get-genie", Audience::Anyone, Scene::genie),

@@ -33,6 +33,9 @@ def before_call(context, case, kwargs):
         real = {name: value for name, value in sample["params"].items() if name in REFERENCES}
         rest = {name: value for name, value in case.body.items() if name not in REFERENCES}
         case.body = {**rest, **real}
+    if action == "read-addresses" and draw % 3 == 1:
+        # A generated `column` is never one of the text's.
+        case.body = {"action": action, "text": case.body.get("text") or sample["params"]["text"]}
 
 
 @schemathesis.hook

@@ -1,0 +1,55 @@
+use std::time::Duration;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
+
+use crate::actions::prelude::*;
+use crate::db::deadline;
+use crate::import::{self, Reading};
+
+/// Even a small file may unpack to many megabytes, so only this many are read at once.
+static READERS: Semaphore = Semaphore::const_new(2);
+const MAX_WAIT: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+pub struct ReadAddresses {
+    /// A CSV, xlsx, vCard or text file of up to 5 MiB, in base64. Send this or `text`.
+    file: Option<String>,
+    /// Pasted addresses, or a pasted table.
+    text: Option<String>,
+    /// One of the `columns` of an earlier answer.
+    column: Option<String>,
+}
+
+pub async fn read_addresses(_: &Context<'_>, params: &ReadAddresses) -> Result<Reading> {
+    deadline::allow_for_rows(deadline::UNCOUNTED_ROWS);
+    let Ok(Ok(turn)) = timeout(MAX_WAIT, READERS.acquire()).await else {
+        return Err(Error::rate_limited("Other files are being read.", Duration::ZERO));
+    };
+    let params = params.clone();
+    let reading = tokio::task::spawn_blocking(move || {
+        // The work goes on if its caller hangs up, so it keeps the turn.
+        let _turn = turn;
+        read(params)
+    });
+    reading.await.map_err(anyhow::Error::from)?
+}
+
+fn read(ReadAddresses { file, text, column }: ReadAddresses) -> Result<Reading> {
+    match (file, text) {
+        (Some(file), None) => import::read_file(&decode(file)?, column.as_deref()),
+        (None, Some(text)) => import::read_text(&text, column.as_deref()),
+        _ => Err(Error::invalid("Send exactly one of `file`, in base64, and `text`.")),
+    }
+}
+
+fn decode(file: String) -> Result<Vec<u8>> {
+    let in_url = file.strip_prefix("data:").and_then(|url| url.split_once(";base64,"));
+    let encoded: String =
+        in_url.map_or(&*file, |(_, data)| data).split_ascii_whitespace().collect();
+    STANDARD_NO_PAD.decode(encoded.trim_end_matches('=')).map_err(|_| {
+        Error::invalid("`file` must be the file's bytes in base64. Send plain text as `text`.")
+    })
+}

@@ -1,0 +1,62 @@
+//! The one kind of body that may pass the usual limit: a profile's file for `read-addresses`.
+
+use std::time::Duration;
+
+use actix_web::HttpRequest;
+use actix_web::web::Payload;
+
+use super::body::{self, Limit};
+use super::capacity::Share;
+use super::multipart;
+use super::request::Request;
+use super::shared::Shared;
+use crate::auth::Identified;
+use crate::db::deadline;
+use crate::domain::caller::Audience;
+use crate::domain::error::{Code, Error, Result};
+use crate::services::Services;
+
+const ACTION: &str = "read-addresses";
+/// Room for 5 MiB in base64, with line breaks.
+const LIMIT: Limit = Limit { bytes: 8 << 20, wait: Duration::from_secs(60) };
+
+/// Reads on from `start`, the part of a large body that has arrived.
+pub async fn receive(
+    http: &HttpRequest,
+    payload: &mut Payload,
+    mut start: Vec<u8>,
+    share: &mut Share<'_>,
+    shared: &Shared,
+    services: &Services,
+) -> Result<(Request, Identified)> {
+    let identified = match deadline::enforce(shared.identify(http, services, false)).await {
+        Ok(identified) if identified.caller.must_be_in(Audience::Profiles).is_ok() => identified,
+        Err(Error::Refused(refusal)) if refusal.code != Code::RateLimitExceeded => {
+            return Err(body::too_large());
+        }
+        Ok(_) => return Err(body::too_large()),
+        Err(error) => return Err(error),
+    };
+    if LIMIT.is_passed_by_declared(http)? {
+        return Err(too_large());
+    }
+    share.hold_upload()?;
+    if !LIMIT.receive(http, payload, &mut start, |_| Ok(())).await? {
+        return Err(too_large());
+    }
+
+    let (body, is_form) =
+        multipart::as_plain_form(http, start).await.map_err(|_| body::too_large())?;
+    let user_ids = services.user_ids;
+    let request = tokio::task::spawn_blocking(move || Request::read(&body, is_form, user_ids));
+    match request.await.map_err(anyhow::Error::from)? {
+        Ok(request) if request.entry().name == ACTION => Ok((request, identified)),
+        _ => Err(body::too_large()),
+    }
+}
+
+fn too_large() -> Error {
+    let message = "The body is too large. A file of addresses may have 5 MB, and any other body \
+                   1 MiB. Send it in smaller parts.";
+    Error::invalid_as(413, message)
+}

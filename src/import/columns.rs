@@ -1,0 +1,141 @@
+//! Chooses which cells of a table name the people to invite.
+
+use super::headings::{Rank, rank_of};
+use super::reading::shortened;
+use super::row::{MAX_COLUMNS, Row, has_address};
+use super::tables::Table;
+
+const MAX_NAME_LETTERS: usize = 100;
+
+#[derive(Clone)]
+pub struct Column {
+    pub index: usize,
+    pub name: String,
+    pub rank: Rank,
+    pub addresses: usize,
+    filled: usize,
+}
+
+pub enum Choice {
+    /// Each row is a list of people.
+    Lines,
+    /// Every cell is an address.
+    Grid,
+    /// A row's address is in `main` or, where that is empty, in the first spare one that isn't.
+    One {
+        main: Column,
+        spares: Vec<Column>,
+    },
+    Ambiguous,
+}
+
+pub struct Layout {
+    /// Those that hold addresses.
+    pub columns: Vec<Column>,
+    pub choice: Choice,
+    /// Of the header or, without one, of most rows.
+    pub width: usize,
+    pub is_headed: bool,
+}
+
+pub fn layout(table: &Table) -> Layout {
+    match table.header {
+        Some(header) if header.width() > 1 || header.line.is_none() => {
+            by_header(header, table.rows)
+        }
+        // Under a lone "Email", a separator starts no column.
+        Some(header) if rank_of(&header.joined_cells) == Rank::Own => {
+            let columns = holding_addresses(survey(header.cells(), table.rows.iter()));
+            Some(Layout { columns, ..lines() })
+        }
+        _ => None,
+    }
+    .unwrap_or_else(|| by_shape(table.rows))
+}
+
+fn lines() -> Layout {
+    Layout { columns: Vec::new(), choice: Choice::Lines, width: 1, is_headed: false }
+}
+
+fn by_header(header: &Row, rows: &[Row]) -> Option<Layout> {
+    // A sheet's cell can't have slipped, so one beyond the header is a column without a heading.
+    let in_sheet = rows.iter().filter(|row| row.line.is_none()).map(Row::width);
+    let width = in_sheet.fold(header.width(), usize::max);
+    let all = survey(header.cells().chain(std::iter::repeat("")).take(width), rows.iter());
+    let mut ranked: Vec<_> =
+        all.iter().filter(|it| it.addresses > 0 || it.rank == Rank::Own).collect();
+    ranked.sort_by_key(|column| (column.rank, column.addresses == 0));
+    let (main, others) = ranked.split_first()?;
+    let is_tied = others.first().is_some_and(|next| next.rank == main.rank);
+    let choice = if is_tied && main.rank > Rank::Spare {
+        Choice::Ambiguous
+    } else {
+        let spares = others.iter().filter(|it| it.rank <= Rank::Spare).map(|it| (*it).clone());
+        Choice::One { main: (*main).clone(), spares: spares.collect() }
+    };
+    Some(Layout { columns: holding_addresses(all), choice, width, is_headed: true })
+}
+
+/// With no header, rows that are mostly of one width are a table, and any others are lists.
+fn by_shape(rows: &[Row]) -> Layout {
+    let addressed = || rows.iter().filter(|row| row.has_address());
+    let mut widths: Vec<usize> = addressed().map(Row::width).collect();
+    widths.sort_unstable();
+    let is_sheet = rows.iter().all(|row| row.line.is_none());
+    let usual = if is_sheet { widths.last() } else { widths.get(widths.len() / 2) };
+    let width = usual.copied().unwrap_or(1);
+    let regular = || addressed().filter(|row| is_sheet || row.width() == width);
+    let count = regular().count();
+    if count < 2 || count * 2 <= widths.len() || !(2..=MAX_COLUMNS).contains(&width) {
+        return lines();
+    }
+    let all = survey(std::iter::repeat_n("", width), regular());
+    let has_details = all.iter().any(|column| column.filled > 0 && column.addresses == 0);
+    let columns = holding_addresses(all);
+    let mostly: Vec<_> = columns.iter().filter(|it| it.addresses * 2 >= it.filled).collect();
+    let choice = match mostly.as_slice() {
+        [main] => Choice::One { main: (*main).clone(), spares: Vec::new() },
+        [_, _, ..] if !has_details => Choice::Grid,
+        _ => Choice::Ambiguous,
+    };
+    Layout { columns, choice, width, is_headed: false }
+}
+
+fn survey<'a>(
+    headings: impl Iterator<Item = &'a str>,
+    rows: impl Iterator<Item = &'a Row<'a>>,
+) -> Vec<Column> {
+    let column = |(index, heading): (usize, &str)| Column {
+        index,
+        name: shortened(heading, MAX_NAME_LETTERS).split_whitespace().collect::<Vec<_>>().join(" "),
+        rank: rank_of(heading),
+        addresses: 0,
+        filled: 0,
+    };
+    let mut columns: Vec<Column> = headings.enumerate().map(column).collect();
+    for row in rows {
+        for (column, cell) in columns.iter_mut().zip(row.cells()) {
+            column.filled += usize::from(!cell.is_empty());
+            column.addresses += usize::from(has_address(cell));
+        }
+    }
+    let mut taken = std::collections::HashSet::new();
+    for column in &mut columns {
+        if column.name.is_empty() {
+            column.name = format!("Column {}", letters(column.index));
+        } else if !taken.insert(column.name.clone()) {
+            column.name = format!("{} (Column {})", column.name, letters(column.index));
+        }
+    }
+    columns
+}
+
+fn holding_addresses(mut columns: Vec<Column>) -> Vec<Column> {
+    columns.retain(|column| column.addresses > 0);
+    columns
+}
+
+fn letters(index: usize) -> String {
+    let before = (index / 26).checked_sub(1).map(letters).unwrap_or_default();
+    before.chars().chain(('A'..='Z').nth(index % 26)).collect()
+}

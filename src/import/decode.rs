@@ -1,0 +1,65 @@
+//! From a file's bytes to its text.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::unsupported;
+use crate::domain::error::Result;
+
+const FORMATS: [(&[u8], &str); 7] = [
+    (b"\xd0\xcf\x11\xe0", "an old Office file, such as .xls, or a workbook with a password"),
+    (b"%PDF-", "a PDF"),
+    (b"{\\rtf", "a rich-text document"),
+    (b"\x1f\x8b", "a compressed archive"),
+    (b"\x89PNG", "a picture"),
+    (b"\xff\xd8\xff", "a picture"),
+    (b"\xff\xfe\0\0", "text in UTF-32"),
+];
+const SAMPLE_BYTES: usize = 64 << 10;
+
+/// Also gives the encoding, if it had to be guessed.
+pub fn text_of(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static Encoding>)> {
+    if let Some((_, kind)) = FORMATS.iter().find(|(start, _)| bytes.starts_with(start)) {
+        return Err(unsupported(kind));
+    }
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
+    let known =
+        marked.or_else(|| unmarked_utf16(bytes)).or(str::from_utf8(bytes).ok().and(Some(UTF_8)));
+    let encoding = known.unwrap_or_else(|| guess(bytes));
+    let (text, _) = encoding.decode_with_bom_removal(bytes);
+    // DOS tools end a file with Ctrl-Z.
+    if text.trim_end_matches('\x1a').bytes().any(|byte| matches!(byte, 0..=8 | 14..=31)) {
+        return Err(unsupported("something other than text or a workbook"));
+    }
+    Ok((text, known.is_none().then_some(encoding)))
+}
+
+/// The zero bytes of ASCII characters show the order; other text has none.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let sample = bytes.get(..SAMPLE_BYTES).unwrap_or(bytes);
+    let zeros = |from| sample.iter().skip(from).step_by(2).filter(|byte| **byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    (even.max(odd) * 20 > sample.len()).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let telling = bytes.split_inclusive(|byte| *byte == b'\n').filter(|line| !line.is_ascii());
+    let sample: Vec<u8> = telling.flatten().copied().take(SAMPLE_BYTES).collect();
+    detector.feed(&sample, false);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// With one kind of line break and one kind of space.
+pub fn plain(text: &str) -> String {
+    let simplest = |letter: char| match letter {
+        '\r' | '\n' | '\u{85}' | '\u{2028}' | '\u{2029}' => '\n',
+        '\t' => '\t',
+        _ if letter == '\0' || letter.is_whitespace() => ' ',
+        _ => letter,
+    };
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a').replace("\r\n", "\n");
+    text.chars().map(simplest).collect::<String>().replace("\n\u{feff}", "\n")
+}

@@ -1,0 +1,119 @@
+//! What a column's heading says about the addresses under it.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use heck::ToSnakeCase;
+use unicode_normalization::UnicodeNormalization;
+
+use super::list::is_ending;
+
+const MAX_BYTES: usize = 300;
+
+/// How surely a column holds the person's own address, the surest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    Own,
+    Spare,
+    /// Google Forms heads the respondent's address "Username".
+    Login,
+    SomeEmail,
+    Unknown,
+    SomeoneElse,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Word {
+    Email,
+    /// Leaves an address the person's own.
+    Own,
+    /// Marks a person's further address.
+    Spare,
+    Login,
+    SomeoneElse,
+    OtherHeading,
+    /// "No email" is a remark about a person, not a heading.
+    Remark,
+}
+
+const VOCABULARY: [(Word, &str); 7] = [
+    (
+        Word::Email,
+        "email emails mail mails emailaddress emailadresse emailadres mailadresse mailadres \
+         courriel correo epost epostadress sahkoposti posta почта メール メールアドレス 邮箱 电子邮件 이메일",
+    ),
+    (
+        Word::Own,
+        "address addresses adresse adres adress direccion endereco indirizzo de electronico \
+         electronique elettronica электронная primary main work business your user member employee \
+         student attendee guest invitee participant recipient customer contact person value id s e 1",
+    ),
+    (Word::Spare, "secondary alternate alternative other personal home private backup 2 3"),
+    (Word::Login, "username login nutzername benutzername"),
+    (
+        Word::SomeoneElse,
+        "manager managers supervisor boss lead parent guardian assistant emergency referrer \
+         referred sponsor approver owner teacher spouse billing reports by cc bcc sender from \
+         colleague colleagues coworker friend friends vorgesetzter responsable",
+    ),
+    (
+        Word::OtherHeading,
+        "name names first last full firstname lastname surname given family vorname nachname nom \
+         prenom nombre naam company department team role title phone notes",
+    ),
+    (Word::Remark, "no not none without missing pending unknown tbd needs ask bounced"),
+];
+
+fn meaning(word: &str) -> Option<Word> {
+    static MEANINGS: LazyLock<HashMap<&str, Word>> = LazyLock::new(|| {
+        let each = |(kind, words): (Word, &'static str)| words.split(' ').map(move |it| (it, kind));
+        VOCABULARY.into_iter().flat_map(each).collect()
+    });
+    MEANINGS.get(word).copied()
+}
+
+/// In lower case and without accents. Text too long for a heading has none.
+pub fn words_of(heading: &str) -> Vec<String> {
+    if heading.len() > MAX_BYTES {
+        return Vec::new();
+    }
+    let plain: String =
+        heading.nfd().filter(|it| !('\u{300}'..='\u{36f}').contains(it)).nfc().collect();
+    let snake = plain.replace('1', " 1 ").replace('2', " 2 ").to_snake_case();
+    let joined = format!("_{snake}").replace("_e_mail", "_email").replace("_e_post", "_epost");
+    joined.split('_').filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+pub fn rank_of(heading: &str) -> Rank {
+    let words: Vec<_> = words_of(heading).iter().map(|word| meaning(word)).collect();
+    let has = |kind| words.contains(&Some(kind));
+    let only = |kinds: &[Word]| words.iter().all(|word| word.is_some_and(|it| kinds.contains(&it)));
+    // An address that lost its at sign may have "mail" in its domain.
+    let is_domain = heading.rsplit_once('.').is_some_and(|(_, ending)| is_ending(ending, 3));
+    if has(Word::SomeoneElse) {
+        Rank::SomeoneElse
+    } else if has(Word::Login) && only(&[Word::Login, Word::Own]) {
+        Rank::Login
+    } else if is_domain || !has(Word::Email) || has(Word::Remark) {
+        Rank::Unknown
+    } else if only(&[Word::Email, Word::Own]) {
+        Rank::Own
+    } else if only(&[Word::Email, Word::Own, Word::Spare]) {
+        Rank::Spare
+    } else {
+        Rank::SomeEmail
+    }
+}
+
+/// Whether a cell is made only of words that headings use.
+pub fn is_heading(cell: &str) -> bool {
+    let words = words_of(cell);
+    words.iter().any(|word| word.len() > 2)
+        && words.iter().all(|word| meaning(word).is_some_and(|it| it != Word::Remark))
+}
+
+/// A quick test that spares most rows the others.
+pub fn may_name_email(text: &str) -> bool {
+    let text = text.to_lowercase();
+    !text.is_ascii() || ["mail", "post", "courriel", "correo"].iter().any(|it| text.contains(it))
+}

@@ -1,0 +1,147 @@
+//! One person's entry, such as `ada@example.com` or `Ada <ada@example.com>`. Mail parsers mend what
+//! is broken, which here would invite a stranger, so only whole forms are accepted.
+
+use percent_encoding::percent_decode_str;
+use unicode_normalization::char::is_combining_mark;
+
+use super::reasons;
+use crate::domain::email::Email;
+
+/// Far more than a name and an address need.
+const MAX_BYTES: usize = 1000;
+const MAX_WRAPPINGS: usize = 5;
+
+/// Each gives the address within. None lets a second address, or half of one, pass as a name.
+const FORMS: [fn(&str) -> Option<&str>; 7] =
+    [angled, linked, bracketed, commented, labelled, quoted, beside_name];
+
+pub fn read(entry: &str) -> Result<Email, &'static str> {
+    if entry.len() > MAX_BYTES {
+        return Err(reasons::INVALID);
+    }
+    let mut bare = without_bullet(entry.trim_matches(is_invisible)).trim_matches(is_invisible);
+    for _ in 0..MAX_WRAPPINGS {
+        let Some(inner) = FORMS.iter().find_map(|form| form(bare)) else { break };
+        bare = inner.trim_matches(is_invisible);
+    }
+    let target = mailto_target(bare).map(|target| percent_decode_str(target).decode_utf8_lossy());
+    let bare = target.as_deref().unwrap_or(bare);
+    if is_garbled(bare) {
+        return Err(reasons::ENCODING);
+    }
+    match Email::parse(bare) {
+        Ok(email) if has_stray(email.as_str()) => Err(reasons::STRAY),
+        Ok(email) => Ok(email),
+        Err(_) if bare.contains(char::is_whitespace) => Err(reasons::UNCLEAR),
+        Err(_) => Err(reasons::INVALID),
+    }
+}
+
+pub fn is_invisible(letter: char) -> bool {
+    letter.is_whitespace()
+        || matches!(letter, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
+        || matches!(letter, '\u{2060}'..='\u{206f}' | '\u{feff}')
+}
+
+pub fn mailto_target(text: &str) -> Option<&str> {
+    let (scheme, rest) = text.split_at_checked("mailto:".len())?;
+    scheme.eq_ignore_ascii_case("mailto:").then(|| rest.split('?').next())?
+}
+
+fn without_bullet(text: &str) -> &str {
+    let is_marker = |word: &str| {
+        let number = word.strip_suffix(['.', ')']).and_then(|number| number.parse::<u32>().ok());
+        number.is_some() || ["-", "*", "–", "—", ">"].contains(&word)
+    };
+    match text.split_once(' ') {
+        Some((word, rest)) if is_marker(word) => rest,
+        _ => text.strip_prefix(['•', '·', '▪', '◦']).unwrap_or(text),
+    }
+}
+
+/// `Ada <address>`. Mail programs also repeat the address as its own name.
+fn angled(text: &str) -> Option<&str> {
+    let text = before_comment(text).unwrap_or(text);
+    let (name, address) = text.strip_suffix('>')?.rsplit_once('<')?;
+    let name = name
+        .split_once(": ")
+        .filter(|(label, _)| !label.contains(['@', '"']))
+        .map_or(name, |it| it.1);
+    let name = name.trim();
+    let is_name = !name.contains(['<', '>', '@'])
+        || (name.starts_with('"') && name.ends_with('"'))
+        || name.trim_matches('\'').eq_ignore_ascii_case(mailto_target(address).unwrap_or(address));
+    is_name.then_some(address)
+}
+
+/// `[address](mailto:address)`
+fn linked(text: &str) -> Option<&str> {
+    let (shown, link) = text.strip_prefix('[')?.strip_suffix(')')?.split_once("](")?;
+    let target = mailto_target(link)?;
+    (!shown.contains('@') || shown.eq_ignore_ascii_case(target)).then_some(link)
+}
+
+/// `Ada (address)`
+fn bracketed(text: &str) -> Option<&str> {
+    let (name, address) = text.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+    let is_name = !name.contains('@') || name.trim_end().eq_ignore_ascii_case(address);
+    (name.ends_with(' ') && is_name && address.contains('@')).then_some(address)
+}
+
+/// `address (Ada)`
+fn commented(text: &str) -> Option<&str> {
+    before_comment(text).filter(|address| !address.contains(' '))
+}
+
+fn before_comment(text: &str) -> Option<&str> {
+    let (before, comment) = text.strip_suffix(')')?.rsplit_once('(')?;
+    (before.ends_with([' ', '>']) && !comment.contains('@')).then(|| before.trim_end())
+}
+
+/// `Ada: address` or `Ada - address`
+fn labelled(text: &str) -> Option<&str> {
+    let (label, address) = text.rsplit_once(' ')?;
+    let is_label = [":", " -", " –", " —"].iter().any(|end| label.trim_end().ends_with(end));
+    (is_label && !label.contains('@')).then_some(address)
+}
+
+fn quoted(text: &str) -> Option<&str> {
+    text.strip_prefix(['"', '\'', '‘', '“', '„', '«', '(', '['])?
+        .strip_suffix(['"', '\'', '’', '”', '“', '»', ')', ']'])
+}
+
+/// `Ada King address`, but not `ada king@example.com`, which may be one broken address.
+fn beside_name(text: &str) -> Option<&str> {
+    let is_capital =
+        |word: &str| word.starts_with(|it: char| it.is_alphabetic() && !it.is_lowercase());
+    let is_full_name = |name: &str| {
+        name.trim()
+            .rsplit_once(' ')
+            .is_some_and(|(first, last)| is_capital(first) && is_capital(last))
+    };
+    let names = |name: &str, address: &str| {
+        let begins_address =
+            |word: &str| word.len() > 2 && address.to_lowercase().starts_with(&word.to_lowercase());
+        address.contains('@')
+            && !name.contains(['@', '<', '>'])
+            && (is_full_name(name) || name.split(' ').any(begins_address))
+    };
+    let (before, last) = text.rsplit_once(' ')?;
+    let (first, after) = text.split_once(' ')?;
+    names(before, last).then_some(last).or_else(|| names(after, first).then_some(first))
+}
+
+/// A lost letter, or UTF-8 that was read as Windows-1252 and saved again.
+fn is_garbled(text: &str) -> bool {
+    let is_trailing = |rest: &str| rest.starts_with(|next| ('\u{80}'..='\u{bf}').contains(&next));
+    !text.is_ascii()
+        && (text.contains(char::REPLACEMENT_CHARACTER)
+            || text.split(['Â', 'Ã']).skip(1).any(is_trailing))
+}
+
+/// These are valid, but come from copying or a spreadsheet and never reach the person.
+fn has_stray(address: &str) -> bool {
+    let is_symbol = |it: char| !it.is_ascii() && !it.is_alphanumeric() && !is_combining_mark(it);
+    address.starts_with(['\'', '`', '=', '*', '/', '-'])
+        || address.contains(|letter| letter == '|' || is_symbol(letter))
+}

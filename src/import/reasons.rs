@@ -1,0 +1,20 @@
+//! Why a row isn't invited, each with its remedy.
+
+pub const MISSING: &str = "There is no address here.";
+pub const INVALID: &str = "This isn't an email address, such as ada@example.com.";
+pub const UNCLEAR: &str =
+    "It isn't clear where the address begins and ends. Write it alone, or as Name <address>.";
+pub const STRAY: &str = "The address holds a stray or invisible character. Type it again.";
+pub const ENCODING: &str =
+    "A letter of the address was lost. Save the file as “CSV UTF-8”, or type the address.";
+pub const SHIFTED: &str =
+    "This row has more cells than the header. Put quotes around a cell that holds a separator.";
+pub const UNEVEN: &str =
+    "This row has more or fewer cells than the others, so its column is unclear.";
+pub const SWALLOWED: &str = "A stray quotation mark joins several rows into one. Remove it.";
+pub const ABOVE_HEADER: &str = "This is above the header row. Move it below to invite it.";
+pub const WHICH_COLUMN: &str = "Several columns hold addresses. Pick the one to invite.";
+
+pub fn empty_column(name: &str) -> String {
+    format!("There is no address under “{name}”.")
+}

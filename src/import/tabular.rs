@@ -1,0 +1,149 @@
+//! Reads all of a file's tables, each by its own column or all by the one that the owner picked.
+
+use std::collections::HashSet;
+
+use super::cells::Reader;
+use super::columns::{self, Choice, Layout};
+use super::headings::Rank;
+use super::reading::Collector;
+use super::row::Sheet;
+use super::tables::{self, Table};
+use super::{mailbox, reasons, too_large};
+use crate::domain::error::{Error, Result};
+
+const MAX_TABLES: usize = 20_000;
+const MAX_NAMES: usize = 200;
+
+type Laid<'a> = (Table<'a>, Layout);
+
+pub fn read(sheets: &[Sheet], picked: Option<&str>, collector: &mut Collector) -> Result<()> {
+    let mut tables = lay_out(sheets, collector)?;
+    let (names, mut used) = (column_names(&tables), main_column(&tables));
+    if let Some(picked) = picked {
+        let exact = names.iter().find(|name| *name == picked);
+        let name = exact.or_else(|| names.iter().find(|name| name.eq_ignore_ascii_case(picked)));
+        let name = name.ok_or_else(|| no_such_column(&names))?;
+        // Sending back the column that was named must change nothing.
+        if used.as_ref() != Some(name) {
+            pick(&mut tables, name, collector);
+            used = Some(name.clone());
+        }
+    }
+
+    let addressed = tables.iter().filter(|(table, _)| table.rows.iter().any(|it| it.has_address()));
+    let kinds = addressed.map(|(table, _)| (table.sheet, table.header.map(|it| &it.joined_cells)));
+    let has_several = kinds.collect::<HashSet<_>>().len() > 1;
+    for (table, layout) in &tables {
+        let mark = collector.mark();
+        Reader::new(table, layout).read(collector);
+        if has_several {
+            let message =
+                format!("The file holds several tables. These are from {}.", place(table));
+            collector.warn_since(mark, &message);
+        }
+        if let (Choice::One { main, .. }, None) = (&layout.choice, picked)
+            && main.rank == Rank::SomeoneElse
+        {
+            let message = format!("“{}” may hold other people's addresses.", main.name);
+            collector.warn_since(mark, &message);
+        }
+    }
+    for (table, layout) in &tables {
+        warn_of_other_columns(table, layout, collector);
+    }
+    collector.name_columns(names, used);
+    Ok(())
+}
+
+pub fn no_such_column(names: &[String]) -> Error {
+    Error::invalid(match names {
+        [] => "This file has no columns of addresses. Leave `column` out.".into(),
+        _ => format!("`column` must be one of those that hold addresses: {}.", names.join(", ")),
+    })
+}
+
+fn lay_out<'a>(sheets: &'a [Sheet<'a>], collector: &mut Collector) -> Result<Vec<Laid<'a>>> {
+    let mut laid = Vec::new();
+    for sheet in sheets {
+        let name = sheet.name.as_deref().unwrap_or_default();
+        if sheets.len() > 1 && !sheet.rows.iter().any(|row| row.has_address()) {
+            continue;
+        }
+        if sheet.is_hidden {
+            collector.warn(&format!("The hidden sheet “{name}” holds addresses, and wasn't read."));
+            continue;
+        }
+        let (above, tables) = tables::find(sheet);
+        for row in above.iter().filter(|row| row.has_address()) {
+            collector.skip(row.number, &row.text(), reasons::ABOVE_HEADER);
+        }
+        for table in tables.filter(|table| !table.rows.is_empty()) {
+            if laid.len() == MAX_TABLES {
+                return Err(too_large("has more than 20,000 tables"));
+            }
+            let layout = columns::layout(&table);
+            laid.push((table, layout));
+        }
+    }
+    Ok(laid)
+}
+
+fn column_names(tables: &[Laid]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let names = tables.iter().flat_map(|(_, layout)| &layout.columns).map(|column| &column.name);
+    names.filter(|name| seen.insert(*name)).take(MAX_NAMES).cloned().collect()
+}
+
+/// Of the columns that the tables use, the one with most addresses.
+fn main_column(tables: &[Laid]) -> Option<String> {
+    let used = tables.iter().filter_map(|(_, layout)| match &layout.choice {
+        Choice::One { main, .. } => Some(main).filter(|main| main.addresses > 0),
+        Choice::Lines => layout.columns.first(),
+        Choice::Grid | Choice::Ambiguous => None,
+    });
+    used.rev().max_by_key(|column| column.addresses).map(|column| column.name.clone())
+}
+
+fn pick(tables: &mut Vec<Laid>, name: &str, collector: &mut Collector) {
+    tables.retain_mut(|(table, layout)| {
+        let Some(main) = layout.columns.iter().find(|column| column.name == name) else {
+            let message = format!("Nothing was taken from {}: it has no “{name}”.", place(table));
+            collector.warn(&message);
+            return false;
+        };
+        if !matches!(layout.choice, Choice::Lines) {
+            layout.choice = Choice::One { main: main.clone(), spares: Vec::new() };
+        }
+        true
+    });
+}
+
+fn place(table: &Table) -> String {
+    let row = table.header.or(table.rows.first()).map_or(1, |row| row.number);
+    match table.sheet {
+        Some(sheet) => format!("the table at row {row} of the sheet “{sheet}”"),
+        None => format!("the table at row {row}"),
+    }
+}
+
+fn warn_of_other_columns(table: &Table, layout: &Layout, collector: &mut Collector) {
+    let main = match &layout.choice {
+        Choice::One { main, .. } => main,
+        Choice::Ambiguous => return collector.warn(reasons::WHICH_COLUMN),
+        Choice::Lines | Choice::Grid => return,
+    };
+    let mut unnamed: Vec<_> = layout.columns.iter().filter(|it| it.index != main.index).collect();
+    for row in table.rows {
+        if unnamed.is_empty() {
+            break;
+        }
+        for (index, cell) in row.cells().enumerate().filter(|(_, cell)| cell.contains('@')) {
+            if let Ok(place) = unnamed.binary_search_by_key(&index, |column| column.index)
+                && !mailbox::read(cell).is_ok_and(|email| collector.has(&email))
+            {
+                let other = &unnamed.remove(place).name;
+                collector.warn(&format!("“{other}” holds addresses too. Pick it to invite those."));
+            }
+        }
+    }
+}
