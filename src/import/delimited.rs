@@ -2,6 +2,7 @@
 
 use csv_core::{Reader, ReaderBuilder, Terminator};
 
+use super::list::group_length;
 use super::mailbox::is_invisible;
 use super::row::{CELL_END, Row, has_address, refuse_if_many};
 use crate::domain::error::Result;
@@ -86,11 +87,27 @@ impl<'a> Scanner<'a> {
             let is_closed = !field.contains('\n') && field.matches('"').count() % 2 == 0;
             length = is_closed.then_some(field.len());
         }
-        let length = length.or_else(|| text.find(ends)).unwrap_or(text.len());
+        let length = length.unwrap_or_else(|| plain_length(text, self.separator));
         let (cell, rest) = text.split_at_checked(length).unwrap_or((text, ""));
         cells.push_str(cell.trim_end());
         self.rest = rest;
     }
+}
+
+/// The separator in a quoted name, as in `To: "King, Ada" <ada@example.com>`, ends no cell.
+fn plain_length(text: &str, separator: char) -> usize {
+    let mut name_end = 0;
+    for (index, found) in text.match_indices([separator, '\n', '"']) {
+        match found {
+            _ if index < name_end => {}
+            "\"" => {
+                let name = text.get(index + 1..).and_then(|rest| group_length('"', rest));
+                name_end = name.map_or(0, |length| index + length + 2);
+            }
+            _ => return index,
+        }
+    }
+    text.len()
 }
 
 fn is_wholly_quoted(field: &str) -> bool {

@@ -77,7 +77,7 @@ fn entry_end(text: &str) -> (usize, usize) {
 }
 
 /// A separator in a quoted name, in angle brackets or in a comment ends no entry.
-fn group_length(opening: char, rest: &str) -> Option<usize> {
+pub fn group_length(opening: char, rest: &str) -> Option<usize> {
     let near = rest.get(..rest.floor_char_boundary(MAX_GROUP_BYTES))?;
     let (stops, closing): (&[char], char) = match opening {
         '"' => (&['"', '\n'], '"'),

@@ -23,6 +23,7 @@ mod genies;
 mod grants;
 mod guard;
 mod idempotency;
+mod import;
 mod invitations;
 mod isolation;
 mod issuers;

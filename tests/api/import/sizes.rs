@@ -1,0 +1,76 @@
+//! Large files, and who may send a large body.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+
+use super::*;
+
+const MOST: usize = 5 << 20;
+
+#[test]
+fn a_file_may_be_five_mebibytes_and_no_more() {
+    let importer = Importer::start();
+    let people: Vec<_> = (0..10_000).map(|n| format!("person{n}@example.com")).collect();
+    let row = |person| format!("\"King, Ada\",{person},{BOSS},{}\r\n", "note ".repeat(90));
+    let mut file =
+        format!("Name,Email,Manager,Notes\r\n{}", people.iter().map(row).collect::<String>());
+    file += &" ".repeat(MOST - file.len());
+
+    assert_eq!(importer.file(&file).ok()["addresses"], json!(people));
+    assert!(importer.file(file + " ").fails_with(413, "VALIDATION_ERROR").contains("5 MB"));
+    for separator in [", ", " "] {
+        assert_eq!(importer.text(&people.join(separator))["addresses"], json!(people));
+    }
+}
+
+fn begin(app: &App, credential: &str, framing: &str) -> TcpStream {
+    let mut socket = TcpStream::connect(app.server.url.trim_start_matches("http://")).unwrap();
+    socket.set_read_timeout(Some(PATIENCE)).unwrap();
+    let head = "POST /genie-access HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer";
+    write!(socket, "{head} {credential}\r\n{framing}\r\n\r\n").unwrap();
+    socket
+}
+
+fn status(mut socket: &TcpStream) -> String {
+    let mut start = [0; 12];
+    socket.read_exact(&mut start).unwrap();
+    String::from_utf8_lossy(&start[9..]).into()
+}
+
+#[test]
+fn only_a_profile_is_waited_for_with_a_large_body() {
+    let Importer { app, owner } = Importer::start();
+    let check_key = owner.call("create-key", json!({"scope": "check"})).created();
+
+    for credential in ["", "hg_live_guess", SERVICE_KEY, &text(&check_key["key"]["secret"])] {
+        assert_eq!(status(&begin(&app, credential, "content-length: 2000000")), "413");
+    }
+    assert_eq!(status(&begin(&app, &owner.new_key(), "content-length: 9000000")), "413");
+}
+
+#[test]
+fn a_large_body_may_come_in_chunks() {
+    let Importer { app, owner } = Importer::start();
+    let body = format!(r#"{{"action":"read-addresses",{}"text":"{A}"}}"#, " ".repeat(2 << 20));
+
+    let mut socket = begin(&app, &owner.new_key(), "transfer-encoding: chunked");
+    write!(socket, "{:x}\r\n{body}\r\n0\r\n\r\n", body.len()).unwrap();
+
+    assert_eq!(status(&socket), "200");
+}
+
+#[test]
+fn a_third_large_body_is_turned_away_while_other_calls_go_on() {
+    let importer = Importer::start();
+    let key = importer.owner.new_key();
+
+    let uploads = [(); 3].map(|()| begin(&importer.app, &key, "content-length: 7000000"));
+
+    uploads.iter().for_each(|socket| socket.set_nonblocking(true).unwrap());
+    let has_answer = |socket: &&TcpStream| socket.peek(&mut [0; 12]).is_ok_and(|bytes| bytes == 12);
+    assert_eq!(status(eventually("a refusal", || uploads.iter().find(has_answer))), "429");
+    importer.reads(A, &[A], &[]);
+    drop(uploads);
+    let padded = json!({"text": format!("{A}{}", " ".repeat(1 << 20))});
+    eventually("room again", || (importer.call(padded.clone()).status == 200).then_some(()));
+}
