@@ -31,7 +31,7 @@ pub fn text_of(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static Encoding>)
     let (text, _) = encoding.decode_with_bom_removal(bytes);
     // DOS tools end a file with Ctrl-Z.
     if text.trim_end_matches('\x1a').bytes().any(|byte| matches!(byte, 0..=8 | 14..=31)) {
-        return Err(unsupported("something other than text or a workbook"));
+        return Err(unsupported("binary, or text with control characters in it"));
     }
     Ok((text, known.is_none().then_some(encoding)))
 }

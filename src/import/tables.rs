@@ -91,5 +91,5 @@ fn is_later_header(row: &Row, before: &Row, first: Option<&Row>) -> bool {
     let is_other_shape = first.is_some_and(|first| first.width() != row.width());
     row.filled().all(is_heading)
         || row.filled().filter(|cell| is_heading(cell)).count() > 2
-        || ((stands_apart || is_other_shape) && row.filled().count() == row.width())
+        || ((stands_apart || is_other_shape) && row.filled().count() >= row.width().min(3))
 }

@@ -41,7 +41,8 @@ fn read(ReadAddresses { file, text, column }: ReadAddresses) -> Result<Reading> 
     match (file, text) {
         (Some(file), None) => import::read_file(&decode(file)?, column.as_deref()),
         (None, Some(text)) => import::read_text(&text, column.as_deref()),
-        _ => Err(Error::invalid("Send exactly one of `file`, in base64, and `text`.")),
+        (None, None) => Err(Error::invalid("The `file` or `text` is empty or missing. Send one.")),
+        (Some(_), Some(_)) => Err(Error::invalid("Send only one of `file` and `text`.")),
     }
 }
 

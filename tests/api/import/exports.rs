@@ -38,8 +38,11 @@ fn a_second_table_is_read_by_its_own_header() {
     let zoom = "Meeting ID,Topic,User Email,Participants\n7,Launch,$X,2\n\n\
                 Name (Original Name),User Email,Join Time,Guest\nAda,$A,9:00,No\nBob,$B,9:05,Yes";
 
-    let reading = Importer::start().reads(zoom, &[BOSS, A, B], &[]);
+    let importer = Importer::start();
 
+    let reading = importer.reads(zoom, &[BOSS, A, B], &[]);
+
+    importer.reads(&zoom.replace('\n', ",\n"), &[BOSS, A, B], &[]);
     assert_eq!(warned(&reading, "row 1"), json!([BOSS]));
     assert_eq!(warned(&reading, "row 4"), json!([A, B]));
 }
