@@ -22,6 +22,8 @@ pub struct Admission {
     id: i64,
     /// Null for a visitor who wasn't signed in.
     user_id: Option<Uuid>,
+    /// That profile's name, or else its address.
+    profile_name: Option<String>,
     /// The address that they proved, or else their personal link's.
     email: Option<Email>,
     created_at: Timestamp,
@@ -32,6 +34,8 @@ pub async fn list(listing: Listing<'_>, grant: RowId) -> Result<Page<Admission>>
     let its_grant = grants::table.find(grant.0);
     let after = its_grant.select(grants::admissions_after).single_value();
     let email = coalesce(admissions::email, its_grant.select(grants::email).single_value());
+    let profile = profiles::table.filter(profiles::id.nullable().eq(admissions::user_id));
+    let name = profile.select(coalesce(profiles::full_name, profiles::email)).single_value();
     let [own, of_profile] = ["admissions.id", "admissions.user_id"]
         .map(|key| last_visits::lookup("admissions.agent_id", key));
     let last_seen = format!("greatest(admissions.created_at, {own}, {of_profile})");
@@ -40,7 +44,7 @@ pub async fn list(listing: Listing<'_>, grant: RowId) -> Result<Page<Admission>>
         .filter(admissions::grant_id.eq(grant.0).and(admissions::id.nullable().gt(after)))
         .select((
             admissions::id,
-            (admissions::id, admissions::user_id, email, admissions::created_at, last_seen),
+            (admissions::id, admissions::user_id, name, email, admissions::created_at, last_seen),
         ));
     listing.load(Target::Grant(grant), rows).await
 }

@@ -78,7 +78,8 @@ WITH newcomer AS (
            coalesce(admitted.bound_to, CASE WHEN admitted.proved IS NOT NULL THEN admitted.user_id END),
            jsonb_build_object(
         'before', jsonb_build_object('id', admitted.id, 'label', admitted.label, 'use_count', admitted.use - 1),
-        'after', jsonb_build_object('id', admitted.id, 'label', admitted.label, 'use_count', admitted.use),
+        'after', jsonb_strip_nulls(jsonb_build_object(
+            'id', admitted.id, 'label', admitted.label, 'use_count', admitted.use, 'email', admitted.email)),
         'admission', jsonb_build_object(
             'id', admitted.admission_id, 'user_id', admitted.user_id, 'email', admitted.address))
     FROM admitted

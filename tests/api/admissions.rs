@@ -214,7 +214,7 @@ fn admissions_are_listed_newest_first_with_the_profile_if_there_was_one() {
 
     let expected = [(0, Some(&ada.id)), (1, None)].map(|(place, user_id)| {
         let row = &answer["admissions"][place];
-        json!({"id": row["id"].as_i64().unwrap(), "user_id": user_id, "email": null,
+        json!({"id": row["id"].as_i64().unwrap(), "user_id": user_id, "profile_name": user_id.map(|_| "ada"), "email": null,
                "created_at": a_time(&row["created_at"]), "last_seen_at": row["created_at"]})
     });
     assert_eq!(answer, json!({"admissions": expected}));

@@ -37,7 +37,10 @@ fn assert_one_event_for_each(app: &App, genie: &Genie, crowd: &Crowd) {
     assert_eq!(events.len(), crowd.admissions.len());
     for (event, admission) in events.iter().zip(&crowd.admissions) {
         let mut before = admission.clone();
-        before.as_object_mut().unwrap().remove("last_seen_at");
+        before
+            .as_object_mut()
+            .unwrap()
+            .retain(|field, _| field != "last_seen_at" && field != "profile_name");
         before["grant_id"] = json!(crowd.link.id);
         before["agent_id"] = json!(genie.id);
         assert_eq!(event["data"], json!({"before": before, "after": null}));

@@ -56,6 +56,7 @@ test("an invitation is tied to its address, and stays so when it is sent again",
   for (const isTicked of [true, false]) {
     await press(page, "Invite");
     await page.getByLabel("Email addresses").fill(email);
+    if (!isTicked) await page.getByLabel("Invite those who have access too").check();
     await page.getByLabel("only for its own address").setChecked(isTicked);
     if (isTicked) await inspect(page, "invite-own-address");
     await press(page, "Send invitations");

@@ -31,7 +31,7 @@ test("an owner shares a new Genie by link, and takes it back", async (t) => {
   await owner.getByLabel("Name").fill("Research helper");
   await inspect(owner, "new-genie");
   await press(owner, "Create Genie");
-  await see(owner, "No links yet");
+  await owner.waitForURL(/\/connect$/);
 
   await follow(owner, "Settings");
   const agentUrl = await startAgent(t, await owner.getByLabel("Genie ID").inputValue());

@@ -17,8 +17,6 @@ async function scan(image) {
   return jsQR(pixels, size, size)?.data;
 }
 
-const csv = (buffer) => ({ name: "people.csv", mimeType: "text/csv", buffer });
-
 test("a link shows its uses, and can be copied and scanned", async (t) => {
   const genie = await newGenie();
   let link;
@@ -109,31 +107,6 @@ test("times are entered and shown in the viewer's zone, and a retry doesn't doub
   assert.deepEqual(expiries, ["2090-01-30T23:30:00Z"]);
 });
 
-test("a spreadsheet's CSV gives one clean invitation, and its bad row is named first", async (t) => {
-  const genie = await newGenie();
-  const page = await openConsole(t, genie, "people");
-  await press(page, "Invite");
-  const text =
-    "\ufeffTeam,Email\r\nSales,sales@example.com\r\nLegal,legal@\r\nSales,SALES@EXAMPLE.COM\r\n";
-  const file = page.getByLabel("Or a CSV file");
-  for (const encoding of ["utf16le", "utf8"]) {
-    await file.setInputFiles(csv(Buffer.from("PK\x03\x04\0\0\0\0")));
-    await see(dialog(page).getByRole("alert"), "CSV UTF-8");
-    await file.setInputFiles(csv(Buffer.from(text, encoding)));
-    await see(page, "1 person will be invited (1 repeat left out)");
-    await see(page, /Row 3.*legal@/);
-  }
-  await inspect(page, "invite");
-  assert.deepEqual(await genie.links(), []);
-
-  await press(page, "Send invitations");
-  await see(rowOf(page, "sales@example.com"), "Invited");
-  assert.deepEqual(
-    (await genie.links()).map(({ email }) => email),
-    ["sales@example.com"],
-  );
-});
-
 test("people with and without an account are listed once, and the lapsed can be renewed", async (t) => {
   const genie = await newGenie();
   const holder = await newProfile("holder@example.com", "Support desk");
@@ -167,7 +140,7 @@ test("requests are answered by keyboard alone, and the focus moves to the next",
     page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent);
   async function activate(name) {
     for (let stops = 0; (await focused()) !== name; stops++) {
-      assert.ok(stops < 20, `Tab never reaches ${name}`);
+      assert.ok(stops < 30, `Tab never reaches ${name}`);
       await page.keyboard.press("Tab");
     }
     await page.keyboard.press("Enter");
@@ -176,9 +149,11 @@ test("requests are answered by keyboard alone, and the focus moves to the next",
   await activate("Requests2");
   await see(page, "second@example.com");
   await activate("Approve second@example.com");
+  await dialog(page).waitFor();
   await page.keyboard.press("Escape");
   assert.equal(await focused(), "Approve second@example.com");
   await page.keyboard.press("Enter");
+  await dialog(page).waitFor();
   await activate("Approve");
   await rowOf(page, "second@example.com").waitFor({ state: "detached" });
   assert.equal(await focused(), "Deny first@example.com");

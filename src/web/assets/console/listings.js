@@ -11,43 +11,49 @@ const LARGEST_PAGE = 1000;
  */
 
 /**
+ * @typedef {object} WholeReading
+ * @property {string} [search]
+ * @property {AbortSignal} [signal]
+ * @property {(rows: number) => void} [onProgress]
+ */
+
+/**
  * @template Row
  * @typedef {object} Source
- * @property {() => Promise<Row[]>} everything
- * @property {(cursor?: string) => Promise<Page<Row>>} [page] Absent if only the whole can be read.
+ * @property {(cursor?: string, search?: string) => Promise<Page<Row>>} page
+ * @property {(reading?: WholeReading) => Promise<Row[]>} everything
  */
 
 /**
  * @param {string} action
  * @param {string} key The field of the answer that holds the rows.
  * @param {object} [params]
- * @returns {Required<Source<any>>}
+ * @returns {Source<any>}
  */
 export function listing(action, key, params) {
-  /** @param {string} [cursor] */
-  async function page(cursor, limit = PAGE_SIZE) {
-    const answer = await ask(action, { ...params, limit, cursor });
+  /**
+   * @param {string} [cursor]
+   * @param {string} [search]
+   */
+  async function page(cursor, search, limit = PAGE_SIZE) {
+    const answer = await ask(action, { ...params, limit, cursor, search: search || undefined });
     return { rows: answer[key], next: answer.nextCursor };
   }
 
-  async function everything() {
-    const pages = [await page(undefined, LARGEST_PAGE)];
-    for (let next = pages[0].next; next; next = pages.at(-1)?.next) {
-      pages.push(await page(next, LARGEST_PAGE));
-    }
-    return pages.flatMap(({ rows }) => rows);
+  /** @param {WholeReading} [reading] */
+  async function everything({ search, signal, onProgress } = {}) {
+    const all = [];
+    /** @type {string | undefined} */
+    let cursor;
+    do {
+      const { rows, next } = await page(cursor, search, LARGEST_PAGE);
+      signal?.throwIfAborted();
+      all.push(...rows);
+      onProgress?.(all.length);
+      cursor = next;
+    } while (cursor);
+    return all;
   }
 
   return { page, everything };
-}
-
-/**
- * @template Row
- * @param {Row[]} rows
- * @returns {Page<Row>}
- */
-export function pageOf(rows, cursor = "0") {
-  const start = Number(cursor);
-  const end = start + PAGE_SIZE;
-  return { rows: rows.slice(start, end), next: end < rows.length ? String(end) : null };
 }

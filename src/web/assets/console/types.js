@@ -6,7 +6,9 @@
  * @typedef {object} Genie
  * @property {string} id
  * @property {string} name
+ * @property {string} owner_id
  * @property {string} url_name
+ * @property {string | null} description
  * @property {string | null} url
  * @property {boolean} is_public
  * @property {number} pending_requests
@@ -51,13 +53,29 @@
  * @property {"pending" | "delivered" | "failed"} state
  * @property {number} attempts
  * @property {string | null} last_error
+ * @property {boolean} written_to_file
  * @property {string} created_at
  */
 
-/** @typedef {{user_id: string, profile: Profile, expires_at: string | null, created_at: string, last_seen_at: string | null}} AgentUser */
-/** @typedef {{id: number, user_id: string | null, email: string | null, created_at: string, last_seen_at: string | null}} Admission */
+/**
+ * @typedef {object} Person
+ * @property {string | null} user_id
+ * @property {string | null} email
+ * @property {string | null} full_name
+ * @property {"active" | "invited" | "lapsed"} status
+ * @property {Way[]} ways Never empty. The first decides `status`.
+ * @property {string} created_at
+ * @property {string | null} last_seen_at
+ * @property {number} spent_today
+ * @property {number} spent In 30 days.
+ * @property {string | null} [url] Their live personal link.
+ */
+
+/** @typedef {{kind: "user" | "invitation" | "link", id: number | null, label: string | null, expires_at: string | null}} Way */
+/** @typedef {{email: string, kind: Way["kind"] | "owner", expires_at: string | null}} ExistingAccess */
+/** @typedef {{id: number, user_id: string | null, profile_name: string | null, email: string | null, created_at: string, last_seen_at: string | null}} Admission */
 /** @typedef {{type: string, actor_id: string | null, created_at: string, data: {before: any, after: any, admission?: any}}} GenieEvent */
-/** @typedef {{id: string, url: string, types: string[] | null, disabled: boolean}} Webhook */
+/** @typedef {{id: string, url: string, types: string[] | null, disabled: boolean, last_attempt_at: string | null, last_error: string | null}} Webhook */
 /** @typedef {{id: string, name: string | null, scope: string, prefix: string, created_at: string}} Key */
 
 export {};

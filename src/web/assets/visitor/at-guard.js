@@ -41,7 +41,14 @@ async function arrive(token) {
   ]);
   const [isAllowed, wasIn] = [session.allowed, session.has_cookie];
   if (!found) return undefined;
-  return { genie: found.genie, token: linked && token, link: linked?.link, isAllowed, allowedUntil: session.expires_at, wasIn };
+  return {
+    genie: found.genie,
+    token: linked && token,
+    link: linked?.link,
+    isAllowed,
+    allowedUntil: session.expires_at,
+    wasIn,
+  };
 }
 
 /**

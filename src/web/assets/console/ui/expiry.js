@@ -2,12 +2,15 @@
 
 import { h } from "../../common/dom.js";
 import { field } from "../../common/forms.js";
-import { count, DAY, hasPassed, MINUTE, TIME_ZONE } from "../words.js";
+import { count, DAY, dateAndTime, hasPassed, MINUTE, TIME_ZONE } from "../words.js";
 
 const PRESET_DAYS = [1, 7, 30, 90];
 
-/** @param {string | null} [initial] */
-export function expiryField(initial = null) {
+/**
+ * @param {string | null} [initial]
+ * @param {{days?: number, onChange?: () => void}} [options] `days` is the preset to start on.
+ */
+export function expiryField(initial = null, { days: initialDays, onChange } = {}) {
   // Settled at each change, so that a retry sends the very same time.
   let expiry = initial;
 
@@ -15,7 +18,9 @@ export function expiryField(initial = null) {
     "select",
     { onchange: settle },
     h("option", { value: "never" }, "Never"),
-    ...PRESET_DAYS.map((days) => h("option", { value: days }, `In ${count(days, "day")}`)),
+    ...PRESET_DAYS.map((days) =>
+      h("option", { value: days, selected: days === initialDays }, `In ${count(days, "day")}`),
+    ),
     h("option", { value: "custom", selected: initial !== null }, "On a date…"),
   );
   const time = h("input", {
@@ -32,6 +37,7 @@ export function expiryField(initial = null) {
     // Ending access now is for revoking and deleting, which say whom they lock out.
     time.setCustomValidity(hasPassed(expiry) ? "Choose a time in the future." : "");
     revealTime();
+    onChange?.();
   }
 
   function chosen() {
@@ -45,12 +51,25 @@ export function expiryField(initial = null) {
     timeField.hidden = time.disabled;
   }
 
+  if (initialDays) expiry = chosen()?.toISOString() ?? null;
   revealTime();
   return {
     element: h("div", { class: "stack" }, field("Access ends", preset), timeField),
     value: () => expiry,
   };
 }
+
+/**
+ * Null is no expiry.
+ * @param {string | null} one
+ * @param {string | null} other
+ */
+export function outlasts(one, other) {
+  return other !== null && (one === null || Date.parse(one) > Date.parse(other));
+}
+
+/** @param {string | null} expiry */
+export const term = (expiry) => (expiry ? `until ${dateAndTime(expiry)}` : "with no expiry");
 
 /**
  * As a `datetime-local` input takes it.

@@ -1,13 +1,16 @@
 // A list that draws one page at a time, however many rows there are.
 
 import { fill, h } from "../../common/dom.js";
-import { PAGE_SIZE, pageOf } from "../listings.js";
+import { PAGE_SIZE } from "../listings.js";
 import { button } from "./controls.js";
+import { holdFocus } from "./focus.js";
 import { emptyState, errorState, loadingState } from "./states.js";
 import { toast } from "./toast.js";
 
-/** @import { Page, Source } from "../listings.js" */
+/** @import { Page, Source, WholeReading } from "../listings.js" */
 /** @import { Explanation } from "./states.js" */
+
+const TYPING_PAUSE_MS = 250;
 
 /** @type {Explanation} */
 const NO_MATCH = { symbol: "search", title: "No matches", lead: "Try a shorter search." };
@@ -15,24 +18,23 @@ const NO_MATCH = { symbol: "search", title: "No matches", lead: "Try a shorter s
 /** @template Row */
 export class List {
   element = h("div", { class: "list", tabindex: -1 });
+  search = "";
   #options;
   /**
    * The cursor of each page up to the one shown.
    * @type {string[]}
    */
   #trail = [];
-  #query = "";
-  /** @type {(row: Row) => string} */
-  #textOf = () => "";
-  /** @type {Promise<Row[]> | undefined} */
-  #everything;
   #latestLoad = 0;
+  #shownJson = "";
 
   /**
    * @param {object} options
    * @param {Source<Row>} options.source
    * @param {(row: Row) => HTMLElement} options.draw
    * @param {Explanation} options.empty
+   * @param {(rows: Row[], hasOtherPages: boolean) => void} [options.onPage] Before it is drawn.
+   * @param {() => void} [options.onReset] After a change, a search or a new source.
    */
   constructor(options) {
     this.#options = options;
@@ -42,16 +44,17 @@ export class List {
 
   /**
    * Tells of a change to a row, and reads the same page again.
-   * @param {string} message
+   * @param {string} [message]
    */
   changed(message) {
-    toast(message);
-    this.#reload();
+    if (message) toast(message);
+    this.#load();
+    this.#options.onReset?.();
   }
 
   /**
    * Tells of new rows, and goes to the first page, where they are.
-   * @param {string} message
+   * @param {string} [message]
    */
   added(message) {
     this.#trail = [];
@@ -59,24 +62,60 @@ export class List {
   }
 
   /**
-   * The API has no search, so the first keystroke reads the whole listing.
-   * @param {string} label
-   * @param {(row: Row) => string} textOf
+   * Lists something else, under the same search.
+   * @param {Source<Row>} source
+   * @param {Explanation} empty
    */
-  searchBox(label, textOf) {
-    const input = h("input", { type: "search", placeholder: label, "aria-label": label });
-    this.#textOf = textOf;
+  switchTo(source, empty) {
+    this.#options = { ...this.#options, source, empty };
+    this.added();
+  }
+
+  /**
+   * Every row that matches, on any page.
+   * @param {WholeReading} reading
+   */
+  everything(reading) {
+    return this.#options.source.everything({ ...reading, search: this.search });
+  }
+
+  /** @param {string} label */
+  searchBox(label) {
+    const words = { placeholder: label, "aria-label": label };
+    const input = h("input", { type: "search", maxlength: 200, ...words });
+    const search = () => {
+      if (input.value.trim() === this.search) return;
+      this.search = input.value.trim();
+      this.added();
+    };
+    let pause = 0;
     input.addEventListener("input", () => {
-      this.#query = input.value.trim().toLowerCase();
-      this.#trail = [];
-      this.#load();
+      clearTimeout(pause);
+      pause = window.setTimeout(search, TYPING_PAUSE_MS);
     });
     return input;
   }
 
-  #reload() {
-    this.#everything = undefined;
-    return this.#load();
+  /** Redraws only if the page has changed and nobody is in the middle of using it, and says if it did. */
+  async refresh() {
+    if (this.#isInUse()) return false;
+    const load = this.#latestLoad;
+    const page = await this.#read();
+    const isNews = load === this.#latestLoad && JSON.stringify(page) !== this.#shownJson;
+    if (!isNews || this.#isInUse()) return false;
+    await this.#present(page);
+    return true;
+  }
+
+  /** A dialog gives the focus back to the very element that opened it. */
+  #isInUse() {
+    const text = getSelection();
+    const hasSelectedText = text?.type === "Range" && this.element.contains(text.anchorNode);
+    return this.element.ariaBusy || hasSelectedText || document.querySelector("dialog[open]");
+  }
+
+  #read() {
+    return this.#options.source.page(this.#trail.at(-1), this.search);
   }
 
   /** @returns {Promise<void>} */
@@ -85,30 +124,27 @@ export class List {
     this.element.ariaBusy = "true";
     try {
       const page = await this.#read();
-      if (load !== this.#latestLoad) return;
-      // The last row of the last page has just been removed.
-      if (page.rows.length === 0 && this.#trail.pop()) return this.#load();
-      this.#show(...this.#draw(page));
+      if (load === this.#latestLoad) await this.#present(page);
     } catch (error) {
-      if (load === this.#latestLoad) this.#show(errorState(error, () => this.#reload()));
+      if (load !== this.#latestLoad) return;
+      this.#shownJson = "";
+      this.#options.onPage?.([], false);
+      this.#show(errorState(error, () => this.changed()));
     }
   }
 
-  async #read() {
-    const { source } = this.#options;
-    const cursor = this.#trail.at(-1);
-    if (source.page && !this.#query) return source.page(cursor);
-    this.#everything ??= source.everything();
-    const matches = (/** @type {Row} */ row) =>
-      this.#textOf(row).toLowerCase().includes(this.#query);
-    return pageOf((await this.#everything).filter(matches), cursor);
-  }
-
   /** @param {Page<Row>} page */
-  #draw({ rows, next }) {
-    if (rows.length === 0) return [emptyState(this.#query ? NO_MATCH : this.#options.empty)];
-    const list = h("ul", { class: "rows" }, ...rows.map(this.#options.draw));
-    return next || this.#trail.length > 0 ? [list, this.#pager(rows.length, next)] : [list];
+  async #present(page) {
+    const { rows, next } = page;
+    // The last row of the last page has just been removed.
+    if (rows.length === 0 && this.#trail.pop()) return this.#load();
+    const { draw, empty, onPage } = this.#options;
+    const hasOtherPages = Boolean(next) || this.#trail.length > 0;
+    this.#shownJson = JSON.stringify(page);
+    onPage?.(rows, hasOtherPages);
+    if (rows.length === 0) return this.#show(emptyState(this.search ? NO_MATCH : empty));
+    const list = h("ul", { class: "rows" }, ...rows.map((row) => draw(row)));
+    this.#show(list, hasOtherPages && this.#pager(rows.length, next));
   }
 
   /**
@@ -133,31 +169,11 @@ export class List {
     this.element.querySelector("li")?.scrollIntoView({ block: "center" });
   }
 
-  /** @param {Node[]} content */
+  /** @param {(Node | false)[]} content */
   #show(...content) {
     const restoreFocus = holdFocus(this.element);
     fill(this.element, ...content);
     this.element.ariaBusy = null;
     restoreFocus();
   }
-}
-
-/**
- * Notes where the focus is in a list. The result puts it on the same control after a redraw or,
- * if that has gone, on the row that took its place.
- * @param {HTMLElement} list
- */
-function holdFocus(list) {
-  const focused = document.activeElement;
-  if (!focused || !list.contains(focused)) return () => {};
-  const nameOf = (/** @type {Element} */ control) => control.ariaLabel ?? control.textContent;
-  const position = [...list.querySelectorAll("li")].findIndex((row) => row.contains(focused));
-
-  return () => {
-    const rows = list.querySelectorAll("li");
-    const row = rows[Math.min(position, rows.length - 1)];
-    const controls = [...(row ?? list).querySelectorAll("button")].filter((one) => !one.disabled);
-    const same = controls.find((control) => nameOf(control) === nameOf(focused));
-    (same ?? controls[0] ?? list).focus({ preventScroll: true });
-  };
 }

@@ -5,14 +5,16 @@ import { h } from "../../common/dom.js";
 /**
  * One row of a list.
  * @param {object} parts
+ * @param {Child} [parts.tick] A checkbox that selects it.
  * @param {Node} parts.picture
  * @param {Child} parts.title
  * @param {Child} [parts.status] A badge beside the title.
  * @param {Child[]} parts.facts
  * @param {Child} [parts.quote] Someone else's words, set apart from ours.
+ * @param {Child} [parts.figures] Columns between the summary and the actions.
  * @param {Child[]} [parts.actions]
  */
-export function row({ picture, title, status, facts, quote, actions = [] }) {
+export function row({ tick, picture, title, status, facts, quote, figures, actions = [] }) {
   const summary = h(
     "div",
     { class: "row-summary" },
@@ -23,8 +25,10 @@ export function row({ picture, title, status, facts, quote, actions = [] }) {
   return h(
     "li",
     { class: "row" },
+    tick,
     picture,
     summary,
+    figures,
     h("div", { class: "row-actions" }, ...actions),
   );
 }

@@ -6,61 +6,51 @@ import { avatar, button, medallion } from "../ui/controls.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
-import { dateAndTime, happened, nameOf } from "../words.js";
+import { dateAndTime, happened } from "../words.js";
 
-/** @import { Admission, AgentUser, Genie, Grant } from "../types.js" */
-/** @typedef {Admission & {name: string}} Visitor */
+/** @import { Admission, Genie, Grant } from "../types.js" */
 
 /**
  * @param {Genie} genie
  * @param {Grant} link
  */
 export function showAdmissions(genie, link) {
-  /** @type {List<Visitor>} */
+  /** @type {List<Admission>} */
   const list = new List({
-    source: { everything: () => readVisitors(genie, link) },
-    draw: (visitor) => visitorRow(visitor, list),
+    source: listing("list-admissions", "admissions", { id: link.id }),
+    draw: (visitor) => visitorRow(genie, visitor, list),
     empty: {
       symbol: "people",
       title: "Nobody is in",
-      lead: "Visitors appear here as they come in.",
+      lead: "Visitors appear here as they come in to a private Genie.",
     },
   });
-  openDialog({ title: "Who came in", lead: `By the link “${link.label}”.` }, list.element);
+  const unlisted = genie.is_public
+    ? " While this Genie is public, new visitors aren’t listed."
+    : "";
+  openDialog(
+    { title: "Who came in", lead: `By the link “${link.label}”.${unlisted}` },
+    list.element,
+  );
 }
 
 /**
- * An admission may have a profile's id, which the Genie's people may put a name to.
  * @param {Genie} genie
- * @param {Grant} link
+ * @param {Admission} admission
+ * @param {List<Admission>} list
  */
-async function readVisitors(genie, link) {
-  /** @type {Admission[]} */
-  const admissions = await listing("list-admissions", "admissions", { id: link.id }).everything();
-  /** @type {AgentUser[]} */
-  const users = admissions.some(({ user_id }) => user_id)
-    ? await listing("all", "users", { id: genie.id }).everything()
-    : [];
-  const names = new Map(users.map(({ user_id, profile }) => [user_id, nameOf(profile)]));
-
-  /** @param {Admission} admission */
-  function identify({ user_id, email }) {
-    if (!user_id) return email ?? "Anonymous visitor";
-    return names.get(user_id) ?? email ?? `Account ${user_id.slice(0, 8)}`;
-  }
-  return admissions.map((admission) => ({ ...admission, name: identify(admission) }));
-}
-
-/**
- * @param {Visitor} visitor
- * @param {List<Visitor>} list
- */
-function visitorRow({ id, name, user_id, email, created_at, last_seen_at }, list) {
+function visitorRow(genie, { id, profile_name, user_id, email, created_at, last_seen_at }, list) {
+  const unnamed = user_id ? `Account ${user_id.slice(0, 8)}` : `Anonymous visitor ${id}`;
+  const name = profile_name ?? email ?? unnamed;
   const arrival = dateAndTime(created_at);
+  const who = `${name}, who came in on ${arrival},`;
+  const effect = genie.is_public
+    ? `Nobody is locked out while this Genie is public. ${who} won’t be in by this link once it is private.`
+    : `${who} is locked out at once, unless they have another way in.`;
   const remove = () =>
     formDialog({
       title: "Remove this visitor?",
-      lead: `${name}, who came in on ${arrival}, is locked out at once. They can come in again while the link has uses left.`,
+      lead: `${effect} They can come in again while the link has uses left.`,
       verb: "Remove visitor",
       tone: "danger",
       submit: () => write("delete-admission", { id }),

@@ -4,9 +4,9 @@ import { fill, h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
 import { announce, following } from "../following.js";
 import { listing } from "../listings.js";
-import { pollWhileWatched } from "../polling.js";
 import { badge, markCurrent, pageHeader } from "../ui/controls.js";
 import { emptyState, errorState, loadingState } from "../ui/states.js";
+import { whileWatched } from "../ui/watching.js";
 import { activityTab } from "./activity.js";
 import { connectTab } from "./connect.js";
 import { frontDoor, guardAddress, nowhereNotice } from "./destination.js";
@@ -82,7 +82,7 @@ export function geniePage(id) {
   }
 
   load();
-  pollWhileWatched(element, async () => genie && refreshHeading());
+  whileWatched(element, async () => genie && refreshHeading());
   return { id, element, showTab };
 }
 

@@ -1,26 +1,30 @@
 // Inviting pasted addresses or a file of them, with a preview before anything is sent.
 
-import { decode, readAddresses } from "../../addresses/index.js";
 import { fill, h } from "../../common/dom.js";
-import { choice, explain, field } from "../../common/forms.js";
+import { choice, field } from "../../common/forms.js";
 import { write } from "../session.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";
+import { mailNotice } from "../ui/mail-notice.js";
+import { roll } from "../ui/roll.js";
 import { count } from "../words.js";
+import { MOST_ADDRESSES_PER_CALL } from "./existing-access.js";
+import { invitePreview } from "./invite/preview.js";
+import { addressReader } from "./invite/reader.js";
 
 /** @import { Genie } from "../types.js" */
-/** @typedef {ReturnType<typeof readAddresses>} Reading */
 /** @typedef {{email: string, reason: string}} Rejection */
-
-const MOST_PER_CALL = 1000;
 
 /**
  * @param {Genie} genie
  * @param {(message: string) => void} invited Called whenever some invitations have gone out.
  */
 export function invite(genie, invited) {
-  const picker = addressPicker();
-  const expiry = expiryField();
+  const expiry = expiryField(null, { onChange: () => preview.update() });
+  const preview = invitePreview(expiry.value);
+  const reader = addressReader(genie, preview.show);
+  const note = h("textarea", { rows: 2, maxlength: 2000 });
+  const progress = h("p", { class: "notice", role: "status" });
   const ownAddressOnly = h("input", { type: "checkbox" });
   /**
    * So that a retry after a failure part-way mails nobody twice.
@@ -31,15 +35,30 @@ export function invite(genie, invited) {
   const rejected = [];
   const tally = () => `Invited ${count(sent.size - rejected.length, "person", "people")}`;
 
+  async function chosenAddresses() {
+    if (reader.pending()) {
+      await reader.pending();
+      if (preview.needsALook()) throw new Error("Check the preview above, then send.");
+    }
+    const addresses = preview.addresses();
+    if (addresses.length > 0) return addresses;
+    throw new Error(
+      preview.hasRead() ? "They all have access already." : "Add at least one email address.",
+    );
+  }
+
   async function send() {
-    if (picker.addresses().length === 0) throw new Error("Add at least one email address.");
-    const unsent = picker.addresses().filter((address) => !sent.has(address));
-    while (unsent.length > 0) {
-      const emails = unsent.splice(0, MOST_PER_CALL);
+    const unsent = (await chosenAddresses()).filter((address) => !sent.has(address));
+    // Closing the dialog stops it.
+    while (unsent.length > 0 && progress.isConnected) {
+      if (sent.size > 0)
+        fill(progress, `${tally()}, with ${unsent.length.toLocaleString()} to go…`);
+      const emails = unsent.splice(0, MOST_ADDRESSES_PER_CALL);
       const answer = await write("invite", {
         id: genie.id,
         emails,
         expires_at: expiry.value(),
+        message: note.value.trim() || undefined,
         // False would lift it from the link of someone who is invited again.
         require_email: ownAddressOnly.checked || undefined,
       }).catch(stop);
@@ -50,6 +69,7 @@ export function invite(genie, invited) {
 
   /** @param {Error} error */
   function stop(error) {
+    fill(progress);
     if (sent.size === 0) throw error;
     invited(tally());
     throw new Error(`${tally()}, but not the rest. ${error.message}`);
@@ -57,76 +77,27 @@ export function invite(genie, invited) {
 
   formDialog({
     title: "Invite people",
-    lead: `Each is mailed a personal link to ${genie.name}.`,
+    lead: `Each gets a personal link to ${genie.name} by mail.`,
     fields: [
-      picker.element,
+      mailNotice(),
+      ...reader.fields,
+      preview.element,
       expiry.element,
+      field("Personal note", note, "Optional. It is quoted in the mail."),
       choice(
         "Each link works only for its own address",
         ownAddressOnly,
         "They confirm it with a mailed code, so a forwarded link is useless.",
       ),
+      progress,
     ],
     verb: "Send invitations",
     submit: send,
     done() {
-      invited(tally());
+      if (sent.size > 0) invited(tally());
       if (rejected.length > 0) showRejected(rejected);
     },
   });
-}
-
-/** The text box and the file are alternatives: using one empties the other. */
-function addressPicker() {
-  const text = h("textarea", { rows: 3, spellcheck: "false", oninput: readText });
-  const file = h("input", { type: "file", accept: ".csv,.tsv,.txt,text/*", onchange: readFile });
-  const preview = h("div", { class: "preview" });
-  /** @type {string[]} */
-  let addresses = [];
-
-  /** @param {string} source */
-  function read(source) {
-    const reading = readAddresses(source);
-    addresses = reading.addresses;
-    fill(preview, ...(source.trim() ? describe(reading) : []));
-  }
-
-  function readText() {
-    file.value = "";
-    read(text.value);
-  }
-
-  async function readFile() {
-    const chosen = file.files?.[0];
-    text.value = "";
-    read("");
-    try {
-      if (chosen) read(decode(await chosen.arrayBuffer()));
-    } catch (error) {
-      fill(preview, h("p", { class: "notice danger", role: "alert" }, ...explain(error)));
-    }
-  }
-
-  const fields = [
-    field(
-      "Email addresses",
-      text,
-      "Paste a list, a mail’s recipients or cells from a spreadsheet.",
-    ),
-    field("Or a CSV file", file),
-  ];
-  return { element: h("div", { class: "stack" }, ...fields, preview), addresses: () => addresses };
-}
-
-/** @param {Reading} reading */
-function describe({ addresses, repeats, bad }) {
-  const good = `${count(addresses.length, "person", "people")} will be invited`;
-  const skipped = repeats > 0 ? ` (${count(repeats, "repeat")} left out)` : "";
-  const faults = bad.map(({ row, text, reason }) => `Row ${row}, “${text}”: ${reason}`);
-  return [
-    roll(addresses.length > 0 ? "good" : "neutral", good + skipped, addresses),
-    bad.length > 0 && roll("warning", `${count(bad.length, "row")} will be skipped`, faults),
-  ];
 }
 
 /** @param {Rejection[]} rejected */
@@ -134,20 +105,4 @@ function showRejected(rejected) {
   const title = `${count(rejected.length, "address", "addresses")} refused`;
   const faults = rejected.map(({ email, reason }) => `${email}: ${reason}`);
   openDialog({ title: "Some weren’t invited" }, roll("warning", title, faults));
-}
-
-/**
- * The lines are one text node, which stays quick with many thousands.
- * @param {string} tone
- * @param {string} title
- * @param {string[]} lines
- */
-function roll(tone, title, lines) {
-  const box = { class: "roll", tabindex: 0, role: "group", "aria-label": title };
-  return h(
-    "div",
-    { class: `notice ${tone}` },
-    h("strong", { role: "status" }, title),
-    lines.length > 0 && h("div", box, lines.join("\n")),
-  );
 }

@@ -27,7 +27,7 @@ export function linksTab(genie) {
   const toolbar = h(
     "div",
     { class: "toolbar" },
-    list.searchBox("Search links", (link) => link.label),
+    list.searchBox("Search links"),
     button("New link", () => createLink(genie, list), { tone: "primary", symbol: "plus" }),
   );
   return h("div", {}, toolbar, list.element);

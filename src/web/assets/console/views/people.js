@@ -1,169 +1,98 @@
-// Everyone with access of their own, with an account or without.
+// Everyone who has been let in, however they came.
 
 import { h } from "../../common/dom.js";
 import { listing } from "../listings.js";
-import { write } from "../session.js";
-import { avatar, badge, button, iconButton } from "../ui/controls.js";
-import { formDialog } from "../ui/dialog.js";
-import { expiryField } from "../ui/expiry.js";
+import { button } from "../ui/controls.js";
+import { exportButton } from "../ui/csv.js";
 import { List } from "../ui/list.js";
-import { row } from "../ui/row.js";
-import { expiryInWords, happened, hasPassed, nameOf } from "../words.js";
+import { mailNotice } from "../ui/mail-notice.js";
+import { readWithProgress } from "../ui/progress.js";
+import { Selection } from "../ui/selection.js";
 import { invite } from "./invite.js";
+import { extendMany } from "./people/extending.js";
+import { peopleFilters } from "./people/filters.js";
+import { CSV_COLUMNS, keyOf } from "./people/person.js";
+import { revokeMany } from "./people/revoking.js";
+import { personRow } from "./people/row.js";
 
-/** @import { AgentUser, Genie, Grant } from "../types.js" */
+/** @import { Genie, Person } from "../types.js" */
+/** @import { Explanation } from "../ui/states.js" */
 
-/**
- * @typedef {object} Person
- * @property {string} name
- * @property {string | null | undefined} email
- * @property {boolean} isAwaited Invited, but not yet seen.
- * @property {string | null} expires_at
- * @property {string} created_at
- * @property {string | null | undefined} last_seen_at
- * @property {(expires_at: string | null) => Promise<unknown>} setExpiry
- * @property {() => Promise<unknown>} revoke
- */
+/** @type {Explanation} */
+const NOBODY = {
+  symbol: "people",
+  title: "No people yet",
+  lead: "Everyone you invite or approve appears here, as does anyone who comes in by a link.",
+};
+
+/** @type {Explanation} */
+const NOBODY_FITS = { symbol: "search", title: "No matches", lead: "Nobody fits these filters." };
 
 /**
  * @param {Genie} genie
  * @param {() => void} refreshHeading
  */
 export function peopleTab(genie, refreshHeading) {
-  const lead = "People you invite or approve appear here, each with a link of their own.";
-  /** @type {List<Person>} */
-  const list = new List({
-    source: { everything: () => readPeople(genie) },
-    draw: (person) => personRow(person, list),
-    empty: { symbol: "people", title: "No people yet", lead },
-  });
+  const source = (filter = {}) => listing("list-people", "people", { id: genie.id, ...filter });
+  const filters = peopleFilters(genie, (filter) =>
+    list.switchTo(source(filter), filter.status || filter.way ? NOBODY_FITS : NOBODY),
+  );
 
-  /** @param {string} message */
-  function invited(message) {
-    list.added(message);
-    // An invitation settles a pending request.
+  /** @param {string} [message] */
+  function changed(message) {
+    filters.forgetTotals();
+    list.changed(message);
+    // Giving access or more time settles a pending request.
     refreshHeading();
   }
 
+  /** @param {string} message */
+  function invited(message) {
+    filters.forgetTotals();
+    list.added(message);
+    refreshHeading();
+  }
+
+  /** @type {Selection<Person>} */
+  const selection = new Selection({
+    keyOf,
+    readEverything: () => readWithProgress(list, "Selecting"),
+    actions: {
+      Extend: (people) => extendMany(genie, people, changed),
+      Revoke: (people) => revokeMany(genie, people, changed),
+    },
+  });
+  /** @type {List<Person>} */
+  const list = new List({
+    source: source(),
+    draw: (person) => personRow(genie, person, selection, changed),
+    empty: NOBODY,
+    onPage(people, hasOtherPages) {
+      selection.showPage(people, hasOtherPages);
+      filters.count(list.search);
+    },
+    onReset: () => selection.clear(),
+  });
+
   const toolbar = h(
     "div",
-    { class: "toolbar" },
-    list.searchBox("Search people", ({ name, email }) => `${name} ${email ?? ""}`),
-    button("Invite", () => invite(genie, invited), { tone: "primary", symbol: "plus" }),
+    { class: "toolbar wrapping" },
+    list.searchBox("Search people"),
+    filters.way,
+    h(
+      "div",
+      { class: "toolbar-actions" },
+      exportButton(list, `${genie.url_name}-people.csv`, CSV_COLUMNS),
+      button("Invite", () => invite(genie, invited), { tone: "primary", symbol: "plus" }),
+    ),
   );
-  return h("div", {}, toolbar, list.element);
-}
-
-/**
- * Reads both listings whole, as someone in both is one person.
- * @param {Genie} genie
- */
-async function readPeople({ id }) {
-  /** @type {[AgentUser[], Grant[]]} */
-  const [users, grants] = await Promise.all([
-    listing("all", "users", { id }).everything(),
-    listing("list", "grants", { id, personal: true }).everything(),
-  ]);
-  /** @type {Set<unknown>} */
-  const addresses = new Set(users.map(({ profile }) => profile.email));
-  const people = [
-    ...users.map((user) => accountHolder(id, user)),
-    // A grant that has given up its address belongs to an agent user.
-    ...grants.filter(({ email }) => email && !addresses.has(email)).map(invitee),
-  ];
-  return people.sort((a, b) => Date.parse(b.created_at) - Date.parse(a.created_at));
-}
-
-/**
- * @param {string} agentId
- * @param {AgentUser} user
- * @returns {Person}
- */
-function accountHolder(
-  agentId,
-  { user_id: userId, profile, expires_at, created_at, last_seen_at },
-) {
-  return {
-    name: nameOf(profile),
-    email: profile.email,
-    isAwaited: false,
-    expires_at,
-    created_at,
-    last_seen_at,
-    setExpiry: (expires_at) => write("update-user", { agentId, userId, expires_at }),
-    revoke: () => write("delete-user", { agentId, userId }),
-  };
-}
-
-/**
- * @param {Grant} grant
- * @returns {Person}
- */
-function invitee({ id, email, label, use_count, expires_at, created_at, last_seen_at }) {
-  return {
-    name: email ?? label,
-    email,
-    isAwaited: use_count === 0,
-    expires_at,
-    created_at,
-    last_seen_at,
-    setExpiry: (expires_at) => write("update", { id, expires_at }),
-    revoke: () => write("delete", { id }),
-  };
-}
-
-/**
- * @param {Person} person
- * @param {List<Person>} list
- */
-function personRow(person, list) {
-  const { name, email, expires_at, last_seen_at } = person;
-  return row({
-    picture: avatar(name),
-    title: name,
-    status: hasPassed(expires_at)
-      ? badge("Lapsed", "danger")
-      : person.isAwaited && badge("Invited"),
-    facts: [
-      email !== name && email,
-      expiryInWords(expires_at),
-      happened("Added", person.created_at),
-      last_seen_at && happened("Seen", last_seen_at),
-    ],
-    actions: [
-      iconButton("clock", "Change expiry", () => changeExpiry(person, list), name),
-      iconButton("trash", "Revoke", () => revoke(person, list), name),
-    ],
-  });
-}
-
-/**
- * @param {Person} person
- * @param {List<Person>} list
- */
-function changeExpiry(person, list) {
-  const expiry = expiryField(person.expires_at);
-  formDialog({
-    title: "Change expiry",
-    lead: `${person.name} isn’t mailed about this, and needs no new link.`,
-    fields: [expiry.element],
-    verb: "Save",
-    submit: () => person.setExpiry(expiry.value()),
-    done: () => list.changed("Expiry saved"),
-  });
-}
-
-/**
- * @param {Person} person
- * @param {List<Person>} list
- */
-function revoke(person, list) {
-  formDialog({
-    title: "Revoke access?",
-    lead: `${person.name} is locked out at once, as is anyone who came in by their personal link.`,
-    verb: "Revoke access",
-    tone: "danger",
-    submit: person.revoke,
-    done: () => list.changed(`Revoked ${person.name}`),
-  });
+  const publicNotice =
+    genie.is_public &&
+    h(
+      "p",
+      { class: "notice accent" },
+      "This Genie is public, so anyone can use it. The access listed here counts again once it is private.",
+    );
+  const parts = [publicNotice, mailNotice(), filters.status, toolbar, selection.bar, list.element];
+  return h("div", { class: "listing" }, ...parts);
 }

@@ -1,17 +1,20 @@
 // People who have asked for access.
 
-import { fill, h } from "../../common/dom.js";
+import { h } from "../../common/dom.js";
 import { listing } from "../listings.js";
-import { write } from "../session.js";
 import { avatar, badge, button, segments } from "../ui/controls.js";
-import { formDialog } from "../ui/dialog.js";
-import { expiryField } from "../ui/expiry.js";
 import { List } from "../ui/list.js";
+import { readWithProgress } from "../ui/progress.js";
 import { row } from "../ui/row.js";
+import { Selection } from "../ui/selection.js";
+import { whileWatched } from "../ui/watching.js";
 import { happened } from "../words.js";
+import { approve, approveMany } from "./requests/approving.js";
+import { deny, denyMany } from "./requests/denying.js";
 
 /** @import { AccessRequest, Genie } from "../types.js" */
-/** @typedef {(message: string) => void} Changed */
+/** @import { Explanation } from "../ui/states.js" */
+/** @typedef {(message?: string) => void} Changed */
 
 /** @type {Record<string, string>} */
 const STATUSES = { pending: "Pending", approved: "Approved", denied: "Denied" };
@@ -21,42 +24,78 @@ const STATUSES = { pending: "Pending", approved: "Approved", denied: "Denied" };
  * @param {() => void} refreshHeading
  */
 export function requestsTab(genie, refreshHeading) {
-  const body = h("div");
-
   /** @param {string} status */
-  function show(status) {
-    const lead = "Visitors with no working link can ask for access on this Genie’s page.";
-    const list = new List({
-      source: listing("requests", "requests", { id: genie.id, status }),
-      draw: (request) => requestRow(request, changed),
-      empty: { symbol: "inbox", title: `No ${status} requests`, lead },
-    });
-    /** @type {Changed} */
-    const changed = (message) => {
-      list.changed(message);
-      refreshHeading();
-    };
-    fill(body, list.element);
+  const source = (status) => listing("requests", "requests", { id: genie.id, status });
+
+  /** @type {Changed} */
+  function changed(message) {
+    list.changed(message);
+    refreshHeading();
   }
 
-  show("pending");
-  return h("div", {}, h("div", { class: "toolbar" }, segments("Status", STATUSES, show)), body);
+  /** @type {Selection<AccessRequest>} */
+  const selection = new Selection({
+    keyOf: ({ id }) => id,
+    readEverything: () => readWithProgress(list, "Selecting"),
+    actions: {
+      Deny: (requests) => denyMany(requests, changed),
+      Approve: (requests) => approveMany(genie, requests, changed),
+    },
+  });
+  /** @type {List<AccessRequest>} */
+  const list = new List({
+    source: source("pending"),
+    draw: (request) => requestRow(genie, request, selection, changed),
+    empty: noRequests(genie, "pending"),
+    onPage(requests, hasOtherPages) {
+      const pending = requests.filter(({ solution }) => !solution);
+      selection.showPage(pending, hasOtherPages);
+    },
+    onReset: () => selection.clear(),
+  });
+
+  const toolbar = h(
+    "div",
+    { class: "toolbar wrapping" },
+    list.searchBox("Search requests"),
+    segments("Status", STATUSES, (status) =>
+      list.switchTo(source(status), noRequests(genie, status)),
+    ),
+  );
+  const view = h("div", { class: "listing" }, toolbar, selection.bar, list.element);
+  whileWatched(view, async () => (await list.refresh()) && refreshHeading());
+  return view;
 }
 
 /**
+ * @param {Genie} genie
+ * @param {string} status
+ * @returns {Explanation}
+ */
+function noRequests({ is_public }, status) {
+  const lead = is_public
+    ? "Nobody needs to ask while this Genie is public."
+    : "Visitors with no working link can ask for access on this Genie’s page.";
+  return { symbol: "inbox", title: `No ${status} requests`, lead };
+}
+
+/**
+ * @param {Genie} genie
  * @param {AccessRequest} request
+ * @param {Selection<AccessRequest>} selection
  * @param {Changed} changed
  */
-function requestRow(request, changed) {
+function requestRow(genie, request, selection, changed) {
   const { email, solution, resolved_at } = request;
   const answers = [
     button("Deny", () => deny(request, changed), { name: `Deny ${email}` }),
-    button("Approve", () => approve(request, changed), {
+    button("Approve", () => approve(genie, request, changed), {
       tone: "primary",
       name: `Approve ${email}`,
     }),
   ];
   return row({
+    tick: !solution && selection.tick(request, email),
     picture: avatar(email),
     title: email,
     status: !solution && request.has_access && badge("Has access", "good"),
@@ -66,39 +105,5 @@ function requestRow(request, changed) {
     ],
     quote: request.message,
     actions: solution ? [] : answers,
-  });
-}
-
-/**
- * @param {AccessRequest} request
- * @param {Changed} changed
- */
-function approve({ id, email, has_access }, changed) {
-  const expiry = expiryField();
-  formDialog({
-    title: "Approve this request",
-    lead: has_access
-      ? `${email} has access already, which approving never shortens. They will be mailed a personal link.`
-      : `${email} will be mailed a personal link.`,
-    fields: [expiry.element],
-    verb: "Approve",
-    submit: () =>
-      write("resolve", { requestId: id, solution: "approved", expires_at: expiry.value() }),
-    done: () => changed(`Approved ${email}`),
-  });
-}
-
-/**
- * @param {AccessRequest} request
- * @param {Changed} changed
- */
-function deny({ id, email, has_access }, changed) {
-  formDialog({
-    title: "Deny this request?",
-    lead: `${email} won’t be told, and may ask again.${has_access ? " They keep the access that they have." : ""}`,
-    verb: "Deny",
-    tone: "danger",
-    submit: () => write("resolve", { requestId: id, solution: "denied" }),
-    done: () => changed(`Denied ${email}`),
   });
 }

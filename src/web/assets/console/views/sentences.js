@@ -1,6 +1,7 @@
 // Events in plain words. An erased person's address and label are missing from theirs.
 
 import { signedInProfile } from "../session.js";
+import { term } from "../ui/expiry.js";
 import { count, dateAndTime } from "../words.js";
 
 /** @import { IconName } from "../../common/icons.js" */
@@ -16,9 +17,15 @@ function link({ email, label }) {
   return label ? `the link “${label}”` : "a personal link";
 }
 
-/** @param {{expires_at: string | null}} access */
-const term = ({ expires_at }) =>
-  expires_at ? `until ${dateAndTime(expires_at)}` : "with no expiry";
+/**
+ * @param {{email?: string, label?: string}} grant
+ * @param {{email?: string}} [admission]
+ */
+function arrival(grant, { email } = {}) {
+  if (!email) return `A visitor came in by ${link(grant)}`;
+  if (grant.email === email) return `${email} came in by their personal link`;
+  return `${email} came in by ${link(grant)}`;
+}
 
 /**
  * What to say of each field that can change.
@@ -33,6 +40,7 @@ const CHANGES = {
   name: (name) => `renamed “${name}”`,
   url_name: (name) => `page moved to /g/${name}`,
   url: (url) => (url ? `address set to ${url}` : "address removed"),
+  description: (text) => (text ? `described as “${text}”` : "description removed"),
   is_public: (isPublic) => (isPublic ? "made public" : "made private"),
   visitor_daily_limit: (limit) =>
     limit ? `${count(limit, "message")} a day for each visitor` : "no daily limit for each visitor",
@@ -63,16 +71,19 @@ const EVENTS = {
     ({ actor, before, after }) => `${actor} changed ${link(before)}${changes(before, after)}`,
   ],
   "grant.deleted": ["trash", ({ actor, before }) => `${actor} deleted ${link(before)}`],
-  "grant.redeemed": [
-    "enter",
-    ({ after, admission }) => `${admission?.email ?? "A visitor"} came in by ${link(after)}`,
-  ],
+  "grant.redeemed": ["enter", ({ after, admission }) => arrival(after, admission)],
   "admission.deleted": [
     "leave",
     ({ actor, before }) => `${actor} removed ${before.email ?? "a visitor"}`,
   ],
-  "user.added": ["people", ({ after }) => `Access began for ${person(after)}, ${term(after)}`],
-  "user.updated": ["clock", ({ after }) => `Access for ${person(after)} now runs ${term(after)}`],
+  "user.added": [
+    "people",
+    ({ after }) => `Access began for ${person(after)}, ${term(after.expires_at)}`,
+  ],
+  "user.updated": [
+    "clock",
+    ({ after }) => `Access for ${person(after)} now runs ${term(after.expires_at)}`,
+  ],
   "user.removed": ["leave", ({ actor, before }) => `${actor} revoked access for ${person(before)}`],
   "request.created": ["inbox", ({ after }) => `${after.email ?? "Someone"} asked for access`],
   "request.approved": [
@@ -87,9 +98,11 @@ const EVENTS = {
     "settings",
     ({ actor, before, after }) => `${actor} changed this Genie${changes(before, after)}`,
   ],
+  "webhook.tested": ["send", ({ actor }) => `${actor} sent a test to a webhook`],
 };
 
-export const EVENT_TYPES = Object.keys(EVENTS);
+/** Those that a webhook can ask for. A test goes to its webhook whatever it asked for. */
+export const EVENT_TYPES = Object.keys(EVENTS).filter((type) => type !== "webhook.tested");
 
 /** @param {GenieEvent} event */
 export function inWords({ type, actor_id, data }) {

@@ -1,0 +1,116 @@
+// Moving the end of personal access.
+
+import { fill, h } from "../../../common/dom.js";
+import { write } from "../../session.js";
+import { runForEach } from "../../ui/bulk.js";
+import { formDialog } from "../../ui/dialog.js";
+import { expiryField, outlasts, term } from "../../ui/expiry.js";
+import { roll } from "../../ui/roll.js";
+import { count } from "../../words.js";
+import { existingAccess } from "../existing-access.js";
+import { nameOf, personalWay } from "./person.js";
+
+/** @import { Genie, Person } from "../../types.js" */
+/** @import { Changed } from "./person.js" */
+
+/** @param {number} amount */
+const people = (amount) => count(amount, "person", "people");
+
+/** @param {Person} person */
+const expiryOf = (person) => personalWay(person)?.expires_at ?? null;
+
+/**
+ * @param {Genie} genie
+ * @param {Person} person
+ * @param {string | null} expires_at
+ */
+function setExpiry(genie, person, expires_at) {
+  const way = personalWay(person);
+  return way?.kind === "user"
+    ? write("update-user", { agentId: genie.id, userId: person.user_id, expires_at })
+    : write("update", { id: way?.id, expires_at });
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Person} person
+ * @param {Changed} changed
+ */
+export function changeExpiry(genie, person, changed) {
+  const expiry = expiryField(expiryOf(person));
+  formDialog({
+    title: "Change expiry",
+    lead: `${nameOf(person)} isn’t mailed about this, and needs no new link.`,
+    fields: [expiry.element],
+    verb: "Save",
+    submit: () => setExpiry(genie, person, expiry.value()),
+    done: () => changed("Expiry saved"),
+  });
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Person[]} selected
+ * @param {Changed} changed
+ */
+export function extendMany(genie, selected, changed) {
+  const expiry = expiryField(null, { days: 30, onChange: preview });
+  const effects = h("div", { class: "preview" });
+  const personal = selected.filter(personalWay);
+  const byLink = selected.filter((person) => !personalWay(person));
+  const gains = (/** @type {Person} */ person) => outlasts(expiry.value(), expiryOf(person));
+
+  function preview() {
+    const gaining = personal.filter(gains);
+    const keeping = personal.filter((person) => !gains(person));
+    const outcome = `${people(gaining.length)} will have access ${term(expiry.value())}`;
+    fill(
+      effects,
+      gaining.length > 0 && roll("good", outcome, gaining.map(nameOf)),
+      keeping.length > 0 &&
+        roll(
+          "neutral",
+          `${people(keeping.length)} will keep access that lasts as long or longer`,
+          keeping.map(nameOf),
+        ),
+      byLink.length > 0 &&
+        roll(
+          "warning",
+          `${people(byLink.length)} can’t be extended: their access ends with a shared link`,
+          byLink.map((person) => `${nameOf(person)}: “${person.ways[0].label}”`),
+          h("p", {}, "Change that link’s expiry under Links, or invite them."),
+        ),
+    );
+  }
+
+  /** Read afresh, as anyone who has been given longer meanwhile would be cut short. */
+  async function thoseWhoGain() {
+    const gaining = personal.filter(gains);
+    const addresses = gaining.flatMap(({ email }) => email ?? []);
+    const present = await existingAccess(genie, addresses);
+    const rows = gaining.filter(({ email }) => {
+      const access = present.get(email);
+      return !access || access.kind === "link" || outlasts(expiry.value(), access.expires_at);
+    });
+    if (rows.length === 0) throw new Error("That would give nobody more time.");
+    return rows;
+  }
+
+  preview();
+  formDialog({
+    title: "Extend access",
+    lead: "Nobody’s access is shortened, and nobody is mailed. Links that have lapsed work again.",
+    fields: [expiry.element, effects],
+    verb: "Extend access",
+    submit: thoseWhoGain,
+    done: (rows) =>
+      runForEach({
+        title: "Extending access",
+        rows,
+        nameOf,
+        act: (person) => setExpiry(genie, person, expiry.value()),
+        tally: (done) => `Extended ${people(done)}`,
+        changed,
+      }),
+  });
+}

@@ -1,0 +1,40 @@
+// What the console says of a person.
+
+/** @import { Person, Way } from "../../types.js" */
+/** @import { Cell } from "../../ui/csv.js" */
+/** @typedef {(message?: string) => void} Changed */
+
+export const STATUSES = { active: "Active", invited: "Invited", lapsed: "Lapsed" };
+
+/** @param {Person} person */
+export const keyOf = ({ user_id, email, ways }) => user_id ?? email ?? `admission ${ways[0].id}`;
+
+/** @param {Person} person */
+export function nameOf({ full_name, email, user_id, ways }) {
+  if (full_name || email) return full_name || String(email);
+  return user_id ? `Account ${user_id.slice(0, 8)}` : `Anonymous visitor ${ways[0].id}`;
+}
+
+/**
+ * The way whose expiry is theirs alone, lapsed or not.
+ * @param {Person} person
+ */
+export const personalWay = ({ ways }) => ways.find(({ kind }) => kind !== "link");
+
+/** @param {Way} way */
+export const wayInWords = ({ kind, label }) =>
+  kind === "link" ? `Link “${label ?? "personal"}”` : "Personal access";
+
+/** @type {Record<string, (person: Person) => Cell>} */
+export const CSV_COLUMNS = {
+  Email: ({ email }) => email,
+  Name: ({ full_name }) => full_name,
+  Status: ({ status }) => STATUSES[status],
+  "Ways in": ({ ways }) => ways.map(wayInWords).join(", "),
+  "Access ends": ({ ways }) => ways[0].expires_at ?? "Never",
+  Added: ({ created_at }) => created_at,
+  "Last visit": ({ last_seen_at }) => last_seen_at,
+  "Messages today": ({ spent_today }) => spent_today,
+  "Messages in 30 days": ({ spent }) => spent,
+  "Account ID": ({ user_id }) => user_id,
+};

@@ -1,0 +1,59 @@
+import { h } from "../../../common/dom.js";
+import { avatar, badge, iconButton, medallion } from "../../ui/controls.js";
+import { row } from "../../ui/row.js";
+import { count, expiryInWords, happened, hasPassed } from "../../words.js";
+import { changeExpiry } from "./extending.js";
+import { nameOf, personalWay, STATUSES, wayInWords } from "./person.js";
+import { copyPersonalLink, resendLink } from "./personal-link.js";
+import { revoke } from "./revoking.js";
+
+/** @import { Genie, Person } from "../../types.js" */
+/** @import { Selection } from "../../ui/selection.js" */
+/** @import { Changed } from "./person.js" */
+
+/**
+ * @param {Genie} genie
+ * @param {Person} person
+ * @param {Selection<Person>} selection
+ * @param {Changed} changed
+ */
+export function personRow(genie, person, selection, changed) {
+  const { email, user_id, status, ways } = person;
+  const name = nameOf(person);
+  const personal = personalWay(person);
+  const canHaveLink = email && personal && !hasPassed(personal.expires_at);
+  const otherWays = ways.length > 1 ? ` and ${count(ways.length - 1, "other way")}` : "";
+  return row({
+    tick: selection.tick(person, name),
+    picture: email || user_id ? avatar(name) : medallion("enter"),
+    title: name,
+    status:
+      status !== "active" && badge(STATUSES[status], status === "lapsed" ? "danger" : "neutral"),
+    facts: [
+      email !== name && email,
+      wayInWords(ways[0]) + otherWays,
+      expiryInWords(ways[0].expires_at),
+    ],
+    figures: visits(person),
+    actions: [
+      canHaveLink &&
+        iconButton("copy", "Copy link", () => copyPersonalLink(genie, person, changed), name),
+      canHaveLink && iconButton("send", "Resend", () => resendLink(genie, person, changed), name),
+      personal &&
+        iconButton("clock", "Change expiry", () => changeExpiry(genie, person, changed), name),
+      iconButton("trash", "Revoke", () => revoke(genie, person, changed), name),
+    ],
+  });
+}
+
+/** @param {Person} person */
+function visits({ last_seen_at, created_at, spent, spent_today }) {
+  const today = spent_today > 0 ? `, ${spent_today.toLocaleString()} today` : "";
+  return h(
+    "p",
+    { class: "figures" },
+    last_seen_at ? happened("Seen", last_seen_at) : happened("Added", created_at),
+    spent > 0 && h("span", {}, `${count(spent, "message")} in 30 days${today}`),
+    !last_seen_at && spent === 0 && h("span", {}, "No visit on record"),
+  );
+}
