@@ -93,6 +93,9 @@ table::actions! {
     /// Counts those people by their status.
     CountPeople(people::CountPeople) for Profiles
         => call people::count_people, [AgentNotFound];
+    /// Ends every way in that an address has, and that any profile with it has.
+    RevokeAddress(people::RevokeAddress) for Profiles
+        => write people::revoke_address, [AgentNotFound];
     /// Says which of some addresses have access already. It changes nothing.
     PreviewInvite(people::PreviewInvite) for Profiles
         => call people::preview_invite, [AgentNotFound];

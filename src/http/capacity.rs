@@ -1,9 +1,12 @@
 //! What may be in flight at once. Beyond it, calls are turned away at once rather than queued,
 //! which bounds both waiting and memory.
 
+use std::collections::HashSet;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::sync::{Semaphore, SemaphorePermit};
+use uuid::Uuid;
 
 use crate::domain::error::{Error, Result};
 
@@ -11,12 +14,13 @@ const MOST_CALLS: usize = 1024;
 /// A body's first bytes are free, so that large bodies can't crowd out checks.
 const FREE_BYTES: usize = 16 << 10;
 const MOST_BYTES: usize = 16 << 20;
-const MOST_UPLOADS: usize = 2;
+const MOST_UPLOADS: usize = 4;
 
 pub struct Capacity {
     calls: Semaphore,
     bytes: Semaphore,
-    uploads: Semaphore,
+    /// The profiles that are sending a large file. Each may send one at a time.
+    uploaders: Mutex<HashSet<Uuid>>,
 }
 
 /// One request's share, which it gives back when dropped.
@@ -24,6 +28,7 @@ pub struct Share<'a> {
     capacity: &'a Capacity,
     held: Vec<SemaphorePermit<'a>>,
     bytes: usize,
+    uploader: Option<Uuid>,
 }
 
 impl Capacity {
@@ -31,12 +36,16 @@ impl Capacity {
         Self {
             calls: Semaphore::new(MOST_CALLS),
             bytes: Semaphore::new(MOST_BYTES),
-            uploads: Semaphore::new(MOST_UPLOADS),
+            uploaders: Mutex::default(),
         }
     }
 
     pub fn share(&self) -> Share<'_> {
-        Share { capacity: self, held: Vec::new(), bytes: 0 }
+        Share { capacity: self, held: Vec::new(), bytes: 0, uploader: None }
+    }
+
+    fn uploaders(&self) -> MutexGuard<'_, HashSet<Uuid>> {
+        self.uploaders.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn calls_in_flight(&self) -> usize {
@@ -56,10 +65,12 @@ impl Share<'_> {
     }
 
     /// An upload has room of its own, so it gives back the bytes that other calls share.
-    pub fn hold_upload(&mut self) -> Result<()> {
-        let taken = |_| Error::rate_limited("Other large files are being read.", Duration::ZERO);
-        self.held = vec![self.capacity.uploads.try_acquire().map_err(taken)?];
-        self.bytes = 0;
+    pub fn hold_upload(&mut self, profile: Uuid) -> Result<()> {
+        let mut uploaders = self.capacity.uploaders();
+        if uploaders.len() == MOST_UPLOADS || !uploaders.insert(profile) {
+            return Err(Error::rate_limited("Other large files are being read.", Duration::ZERO));
+        }
+        (self.held, self.bytes, self.uploader) = (Vec::new(), 0, Some(profile));
         Ok(())
     }
 
@@ -67,6 +78,14 @@ impl Share<'_> {
     pub fn hold_call(&mut self) -> Result<()> {
         self.held.push(self.capacity.calls.try_acquire().map_err(|_| busy())?);
         Ok(())
+    }
+}
+
+impl Drop for Share<'_> {
+    fn drop(&mut self) {
+        if let Some(profile) = self.uploader {
+            self.capacity.uploaders().remove(&profile);
+        }
     }
 }
 

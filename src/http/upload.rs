@@ -13,7 +13,7 @@ use super::shared::Shared;
 use crate::auth::Identified;
 use crate::db::deadline;
 use crate::domain::caller::Audience;
-use crate::domain::error::{Code, Error, Result};
+use crate::domain::error::{Error, Result};
 use crate::services::Services;
 
 const ACTION: &str = "read-addresses";
@@ -29,18 +29,12 @@ pub async fn receive(
     shared: &Shared,
     services: &Services,
 ) -> Result<(Request, Identified)> {
-    let identified = match deadline::enforce(shared.identify(http, services, false)).await {
-        Ok(identified) if identified.caller.must_be_in(Audience::Profiles).is_ok() => identified,
-        Err(Error::Refused(refusal)) if refusal.code != Code::RateLimitExceeded => {
-            return Err(body::too_large());
-        }
-        Ok(_) => return Err(body::too_large()),
-        Err(error) => return Err(error),
-    };
+    let identified = deadline::enforce(shared.identify(http, services, false)).await?;
+    identified.caller.must_be_in(Audience::Profiles).map_err(|_| body::too_large())?;
     if LIMIT.is_passed_by_declared(http)? {
         return Err(too_large());
     }
-    share.hold_upload()?;
+    share.hold_upload(identified.caller.actor()?.id)?;
     if !LIMIT.receive(http, payload, &mut start, |_| Ok(())).await? {
         return Err(too_large());
     }

@@ -128,7 +128,11 @@ fn beside_name(text: &str) -> Option<&str> {
     };
     let (before, last) = text.rsplit_once(' ')?;
     let (first, after) = text.split_once(' ')?;
-    names(before, last).then_some(last).or_else(|| names(after, first).then_some(first))
+    // In `Ada Mary King@example.com`, the last word may be a part of the name.
+    let may_be_cut = is_capital(last) && !before.split(' ').any(|word| last.starts_with(word));
+    (names(before, last) && !may_be_cut)
+        .then_some(last)
+        .or_else(|| names(after, first).then_some(first))
 }
 
 /// A lost letter, or UTF-8 that was read as Windows-1252 and saved again.

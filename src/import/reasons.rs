@@ -18,3 +18,4 @@ pub const WHICH_COLUMN: &str = "Several columns hold addresses. Pick the one to 
 pub fn empty_column(name: &str) -> String {
     format!("There is no address under “{name}”.")
 }
+pub const EVERY_COLUMN: &str = "There is no header, so the addresses of every column were taken. Pick a column for just those.";

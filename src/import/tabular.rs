@@ -130,7 +130,8 @@ fn warn_of_other_columns(table: &Table, layout: &Layout, collector: &mut Collect
     let main = match &layout.choice {
         Choice::One { main, .. } => main,
         Choice::Ambiguous => return collector.warn(reasons::WHICH_COLUMN),
-        Choice::Lines | Choice::Grid => return,
+        Choice::Grid => return collector.warn(reasons::EVERY_COLUMN),
+        Choice::Lines => return,
     };
     let mut unnamed: Vec<_> = layout.columns.iter().filter(|it| it.index != main.index).collect();
     for row in table.rows {

@@ -4,6 +4,7 @@ use uuid::Uuid;
 
 use super::changes::Change;
 use super::roster::Roster;
+use crate::domain::email::Email;
 use crate::records::Grant;
 
 pub fn delete_grant(roster: &mut Roster, grant: &Grant) {
@@ -25,6 +26,19 @@ pub fn delete_user(roster: &mut Roster, user: Uuid, admissions: Vec<i64>) -> boo
     }
     end_direct_access(roster, user);
     roster.changes.rows.len() > before
+}
+
+/// A grant that is bound to a profile which has left the address stays.
+pub fn revoke_address(roster: &mut Roster, email: &Email, admissions: Vec<i64>) {
+    if !admissions.is_empty() {
+        roster.changes.rows.push(Change::EndAdmissions(admissions));
+    }
+    if let Some(unbound) = roster.grant_for(email).filter(|grant| grant.user_id.is_none()) {
+        roster.delete_grant(unbound.id);
+    }
+    if let Some(user) = roster.holder_of(email) {
+        end_direct_access(roster, user);
+    }
 }
 
 fn end_direct_access(roster: &mut Roster, user: Uuid) {

@@ -105,6 +105,14 @@ pub(super) fn take_along(tx: &mut Tx, user: Uuid, left: &Email) -> Result<()> {
     tx.write(take.bind(user).bind(left))
 }
 
+/// Those on a Genie that an address proved with no profile signed in.
+pub async fn without_profile(conn: &Conn, email: &Email, genie: GenieId) -> Result<Vec<i64>> {
+    let theirs = admissions::table
+        .filter(admissions::email.eq(email).and(admissions::agent_id.eq(genie)))
+        .filter(admissions::user_id.is_null().and(is_in_force()));
+    conn.rows(theirs.select(admissions::id)).await
+}
+
 /// Those on a Genie that were given to a profile's address while it wasn't signed in.
 pub async fn of_profiles_address(conn: &Conn, user: Uuid, genie: GenieId) -> Result<Vec<i64>> {
     let email = profiles::table.find(user).select(profiles::email).single_value();

@@ -140,3 +140,32 @@ fn a_preview_says_who_has_access_already_and_changes_nothing() {
     let links = rows(&genie.call("usage", json!({})).ok()["links"]);
     assert_eq!(column(&links, "use_count"), json!([2, 2, 1]));
 }
+
+#[test]
+fn revoking_an_address_ends_all_of_its_ways_in_with_or_without_a_profile_and_nobody_elses() {
+    let app = App::start();
+    let genie = audience(&app);
+    genie.invite("proved@example.com", None);
+    assert_eq!(people(&genie, json!({"search": "proved"}))[0]["status"], "active");
+
+    for name in ["proved", "ada", "nobody"] {
+        genie.call("revoke-address", json!({"email": format!("{name}@example.com")})).ok();
+        assert!(people(&genie, json!({"search": name})).is_empty());
+    }
+
+    assert_eq!(genie.call("count-people", json!({})).ok()["all"], 6);
+}
+
+#[test]
+fn someone_who_came_in_by_address_is_found_by_the_name_that_they_later_give() {
+    let app = App::start();
+    let genie = app.genie();
+    app.enter_as(&genie.grant(json!({"require_email": true})).token, "q@example.com");
+    let profile = json!({"userId": new_id(), "email": "q@example.com", "full_name": "Quentin"});
+    app.service().call("save-profile", profile).created();
+
+    assert_eq!(
+        column(&people(&genie, json!({"search": "quent"})), "email"),
+        json!(["q@example.com"])
+    );
+}

@@ -55,7 +55,9 @@ impl Kind {
             Self::Invitation => "
                 SELECT 'invitation' AS kind, grants.id, grants.agent_id, grants.created_at,
                        grants.expires_at, grants.user_id, grants.email,
-                       NULL::text AS label, grants.use_count > 0 AS has_come
+                       NULL::text AS label, grants.use_count > 0 OR EXISTS (
+                           SELECT FROM admissions WHERE admissions.email = grants.email
+                             AND admissions.agent_id = grants.agent_id OFFSET 0) AS has_come
                 FROM agent_access_grants AS grants
                 WHERE grants.id > 0 AND grants.email IS NOT NULL AND grants.user_id IS NULL"
                 .into(),
@@ -97,7 +99,8 @@ pub(super) fn select<'a>(kind: Kind, actor: &Actor, filter: Filter<'a>, below: i
                WHEN own.status <> wanted.status THEN false
                WHEN wanted.search IS NOT NULL AND strpos(lower(concat_ws(' ', own.email, own.label,
                    (SELECT concat_ws(' ', profiles.email, profiles.full_name) FROM profiles
-                    WHERE profiles.id = own.user_id)) COLLATE "default"), wanted.search) = 0 THEN false
+                    WHERE profiles.id = own.user_id),
+                   (SELECT profiles.full_name FROM profiles WHERE profiles.email = own.email)) COLLATE "default"), wanted.search) = 0 THEN false
                WHEN own.kind <> 'link' AND own.status <> 'lapsed' THEN true
                WHEN own.user_id IS NULL AND own.email IS NULL THEN true
                ELSE (SELECT (way.kind, way.id) = (own.kind, own.id)

@@ -48,7 +48,7 @@ pub struct Person {
     user_id: Option<Uuid>,
     email: Option<Email>,
     full_name: Option<String>,
-    /// `invited` is an address without a profile whose link has not been used.
+    /// `invited` is an address without a profile that has not come in yet.
     #[schemars(with = "Status")]
     status: String,
     /// Best first.

@@ -46,7 +46,7 @@ pub(super) fn live_ways_of_address(genie: &str, email: &str) -> String {
 #[derive(Serialize, JsonSchema, Queryable)]
 pub struct ExistingAccess {
     email: Email,
-    /// `owner`; `user` or `invitation`, which an invitation would extend; or else `link`.
+    /// `owner`, `user` (an agent user), `invitation` (a personal grant without one) or `link` (an admission).
     kind: String,
     expires_at: Option<Timestamp>,
 }

@@ -42,9 +42,10 @@ fn only_a_profile_is_waited_for_with_a_large_body() {
     let Importer { app, owner } = Importer::start();
     let check_key = owner.call("create-key", json!({"scope": "check"})).created();
 
-    for credential in ["", "hg_live_guess", SERVICE_KEY, &text(&check_key["key"]["secret"])] {
+    for credential in ["", SERVICE_KEY, &text(&check_key["key"]["secret"])] {
         assert_eq!(status(&begin(&app, credential, "content-length: 2000000")), "413");
     }
+    assert_eq!(status(&begin(&app, "hg_live_guess", "content-length: 2000000")), "401");
     assert_eq!(status(&begin(&app, &owner.new_key(), "content-length: 9000000")), "413");
 }
 
@@ -60,17 +61,18 @@ fn a_large_body_may_come_in_chunks() {
 }
 
 #[test]
-fn a_third_large_body_is_turned_away_while_other_calls_go_on() {
+fn a_profiles_second_large_body_is_turned_away_while_other_calls_and_profiles_go_on() {
     let importer = Importer::start();
     let key = importer.owner.new_key();
 
-    let uploads = [(); 3].map(|()| begin(&importer.app, &key, "content-length: 7000000"));
+    let uploads = [(); 2].map(|()| begin(&importer.app, &key, "content-length: 7000000"));
 
     uploads.iter().for_each(|socket| socket.set_nonblocking(true).unwrap());
     let has_answer = |socket: &&TcpStream| socket.peek(&mut [0; 12]).is_ok_and(|bytes| bytes == 12);
     assert_eq!(status(eventually("a refusal", || uploads.iter().find(has_answer))), "429");
     importer.reads(A, &[A], &[]);
-    drop(uploads);
     let padded = json!({"text": format!("{A}{}", " ".repeat(1 << 20))});
+    importer.app.person("another").call("read-addresses", padded.clone()).ok();
+    drop(uploads);
     eventually("room again", || (importer.call(padded.clone()).status == 200).then_some(()));
 }

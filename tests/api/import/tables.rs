@@ -100,3 +100,13 @@ fn a_row_without_its_address_is_named() {
     let many = importer.text(&format!("Name,Email\n{}", "Cy,\n".repeat(1500)));
     assert_eq!((rows(&many["skipped"]).len(), warned(&many, "1500")), (1000, json!([])));
 }
+
+#[test]
+fn a_guess_that_could_invite_someone_else_is_warned_of_or_not_made() {
+    let importer = Importer::start();
+
+    let grid = importer.text("$A\t$X\n$B\tchief@example.com");
+    assert_eq!(warned(&grid, "every column"), json!([]));
+    assert_eq!(grid["columns"], json!(["Column A", "Column B"]));
+    importer.reads("Email\nAda Mary King@example.com\nBob Ray Bob@example.com", &[B], &[(2, "")]);
+}

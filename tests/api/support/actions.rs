@@ -41,6 +41,7 @@ pub const ACTIONS: &[Row] = &[
     ("resend-link", Audience::Anyone, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
     ("list-people", Audience::Owner, Scene::genie),
     ("count-people", Audience::Owner, Scene::new_genie),
+    ("revoke-address", Audience::Owner, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
     ("preview-invite", Audience::Owner, |s| json!({"id": s.genie.id, "emails": [s.new_invited_address()]})),
     ("read-addresses", Audience::AnyProfile, |_| json!({"text": new_address()})),
     ("test-webhook", Audience::Owner, Scene::new_webhook),

@@ -1,5 +1,7 @@
 // What the console says of a person.
 
+import { outlasts } from "../../ui/expiry.js";
+
 /** @import { Person, Way } from "../../types.js" */
 /** @import { Cell } from "../../ui/csv.js" */
 /** @typedef {(message?: string) => void} Changed */
@@ -21,6 +23,15 @@ export function nameOf({ full_name, email, user_id, ways }) {
  */
 export const personalWay = ({ ways }) => ways.find(({ kind }) => kind !== "link");
 
+/**
+ * When the longest of their ways ends.
+ * @param {Person} person
+ */
+export function endOfAccess({ ways }) {
+  const ends = ways.map(({ expires_at }) => expires_at);
+  return ends.reduce((latest, end) => (outlasts(end, latest) ? end : latest));
+}
+
 /** @param {Way} way */
 export const wayInWords = ({ kind, label }) =>
   kind === "link" ? `Link “${label ?? "personal"}”` : "Personal access";
@@ -31,7 +42,7 @@ export const CSV_COLUMNS = {
   Name: ({ full_name }) => full_name,
   Status: ({ status }) => STATUSES[status],
   "Ways in": ({ ways }) => ways.map(wayInWords).join(", "),
-  "Access ends": ({ ways }) => ways[0].expires_at ?? "Never",
+  "Access ends": (person) => endOfAccess(person) ?? "Never",
   Added: ({ created_at }) => created_at,
   "Last visit": ({ last_seen_at }) => last_seen_at,
   "Messages today": ({ spent_today }) => spent_today,

@@ -20,11 +20,10 @@ function unlessGoneAlready(error) {
  * @param {Genie} genie
  * @param {Person} person
  */
-async function endAllWays(genie, { user_id: userId, ways }) {
-  if (userId) return write("delete-user", { agentId: genie.id, userId }).catch(unlessGoneAlready);
-  for (const { kind, id } of ways) {
-    await write(kind === "link" ? "delete-admission" : "delete", { id }).catch(unlessGoneAlready);
-  }
+function endAllWays({ id }, { user_id: userId, email, ways }) {
+  if (userId) return write("delete-user", { agentId: id, userId }).catch(unlessGoneAlready);
+  if (email) return write("revoke-address", { id, email });
+  return write("delete-admission", { id: ways[0].id }).catch(unlessGoneAlready);
 }
 
 /**

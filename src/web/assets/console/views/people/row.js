@@ -3,7 +3,7 @@ import { avatar, badge, iconButton, medallion } from "../../ui/controls.js";
 import { row } from "../../ui/row.js";
 import { count, expiryInWords, happened, hasPassed } from "../../words.js";
 import { changeExpiry } from "./extending.js";
-import { nameOf, personalWay, STATUSES, wayInWords } from "./person.js";
+import { endOfAccess, nameOf, personalWay, STATUSES, wayInWords } from "./person.js";
 import { copyPersonalLink, resendLink } from "./personal-link.js";
 import { revoke } from "./revoking.js";
 
@@ -32,7 +32,7 @@ export function personRow(genie, person, selection, changed) {
     facts: [
       email !== name && email,
       wayInWords(ways[0]) + otherWays,
-      expiryInWords(ways[0].expires_at),
+      expiryInWords(endOfAccess(person)),
     ],
     figures: visits(person),
     actions: [

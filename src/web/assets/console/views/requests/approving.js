@@ -1,4 +1,4 @@
-// Approving gives nobody who has access more time unless the owner chooses that.
+// An approval keeps an existing expiry, unless the owner extends it.
 
 import { fill, h } from "../../../common/dom.js";
 import { choice } from "../../../common/forms.js";
