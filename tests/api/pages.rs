@@ -19,12 +19,12 @@ fn every_page_forbids_framing_referrers_and_other_origins() {
 #[test]
 fn an_unchanged_file_is_not_sent_again() {
     let app = App::start();
-    let first = app.visitor().get("/assets/addresses/index.js");
+    let first = app.visitor().get("/assets/console/main.js");
     assert_eq!(first.headers["content-type"], "text/javascript; charset=utf-8");
 
     let again = app.visitor().header("if-none-match", first.headers["etag"].to_str().unwrap());
 
-    assert_eq!(again.get("/assets/addresses/index.js").with_status(304), "");
+    assert_eq!(again.get("/assets/console/main.js").with_status(304), "");
 }
 
 #[test]
