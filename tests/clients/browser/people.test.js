@@ -150,7 +150,7 @@ test("revoking many can be stopped, and goes on with the rest", async (t) => {
   const genie = await newGenie();
   await genie.call("invite", { emails: Array.from({ length: 10 }, (_, n) => `p${n}@x.example`) });
   const page = await openConsole(t, genie, "people");
-  const allowDeleting = await holdBack(page, "delete");
+  const allowDeleting = await holdBack(page, "revoke-address");
   await page.getByLabel("Select this page").check();
   await page.getByLabel("Select p4@x.example").uncheck();
   await press(page, "Revoke selected");
