@@ -3,7 +3,7 @@
 use super::credentials::{
     ALL, ANYONE, Credential, NOT_ANONYMOUS, PROFILE, SERVICE, SIGNED_IN, accepted_by,
 };
-use crate::support::actions::{ACTIONS, Scene, new_address};
+use crate::support::actions::{ACTIONS, READS, Scene, new_address};
 use crate::support::*;
 
 /// The action, perhaps with a colon and the variant; the credentials of the scene's owner with
@@ -48,31 +48,6 @@ const VARIANTS: &[Sample] = &[
 
 pub const BULK_CHECK: &str = "check-many: 100 passes";
 pub const BULK_INVITE: &str = "invite: 200 addresses";
-
-/// Any other action counts as a write.
-const READS: &[&str] = &[
-    "all",
-    "check",
-    "check-many",
-    "events",
-    "get-genie",
-    "get-qr-code",
-    "list",
-    "list-admissions",
-    "list-deliveries",
-    "list-genies",
-    "list-keys",
-    "list-team-access",
-    "list-webhooks",
-    "me",
-    "requests",
-    "usage",
-    "list-people",
-    "count-people",
-    "preview-invite",
-    "read-addresses",
-    "get-mail-status",
-];
 
 pub fn samples() -> impl Iterator<Item = Sample> {
     let plain = ACTIONS.iter().map(|&(name, who, params)| (name, accepted_by(name, who), params));

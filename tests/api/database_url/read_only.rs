@@ -2,32 +2,8 @@
 
 use super::hosts::{behind, trusting_cluster};
 use super::{connects, end_connections, fails};
-use crate::support::actions::{ACTIONS, Scene};
+use crate::support::actions::{ACTIONS, READS, Scene};
 use crate::support::*;
-
-const READS: &[&str] = &[
-    "all",
-    "list",
-    "list-team-access",
-    "requests",
-    "check",
-    "check-many",
-    "get-genie",
-    "list-genies",
-    "list-admissions",
-    "events",
-    "list-webhooks",
-    "list-deliveries",
-    "get-qr-code",
-    "usage",
-    "list-people",
-    "count-people",
-    "preview-invite",
-    "read-addresses",
-    "get-mail-status",
-    "me",
-    "list-keys",
-];
 
 /// For the whole server, and so for the sessions that are open too.
 fn set_read_only(cluster: &Cluster, value: &str) {

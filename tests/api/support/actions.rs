@@ -74,6 +74,31 @@ pub const ACTIONS: &[Row] = &[
     ("delete-key", Audience::KeyMaker, Scene::new_key),
 ];
 
+/// Any other action counts as a write.
+pub const READS: &[&str] = &[
+    "all",
+    "check",
+    "check-many",
+    "events",
+    "get-genie",
+    "get-qr-code",
+    "list",
+    "list-admissions",
+    "list-deliveries",
+    "list-genies",
+    "list-keys",
+    "list-team-access",
+    "list-webhooks",
+    "me",
+    "requests",
+    "usage",
+    "list-people",
+    "count-people",
+    "preview-invite",
+    "read-addresses",
+    "get-mail-status",
+];
+
 /// What the samples are about.
 pub struct Scene {
     pub app: App,
