@@ -2,69 +2,87 @@
 
 import { chmodSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir, totalmem } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { againstBaselines, againstMoreRows, unpaged } from "./harness/comparisons.js";
-import { OUR_BINARY } from "./harness/contenders.js";
-import { connect, program, startPostgres } from "./harness/postgres.js";
+import { BASELINES, BUN, DENO } from "./harness/contenders.js";
+import { prepare } from "./harness/databases.js";
+import { program, startPostgres } from "./harness/postgres.js";
 import { run } from "./harness/processes.js";
-import { seed } from "./harness/seed.js";
 import { WORKLOADS } from "./harness/workloads.js";
-import { World } from "./harness/world.js";
+import { calls } from "./parts/calls.js";
+import { deletion } from "./parts/deletion.js";
+import { largerGenie, moreGenies } from "./parts/growth.js";
+import { guard } from "./parts/guard.js";
+import { limits } from "./parts/limits.js";
+import { streams } from "./parts/streams.js";
+import { unpaged } from "./parts/unpaged.js";
+
+/**
+ * @typedef {import("./harness/databases.js").Database} Database
+ * @type {Record<string, (usual: Database, plan: import("./harness/race.js").Plan) => Promise<void>>}
+ */
+const PARTS = {
+  limits,
+  unpaged,
+  guard,
+  streams,
+  "larger-genie": largerGenie,
+  deletion,
+  // On new databases, as the other parts have changed the usual one.
+  "more-genies": async (_, plan) => moreGenies([await prepared(1), await prepared(10)], plan),
+};
 
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
   options: {
-    seconds: { type: "string", default: "4" },
+    seconds: { type: "string", default: "3" },
     rounds: { type: "string", default: "3" },
+    baselines: { type: "string", default: Object.keys(BASELINES).join() },
     keep: { type: "string" },
   },
 });
-const parts = [...Object.keys(WORKLOADS), "more-rows", "unpaged"];
-if (!chosen.every((name) => parts.includes(name)))
-  throw new Error(`choose among: ${parts.join(", ")}`);
+const baselines = options.baselines.split(",").filter(Boolean);
+requireAmong(chosen, [...Object.keys(WORKLOADS), ...Object.keys(PARTS)]);
+requireAmong(baselines, Object.keys(BASELINES));
 
-const folder = options.keep ?? mkdtempSync(join(tmpdir(), "genie-bench-"));
+const folder = resolve(options.keep ?? mkdtempSync(join(tmpdir(), "genie-bench-")));
 mkdirSync(folder, { recursive: true });
 // So that the `postgres` user can reach its own folder inside.
 chmodSync(folder, 0o711);
+const postgres = await startPostgres(folder);
+const prepared = (/** @type {number} */ scale) => prepare(postgres, scale);
 const plan = {
   folder,
+  postgresPid: postgres.pid,
   seconds: Number(options.seconds),
   rounds: Number(options.rounds),
+  baselines,
   wants: (/** @type {string} */ name) => chosen.length === 0 || chosen.includes(name),
 };
 
-const postgres = await startPostgres(folder);
 try {
-  const version = run([program("postgres"), "--version"]);
-  console.log(
-    `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB; ${version}; Node ${process.version}`,
-  );
-  const usual = await seeded(1);
-  if (plan.wants("more-rows")) await againstMoreRows([usual, await seeded(10)], plan);
-  if (plan.wants("unpaged")) await unpaged(usual, plan);
-  if (Object.keys(WORKLOADS).some(plan.wants)) await againstBaselines(usual, plan);
+  console.log(await describeMachine());
+  const usual = await prepared(1);
+  if (Object.keys(WORKLOADS).some(plan.wants)) await calls(usual, plan);
+  for (const [name, part] of Object.entries(PARTS)) if (plan.wants(name)) await part(usual, plan);
 } finally {
   await postgres.stop();
   if (!options.keep) rmSync(folder, { recursive: true });
 }
 
-/** @param {number} scale */
-async function seeded(scale) {
-  const [world, name] = [new World(scale), `scale_${scale}`];
-  const admin = await connect(postgres.url("postgres"));
-  const kept = await admin.query("SELECT FROM pg_database WHERE datname = $1", [name]);
-  if (!kept.rowCount) await admin.query(`CREATE DATABASE ${name}`);
-  await admin.end();
+/**
+ * @param {string[]} names
+ * @param {string[]} known
+ */
+function requireAmong(names, known) {
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown) throw new Error(`${unknown} is not one of: ${known.join(", ")}`);
+}
 
-  const url = postgres.url(name);
-  run([OUR_BINARY, "migrate"], { cwd: folder, env: { DATABASE_URL: url } });
-  const db = await connect(url);
-  if (!(await db.query("SELECT FROM agents LIMIT 1")).rowCount) {
-    console.error(`Seeding ${world.genies} Genies.`);
-    await seed(db, world);
-  }
-  await db.end();
-  return { url, world };
+async function describeMachine() {
+  const version = async (/** @type {string} */ path) =>
+    /\d[\d.]+/.exec(await run([path, "--version"]))?.[0];
+  const [postgres, bun, deno] = await Promise.all([program("postgres"), BUN, DENO].map(version));
+  const memory = Math.round(totalmem() / 2 ** 30);
+  return `${cpus().length} cores of ${cpus()[0].model}, ${memory} GiB; Postgres ${postgres}, Bun ${bun}, Deno ${deno}`;
 }

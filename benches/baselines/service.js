@@ -1,118 +1,103 @@
-// The measured actions as a team would write them: a pool, prepared statements, one query to
-// authenticate and one to act. It keeps no log, which only helps it.
+// The measured calls as a capable team would write them: one prepared statement each. It validates
+// nothing and keeps no log, which only helps it.
 
 import { Buffer } from "node:buffer";
-import { createHash, randomBytes } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import process from "node:process";
-import pg from "pg";
-import { open } from "./sealing.js";
-import { SESSION_OPTIONS, STATEMENTS } from "./statements.js";
+import { digest, readCredential } from "./credentials.js";
+import { open, seal } from "./sealing.js";
+import * as SQL from "./statements.js";
 
-/** @typedef {Record<string, any>} Row */
+/**
+ * @typedef {Record<string, any>} Row
+ * @typedef {(statement: SQL.Statement, values: unknown[]) => Promise<Row[]>} Query
+ * @typedef {{query: Query, headers: Headers}} Context
+ */
 
 const PAGE = 20;
-const pool = new pg.Pool({
-  connectionString: process.env.DATABASE_URL,
-  options: SESSION_OPTIONS,
-  max: 8,
-  // Or the pool would close its warm connections while the others have their turn.
-  idleTimeoutMillis: 0,
-});
-// Much cheaper than making a Date of each time.
-pg.types.setTypeParser(
-  pg.types.builtins.TIMESTAMPTZ,
-  (text) => `${text.slice(0, 10)}T${text.slice(11, -3)}Z`,
-);
-pg.types.setTypeParser(pg.types.builtins.INT8, Number);
+const DAY_MS = 86_400_000;
+const { GENIE_PUBLIC_URL } = process.env;
 
 class Refusal {
-  /**
-   * @param {number} status
-   * @param {string} code
-   */
-  constructor(status, code) {
+  /** @param {number} status */
+  constructor(status) {
     this.status = status;
-    this.body = { success: false, error: { code, message: code, status } };
   }
 }
 
+const newSecret = () => randomBytes(32).toString("hex");
+
+/** @param {string} token */
+const columnsOf = (token) => [digest(token), seal(token), token.slice(0, 6)];
+
 /**
- * @param {keyof typeof STATEMENTS} name
+ * @param {Context} context
+ * @param {typeof SQL.LIST} statements
  * @param {unknown[]} values
- * @returns {Promise<Row[]>}
  */
-const query = async (name, values) =>
-  (await pool.query({ name, text: STATEMENTS[name], values })).rows;
+async function asCaller({ query, headers }, statements, ...values) {
+  const credential = readCredential(headers.get("authorization") ?? "");
+  if (!credential) throw new Refusal(401);
+  const rows = await query(statements[credential.kind], [credential.value, ...values]);
+  if (!rows[0]) throw new Refusal(403);
+  return rows;
+}
 
-/** @param {string} secret */
-const digest = (secret) => createHash("sha256").update(secret).digest();
-
-/** @param {string | null | undefined} authorization */
-async function authenticate(authorization) {
-  if (!authorization) return undefined;
-  const [caller] = await query("key", [digest(authorization.slice("Bearer ".length))]);
-  if (!caller) throw new Refusal(401, "KEY_NOT_FOUND");
-  return caller;
+/** @param {Row[]} rows */
+function ownedPage(rows) {
+  if (rows[0].owner_id !== rows[0].caller_id) throw new Refusal(403);
+  const last = rows.length > PAGE && rows[PAGE - 1];
+  return {
+    rows: rows[0].created_at ? rows.slice(0, PAGE) : [],
+    nextCursor: last ? Buffer.from(String(last.seq ?? last.id)).toString("base64url") : null,
+  };
 }
 
 /**
- * @param {"list" | "all"} name
- * @param {string} id
- * @param {Row | undefined} caller
+ * @param {Row} row
+ * @param {string} genie
+ * @param {string | undefined} token
  */
-async function ownedPage(name, id, caller) {
-  if (!caller) throw new Refusal(401, "UNAUTHORIZED");
-  const rows = await query(name, [id]);
-  if (!rows[0]) throw new Refusal(404, "AGENT_NOT_FOUND");
-  if (caller.scope !== "full" || rows[0].owner_id !== caller.user_id)
-    throw new Refusal(403, "FORBIDDEN");
-  let nextCursor = null;
-  if (rows.length > PAGE) {
-    const position = Buffer.alloc(8);
-    position.writeBigInt64BE(BigInt(rows[PAGE - 1].seq ?? rows[PAGE - 1].id));
-    nextCursor = position.toString("base64url");
-  }
-  return { rows: rows[0].created_at ? rows.slice(0, PAGE) : [], nextCursor };
-}
+const shownLink = (row, genie, token) => ({
+  id: Number(row.id),
+  agent_id: genie,
+  max_uses: row.max_uses,
+  use_count: row.use_count,
+  expires_at: row.expires_at,
+  last_used_at: row.last_used_at,
+  granted_by: row.granted_by,
+  created_at: row.created_at,
+  label: row.label,
+  require_email: row.require_email,
+  domains: row.domains,
+  email: row.email ?? undefined,
+  last_seen_at: row.last_seen_at ?? undefined,
+  token,
+  url: token && `${GENIE_PUBLIC_URL}/g/${row.url_name}#token=${token}`,
+});
 
-/** @type {Record<string, (params: Row, caller: Row | undefined) => Promise<object>>} */
+/** @type {Record<string, (params: Row, context: Context) => Promise<object>>} */
 const ACTIONS = {
-  async check({ id, userId, pass }, caller) {
+  async check({ id, userId, pass }, context) {
     const [row] = await (userId
-      ? query("checkUser", [id, userId])
-      : query("checkPass", [id, digest(pass)]));
-    if (!row) throw new Refusal(404, "AGENT_NOT_FOUND");
-    if (userId && caller?.user_id !== userId && caller?.user_id !== row.owner_id)
-      throw new Refusal(403, "FORBIDDEN");
+      ? asCaller(context, SQL.CHECK_PROFILE, id, userId)
+      : asCaller(context, SQL.CHECK_PASS, id, digest(pass)));
+    if (!row.owner_id) throw new Refusal(404);
+    if (userId && row.caller_id && row.caller_id !== userId && row.caller_id !== row.owner_id)
+      throw new Refusal(403);
     if (row.is_public) return { allowed: true, via: "public", expires_at: null };
     if (row.owner_id === userId) return { allowed: true, via: "owner", expires_at: null };
     return { allowed: row.via !== null, via: row.via, expires_at: row.expires_at };
   },
 
-  async list({ id }, caller) {
-    const { rows, nextCursor } = await ownedPage("list", id, caller);
-    const grants = rows.map((row) => {
-      const token = row.token ? open(row.token) : undefined;
-      return {
-        id: row.id,
-        agent_id: id,
-        max_uses: row.max_uses,
-        use_count: row.use_count,
-        expires_at: row.expires_at,
-        last_used_at: row.last_used_at,
-        granted_by: row.granted_by,
-        created_at: row.created_at,
-        label: row.label,
-        email: row.email ?? undefined,
-        token,
-        url: token && `${process.env.GENIE_PUBLIC_URL}/g/${row.url_name}#token=${token}`,
-      };
-    });
+  async list({ id }, context) {
+    const { rows, nextCursor } = ownedPage(await asCaller(context, SQL.LIST, id));
+    const grants = rows.map((row) => shownLink(row, id, row.token ? open(row.token) : undefined));
     return { grants, nextCursor };
   },
 
-  async all({ id }, caller) {
-    const { rows, nextCursor } = await ownedPage("all", id, caller);
+  async all({ id }, context) {
+    const { rows, nextCursor } = ownedPage(await asCaller(context, SQL.ALL, id));
     const users = rows.map((row) => ({
       agent_id: id,
       user_id: row.user_id,
@@ -121,37 +106,56 @@ const ACTIONS = {
       created_at: row.created_at,
       profile: {
         id: row.user_id,
+        external_id: row.external_id ?? undefined,
         full_name: row.full_name,
         email: row.email,
         avatar_url: row.avatar_url,
       },
+      last_seen_at: row.last_seen_at,
     }));
     return { users, nextCursor };
   },
 
-  async redeem({ token }) {
-    const pass = randomBytes(32).toString("hex");
-    const [row] = await query("redeem", [digest(token), digest(pass)]);
-    if (!row) throw new Refusal(403, "GENIE_PRIVATE");
+  async redeem({ token }, { query, headers }) {
+    const [pass, scope] = [newSecret(), digest(`${token} ${headers.get("idempotency-key")}`)];
+    const [row] = await query(SQL.REDEEM, [digest(token), digest(pass), scope, seal(pass)]);
+    if (!row) throw new Refusal(403);
     const genie = { id: row.agent_id, name: row.name, url_name: row.url_name, url: row.url };
     return { genie, pass, expires_at: row.expires_at };
+  },
+
+  async spend({ id, userId }, context) {
+    const visitor = digest(`${id} profile ${userId}`).toString("hex", 0, 16);
+    const [row] = await asCaller(context, SQL.SPEND, id, userId, visitor);
+    const { allowed, via, expires_at, remaining } = row;
+    const resets_at = allowed ? new Date(Math.ceil(Date.now() / DAY_MS) * DAY_MS) : null;
+    const reason = allowed ? null : via ? "daily_limit" : "no_access";
+    return { allowed, via, expires_at, remaining, resets_at, reason, visitor };
+  },
+
+  async create({ id }, context) {
+    const token = newSecret();
+    const [row] = await asCaller(context, SQL.CREATE, id, ...columnsOf(token));
+    return { grant: shownLink(row, id, token) };
+  },
+
+  async resolve({ requestId, solution }, context) {
+    await asCaller(context, SQL.RESOLVE, requestId, ...columnsOf(newSecret()));
+    return { resolved: true, solution };
   },
 };
 
 /**
- * @param {Row} params
- * @param {string | null | undefined} authorization
- * @returns {Promise<{status: number, body: object}>}
+ * @param {Query} query
+ * @returns {(request: Request) => Promise<Response>}
  */
-export async function perform(params, authorization) {
+export const handler = (query) => async (request) => {
   try {
-    if (!Object.hasOwn(ACTIONS, params.action)) throw new Refusal(400, "INVALID_ACTION");
-    return {
-      status: 200,
-      body: await ACTIONS[params.action](params, await authenticate(authorization)),
-    };
+    const params = await request.json();
+    if (!Object.hasOwn(ACTIONS, params.action)) throw new Refusal(400);
+    return Response.json(await ACTIONS[params.action](params, { query, headers: request.headers }));
   } catch (error) {
-    if (error instanceof Refusal) return error;
+    if (error instanceof Refusal) return Response.json({ success: false }, error);
     throw error;
   }
-}
+};

@@ -1,86 +1,211 @@
-// The baselines' SQL, on the service's own tables. Each statement is tailored to its one case, and
-// does the whole of an action in one round trip.
+// The baselines' SQL, on the service's own tables. Each statement is tailored to the one case that is
+// measured, and does the whole of a call, the look-up of its credential included.
 
-const LONGEST = "ORDER BY expires_at DESC NULLS FIRST LIMIT 1";
+/** @typedef {{name: string, text: string}} Statement */
 
-export const STATEMENTS = {
-  key: `SELECT user_id, role, scope FROM api_keys JOIN profiles ON profiles.id = user_id
+/** The planner settings that the service gives its own connections. */
+export const SESSION = {
+  search_path: "genie_access",
+  timezone: "UTC",
+  plan_cache_mode: "force_generic_plan",
+  enable_seqscan: "off",
+  enable_bitmapscan: "off",
+  enable_hashjoin: "off",
+  enable_mergejoin: "off",
+  jit: "off",
+};
+
+const CALLERS = {
+  key: `SELECT user_id AS caller_id FROM api_keys JOIN profiles ON profiles.id = user_id
         WHERE secret_digest = $1`,
+  jwt: "SELECT id AS caller_id FROM profiles WHERE id = $1 AND erased_at IS NULL",
+  service: "SELECT NULL::uuid AS caller_id WHERE $1::text = ''",
+};
 
-  checkUser: `
-    SELECT owner_id, is_public, way.* FROM agents AS genie LEFT JOIN LATERAL (
-      SELECT * FROM (
-        SELECT 'user' AS via, expires_at FROM agent_users WHERE agent_id = genie.id AND user_id = $2
-        UNION ALL
-        SELECT 'grant', expires_at FROM admissions JOIN agent_access_grants AS link ON link.id = grant_id
-        WHERE admissions.user_id = $2 AND admissions.agent_id = genie.id AND admissions.id > admissions_after
-      ) AS ways WHERE unexpired(expires_at) ${LONGEST}) AS way ON true
-    WHERE genie.id = $1`,
+/**
+ * One statement for each kind of credential, whose value is `$1`.
+ * @param {string} name
+ * @param {string} rest what follows the `WITH` clause named `caller`
+ */
+function forCallers(name, rest) {
+  const statement = (/** @type {keyof typeof CALLERS} */ kind) => ({
+    name: `${name}-${kind}`,
+    text: `WITH caller AS (${CALLERS[kind]}) ${rest}`,
+  });
+  return { key: statement("key"), jwt: statement("jwt"), service: statement("service") };
+}
 
-  checkPass: `
-    SELECT genie.owner_id, is_public, way.* FROM agents AS genie LEFT JOIN LATERAL (
-      SELECT CASE WHEN link.id IS NOT NULL THEN 'grant' WHEN member.user_id IS NOT NULL THEN 'user'
-                  ELSE 'owner' END AS via,
-             coalesce(link.expires_at, member.expires_at, pass.expires_at) AS expires_at
-      FROM passes AS pass
-      LEFT JOIN admissions ON admissions.id = admission_id
-      LEFT JOIN agent_access_grants AS link ON link.id = grant_id AND admissions.id > admissions_after
-      LEFT JOIN agent_users AS member ON (member.agent_id, member.user_id) = (pass.agent_id, pass.user_id)
-      WHERE digest = $2 AND coalesce(link.agent_id, pass.agent_id) = genie.id
-        AND (pass.owner_id IS NULL OR pass.owner_id = genie.owner_id)) AS way ON unexpired(way.expires_at)
-    WHERE genie.id = $1`,
+/**
+ * No row means an unknown caller, and no `owner_id` an unknown Genie.
+ * @param {string} name
+ * @param {string} rows
+ */
+const reading = (name, rows) =>
+  forCallers(
+    name,
+    `SELECT caller_id, owner_id, is_public, url_name, found.* FROM caller
+     LEFT JOIN agents AS genie ON genie.id = $2 LEFT JOIN LATERAL (${rows}) AS found ON true`,
+  );
 
-  list: `
-    SELECT owner_id, url_name, page.* FROM agents AS genie LEFT JOIN LATERAL (
-      SELECT id, max_uses, use_count, expires_at, last_used_at, granted_by, created_at, label, email,
-             CASE WHEN unexpired(expires_at) THEN token_sealed END AS token
-      FROM agent_access_grants WHERE agent_id = genie.id ORDER BY id DESC LIMIT 21) AS page ON true
-    WHERE genie.id = $1`,
+const WAY_OF_PROFILE = `
+  SELECT * FROM (
+    SELECT 'user' AS via, expires_at FROM agent_users WHERE agent_id = genie.id AND user_id = $3
+    UNION ALL
+    SELECT 'grant', expires_at FROM admissions JOIN agent_access_grants AS link ON link.id = grant_id
+    WHERE admissions.user_id = $3 AND admissions.agent_id = genie.id AND admissions.id > admissions_after
+  ) AS ways WHERE unexpired(expires_at) ORDER BY expires_at DESC NULLS FIRST LIMIT 1`;
 
-  all: `
-    SELECT owner_id, page.* FROM agents AS genie LEFT JOIN LATERAL (
-      SELECT seq, user_id, granted_by, expires_at, member.created_at, full_name, email, avatar_url
-      FROM agent_users AS member JOIN profiles ON profiles.id = user_id
-      WHERE agent_id = genie.id ORDER BY seq DESC LIMIT 21) AS page ON true
-    WHERE genie.id = $1`,
+/** @param {string} key */
+const lastVisit = (key) =>
+  `(SELECT seen_at FROM last_visits WHERE agent_id = genie.id AND visitor_key = ${key}) AS last_seen_at`;
 
-  redeem: `
+/** Queues the events of the `WITH` clause named `recorded` for their webhooks. */
+const ANNOUNCED = `announced AS (
+  INSERT INTO deliveries (agent_id, kind, webhook_id, event_id)
+  SELECT agent_id, recorded.type, hook.id, recorded.id
+  FROM recorded JOIN webhooks AS hook USING (agent_id)
+  WHERE NOT disabled AND (types IS NULL OR recorded.type = ANY (types)))`;
+
+const SHOWN_OF_A_LINK = `id, agent_id, max_uses, use_count, expires_at, last_used_at, granted_by,
+  created_at, label, require_email, domains, email`;
+
+export const CHECK_PROFILE = reading("check-profile", WAY_OF_PROFILE);
+
+export const CHECK_PASS = reading(
+  "check-pass",
+  `SELECT CASE WHEN link.id IS NOT NULL THEN 'grant' WHEN member.user_id IS NOT NULL THEN 'user'
+               ELSE 'owner' END AS via,
+          coalesce(link.expires_at, member.expires_at, pass.expires_at) AS expires_at
+   FROM passes AS pass
+   LEFT JOIN admissions ON admissions.id = admission_id
+   LEFT JOIN agent_access_grants AS link ON link.id = grant_id AND admissions.id > admissions_after
+   LEFT JOIN agent_users AS member ON (member.agent_id, member.user_id) = (pass.agent_id, pass.user_id)
+   WHERE digest = $3 AND coalesce(link.agent_id, pass.agent_id) = genie.id
+     AND (pass.owner_id IS NULL OR pass.owner_id = genie.owner_id)
+     AND unexpired(coalesce(link.expires_at, member.expires_at, pass.expires_at))`,
+);
+
+export const LIST = reading(
+  "list",
+  `SELECT id, max_uses, use_count, expires_at, last_used_at, granted_by, created_at, label,
+          require_email, domains, email, ${lastVisit("link.email")},
+          CASE WHEN unexpired(expires_at) THEN token_sealed END AS token
+   FROM agent_access_grants AS link WHERE agent_id = genie.id ORDER BY id DESC LIMIT 21`,
+);
+
+export const ALL = reading(
+  "all",
+  `SELECT seq, user_id, granted_by, expires_at, member.created_at, external_id, full_name, email,
+          avatar_url, ${lastVisit("member.user_id::text")}
+   FROM agent_users AS member JOIN profiles ON profiles.id = user_id
+   WHERE agent_id = genie.id ORDER BY seq DESC LIMIT 21`,
+);
+
+/** A key that has been used fails the statement. A whole service would then read the first answer. */
+export const REDEEM = {
+  name: "redeem",
+  text: `
     WITH spent AS (
       UPDATE agent_access_grants AS link SET use_count = use_count + 1, last_used_at = clock_timestamp()
       FROM agents AS genie
-      WHERE token_digest = $1 AND genie.id = agent_id AND NOT is_public
+      WHERE token_digest = $1 AND genie.id = agent_id AND NOT is_public AND NOT require_email
         AND unexpired(expires_at) AND (max_uses = 0 OR use_count < max_uses)
       RETURNING link.id, agent_id, label, use_count, expires_at, name, url_name, url
+    ), remembered AS (
+      INSERT INTO idempotency_records
+        (scope_digest, params_digest, status, answer_sealed, answer_rest, expires_at)
+      SELECT $3, $1, 200, $4, jsonb_build_object('expires_at', expires_at, 'genie',
+               jsonb_build_object('id', agent_id, 'name', name, 'url_name', url_name, 'url', url)),
+             now() + interval '24 hours'
+      FROM spent
     ), admitted AS (
       INSERT INTO admissions (grant_id, agent_id) SELECT id, agent_id FROM spent RETURNING id
     ), issued AS (
       INSERT INTO passes (digest, admission_id) SELECT $2, id FROM admitted
+    ), tallied AS (
+      INSERT INTO daily_admissions AS daily SELECT agent_id, utc_today(), pg_backend_pid(), 1 FROM spent
+      ON CONFLICT (agent_id, day, backend_pid) DO UPDATE SET admitted = daily.admitted + 1
     ), recorded AS (
       INSERT INTO events (agent_id, type, data)
       SELECT agent_id, 'grant.redeemed', jsonb_build_object(
         'before', jsonb_build_object('id', spent.id, 'label', label, 'use_count', use_count - 1),
         'after', jsonb_build_object('id', spent.id, 'label', label, 'use_count', use_count),
-        'admission', jsonb_build_object('id', admitted.id, 'user_id', NULL))
+        'admission', jsonb_build_object('id', admitted.id, 'user_id', NULL, 'email', NULL))
       FROM spent, admitted RETURNING id, agent_id, type
-    ), announced AS (
-      INSERT INTO deliveries (agent_id, kind, webhook_id, event_id)
-      SELECT agent_id, recorded.type, hook.id, recorded.id
-      FROM recorded JOIN webhooks AS hook USING (agent_id)
-      WHERE NOT disabled AND (types IS NULL OR recorded.type = ANY (types))
-    )
+    ), ${ANNOUNCED}
     SELECT agent_id, name, url_name, url, expires_at FROM spent`,
 };
 
-/** The planner settings that the service gives its own connections. */
-export const SESSION_OPTIONS = [
-  "search_path=genie_access",
-  "timezone=UTC",
-  "plan_cache_mode=force_generic_plan",
-  "enable_seqscan=off",
-  "enable_bitmapscan=off",
-  "enable_hashjoin=off",
-  "enable_mergejoin=off",
-  "jit=off",
-]
-  .map((setting) => `-c ${setting}`)
-  .join(" ");
+/** Where the Genie's limit refuses, the visitor's own count has still gone up. */
+export const SPEND = forCallers(
+  "spend",
+  `, visit AS (
+     SELECT genie.id, visitor_daily_limit, daily_limit, way.*, (SELECT email FROM profiles WHERE id = $3)
+     FROM caller JOIN agents AS genie ON genie.id = $2 AND owner_id = caller_id
+     LEFT JOIN LATERAL (${WAY_OF_PROFILE}) AS way ON true
+   ), own AS (
+     INSERT INTO daily_visitors AS daily SELECT id, utc_today(), $3::text, $4, 1 FROM visit WHERE via IS NOT NULL
+     ON CONFLICT (agent_id, day, visitor_key) DO UPDATE SET spent = daily.spent + 1
+     WHERE daily.spent < (SELECT visitor_daily_limit FROM visit)
+     RETURNING agent_id, spent
+   ), seen AS (
+     INSERT INTO last_visits SELECT agent_id, key, now(), utc_today()
+     FROM own, visit, unnest(ARRAY[$3::text, email]) AS key WHERE key IS NOT NULL
+     ON CONFLICT (agent_id, visitor_key) DO UPDATE SET seen_at = excluded.seen_at, day = excluded.day
+   ), total AS (
+     INSERT INTO daily_totals AS daily SELECT agent_id, utc_today(), 1, (spent = 1)::integer, false FROM own
+     ON CONFLICT (agent_id, day) DO UPDATE SET spent = daily.spent + 1, visitors = daily.visitors + excluded.visitors
+     WHERE daily.spent < (SELECT daily_limit FROM visit)
+     RETURNING spent
+   )
+   SELECT via, expires_at, total.spent IS NOT NULL AS allowed,
+          least(visitor_daily_limit - own.spent, daily_limit - total.spent)::integer AS remaining
+   FROM visit LEFT JOIN own ON true LEFT JOIN total ON true`,
+);
+
+export const CREATE = forCallers(
+  "create",
+  `, genie AS (
+     SELECT id, owner_id, url_name FROM caller JOIN agents ON id = $2 AND owner_id = caller_id
+   ), link AS (
+     INSERT INTO agent_access_grants (agent_id, token_digest, token_sealed, label, granted_by)
+     SELECT id, $3, $4, $5, owner_id FROM genie RETURNING ${SHOWN_OF_A_LINK}
+   ), recorded AS (
+     INSERT INTO events (agent_id, type, actor_id, data)
+     SELECT agent_id, 'grant.created', granted_by, jsonb_build_object('before', NULL, 'after', link)
+     FROM link RETURNING id, agent_id, type
+   ), ${ANNOUNCED}
+   SELECT link.*, url_name FROM link, genie`,
+);
+
+/** An approval of someone who has no profile and no link yet. The mail is left to be worded later. */
+export const RESOLVE = forCallers(
+  "resolve",
+  `, request AS (
+     UPDATE agent_access_requests AS request SET solution = 'approved', resolved_at = now()
+     FROM caller, agents AS genie
+     WHERE request.id = $2 AND solution IS NULL AND genie.id = agent_id AND owner_id = caller_id
+       AND (SELECT id FROM profiles WHERE email = request.email) IS NULL
+       AND (SELECT coalesce(sum(amount), 0) FROM quota_uses
+            WHERE subject = caller_id AND quota = 'invitations' AND expires_at > now()) < 10000
+     RETURNING request.*, owner_id
+   ), counted AS (
+     INSERT INTO quota_uses (quota, subject, amount, expires_at)
+     SELECT 'invitations', owner_id, 1, now() + interval '1 day' FROM request
+   ), link AS (
+     INSERT INTO agent_access_grants (agent_id, token_digest, token_sealed, label, granted_by, email)
+     SELECT agent_id, $3, $4, $5, owner_id, email FROM request RETURNING ${SHOWN_OF_A_LINK}
+   ), mailed AS (
+     INSERT INTO deliveries (agent_id, kind, recipient, content_sealed)
+     SELECT agent_id, 'approval', email, $4 FROM link
+   ), recorded AS (
+     INSERT INTO events (agent_id, type, actor_id, email, data)
+     SELECT agent_id, 'grant.created', granted_by, email, jsonb_build_object('before', NULL, 'after', link)
+     FROM link
+     UNION ALL
+     SELECT agent_id, 'request.approved', owner_id, email, jsonb_build_object(
+       'before', to_jsonb(request) || '{"solution":null,"resolved_at":null}', 'after', request)
+     FROM request RETURNING id, agent_id, type
+   ), ${ANNOUNCED}
+   SELECT id FROM request`,
+);

@@ -1,82 +1,78 @@
 // The servers that are measured.
 
-import { openSync, readFileSync } from "node:fs";
+import { openSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { SECRET_KEY } from "../baselines/sealing.js";
-import { post } from "./load.js";
+import { send } from "./load.js";
 import { freePort, run, start } from "./processes.js";
-import { SERVICE_KEY } from "./world.js";
+import { JWT_SECRET, SERVICE_KEY } from "./world.js";
 
-/** @typedef {"ours" | "deno" | "fastify"} Name */
-/** @typedef {Awaited<ReturnType<typeof startContender>>} Contender */
+/** @typedef {{name: string, origin: string, pids: number[], stop: () => Promise<unknown>}} Contender */
 
 export const OUR_BINARY = String(process.env.GENIE_ACCESS_BINARY);
 
 /** @param {string} path */
-const inBenches = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+export const inBenches = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
+const QUIET = { PATH: process.env.PATH, DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" };
+const ARCHITECTURE = process.arch === "arm64" ? "aarch64" : process.arch;
+export const BUN = inBenches(`node_modules/@oven/bun-linux-${ARCHITECTURE}/bin/bun`);
 /** The program itself, as the package's wrapper doesn't pass signals on. */
-const DENO = run([inBenches("node_modules/.bin/deno"), "eval", "console.log(Deno.execPath())"], {
-  env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" },
-});
+export const DENO = await run(
+  [inBenches("node_modules/.bin/deno"), "eval", "console.log(Deno.execPath())"],
+  { env: QUIET },
+);
+
+const bun = [BUN, "--no-install", inBenches("baselines/bun.js")];
+const deno = [DENO, "serve", "--parallel", "--allow-all", "--no-lock", "--host=127.0.0.1"];
+
+/** @type {Record<string, (port: number) => string[][]>} the command of each process */
+export const BASELINES = {
+  bun: () => [bun],
+  "bun-per-core": () => Array(availableParallelism()).fill(bun),
+  deno: (port) => [[...deno, `--port=${port}`, inBenches("baselines/deno.js")]],
+};
 
 /**
- * Ours runs with its defaults, and logs every call to a file. Only its rate limits are off.
- * @param {Name} name
+ * Ours runs with its defaults, and logs every call to a file. Its rate limits count, and are only
+ * raised, as all calls come from one address.
+ * @param {string} name "ours", or a baseline
  * @param {string} databaseUrl
  * @param {string} folder
+ * @param {string[]} [args] for ours
+ * @returns {Promise<Contender>}
  */
-export async function startContender(name, databaseUrl, folder) {
-  const port = String(await freePort());
-  const command = {
-    ours: [OUR_BINARY],
-    fastify: [process.execPath, inBenches("baselines/fastify.js")],
-    deno: [
-      DENO,
-      "serve",
-      "--parallel",
-      "--allow-all",
-      "--no-lock",
-      "--host=127.0.0.1",
-      `--port=${port}`,
-      inBenches("baselines/deno.js"),
-    ],
-  }[name];
+export async function startContender(name, databaseUrl, folder, args = []) {
+  const port = await freePort();
   const env = {
-    PATH: process.env.PATH,
+    ...QUIET,
     NODE_ENV: "production",
     DENO_DIR: join(folder, "deno"),
-    DENO_NO_UPDATE_CHECK: "1",
-    PORT: port,
+    PORT: String(port),
     DATABASE_URL: databaseUrl,
     GENIE_BIND: `127.0.0.1:${port}`,
     GENIE_PUBLIC_URL: "https://access.example.com",
     GENIE_SECRET_KEY: SECRET_KEY,
     GENIE_SERVICE_KEY: SERVICE_KEY,
-    GENIE_KEY_RATE_LIMIT: "0",
-    GENIE_VISITOR_RATE_LIMIT: "0",
+    GENIE_JWT_SECRET: JWT_SECRET,
+    GENIE_JWT_TRUST_EMAIL: "true",
+    GENIE_KEY_RATE_LIMIT: "100000000",
+    GENIE_VISITOR_RATE_LIMIT: "100000000",
   };
   const log = openSync(join(folder, `${name}.log`), "w");
-  const url = `http://127.0.0.1:${port}/genie-access`;
-  const ready = () => post(url, { key: "", body: {} });
-  // Killed, because Deno would wait for its pool to close.
-  const server = await start(
-    command,
-    {
-      cwd: name === "ours" ? folder : inBenches(""),
-      env,
-      killSignal: "SIGKILL",
-      stdio: ["ignore", log, log],
-    },
-    ready,
+  const origin = `http://127.0.0.1:${port}`;
+  const commands = name === "ours" ? [[OUR_BINARY, ...args]] : BASELINES[name](port);
+  const cwd = name === "ours" ? folder : inBenches("");
+  const servers = await Promise.all(
+    commands.map((command) =>
+      // Killed, because Deno would wait for its pool to close.
+      start(command, { cwd, env, killSignal: "SIGKILL", stdio: ["ignore", log, log] }, () =>
+        send(origin, { body: {} }),
+      ),
+    ),
   );
-  return { name, url, ...server };
+  const stop = () => Promise.all(servers.map((server) => server.stop()));
+  return { name, origin, pids: servers.map(({ pid }) => pid), stop };
 }
-
-/**
- * The most memory that the process has held, in MB.
- * @param {Contender} contender
- */
-export const peakMemory = ({ pid }) =>
-  (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024) / 1e6;

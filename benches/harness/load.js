@@ -1,15 +1,17 @@
-// Puts one workload on one server with wrk, and fails unless the answers were right.
+// Puts one workload on a server with wrk, and fails unless the answers were right.
 
 import assert from "node:assert/strict";
+import { randomBytes, randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { run } from "./processes.js";
-import { WORKLOADS } from "./workloads.js";
 
-/** @typedef {{rate: number, p50: number, p99: number}} Result */
+/**
+ * @typedef {import("./workloads.js").Call} Call
+ * @typedef {Pick<Call, "bearer" | "body">} Request
+ */
 
-const DISTINCT_CALLS = 250_000;
+const DISTINCT_CALLS = 200_000;
 const CALLS_CHECKED_ONE_BY_ONE = 320;
 
 /** The same sequence in every run (a Lehmer generator). */
@@ -22,96 +24,113 @@ function seededRandom() {
 }
 
 /**
- * @param {string} url
- * @param {{key: string, body: object}} call
+ * A request without a body is for a guarded app.
+ * @param {Request} request
+ * @param {string | false | undefined} idempotencyKey
  */
-export function post(url, { key, body }) {
-  // wrk blocks this process, so a kept connection might have been closed unnoticed.
-  const headers = {
-    connection: "close",
-    "content-type": "application/json",
-    ...(key && { authorization: `Bearer ${key}` }),
-  };
-  return fetch(url, { method: "POST", headers, body: JSON.stringify(body) });
+const partsOf = ({ bearer, body }, idempotencyKey) => ({
+  method: body ? "POST" : "GET",
+  path: body ? "/genie-access" : "/",
+  body: body && JSON.stringify(body),
+  headers: {
+    ...(body && { "content-type": "application/json" }),
+    ...(idempotencyKey && { "idempotency-key": idempotencyKey }),
+    ...(bearer && { authorization: `Bearer ${bearer}` }),
+  },
+});
+
+/**
+ * @param {string} origin
+ * @param {Request} request
+ * @param {string | false} [idempotencyKey]
+ */
+export function send(origin, request, idempotencyKey) {
+  const { path, ...rest } = partsOf(request, idempotencyKey);
+  return fetch(origin + path, rest);
 }
 
-/** @param {import("./workloads.js").Call} call */
-function forReplay({ marks, key, body }) {
-  const json = JSON.stringify(body);
-  const head = [
-    "POST /genie-access HTTP/1.1",
-    "Host: 127.0.0.1",
-    "Content-Type: application/json",
-    `Content-Length: ${json.length}`,
-    ...(key ? [`Authorization: Bearer ${key}`] : []),
-  ];
-  const request = `${head.join("\r\n")}\r\n\r\n${json}`;
-  return `${marks} ${request.length}\n${request}`;
+/**
+ * @param {Call} call
+ * @param {boolean | undefined} isKeyed
+ */
+function forReplay(call, isKeyed) {
+  const { method, path, headers, body = "" } = partsOf(call, isKeyed && "@".repeat(36));
+  const all = { host: "127.0.0.1", ...headers, ...(body && { "content-length": body.length }) };
+  const head = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`);
+  const request = `${method} ${path} HTTP/1.1\r\n${head.join("")}\r\n${body}`;
+  return `${call.marks} ${request.length}\n${request}`;
 }
 
+/** Each use goes on from where the last one stopped, so that no call is repeated before it must be. */
 export class Load {
   /**
-   * @param {string} name
-   * @param {import("./world.js").World} world
-   * @param {string} folder
+   * @param {import("./workloads.js").Workload} workload
+   * @param {(random: import("./workloads.js").Random) => import("./world.js").Genie} pickGenie
+   * @param {string} file
    */
-  constructor(name, world, folder) {
-    this.name = name;
-    this.workload = WORKLOADS[name];
-    this.file = join(folder, `calls-${world.genies}.txt`);
+  constructor(workload, pickGenie, file) {
     const random = seededRandom();
-    const calls = Array.from({ length: this.workload.distinct ?? DISTINCT_CALLS }, () =>
-      this.workload.call(world, random),
+    const calls = Array.from({ length: workload.distinct ?? DISTINCT_CALLS }, (_, index) =>
+      workload.call(pickGenie(random), random, index),
     );
-    this.sample = calls.slice(0, CALLS_CHECKED_ONE_BY_ONE);
-    writeFileSync(this.file, calls.map(forReplay).join(""));
+    this.workload = workload;
+    this.mostMarks = calls.reduce((most, { marks }) => Math.max(most, marks), 0);
+    this.samples = calls.splice(0, CALLS_CHECKED_ONE_BY_ONE * 4);
+    this.file = file;
+    this.offset = 0;
+    writeFileSync(file, calls.map((call) => forReplay(call, workload.isKeyed)).join(""));
   }
 
   /**
    * wrk can't pair an answer with its call, so a sample is checked here, 32 at a time.
-   * @param {string} url
+   * @param {string} origin
    */
-  async verify(url) {
-    const left = [...this.sample];
+  async verify(origin) {
+    const left = this.samples.splice(0, CALLS_CHECKED_ONE_BY_ONE);
+    assert(left.length > 0, "no calls are left to check");
     const lane = async () => {
       for (let call = left.pop(); call; call = left.pop()) {
-        const answer = await (await post(url, call)).text();
-        assert(
-          call.isRight(JSON.parse(answer)),
-          `${this.name}: a wrong answer from ${url}: ${answer}`,
-        );
+        const response = await send(origin, call, this.workload.isKeyed && randomUUID());
+        const answer = await response.text();
+        const isRight = response.ok && call.isRight(JSON.parse(answer));
+        assert(isRight, `${JSON.stringify(call.body)}: a wrong answer from ${origin}: ${answer}`);
       }
     };
     await Promise.all(Array.from({ length: 32 }, lane));
   }
 
   /**
-   * @param {string} url
+   * @param {string} origin
    * @param {number} seconds
-   * @returns {Result}
+   * @returns {Promise<Record<"calls" | "rate" | "p50" | "p99" | "refusals" | "expected" | "seen", number>>}
    */
-  measure(url, seconds) {
-    const { mark, connections = 32 } = this.workload;
+  async replay(origin, seconds) {
+    const { mark, connections = 32, isKeyed } = this.workload;
     const script = fileURLToPath(new URL("replay.lua", import.meta.url));
-    const output = run([
-      "wrk",
-      "-t1",
-      `-c${connections}`,
-      `-d${seconds}s`,
-      "-s",
-      script,
-      url,
-      "--",
-      this.file,
-      mark,
+    const output = await run([
+      ...["wrk", "-t1", `-c${connections}`, `-d${seconds}s`, "-s", script, origin, "--"],
+      ...[this.file, mark, String(this.offset)],
+      ...(isKeyed ? [randomBytes(13).toString("hex")] : []),
     ]);
-    const { errors, expected, seen, ...result } = JSON.parse(output.slice(output.lastIndexOf("{")));
-    assert.equal(errors, 0, `${this.name}: failed calls at ${url}`);
+    const { errors, offset, ...result } = JSON.parse(output.slice(output.lastIndexOf("{")));
+    assert.equal(errors, 0, `calls without an answer at ${origin}`);
+    this.offset = offset;
+    return result;
+  }
+
+  /**
+   * @param {string} origin
+   * @param {number} seconds
+   */
+  async measure(origin, seconds) {
+    const { mark, connections = 32 } = this.workload;
+    const { refusals, expected, seen, ...result } = await this.replay(origin, seconds);
+    assert.equal(refusals, 0, `failed calls at ${origin}`);
     // The calls in flight at the end, and one that wrk makes to try the script, have no answer.
-    const unanswered = (connections + 1) * Math.max(...this.sample.map(({ marks }) => marks));
+    const unanswered = (connections + 1) * this.mostMarks;
     assert(
       seen <= expected && seen >= expected - unanswered,
-      `${this.name}: ${seen} of ${mark} from ${url}, not ${expected}`,
+      `${seen} of ${mark} from ${origin}, not ${expected}`,
     );
     return result;
   }

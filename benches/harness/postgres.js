@@ -1,10 +1,12 @@
-// The one Postgres that every contender uses: durable, with a quarter of the memory as its cache.
+// The one Postgres that every contender uses: durable, with a cache that holds all the data.
 
 import { chownSync, existsSync, mkdirSync } from "node:fs";
 import { totalmem } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
 import { freePort, run, start } from "./processes.js";
+
+/** @typedef {Awaited<ReturnType<typeof startPostgres>>} Postgres */
 
 /** @param {string} name */
 export const program = (name) => join(String(process.env.POSTGRES_PROGRAMS), name);
@@ -16,19 +18,32 @@ export async function connect(url) {
   return client;
 }
 
+/**
+ * @param {string} url
+ * @param {string} text
+ */
+export async function query(url, text) {
+  const client = await connect(url);
+  try {
+    return (await client.query(text)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
 /** @param {string} parent */
 export async function startPostgres(parent) {
   const folder = join(parent, "postgres");
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   // Postgres refuses to run as root.
   const account = process.getuid?.() === 0 && {
-    uid: Number(run(["id", "-u", "postgres"])),
-    gid: Number(run(["id", "-g", "postgres"])),
+    uid: Number(await run(["id", "-u", "postgres"])),
+    gid: Number(await run(["id", "-g", "postgres"])),
   };
   if (account) chownSync(folder, account.uid, account.gid);
   const options = { cwd: folder, ...account };
   if (!existsSync(join(folder, "PG_VERSION"))) {
-    run(
+    await run(
       [
         program("initdb"),
         "--username=postgres",
@@ -48,7 +63,7 @@ export async function startPostgres(parent) {
     "unix_socket_directories=",
     "fsync=on",
     "synchronous_commit=on",
-    `shared_buffers=${Math.floor(totalmem() / 4 / 2 ** 20)}MB`,
+    `shared_buffers=${Math.floor((totalmem() * 0.45) / 2 ** 20)}MB`,
     "max_wal_size=8GB",
     "maintenance_work_mem=512MB",
   ];
@@ -62,6 +77,7 @@ export async function startPostgres(parent) {
   ];
   return {
     url,
+    parent,
     ...(await start(command, options, async () => (await connect(url("postgres"))).end())),
   };
 }

@@ -1,9 +1,11 @@
 // Starting and stopping the programs of a run. All of them listen on loopback only.
 
-import { execFileSync, spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 
 /** @type {Set<() => void>} */
 const running = new Set();
@@ -54,9 +56,44 @@ export async function start([program, ...args], options, ready) {
 /**
  * Runs a program to its end, and gives what it printed.
  * @param {string[]} command
- * @param {import("node:child_process").ExecFileSyncOptions} [options]
+ * @param {import("node:child_process").ExecFileOptions} [options]
  */
-export const run = ([program, ...args], options) =>
-  execFileSync(program, args, { stdio: "pipe", ...options })
-    .toString()
-    .trim();
+export const run = async ([program, ...args], options) =>
+  (await promisify(execFile)(program, args, options)).stdout.toString().trim();
+
+/**
+ * The processor time that some processes and their children have used, in microseconds.
+ * @param {number[]} pids
+ */
+export function processorTime(pids) {
+  let ticks = 0;
+  for (const pid of readdirSync("/proc").map(Number).filter(Boolean)) {
+    const [, parent, ...rest] = status(pid);
+    if (pids.includes(pid) || pids.includes(parent))
+      ticks += rest.slice(9, 13).reduce((sum, time) => sum + time, 0);
+  }
+  return ticks * 10_000;
+}
+
+/**
+ * The fields of `/proc/PID/stat` after the name, or none if the process has ended.
+ * @param {number} pid
+ */
+function status(pid) {
+  try {
+    const line = readFileSync(`/proc/${pid}/stat`, "utf8");
+    return line
+      .slice(line.lastIndexOf(")") + 2)
+      .split(" ")
+      .map(Number);
+  } catch {
+    return [];
+  }
+}
+
+/**
+ * The most memory that the process has held, in MB.
+ * @param {number} pid
+ */
+export const peakMemory = (pid) =>
+  (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024) / 1e6;

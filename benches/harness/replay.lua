@@ -1,7 +1,8 @@
--- For wrk: sends the calls in a file in turn, and counts a mark in the answers.
+-- For wrk: sends the calls in a file in turn, from an offset, and counts a mark in the answers.
 -- Each call in the file is a line with its expected marks and its length, then its bytes.
+-- A call that ends its head with `Idempotency-Key: ` and `@`s gets a new key in their place.
 
-local calls, mark
+local calls, mark, salt
 local threads = {}
 
 function setup(thread)
@@ -9,17 +10,23 @@ function setup(thread)
 end
 
 function init(args)
-  calls, mark = assert(io.open(args[1], "rb")), args[2]
-  marks_expected, marks_seen = 0, 0
+  calls, mark, salt = assert(io.open(args[1], "rb")), args[2], args[4]
+  offset, marks_expected, marks_seen, sent = calls:seek("set", tonumber(args[3])), 0, 0, 0
 end
 
 function request()
-  if not calls:read(0) then
-    calls:seek("set")
+  local line = calls:read("*l")
+  if not line then
+    offset = calls:seek("set")
+    line = calls:read("*l")
   end
-  local marks, length = calls:read("*l"):match("(%d+) (%d+)")
-  marks_expected = marks_expected + marks
-  return calls:read(tonumber(length))
+  local marks, length = line:match("(%d+) (%d+)")
+  offset, marks_expected, sent = offset + #line + 1 + length, marks_expected + marks, sent + 1
+  local call = calls:read(tonumber(length))
+  if salt then
+    return (call:gsub("@+", string.format("%s%010d", salt, sent), 1))
+  end
+  return call
 end
 
 function response(_, _, body)
@@ -31,10 +38,10 @@ function response(_, _, body)
 end
 
 function done(summary, latency)
-  local errors = summary.errors
+  local errors, thread = summary.errors, threads[1]
   io.write(string.format(
-    '{"rate":%f,"p50":%d,"p99":%d,"errors":%d,"expected":%d,"seen":%d}\n',
-    summary.requests / summary.duration * 1e6, latency:percentile(50), latency:percentile(99),
-    errors.connect + errors.read + errors.write + errors.status + errors.timeout,
-    threads[1]:get("marks_expected"), threads[1]:get("marks_seen")))
+    '{"calls":%d,"rate":%f,"p50":%d,"p99":%d,"errors":%d,"refusals":%d,"expected":%d,"seen":%d,"offset":%d}\n',
+    summary.requests, summary.requests / summary.duration * 1e6, latency:percentile(50), latency:percentile(99),
+    errors.connect + errors.read + errors.write + errors.timeout, errors.status,
+    thread:get("marks_expected"), thread:get("marks_seen"), thread:get("offset")))
 end

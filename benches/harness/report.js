@@ -4,16 +4,17 @@
 export const median = (numbers) =>
   numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)];
 
-/** @param {import("./load.js").Result[]} results */
+/** @param {import("./race.js").Result[]} results */
 export const medians = (results) => ({
   rate: median(results.map(({ rate }) => rate)),
   p50: median(results.map(({ p50 }) => p50)),
   p99: median(results.map(({ p99 }) => p99)),
+  serverTime: median(results.map(({ serverTime }) => serverTime)),
+  postgresTime: median(results.map(({ postgresTime }) => postgresTime)),
 });
 
-/** @param {number | undefined} number */
-export const whole = (number) =>
-  number === undefined ? "" : Math.round(number).toLocaleString("en-US");
+/** @param {number} number */
+export const whole = (number) => Math.round(number).toLocaleString("en-US");
 
 /** @param {number} micros */
 export const millis = (micros) => (micros / 1000).toFixed(2);

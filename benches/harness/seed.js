@@ -12,24 +12,37 @@ const BATCH = 20_000;
  */
 export async function seed(db, world) {
   // The rows are consistent by construction, so the foreign keys needn't be checked.
-  await db.query(`BEGIN; SET LOCAL session_replication_role = replica; SET LOCAL bench.genies = ${world.genies};
-                  CREATE TEMPORARY TABLE sealed_tokens (n bigint, sealed bytea) ON COMMIT DROP`);
-  for (let first = 1; first <= world.grants; first += BATCH) {
-    const numbers = Array.from({ length: BATCH }, (_, offset) => first + offset);
+  await db.query(`
+    SET session_replication_role = replica; SET bench.genies = ${world.genies}; SET work_mem = '256MB';
+    CREATE TEMPORARY TABLE sealed_tokens (n bigint, sealed bytea);
+    CREATE TEMPORARY TABLE large (number bigint, agent_id uuid, owner_id uuid, people bigint, first bigint)`);
+  await sealTokens(db, 1, world.rows);
+  for (const { number, id, owner, people, link, links } of world.large) {
+    const row = [number, id, owner.id, people, link(0)];
+    await db.query("INSERT INTO large VALUES ($1, $2, $3, $4, $5)", row);
+    await sealTokens(db, link(0), links);
+  }
+
+  // Building an index afterwards is far quicker than keeping it up. Dropping it would lose its settings.
+  await db.query(`UPDATE pg_index SET indisready = false, indisvalid = false FROM pg_class
+                  WHERE pg_class.oid = indrelid AND relnamespace = 'genie_access'::regnamespace`);
+  await db.query(readFileSync(new URL("seed.sql", import.meta.url), "utf8"));
+  await db.query("REINDEX SCHEMA genie_access");
+  await db.query("VACUUM (FREEZE, ANALYZE)");
+}
+
+/**
+ * @param {import("pg").Client} db
+ * @param {number} first
+ * @param {number} count
+ */
+async function sealTokens(db, first, count) {
+  for (let done = 0; done < count; done += BATCH) {
+    const length = Math.min(BATCH, count - done);
+    const numbers = Array.from({ length }, (_, offset) => first + done + offset);
     await db.query("INSERT INTO sealed_tokens SELECT * FROM unnest($1::bigint[], $2::bytea[])", [
       numbers,
       numbers.map((number) => seal(token(number))),
     ]);
   }
-
-  // Building an index afterwards is far quicker than keeping it up.
-  const { rows: indexes } = await db.query(`
-    SELECT indexname, indexdef FROM pg_indexes
-    WHERE schemaname = 'genie_access' AND indexname NOT IN (SELECT conname FROM pg_constraint)`);
-  for (const { indexname } of indexes) await db.query(`DROP INDEX ${indexname}`);
-  await db.query(readFileSync(new URL("seed.sql", import.meta.url), "utf8"));
-  for (const { indexdef } of indexes) await db.query(indexdef);
-  await db.query("COMMIT");
-  await db.query("VACUUM (FREEZE, ANALYZE)");
-  await db.query("CHECKPOINT");
 }

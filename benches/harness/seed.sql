@@ -1,58 +1,75 @@
--- Builds the world of world.js. seed.js has put the encrypted tokens in `sealed_tokens`.
--- The setting `bench.genies` is the number of Genies.
+-- Builds the world of world.js. seed.js has put the encrypted tokens in `sealed_tokens`, and the large
+-- Genies in `large`. The setting `bench.genies` is the number of usual Genies.
 
-CREATE FUNCTION bench_id(kind integer, number bigint) RETURNS uuid LANGUAGE sql IMMUTABLE AS $$
+CREATE FUNCTION pg_temp.id(kind integer, number bigint) RETURNS uuid LANGUAGE sql IMMUTABLE AS $$
     SELECT (lpad(to_hex(number * 2654435761 % 4294967296), 8, '0') || '000040008000' || kind::text
             || lpad(to_hex(number), 11, '0'))::uuid
 $$;
-CREATE FUNCTION bench_digest(prefix text, number bigint, digits integer) RETURNS bytea LANGUAGE sql STABLE AS $$
+CREATE FUNCTION pg_temp.digest(prefix text, number bigint, digits integer) RETURNS bytea LANGUAGE sql STABLE AS $$
     SELECT sha256(convert_to(prefix || lpad(to_hex(number), digits, '0'), 'UTF8'))
+$$;
+CREATE FUNCTION pg_temp.expiry(place bigint) RETURNS timestamptz LANGUAGE sql STABLE AS $$
+    SELECT CASE place % 10 WHEN 9 THEN timestamptz '2020-01-01Z' WHEN 0 THEN '2090-01-01Z' END
 $$;
 
 CREATE TEMPORARY VIEW size AS SELECT current_setting('bench.genies')::bigint AS genies;
--- Each Genie's places, interleaved with those of the others.
+-- Each usual Genie's places, interleaved with those of the others.
 CREATE FUNCTION pg_temp.places(each_genie integer)
-RETURNS TABLE (n bigint, genie bigint, place bigint, agent_id uuid, owner_id uuid, expires_at timestamptz)
+RETURNS TABLE (n bigint, genie bigint, place bigint, agent_id uuid, owner_id uuid)
 LANGUAGE sql STABLE AS $$
-    SELECT n, genie, place, bench_id(1, genie), bench_id(2, genie / 10),
-           CASE place % 10 WHEN 9 THEN timestamptz '2020-01-01Z' WHEN 0 THEN '2090-01-01Z' END
+    SELECT n, genie, place, pg_temp.id(1, genie), pg_temp.id(2, genie / 10)
     FROM (SELECT n, (n - 1) % genies AS genie, (n - 1) / genies AS place
           FROM (SELECT genies, generate_series(1, genies * each_genie) AS n FROM size) AS numbers) AS places
 $$;
+CREATE TEMPORARY VIEW large_places AS
+SELECT first + place AS n, first, people, place, agent_id, owner_id FROM large, generate_series(0, people - 1) AS place;
 
 INSERT INTO profiles (id, email, full_name)
-SELECT bench_id(2, n), 'owner' || n || '@example.com', 'Owner ' || n FROM size, generate_series(0, genies / 10 + 1) AS n
+SELECT pg_temp.id(2, n), 'owner' || n || '@example.com', 'The owner ' || n FROM size, generate_series(0, genies / 10 + 9) AS n
 UNION ALL
-SELECT bench_id(3, n), 'person' || n || '@example.com', 'Person ' || n FROM size, generate_series(0, genies * 20 - 1) AS n;
+SELECT pg_temp.id(3, n), 'person' || n || '@example.com', 'The person ' || n
+FROM size, generate_series(0, greatest(genies * 20, (SELECT max(people) FROM large)) - 1) AS n;
 
 INSERT INTO api_keys (user_id, secret_digest, prefix)
-SELECT bench_id(2, n), bench_digest('hg_live_', n, 64), 'hg_live_0000' FROM size, generate_series(0, genies / 10 + 1) AS n;
+SELECT pg_temp.id(2, n), pg_temp.digest('hg_live_', n, 64), 'hg_live_0000' FROM size, generate_series(0, genies / 10 + 9) AS n;
 
--- Three more Genies follow the usual ones, with 25,000, 50,000 and 100,000 people.
-INSERT INTO agents (id, owner_id, name, url_name)
-SELECT bench_id(1, n), bench_id(2, n / 10), 'Genie ' || n, 'genie-' || n FROM size, generate_series(0, genies + 2) AS n;
+-- The limits are judged on every `spend`, and never reached.
+INSERT INTO agents (id, owner_id, name, url_name, visitor_daily_limit, daily_limit)
+SELECT pg_temp.id(1, n), owner_id, 'Genie ' || n, 'genie-' || n, 1000000000, 2000000000
+FROM (SELECT genie, owner_id FROM pg_temp.places(1) UNION ALL SELECT number, owner_id FROM large) AS genies (n);
 
 INSERT INTO agent_users (agent_id, user_id, granted_by, expires_at)
-SELECT agent_id, bench_id(3, (genie * 7919 + place * 997) % (genies * 20)), owner_id, expires_at
-FROM size, pg_temp.places(100);
-
-INSERT INTO agent_users (agent_id, user_id, granted_by)
-SELECT bench_id(1, genies + large), bench_id(3, n), bench_id(2, genies / 10)
-FROM size, generate_series(0, 2) AS large, generate_series(1, 25000 << large) AS n;
+SELECT agent_id, pg_temp.id(3, (genie * 7919 + place * 997) % (genies * 20)), owner_id, pg_temp.expiry(place)
+FROM size, pg_temp.places(100)
+UNION ALL
+SELECT agent_id, pg_temp.id(3, place), owner_id, pg_temp.expiry(place) FROM large_places;
 
 INSERT INTO agent_access_grants (id, agent_id, token_digest, token_sealed, label, use_count, expires_at, last_used_at, granted_by)
-OVERRIDING SYSTEM VALUE
-SELECT n, agent_id, bench_digest('a', n, 63), sealed, 'Link ' || place, 1, expires_at, now(), owner_id
-FROM pg_temp.places(20) JOIN sealed_tokens USING (n) ORDER BY n;
+SELECT n, agent_id, pg_temp.digest('a', n, 63), sealed, 'Link ' || place, uses, pg_temp.expiry(place), now(), owner_id
+FROM (SELECT n, place, agent_id, owner_id, 1 AS uses FROM pg_temp.places(20)
+      UNION ALL
+      SELECT n, place, agent_id, owner_id, CASE place WHEN 0 THEN people ELSE 0 END FROM large_places
+      WHERE place < people / 100) AS links
+JOIN sealed_tokens USING (n) ORDER BY n;
 
--- Half of those who came in were signed in. They are at places 180 and up, where no check looks.
+-- Half of those who came in to a usual Genie were signed in. They are at places 180 and up, where no check looks.
 INSERT INTO admissions (id, grant_id, agent_id, user_id) OVERRIDING SYSTEM VALUE
-SELECT n, n, agent_id, CASE WHEN place % 2 = 0 THEN bench_id(3, (genie * 7919 + (180 + place) * 997) % (genies * 20)) END
-FROM size, pg_temp.places(20);
+SELECT n, n, agent_id, CASE WHEN place % 2 = 0 THEN pg_temp.id(3, (genie * 7919 + (180 + place) * 997) % (genies * 20)) END
+FROM size, pg_temp.places(20)
+UNION ALL
+SELECT n, first, agent_id, NULL FROM large_places;
 
-INSERT INTO passes (digest, admission_id) SELECT bench_digest('b', n, 63), n FROM pg_temp.places(20);
+INSERT INTO passes (digest, admission_id) SELECT pg_temp.digest('b', id, 63), id FROM admissions;
 
-INSERT INTO agent_access_requests (agent_id, email) SELECT agent_id, 'asker' || n || '@example.com' FROM pg_temp.places(20);
+-- One in five of the people has a last visit.
+INSERT INTO last_visits (agent_id, visitor_key, seen_at, day)
+SELECT agent_id, pg_temp.id(3, (genie * 7919 + place * 5 * 997) % (genies * 20))::text, now(), utc_today()
+FROM size, pg_temp.places(20)
+UNION ALL
+SELECT agent_id, pg_temp.id(3, place)::text, now(), utc_today() FROM large_places WHERE place % 5 = 0;
+
+INSERT INTO agent_access_requests (id, agent_id, email)
+SELECT pg_temp.id(4, n), agent_id, 'asker' || n || '@example.com' FROM pg_temp.places(20);
 
 INSERT INTO events (agent_id, type, data)
 SELECT agent_id, 'grant.created', jsonb_build_object('before', NULL, 'after', jsonb_build_object('id', n))
@@ -61,4 +78,7 @@ FROM pg_temp.places(20);
 INSERT INTO deliveries (agent_id, kind, recipient, state, finished_at)
 SELECT agent_id, 'invitation', 'asker' || n || '@example.com', 'delivered', now() FROM pg_temp.places(20);
 
-SELECT setval('agent_access_grants_id_seq', genies * 20), setval('admissions_id_seq', genies * 20) FROM size;
+-- Every contender queues its mail, and none sends it.
+INSERT INTO mail_pause (cause, since, next_attempt_at) VALUES ('a benchmark is running', now(), '2090-01-01Z');
+
+SELECT setval('agent_access_grants_id_seq', max(id)), setval('admissions_id_seq', max(id)) FROM admissions;

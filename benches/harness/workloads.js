@@ -1,147 +1,198 @@
 // What is asked, and what the answer must be.
 
-import {
-  GRANTS_PER_GENIE,
-  id,
-  isLive,
-  ownersKey,
-  PEOPLE_PER_GENIE,
-  pass,
-  SERVICE_KEY,
-  token,
-} from "./world.js";
+import { apiKey, id, isLive, jwt, SERVICE_KEY, token, World } from "./world.js";
 
 /**
- * @typedef {import("./world.js").World} World
+ * @typedef {import("./world.js").Genie} Genie
+ * @typedef {import("./world.js").Profile} Profile
  * @typedef {(below: number) => number} Random
+ * @typedef {(owner: Profile, visitor: Profile) => string} Credential
  * @typedef {object} Call
- * @property {string} key
- * @property {object} body
+ * @property {string} [bearer]
+ * @property {object} [body]
  * @property {number} marks how often the workload's `mark` is in the right answer
  * @property {(answer: any) => boolean} isRight
  * @typedef {object} Workload
  * @property {string} mark text that wrk counts in the answers
- * @property {(world: World, random: Random) => Call} call
+ * @property {(genie: Genie, random: Random, index: number) => Call} call
  * @property {number} [connections] 32 by default
  * @property {number} [distinct] how many calls to prepare
+ * @property {boolean} [isKeyed] whether each call has a new `Idempotency-Key`
+ * @property {boolean} [isOursAlone] whether the baselines lack it
  */
 
 const ALLOWED = '"allowed":true';
+const USUAL = new World(1);
+
+/** @type {Credential} */
+const visitorsJwt = (_, visitor) => jwt(visitor);
+/** @type {Credential} */
+const serviceKey = () => SERVICE_KEY;
 
 /**
  * 60% are allowed; the others have lapsed or never had access.
- * @param {World} world
+ * @param {Genie} genie
  * @param {Random} random
  */
-function aboutUser(world, random) {
-  const [genie, place] = [random(world.genies), random(PEOPLE_PER_GENIE * 1.5)];
-  const allowed = place < PEOPLE_PER_GENIE && isLive(place);
-  return { genie, allowed, params: { id: id("genie", genie), userId: world.person(genie, place) } };
+function aboutProfile(genie, random) {
+  const place = random(genie.people * 1.5);
+  const visitor = genie.person(place);
+  const via = place < genie.people && isLive(place) ? "user" : null;
+  return { via, visitor, params: { id: genie.id, userId: visitor.id } };
 }
 
 /**
- * @param {World} world
+ * @param {Genie} genie
  * @param {Random} random
  */
-function aboutPass(world, random) {
-  const [genie, place] = [random(world.genies), random(GRANTS_PER_GENIE * 1.5)];
-  const allowed = place < GRANTS_PER_GENIE && isLive(place);
-  return {
-    genie,
-    allowed,
-    params: { id: id("genie", genie), pass: pass(world.grant(genie, place)) },
-  };
+function aboutPass(genie, random) {
+  const { pass, isLive } = genie.pass(random(genie.passes * 1.5));
+  const visitor = genie.person(random(genie.people));
+  return { via: isLive ? "grant" : null, visitor, params: { id: genie.id, pass } };
 }
 
 /**
- * @param {typeof aboutUser | typeof aboutPass} about
- * @param {string} via
+ * @param {typeof aboutProfile | typeof aboutPass} about
+ * @param {Credential} credential
  * @returns {Workload}
  */
-const check = (about, via) => ({
+const check = (about, credential) => ({
   mark: ALLOWED,
-  call(world, random) {
-    const { genie, allowed, params } = about(world, random);
+  call(genie, random) {
+    const { via, visitor, params } = about(genie, random);
     return {
-      key: ownersKey(genie),
+      bearer: credential(genie.owner, visitor),
       body: { action: "check", ...params },
-      marks: Number(allowed),
-      isRight: (answer) => answer.allowed === allowed && answer.via === (allowed ? via : null),
+      marks: Number(via !== null),
+      isRight: (answer) => answer.allowed === (via !== null) && answer.via === via,
     };
   },
 });
+
+/** @type {Workload} */
+const checkMany = {
+  mark: ALLOWED,
+  distinct: 6000,
+  isOursAlone: true,
+  call(_, random) {
+    const checks = Array.from({ length: 100 }, () =>
+      aboutProfile(USUAL.genie(random(USUAL.genies)), random),
+    );
+    return {
+      bearer: SERVICE_KEY,
+      body: { action: "check-many", checks: checks.map(({ params }) => params) },
+      marks: checks.filter(({ via }) => via).length,
+      isRight: ({ results }) => checks.every(({ via }, index) => results[index].via === via),
+    };
+  },
+};
 
 /**
  * @param {string} action
- * @param {(answer: any, world: World, genie: number) => boolean} isRight
+ * @param {(owner: Profile) => string} credential
+ * @param {(answer: any, genie: Genie) => boolean} isRight
  * @returns {Workload}
  */
-const page = (action, isRight) => ({
+const page = (action, credential, isRight) => ({
   mark: '"nextCursor"',
-  call(world, random) {
-    const genie = random(world.genies);
-    // A Genie's first grant has the number after its own.
-    const parent = action === "list-admissions" ? genie + 1 : id("genie", genie);
-    return {
-      key: ownersKey(genie),
-      body: { action, id: parent, limit: 20 },
-      marks: 1,
-      isRight: (answer) => isRight(answer, world, genie),
-    };
-  },
+  distinct: 50_000,
+  call: (genie) => ({
+    bearer: credential(genie.owner),
+    body: { action, id: genie.id, limit: 20 },
+    marks: 1,
+    isRight: (answer) => isRight(answer, genie),
+  }),
 });
+
+/** @type {(answer: any, genie: Genie) => boolean} */
+const areItsLinks = ({ grants }, { link, links }) =>
+  grants.length === 20 && !grants[0].token && grants[1].token === token(link(links - 2));
+
+/** @type {(answer: any, genie: Genie) => boolean} */
+const areItsPeople = ({ users }, { person, people }) =>
+  users.length === 20 && users[0].profile.id === person(people - 1).id && users[4].last_seen_at;
 
 /**
- * @param {(world: World, random: Random) => number[]} pick a Genie and a live place
- * @returns {Workload}
+ * @param {number} places
+ * @param {Random} random
  */
-const redeem = (pick) => ({
-  mark: '"pass":"',
-  call(world, random) {
-    const [genie, place] = pick(world, random);
+const livePlace = (places, random) => 10 * random(places / 10) + random(9);
+
+/**
+ * As the visitor's page sends it.
+ * @param {Genie} genie
+ * @param {number} place
+ * @returns {Call}
+ */
+export const redeem = (genie, place) => ({
+  body: { action: "redeem", id: genie.id, token: token(genie.link(place)) },
+  marks: 1,
+  isRight: (answer) => answer.genie.id === genie.id && answer.pass.length === 64,
+});
+export const REDEEMING = { mark: '"pass":"', isKeyed: true };
+
+/**
+ * @param {Genie} genie
+ * @param {Random} random
+ * @returns {Call}
+ */
+export const spend = (genie, random) => ({
+  bearer: apiKey(genie.owner),
+  body: { action: "spend", id: genie.id, userId: genie.person(livePlace(genie.people, random)).id },
+  marks: 1,
+  isRight: (answer) => answer.allowed && answer.remaining > 0 && answer.visitor.length === 32,
+});
+export const SPENDING = { mark: ALLOWED };
+
+/** @type {Workload} */
+const create = {
+  mark: '"token":"',
+  call: (genie) => ({
+    bearer: apiKey(genie.owner),
+    body: { action: "create", id: genie.id },
+    marks: 1,
+    isRight: ({ grant }) => grant.agent_id === genie.id && grant.url.endsWith(grant.token),
+  }),
+};
+
+/** @type {Workload} */
+const resolve = {
+  mark: '"resolved":true',
+  call(_genie, _random, index) {
+    // A request can be resolved only once, so the prime takes each in turn, in a scattered order.
+    const request = (index * 7919) % USUAL.rows;
     return {
-      key: "",
-      body: { action: "redeem", token: token(world.grant(genie, place)) },
+      bearer: apiKey(USUAL.genie(request % USUAL.genies).owner),
+      body: { action: "resolve", requestId: id("request", request + 1), solution: "approved" },
       marks: 1,
-      isRight: (answer) => answer.genie.id === id("genie", genie) && answer.pass.length === 64,
+      isRight: (answer) => answer.solution === "approved",
     };
   },
-});
+};
 
-/** @type {Record<string, Workload>} */
+/**
+ * The writes come last, so that the reads all meet the same rows.
+ * @type {Record<string, Workload>}
+ */
 export const WORKLOADS = {
-  "check-user": check(aboutUser, "user"),
-  "check-pass": check(aboutPass, "grant"),
-  "check-alone": { ...check(aboutUser, "user"), connections: 1 },
-  "check-many": {
-    mark: ALLOWED,
-    distinct: 4000,
-    call(world, random) {
-      const checks = Array.from({ length: 100 }, () => aboutUser(world, random));
-      return {
-        key: SERVICE_KEY,
-        body: { action: "check-many", checks: checks.map(({ params }) => params) },
-        marks: checks.filter(({ allowed }) => allowed).length,
-        isRight: ({ results }) =>
-          checks.every(({ allowed }, index) => results[index].allowed === allowed),
-      };
-    },
-  },
-  list: page(
-    "list",
-    ({ grants }, world, genie) =>
-      grants.length === 20 && !grants[0].token && grants[1].token === token(world.grant(genie, 18)),
-  ),
-  all: page(
-    "all",
-    ({ users }, world, genie) =>
-      users.length === 20 && users[0].profile.id === world.person(genie, 99),
-  ),
-  requests: page("requests", ({ requests }) => requests.length === 20),
-  events: page("events", ({ events }) => events.length === 20),
-  "list-deliveries": page("list-deliveries", ({ deliveries }) => deliveries.length === 20),
-  "list-admissions": page("list-admissions", ({ admissions }) => admissions.length > 0),
-  "list-genies": page("list-genies", ({ genies }) => genies.length === 10),
-  redeem: redeem((world, random) => [random(world.genies), 10 * random(2) + random(9)]),
-  "redeem-hot": { ...redeem(() => [0, 1]), distinct: 1000 },
+  "check-profile-key": check(aboutProfile, apiKey),
+  "check-profile-jwt": check(aboutProfile, visitorsJwt),
+  "check-profile-service": check(aboutProfile, serviceKey),
+  "check-pass-key": check(aboutPass, apiKey),
+  "check-pass-jwt": check(aboutPass, visitorsJwt),
+  "check-pass-service": check(aboutPass, serviceKey),
+  "check-alone-key": { ...check(aboutProfile, apiKey), connections: 1 },
+  "check-alone-jwt": { ...check(aboutProfile, visitorsJwt), connections: 1 },
+  "check-alone-service": { ...check(aboutPass, serviceKey), connections: 1 },
+  "check-many": checkMany,
+  "list-key": page("list", apiKey, areItsLinks),
+  "list-jwt": page("list", jwt, areItsLinks),
+  "all-key": page("all", apiKey, areItsPeople),
+  "all-jwt": page("all", jwt, areItsPeople),
+  redeem: { ...REDEEMING, call: (genie, random) => redeem(genie, livePlace(genie.links, random)) },
+  "redeem-one-link": { ...REDEEMING, distinct: 2000, call: () => redeem(USUAL.genie(0), 1) },
+  spend: { ...SPENDING, call: spend },
+  "spend-one-genie": { ...SPENDING, call: (_, random) => spend(USUAL.genie(0), random) },
+  create,
+  resolve,
 };

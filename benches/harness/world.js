@@ -1,13 +1,30 @@
 // The seeded data, as arithmetic: every id and secret follows from a number, so a workload knows
 // each right answer without asking. `seed.sql` builds the same world.
 
-export const GENIES = 10_000;
-export const PEOPLE_PER_GENIE = 100;
-export const GRANTS_PER_GENIE = 20;
-export const SERVICE_KEY = "the-service-key-of-the-benchmark-run";
+import { Buffer } from "node:buffer";
+import { createHmac } from "node:crypto";
 
-/** The first digit of an id, which keeps the kinds apart. */
-const KIND = { genie: 1, owner: 2, person: 3 };
+export const SERVICE_KEY = "the-service-key-of-the-benchmark-run";
+export const JWT_SECRET = "the-secret-of-the-benchmark-run's-issuer";
+
+/** How many people, and how many admissions, each of the large Genies has. */
+const LARGE_SIZES = [25_000, 50_000, 100_000, 1_000_000];
+/** The first digit of an id's last part, which keeps the kinds apart. */
+const KIND = { genie: 1, owner: 2, person: 3, request: 4 };
+
+/**
+ * @typedef {{id: string, kind: "owner" | "person", number: number}} Profile
+ * @typedef {object} Genie
+ * @property {string} id
+ * @property {number} number
+ * @property {Profile} owner
+ * @property {number} people how many places have an agent user; at later ones are people without access
+ * @property {(place: number) => Profile} person
+ * @property {number} links
+ * @property {(place: number) => number} link
+ * @property {number} passes how many places have a pass; at later ones are passes never issued
+ * @property {(place: number) => {pass: string, isLive: boolean}} pass
+ */
 
 /**
  * @param {number} number
@@ -23,17 +40,48 @@ const hex = (number, digits) => number.toString(16).padStart(digits, "0");
 export const id = (kind, number) =>
   `${hex((number * 2654435761) % 2 ** 32, 8)}-0000-4000-8000-${KIND[kind]}${hex(number, 11)}`;
 
-/** @param {number} grant */
-export const token = (grant) => `a${hex(grant, 63)}`;
+/** @type {(kind: Profile["kind"], number: number) => Profile} */
+const profile = (kind, number) => ({ id: id(kind, number), kind, number });
 
-/** @param {number} grant */
-export const pass = (grant) => `b${hex(grant, 63)}`;
+/** @param {number} link */
+export const token = (link) => `a${hex(link, 63)}`;
 
-/** @param {number} genie */
-export const ownersKey = (genie) => `hg_live_${hex(Math.floor(genie / 10), 64)}`;
+/** @param {number} admission */
+const pass = (admission) => `b${hex(admission, 63)}`;
+
+/** @param {Profile} owner */
+export const apiKey = (owner) => `hg_live_${hex(owner.number, 64)}`;
 
 /**
- * One in ten of a Genie's people and grants has expired.
+ * With the claims that Supabase gives a signed-in user.
+ * @param {Profile} holder
+ */
+export function jwt({ id, kind, number }) {
+  const email = `${kind}${number}@example.com`;
+  const claims = {
+    iss: "https://project.example.com/auth/v1",
+    sub: id,
+    aud: "authenticated",
+    exp: 4_000_000_000,
+    iat: 1_700_000_000,
+    email,
+    phone: "",
+    app_metadata: { provider: "email", providers: ["email"] },
+    user_metadata: { email, full_name: `The ${kind} ${number}` },
+    role: "authenticated",
+    aal: "aal1",
+    amr: [{ method: "password", timestamp: 1_700_000_000 }],
+    session_id: id,
+    is_anonymous: false,
+  };
+  const signed = [{ alg: "HS256", typ: "JWT" }, claims]
+    .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"))
+    .join(".");
+  return `${signed}.${createHmac("sha256", JWT_SECRET).update(signed).digest("base64url")}`;
+}
+
+/**
+ * One in ten of a Genie's people and links has expired.
  * @param {number} place
  */
 export const isLive = (place) => place % 10 !== 9;
@@ -41,26 +89,55 @@ export const isLive = (place) => place % 10 !== 9;
 export class World {
   /** @param {number} scale */
   constructor(scale) {
-    this.genies = GENIES * scale;
-    this.people = this.genies * 20;
-    this.grants = this.genies * GRANTS_PER_GENIE;
+    this.scale = scale;
+    this.genies = 10_000 * scale;
+    /** The usual Genies have as many profiles, links, passes and requests between them. */
+    this.rows = this.genies * 20;
+    this.large = scale === 1 ? LARGE_SIZES.map((_, index) => this.#large(index)) : [];
   }
 
   /**
-   * A Genie's person at a place below `PEOPLE_PER_GENIE`; at a later place, someone with no access.
-   * @param {number} genie
-   * @param {number} place
+   * A usual Genie's rows lie far apart, as they do when they are added over time.
+   * @param {number} number
+   * @returns {Genie}
    */
-  person(genie, place) {
-    return id("person", (genie * 7919 + place * 997) % this.people);
+  genie(number) {
+    const row = (/** @type {number} */ place) => place * this.genies + number + 1;
+    return {
+      id: id("genie", number),
+      number,
+      owner: profile("owner", Math.floor(number / 10)),
+      people: 100,
+      person: (place) => profile("person", (number * 7919 + place * 997) % this.rows),
+      links: 20,
+      link: row,
+      passes: 20,
+      // Those never issued are numbered past the large Genies' passes.
+      pass: (place) => ({
+        pass: pass(row(place) + (place < 20 ? 0 : 2 ** 32)),
+        isLive: place < 20 && isLive(place),
+      }),
+    };
   }
 
   /**
-   * A Genie's rows lie far apart, as they do when they are added over time.
-   * @param {number} genie
-   * @param {number} place
+   * Each has an owner of its own, and all its admissions are by its first link.
+   * @param {number} index
+   * @returns {Genie}
    */
-  grant(genie, place) {
-    return place * this.genies + genie + 1;
+  #large(index) {
+    const size = LARGE_SIZES[index];
+    const first = LARGE_SIZES.slice(0, index).reduce((sum, size) => sum + size, this.rows + 1);
+    return {
+      id: id("genie", this.genies + index),
+      number: this.genies + index,
+      owner: profile("owner", this.genies / 10 + index),
+      people: size,
+      person: (place) => profile("person", place),
+      links: size / 100,
+      link: (place) => first + place,
+      passes: size,
+      pass: (place) => ({ pass: pass(first + place), isLive: place < size }),
+    };
   }
 }

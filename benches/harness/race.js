@@ -1,0 +1,48 @@
+// Measuring several servers by turns, so that a slow spell of the machine falls on all alike.
+
+import { processorTime } from "./processes.js";
+import { medians } from "./report.js";
+
+/**
+ * @typedef {{load: import("./load.js").Load, server: import("./contenders.js").Contender}} Entrant
+ * @typedef {Record<"rate" | "p50" | "p99" | "serverTime" | "postgresTime", number>} Result times are in microseconds
+ * @typedef {object} Plan
+ * @property {string} folder
+ * @property {number} postgresPid
+ * @property {number} seconds
+ * @property {number} rounds
+ * @property {string[]} baselines
+ * @property {(name: string) => boolean} wants
+ */
+
+const WARM_UP_SECONDS = 2;
+
+/**
+ * @param {Entrant[]} entrants
+ * @param {Plan} plan
+ */
+export async function race(entrants, plan) {
+  for (const { load, server } of entrants) {
+    await load.verify(server.origin);
+    await load.measure(server.origin, WARM_UP_SECONDS);
+  }
+  /** @type {Result[][]} */
+  const results = entrants.map(() => []);
+  for (let round = 0; round < plan.rounds; round++)
+    for (const [index, entrant] of entrants.entries())
+      results[index].push(await turn(entrant, plan));
+  return results.map(medians);
+}
+
+/**
+ * @param {Entrant} entrant
+ * @param {Plan} plan
+ * @returns {Promise<Result>}
+ */
+export async function turn({ load, server }, { seconds, postgresPid }) {
+  const times = () => [processorTime(server.pids), processorTime([postgresPid])];
+  const before = times();
+  const { calls, ...result } = await load.measure(server.origin, seconds);
+  const [serverTime, postgresTime] = times().map((time, index) => (time - before[index]) / calls);
+  return { ...result, serverTime, postgresTime };
+}

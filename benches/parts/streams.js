@@ -1,0 +1,52 @@
+// The guard's memory while thousands of event streams are open through it.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { createServer, get } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+import { peakMemory } from "../harness/processes.js";
+import { startGuard } from "../harness/proxies.js";
+import { whole } from "../harness/report.js";
+
+const STREAMS = 5000;
+const OPENED_AT_ONCE = 100;
+const SECONDS = 10;
+
+/**
+ * @param {import("../harness/databases.js").Database} database
+ * @param {import("../harness/race.js").Plan} plan
+ */
+export async function streams({ url, world }, { folder }) {
+  const app = createServer((_, response) => {
+    response.writeHead(200, { "content-type": "text/event-stream" }).flushHeaders();
+    const timer = setInterval(() => response.write(`data: ${"word ".repeat(20)}\n\n`), 1000);
+    response.on("close", () => clearInterval(timer));
+  });
+  await once(app.listen(0, "127.0.0.1"), "listening");
+  const { port } = /** @type {import("node:net").AddressInfo} */ (app.address());
+  const genie = world.large[2];
+  const { guard } = await startGuard(url, { app: `http://127.0.0.1:${port}`, genie, folder });
+
+  const open = async (/** @type {number} */ place) => {
+    const headers = { authorization: `Bearer ${genie.pass(place).pass}` };
+    const [response] = await once(get(guard.origin, { headers, agent: false }), "response");
+    assert.equal(response.statusCode, 200);
+    const stream = { response, events: 0 };
+    response.on("data", () => stream.events++);
+    return stream;
+  };
+  const opened = [];
+  while (opened.length < STREAMS) {
+    const places = Array.from({ length: OPENED_AT_ONCE }, (_, index) => opened.length + index);
+    opened.push(...(await Promise.all(places.map(open))));
+  }
+  await sleep(SECONDS * 1000);
+
+  const flowing = opened.filter(({ response, events }) => !response.closed && events > SECONDS / 2);
+  assert.equal(flowing.length, STREAMS, "a stream was closed or held up");
+  const memory = whole(peakMemory(guard.pids[0]));
+  console.log(`\nThe guard's peak memory with ${whole(STREAMS)} open streams: ${memory} MB`);
+  for (const { response } of opened) response.destroy();
+  await guard.stop();
+  app.close();
+}
