@@ -58,6 +58,9 @@ export async function startContender(name, databaseUrl, folder, args = []) {
     GENIE_SERVICE_KEY: SERVICE_KEY,
     GENIE_JWT_SECRET: JWT_SECRET,
     GENIE_JWT_TRUST_EMAIL: "true",
+    // Nothing listens there, so ours queues its mail and sends none, as the baselines do.
+    GENIE_MAIL: `smtp://127.0.0.1:${await freePort()}`,
+    GENIE_MAIL_FROM: "genie@example.com",
     GENIE_KEY_RATE_LIMIT: "100000000",
     GENIE_VISITOR_RATE_LIMIT: "100000000",
   };

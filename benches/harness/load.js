@@ -102,16 +102,18 @@ export class Load {
   /**
    * @param {string} origin
    * @param {number} seconds
+   * @param {Promise<unknown>} [end] ends it sooner
    * @returns {Promise<Record<"calls" | "rate" | "p50" | "p99" | "refusals" | "expected" | "seen", number>>}
    */
-  async replay(origin, seconds) {
+  async replay(origin, seconds, end) {
     const { mark, connections = 32, isKeyed } = this.workload;
     const script = fileURLToPath(new URL("replay.lua", import.meta.url));
-    const output = await run([
+    const command = [
       ...["wrk", "-t1", `-c${connections}`, `-d${seconds}s`, "-s", script, origin, "--"],
       ...[this.file, mark, String(this.offset)],
       ...(isKeyed ? [randomBytes(13).toString("hex")] : []),
-    ]);
+    ];
+    const output = await run(command, {}, end);
     const { errors, offset, ...result } = JSON.parse(output.slice(output.lastIndexOf("{")));
     assert.equal(errors, 0, `calls without an answer at ${origin}`);
     this.offset = offset;
@@ -121,10 +123,11 @@ export class Load {
   /**
    * @param {string} origin
    * @param {number} seconds
+   * @param {Promise<unknown>} [end] ends it sooner
    */
-  async measure(origin, seconds) {
+  async measure(origin, seconds, end) {
     const { mark, connections = 32 } = this.workload;
-    const { refusals, expected, seen, ...result } = await this.replay(origin, seconds);
+    const { refusals, expected, seen, ...result } = await this.replay(origin, seconds, end);
     assert.equal(refusals, 0, `failed calls at ${origin}`);
     // The calls in flight at the end, and one that wrk makes to try the script, have no answer.
     const unanswered = (connections + 1) * this.mostMarks;

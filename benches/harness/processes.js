@@ -57,9 +57,13 @@ export async function start([program, ...args], options, ready) {
  * Runs a program to its end, and gives what it printed.
  * @param {string[]} command
  * @param {import("node:child_process").ExecFileOptions} [options]
+ * @param {Promise<unknown>} [interruption] when to press Ctrl-C
  */
-export const run = async ([program, ...args], options) =>
-  (await promisify(execFile)(program, args, options)).stdout.toString().trim();
+export async function run([program, ...args], options, interruption) {
+  const ended = promisify(execFile)(program, args, options);
+  interruption?.finally(() => ended.child.kill("SIGINT"));
+  return (await ended).stdout.toString().trim();
+}
 
 /**
  * The processor time that some processes and their children have used, in microseconds.

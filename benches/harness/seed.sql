@@ -78,7 +78,4 @@ FROM pg_temp.places(20);
 INSERT INTO deliveries (agent_id, kind, recipient, state, finished_at)
 SELECT agent_id, 'invitation', 'asker' || n || '@example.com', 'delivered', now() FROM pg_temp.places(20);
 
--- Every contender queues its mail, and none sends it.
-INSERT INTO mail_pause (cause, since, next_attempt_at) VALUES ('a benchmark is running', now(), '2090-01-01Z');
-
 SELECT setval('agent_access_grants_id_seq', max(id)), setval('admissions_id_seq', max(id)) FROM admissions;
