@@ -1,77 +1,124 @@
 //! What a token says about its holder, in the names and types that real issuers use.
 
+use serde::Deserialize;
 use serde_json::Value;
 
 use crate::domain::text::trim;
 
-pub struct Claims(pub Value);
+/// A claim that is missing is null. One of the wrong type is unusable, and no fault of the token.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Claims {
+    pub exp: Time,
+    pub nbf: Time,
+    pub iat: Time,
+    sub: Value,
+    iss: Value,
+    aud: Value,
+    role: Value,
+    client_id: Value,
+    email: Value,
+    name: Value,
+    picture: Value,
+    image: Value,
+    user_metadata: Value,
+    firebase: Value,
+    email_verified: Flag,
+    #[serde(rename = "emailVerified")]
+    better_auth_email_verified: Flag,
+    #[serde(rename = "xms_edov")]
+    entra_email_verified: Flag,
+    is_anonymous: Flag,
+    #[serde(rename = "isAnonymous")]
+    better_auth_is_anonymous: Flag,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Time(Value);
+
+/// `None` if the claim is missing.
+#[derive(Default, Deserialize)]
+#[serde(from = "Value")]
+struct Flag(Option<bool>);
 
 impl Claims {
     /// Issuers whose ids are row numbers send them as numbers.
     pub fn subject(&self) -> Option<String> {
-        match self.0.get("sub")? {
+        match &self.sub {
             Value::String(text) => Some(text.clone()),
             Value::Number(number) if !number.is_f64() => Some(number.to_string()),
             _ => None,
         }
     }
 
-    /// A time such as `exp`. `Err` if the claim is there and is no time.
-    pub fn seconds(&self, name: &str) -> Result<Option<i64>, ()> {
-        let seconds = match self.0.get(name) {
-            None | Some(Value::Null) => return Ok(None),
-            Some(Value::String(text)) => text.parse().ok(),
-            Some(value) => value.as_f64(),
-        };
-        seconds.filter(|seconds| seconds.is_finite()).map(|seconds| Some(seconds as i64)).ok_or(())
-    }
-
     pub fn email(&self) -> Option<String> {
-        self.text(&["/email"])
+        first_text([Some(&self.email)])
     }
 
-    /// `None` if the token doesn't say. The second name is Better Auth's, and the third Entra's.
+    /// `None` if the token doesn't say.
     pub fn is_email_confirmed(&self) -> Option<bool> {
-        self.flag(&["email_verified", "emailVerified", "xms_edov"])
+        self.email_verified.0.or(self.better_auth_email_verified.0).or(self.entra_email_verified.0)
     }
 
     /// Users can edit `user_metadata`, so it supplies a name and a picture and decides nothing.
     pub fn name(&self) -> Option<String> {
-        self.text(&["/user_metadata/full_name", "/user_metadata/name", "/name"])
+        let own = &self.user_metadata;
+        first_text([own.get("full_name"), own.get("name"), Some(&self.name)])
     }
 
     pub fn picture(&self) -> Option<String> {
-        self.text(&["/user_metadata/avatar_url", "/user_metadata/picture", "/picture", "/image"])
+        let own = &self.user_metadata;
+        first_text([
+            own.get("avatar_url"),
+            own.get("picture"),
+            Some(&self.picture),
+            Some(&self.image),
+        ])
     }
 
     /// As Supabase, Better Auth and Firebase say it.
     pub fn is_anonymous(&self) -> bool {
-        self.flag(&["is_anonymous", "isAnonymous"]) == Some(true)
-            || self.is("/firebase/sign_in_provider", "anonymous")
+        self.is_anonymous.0.or(self.better_auth_is_anonymous.0) == Some(true)
+            || self.firebase.get("sign_in_provider").is_some_and(|provider| provider == "anonymous")
+    }
+
+    /// What supabase-js sends for someone who is signed out.
+    pub fn is_signed_out(&self) -> bool {
+        self.role == "anon"
     }
 
     /// Supabase names a client only in the tokens that its OAuth server gives to other apps. Other
     /// issuers name one in every access token.
     pub fn supabase_oauth_client(&self) -> Option<String> {
-        let is_supabase = self.is("/role", "authenticated")
-            || self.is("/aud", "authenticated")
-            || self.text(&["/iss"]).is_some_and(|issuer| issuer.ends_with("/auth/v1"));
-        self.text(&["/client_id"]).filter(|_| is_supabase)
+        let is_supabase = self.role == "authenticated"
+            || self.aud == "authenticated"
+            || self.iss.as_str().is_some_and(|issuer| trim(issuer).ends_with("/auth/v1"));
+        first_text([Some(&self.client_id)]).filter(|_| is_supabase)
     }
+}
 
-    pub fn is(&self, pointer: &str, text: &str) -> bool {
-        self.0.pointer(pointer).is_some_and(|claim| claim == text)
+impl Time {
+    /// `Err` if the claim is there and is no time.
+    pub fn seconds(&self) -> Result<Option<i64>, ()> {
+        let seconds = match &self.0 {
+            Value::Null => return Ok(None),
+            Value::String(text) => text.parse().ok(),
+            value => value.as_f64(),
+        };
+        seconds.filter(|seconds| seconds.is_finite()).map(|seconds| Some(seconds as i64)).ok_or(())
     }
+}
 
-    fn text(&self, pointers: &[&str]) -> Option<String> {
-        let values = pointers.iter().filter_map(|pointer| self.0.pointer(pointer)?.as_str());
-        values.map(trim).find(|value| !value.is_empty()).map(str::to_owned)
-    }
-
-    fn flag(&self, names: &[&str]) -> Option<bool> {
-        names.iter().find_map(|name| self.0.get(name)).map(|claim| match claim {
+impl From<Value> for Flag {
+    fn from(claim: Value) -> Self {
+        Self(Some(match claim {
             Value::String(text) => text.eq_ignore_ascii_case("true") || text == "1",
             _ => claim == true || claim == 1,
-        })
+        }))
     }
+}
+
+fn first_text<const COUNT: usize>(claims: [Option<&Value>; COUNT]) -> Option<String> {
+    let texts = claims.into_iter().filter_map(|claim| claim?.as_str());
+    texts.map(trim).find(|text| !text.is_empty()).map(str::to_owned)
 }

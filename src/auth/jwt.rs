@@ -4,7 +4,7 @@ use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::{Algorithm, DecodingKey, Validation, get_current_timestamp};
 use tracing::warn;
 
-use super::claims::Claims;
+use super::claims::{Claims, Time};
 use super::jwks::Jwks;
 use crate::config::JwtConfig;
 use crate::domain::caller::Credential;
@@ -20,7 +20,7 @@ const LEEWAY_SECONDS: i64 = 60;
 pub struct Verifier {
     config: JwtConfig,
     user_ids: UserIds,
-    secret: Option<DecodingKey>,
+    secret: Option<(DecodingKey, Validation)>,
     jwks: Option<Jwks>,
 }
 
@@ -33,12 +33,6 @@ pub struct Identity {
     pub full_name: Option<ShortText>,
     pub avatar_url: Option<WebUrl>,
     pub issued_at: Option<i64>,
-}
-
-/// Such a token asks for nothing that a visitor lacks, so it needs no verifying.
-pub fn claims_anon(token: &str) -> bool {
-    let claims = jsonwebtoken::dangerous::insecure_decode_claims(token);
-    claims.is_ok_and(|claims| Claims(claims).is("/role", "anon"))
 }
 
 pub fn invalid(cause: &str) -> Error {
@@ -54,52 +48,49 @@ impl Verifier {
                  Set it to true only if your issuer confirms every address"
             );
         }
+        let secret =
+            config.secret.as_ref().map(|secret| DecodingKey::from_secret(secret.as_bytes()));
         Ok(Self {
             config: config.clone(),
             user_ids,
-            secret: config
-                .secret
-                .as_ref()
-                .map(|secret| DecodingKey::from_secret(secret.as_bytes()))
-                .transpose()?,
+            secret: secret.transpose()?.map(|key| (key, rules(config, Algorithm::HS256))),
             jwks: config.jwks_url.clone().map(Jwks::new).transpose()?,
         })
     }
 
-    pub async fn verify(&self, token: &str) -> Result<Identity> {
+    /// `None` for someone who is signed out. Their token asks for nothing that a visitor lacks, so it
+    /// needn't be valid.
+    pub async fn verify(&self, token: &str) -> Result<Option<Identity>> {
+        let is_signed_out = || {
+            let unverified = jsonwebtoken::dangerous::insecure_decode_claims::<Claims>(token);
+            unverified.is_ok_and(|claims| claims.is_signed_out())
+        };
+        match self.claims(token).await {
+            Ok(claims) if claims.is_signed_out() => Ok(None),
+            Ok(claims) => must_be_current(&claims).and_then(|()| self.identity(&claims)).map(Some),
+            Err(_) if is_signed_out() => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    async fn claims(&self, token: &str) -> Result<Claims> {
         let header = jsonwebtoken::decode_header(token)
             .map_err(|_| invalid("is not an API key, the service key or a signed JWT"))?;
         // Each source of keys serves only its own algorithms, so no public key becomes a secret.
-        let key = match (header.alg, &self.jwks) {
-            (Algorithm::HS256, _) => self.secret.clone(),
+        let decoded = match (header.alg, &self.jwks) {
+            (Algorithm::HS256, _) => {
+                self.secret.as_ref().map(|(key, rules)| jsonwebtoken::decode(token, key, rules))
+            }
             (Algorithm::HS384 | Algorithm::HS512, _) | (_, None) => None,
-            (_, Some(jwks)) => jwks.key(header.kid.as_deref(), header.alg).await?,
+            (algorithm, Some(jwks)) => {
+                let key = jwks.key(header.kid.as_deref(), algorithm).await?;
+                key.map(|key| jsonwebtoken::decode(token, &key, &rules(&self.config, algorithm)))
+            }
         };
-        let key = key.ok_or_else(|| {
+        let decoded = decoded.ok_or_else(|| {
             invalid("is signed with a key or an algorithm that this service is not set up for")
         })?;
-        let decoded = jsonwebtoken::decode(token, &key, &self.rules(header.alg));
-        let claims = Claims(decoded.map_err(|error| explain(error.kind()))?.claims);
-        must_be_current(&claims)?;
-        self.identity(&claims)
-    }
-
-    fn rules(&self, algorithm: Algorithm) -> Validation {
-        let JwtConfig { audiences, issuers, .. } = &self.config;
-        let mut rules = Validation::new(algorithm);
-        // The library has one leeway for both times, so `must_be_current` judges those.
-        rules.validate_exp = false;
-        rules.required_spec_claims.clear();
-        // With none set, the library refuses any token that has an audience.
-        if !audiences.is_empty() {
-            rules.set_audience(audiences);
-            rules.required_spec_claims.insert("aud".into());
-        }
-        if !issuers.is_empty() {
-            rules.set_issuer(issuers);
-            rules.required_spec_claims.insert("iss".into());
-        }
-        rules
+        Ok(decoded.map_err(|error| explain(error.kind()))?.claims)
     }
 
     fn identity(&self, claims: &Claims) -> Result<Identity> {
@@ -117,19 +108,38 @@ impl Verifier {
             email: claims.email().filter(|_| is_confirmed).and_then(|email| email.try_into().ok()),
             full_name: claims.name().and_then(|name| name.try_into().ok()),
             avatar_url: claims.picture().and_then(|url| url.try_into().ok()),
-            issued_at: claims.seconds("iat").ok().flatten(),
+            issued_at: claims.iat.seconds().ok().flatten(),
         })
     }
 }
 
+fn rules(config: &JwtConfig, algorithm: Algorithm) -> Validation {
+    let JwtConfig { audiences, issuers, .. } = config;
+    let mut rules = Validation::new(algorithm);
+    // The library has one leeway for both times, so `must_be_current` judges those.
+    rules.validate_exp = false;
+    rules.required_spec_claims.clear();
+    // With none set, the library refuses any token that has an audience.
+    if !audiences.is_empty() {
+        rules.set_audience(audiences);
+        rules.required_spec_claims.insert("aud".into());
+    }
+    if !issuers.is_empty() {
+        rules.set_issuer(issuers);
+        rules.required_spec_claims.insert("iss".into());
+    }
+    rules
+}
+
 fn must_be_current(claims: &Claims) -> Result<()> {
     let now = get_current_timestamp().cast_signed();
-    let time =
-        |name| claims.seconds(name).map_err(|()| invalid(&format!("has an unreadable `{name}`")));
-    if time("exp")?.ok_or_else(|| invalid("has no `exp` claim"))? < now {
+    let time = |claim: &Time, name| {
+        claim.seconds().map_err(|()| invalid(&format!("has an unreadable `{name}`")))
+    };
+    if time(&claims.exp, "exp")?.ok_or_else(|| invalid("has no `exp` claim"))? < now {
         return Err(invalid("has expired. Sign in again"));
     }
-    if time("nbf")?.is_some_and(|start| start > now + LEEWAY_SECONDS) {
+    if time(&claims.nbf, "nbf")?.is_some_and(|start| start > now + LEEWAY_SECONDS) {
         return Err(invalid("is not valid yet"));
     }
     Ok(())

@@ -86,7 +86,7 @@ impl Authenticator {
             api_key::identify(services, bearer).await.map(Into::into)
         } else if bearer.starts_with(SESSION_PREFIX) {
             session::identify(services, bearer).await.map(Into::into)
-        } else if bearer.starts_with("sb_publishable_") || jwt::claims_anon(bearer) {
+        } else if bearer.starts_with("sb_publishable_") {
             // What a signed-out supabase-js sends.
             Ok(Caller::Visitor.into())
         } else {
@@ -95,6 +95,7 @@ impl Authenticator {
                 Poll::Ready(identity) => (identity?, false),
                 Poll::Pending => (verify.await?, true),
             };
+            let Some(identity) = identity else { return Ok(Caller::Visitor.into()) };
             let Identified { caller, took_longer } =
                 jwt_profile::identify(services, &identity).await?;
             Ok(Identified { caller, took_longer: took_longer || fetched_keys })

@@ -32,8 +32,11 @@ impl Email {
                         Type the plain one",
             );
         }
-        let mailbox =
-            composed(&lower_case(&composed(&mailbox.replace(['\u{2018}', '\u{2019}'], "'"))));
+        let mailbox = if mailbox.is_ascii() {
+            mailbox.to_ascii_lowercase()
+        } else {
+            composed(&lower_case(&composed(&mailbox.replace(['\u{2018}', '\u{2019}'], "'"))))
+        };
         let address = format!("{mailbox}@{}", unicode_domain(domain).ok_or(EXPECTED)?);
         let plain = !address.contains(|c: char| is_unseen(c) || "\"[]<>,;".contains(c));
         if plain && address.parse::<lettre::Address>().is_ok() && address.len() <= MAX_BYTES {
