@@ -114,5 +114,7 @@ fn execute(command: Command) -> Result<()> {
 fn configured(command: impl AsyncFnOnce(Config) -> Result<()>) -> Result<()> {
     let config = Config::load()?;
     logging::start(&config.log_filter);
-    System::new().block_on(command(config))
+    let outcome = System::new().block_on(command(config));
+    logging::flush();
+    outcome
 }

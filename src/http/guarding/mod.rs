@@ -25,17 +25,18 @@ use crate::store::genies::{self, Named};
 
 pub fn routes(config: &mut ServiceConfig) {
     // Some proxies keep the visitor's method, and append their path.
-    let auth = ["/guard/{genie}/auth", "/guard/{genie}/auth/{path:.*}"];
-    config.service(web::resource(auth).to(forward_auth::decide));
+    let auth = web::resource(["/{genie}/auth", "/{genie}/auth/{path:.*}"]).to(forward_auth::decide);
 
     let session = web::resource("/session").get(session::show).post(session::start);
-    let pages = web::scope("/guard/{genie}/pages")
+    let pages = web::scope("/{genie}/pages")
         .service(web::resource("/genie-access").post(actions::call))
         .service(session.delete(session::end))
         .service(web::resource("/key").get(pages::key))
         .service(web::resource("/assets/{path:.+}").get(super::pages::asset))
         .service(web::resource("/{link:.*}").get(pages::visitor).head(pages::visitor));
-    config.service(pages);
+    // Under a plain prefix, so that other requests aren't tried against these patterns.
+    let guard = web::scope("/guard").service(auth).service(pages);
+    config.service(guard.default_service(web::to(super::pages::no_such_path)));
 }
 
 /// A request that a proxy has passed on, in the terms that the guard judges.

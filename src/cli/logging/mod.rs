@@ -1,5 +1,7 @@
 //! Logs go to stderr: text on a terminal, JSON lines anywhere else.
 
+mod buffer;
+
 use std::io::{self, IsTerminal};
 
 use tracing::{Level, Metadata};
@@ -7,11 +9,14 @@ use tracing_subscriber::filter::filter_fn;
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::{EnvFilter, fmt};
 
+use self::buffer::Buffered;
+pub use self::buffer::flush;
+
 pub fn start(filter: &str) {
-    let lines = fmt::layer().with_writer(io::stderr);
     let lines = if io::stderr().is_terminal() {
-        lines.with_target(false).boxed()
+        fmt::layer().with_writer(io::stderr).with_target(false).boxed()
     } else {
+        let lines = fmt::layer().with_writer(Buffered::start());
         lines.json().flatten_event(true).with_span_list(false).boxed()
     };
     tracing_subscriber::registry()
