@@ -19,21 +19,23 @@ const IDLE_FOR: Duration = Duration::from_secs(30);
 /// How long to make do with the open connections after the server has refused one more.
 const REFUSED_FOR: Duration = Duration::from_millis(250);
 
-/// The thread that drives a connection. Checks are faster on one that their own thread drives.
+/// Work is faster on a connection that its own thread drives.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Home {
-    Main,
-    Serving(ThreadId),
+pub struct Home {
+    thread: ThreadId,
+    is_for_checks: bool,
 }
 
 impl Home {
-    pub fn this_thread() -> Self {
-        Self::Serving(thread::current().id())
+    pub fn this_thread(is_for_checks: bool) -> Self {
+        Self { thread: thread::current().id(), is_for_checks }
     }
 }
 
 pub struct Connections {
     database: Database,
+    /// How many may be opened for anything but checks.
+    most_for_work: usize,
     main: Handle,
     state: Mutex<State>,
     changed: Notify,
@@ -72,9 +74,14 @@ pub struct Loan {
 }
 
 impl Connections {
-    pub fn start(database: Database, main: Handle) -> Arc<Self> {
-        let pool =
-            Arc::new(Self { database, main, state: Mutex::default(), changed: Notify::new() });
+    pub fn start(database: Database, most_for_work: usize, main: Handle) -> Arc<Self> {
+        let pool = Arc::new(Self {
+            database,
+            most_for_work,
+            main,
+            state: Mutex::default(),
+            changed: Notify::new(),
+        });
         let watched = Arc::downgrade(&pool);
         pool.main.spawn(async move {
             while let Some(pool) = watched.upgrade() {
@@ -97,7 +104,7 @@ impl Connections {
             let writability = self.state().writability;
             self.close_idle(|idle| {
                 // Checks keep their connection until another has shown that writes work again.
-                let is_due = idle.home == Home::Main && idle.origin.is_due_for_a_new_look();
+                let is_due = !idle.home.is_for_checks && idle.origin.is_due_for_a_new_look();
                 is_due || writability.is_outdated(idle.origin) || idle.conn.is_closed()
             });
             match self.offer(home) {
@@ -117,13 +124,17 @@ impl Connections {
         if let Some(index) = state.idle.iter().rposition(|idle| idle.home == home) {
             return Offer::Reuse(Box::new(state.idle.remove(index)));
         }
-        if state.open.len() < self.database.most_connections && !was_refused {
+        let open_for_work = state.open.iter().filter(|open| !open.is_for_checks).count();
+        let has_room = state.open.len() < self.database.most_connections
+            && (home.is_for_checks || open_for_work < self.most_for_work);
+        if has_room && !was_refused {
             state.open.push(home);
             return Offer::Open;
         }
         // Other work takes a connection that is kept for checks only if it has none of its own.
-        let may_borrow = home != Home::Main || !state.open.contains(&Home::Main);
-        state.idle.pop_if(|_| may_borrow).map_or(Offer::Wait, |idle| Offer::Reuse(Box::new(idle)))
+        let may_take_any = home.is_for_checks || open_for_work == 0;
+        let spare = state.idle.iter().rposition(|idle| may_take_any || !idle.home.is_for_checks);
+        spare.map_or(Offer::Wait, |index| Offer::Reuse(Box::new(state.idle.remove(index))))
     }
 
     /// In a task of its own, so that the connection is there for others if this caller gives up.
@@ -140,8 +151,7 @@ impl Connections {
             pool.forget(home);
             if is_full { Ok(()) } else { Err(cause) }
         };
-        let driver = if home == Home::Main { self.main.clone() } else { Handle::current() };
-        driver.spawn(opening).await?
+        tokio::spawn(opening).await?
     }
 
     fn keep_new(&self, Opened { pg, is_read_only }: Opened, home: Home) {

@@ -55,7 +55,7 @@ impl Pool {
         let threads = (most * 2 / 5).clamp(1, cores.min(MOST_THREADS));
         let permits = (most - threads).max(1);
         Self(Arc::new(Inner {
-            connections: Connections::start(database.clone(), Handle::current()),
+            connections: Connections::start(database.clone(), permits, Handle::current()),
             threads,
             permits: Arc::new(Semaphore::new(permits)),
             lines: Lines::new((permits / 3).max(1)),
@@ -99,10 +99,10 @@ impl Pool {
         let Inner { connections, permits, .. } = &*self.0;
         let borrow = async {
             if line == Line::Checks {
-                return connections.lend(Home::this_thread(), None).await;
+                return connections.lend(Home::this_thread(true), None).await;
             }
             let permit = permits.clone().acquire_owned().await?;
-            connections.lend(Home::Main, Some(permit)).await
+            connections.lend(Home::this_thread(false), Some(permit)).await
         };
         let loan = self.waiting(borrow).await?;
         let outcome = work(loan.conn()?).await;
