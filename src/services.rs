@@ -4,22 +4,27 @@ use std::sync::Arc;
 
 use crate::config::{Config, MailTransport, local_url};
 use crate::db::batch::Batcher;
+use crate::db::lookup::Lookups;
 use crate::db::{Line, Pool};
 use crate::domain::keyring::Keyring;
 use crate::domain::links::Links;
 use crate::domain::secret::Secret;
 use crate::domain::user_id::UserIds;
 use crate::pace::Pace;
+use crate::store::admitting::Newcomer;
+use crate::store::last_visits::Seen;
+use crate::store::tallies::Charge;
 
 #[derive(Clone)]
 pub struct Services {
     pub db: Pool,
     /// Credentials and verdicts. Each serving thread batches its own.
-    pub reads: Batcher,
-    /// One for all threads, so that their batches don't contend for a popular grant.
-    pub writes: Batcher,
-    /// The same for `spend`, whose batches are transactions.
-    pub charges: Batcher,
+    pub reads: Lookups,
+    /// The same for short pages, which would hold up those.
+    pub pages: Lookups,
+    pub newcomers: Batcher<Newcomer>,
+    pub charges: Batcher<Charge>,
+    pub visits: Batcher<Seen>,
     pub pace: Arc<Pace>,
     pub keyring: Arc<Keyring>,
     pub links: Arc<Links>,
@@ -35,9 +40,11 @@ impl Services {
     pub fn start(config: &Config, db: Pool, keyring: Keyring) -> Self {
         let public_url = config.public_url.clone().unwrap_or_else(|| local_url(config.bind));
         Self {
-            reads: Batcher::start(&db, Line::None),
-            writes: Batcher::start(&db, Line::None),
-            charges: Batcher::start(&db, Line::None),
+            reads: Lookups::start(&db, Line::None),
+            pages: Lookups::start(&db, Line::None),
+            newcomers: Batcher::start(&db, Line::None, db.threads()),
+            charges: Batcher::start(&db, Line::None, db.threads()),
+            visits: Batcher::start(&db, Line::None, 1),
             db,
             pace: Arc::new(Pace::new()),
             keyring: Arc::new(keyring),
@@ -50,6 +57,10 @@ impl Services {
     }
 
     pub fn for_this_thread(&self) -> Self {
-        Self { reads: Batcher::start(&self.db, Line::Checks), ..self.clone() }
+        Self {
+            reads: Lookups::start(&self.db, Line::Checks),
+            pages: Lookups::start(&self.db, Line::None),
+            ..self.clone()
+        }
     }
 }

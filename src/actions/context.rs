@@ -9,14 +9,17 @@ use uuid::Uuid;
 
 use super::idempotency::{self, IdempotencyKey};
 use super::reply::{Answer, Reply, Written};
+use crate::db::lookup::Lookup;
 use crate::db::{Conn, Line};
 use crate::domain::caller::{Actor, Caller};
 use crate::domain::error::{Error, Result};
+use crate::domain::ids::GenieId;
 use crate::domain::paging::Paging;
 use crate::domain::secret::Secret;
 use crate::services::Services;
 use crate::store::idempotency::{Record, Repeatable};
-use crate::store::listing::Listing;
+use crate::store::listing::{Listing, Page};
+use crate::store::pages::PageOf;
 use crate::store::{self, Tx};
 
 pub struct Context<'a> {
@@ -59,6 +62,19 @@ impl<'a> Context<'a> {
     ) -> Result<T> {
         let actor = self.actor()?;
         self.read(async |conn| work(Listing { conn, actor, paging }).await).await
+    }
+
+    /// The same for a listing with no filter, whose short pages are batched.
+    pub async fn page<Row>(&self, genie: GenieId, paging: Paging) -> Result<Page<Row>>
+    where
+        PageOf<Row>: Lookup<Answer = Vec<(i64, Row)>>,
+    {
+        let actor = self.actor()?;
+        let page = PageOf::new(actor, genie, paging);
+        if paging.is_short() {
+            return page.in_batch(&self.services.pages, actor).await;
+        }
+        self.read(async |conn| page.alone(conn, actor).await).await
     }
 
     /// Runs `work` in a transaction, in its caller's line, unless the call is a repeat.

@@ -26,6 +26,8 @@ pub struct Conn {
     in_transaction: AtomicBool,
 }
 
+pub(super) type RawRow = <AsyncPgConnection as AsyncConnectionCore>::Row<'static, 'static>;
+
 /// A query whose rows are read as `Row`.
 pub trait Yields<Row>: AsQuery<Query: QueryFragment<Pg>> {
     fn read<'a>(row: &impl diesel::row::Row<'a, Pg>) -> diesel::deserialize::Result<Row>;
@@ -71,6 +73,14 @@ impl Conn {
 
     pub async fn rows<Row, Q: Yields<Row>>(&self, query: Q) -> Result<Vec<Row>> {
         self.load::<Row, Q>(render(&query.as_query())?).await
+    }
+
+    pub(super) async fn for_each_row(
+        &self,
+        query: impl QueryFragment<Pg>,
+        read: impl FnMut(&RawRow) -> Result<()>,
+    ) -> Result<()> {
+        self.receive(render(&query)?, read).await
     }
 
     pub async fn optional<Row>(&self, query: impl Yields<Row>) -> Result<Option<Row>> {
@@ -143,12 +153,26 @@ impl Conn {
         Ok(unconstrained((&self.pg).execute_returning_count(statement)).await?)
     }
 
-    async fn load<Row, Q: Yields<Row>>(&self, query: Rendered) -> Result<Vec<Row>> {
-        let rows = unconstrained(AsyncConnectionCore::load(&mut &self.pg, query)).await?;
-        let read = |row: diesel::QueryResult<_>| {
+    async fn receive(
+        &self,
+        query: Rendered,
+        mut read: impl FnMut(&RawRow) -> Result<()>,
+    ) -> Result<()> {
+        let mut rows = unconstrained(AsyncConnectionCore::load(&mut &self.pg, query)).await?;
+        while let Some(row) = rows.try_next().await? {
             deadline::allow_for_rows(1);
-            Q::read(&row?).map_err(DeserializationError)
+            read(&row)?;
+        }
+        Ok(())
+    }
+
+    async fn load<Row, Q: Yields<Row>>(&self, query: Rendered) -> Result<Vec<Row>> {
+        let mut rows = Vec::new();
+        let read = |row: &RawRow| {
+            rows.push(Q::read(row).map_err(DeserializationError)?);
+            Ok(())
         };
-        Ok(rows.map(read).try_collect().await?)
+        self.receive(query, read).await?;
+        Ok(rows)
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod batch;
 pub mod deadline;
+pub mod lookup;
 pub mod migrate;
 pub mod schema;
 

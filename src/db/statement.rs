@@ -4,6 +4,7 @@
 //! would prepare its updates and raw SQL again on every call, at a round trip each. The text is
 //! what identifies a statement, so it must never contain a value: bind those.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
 use diesel::pg::{Pg, PgMetadataLookup, PgQueryBuilder, PgTypeMetadata};
@@ -46,7 +47,7 @@ pub type Part<'a> = Box<dyn QueryFragment<Pg> + 'a>;
 
 /// SQL that Diesel's query language can't say. `Row` is the SQL type of its rows.
 pub struct Statement<'a, Row = ()> {
-    text: String,
+    text: Cow<'a, str>,
     /// What stands in the place of each `{}`.
     parts: Vec<Part<'a>>,
     /// The values of `$1`, `$2`, …
@@ -55,13 +56,13 @@ pub struct Statement<'a, Row = ()> {
 }
 
 /// Raw SQL, whose values are given with `bind`.
-pub fn sql<'a>(text: impl Into<String>) -> Statement<'a> {
+pub fn sql<'a>(text: impl Into<Cow<'a, str>>) -> Statement<'a> {
     compose(text, [])
 }
 
 /// Raw SQL around typed queries and values, which take the places of its `{}` in order.
 pub fn compose<'a, const COUNT: usize>(
-    text: impl Into<String>,
+    text: impl Into<Cow<'a, str>>,
     parts: [Part<'a>; COUNT],
 ) -> Statement<'a> {
     Statement { text: text.into(), parts: parts.into(), binds: Vec::new(), row: PhantomData }

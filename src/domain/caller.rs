@@ -61,6 +61,11 @@ impl Actor {
             && !matches!(self.credential, Credential::Session(_))
     }
 
+    /// Whose Genies they may manage, unless it is everyone's.
+    pub fn manages_only(&self) -> Option<Uuid> {
+        (!self.manages_every_genie()).then_some(self.id)
+    }
+
     pub fn manages(&self, owner_id: Uuid) -> bool {
         !matches!(self.credential, Credential::ThirdPartyJwt)
             && (self.id == owner_id || self.manages_every_genie())

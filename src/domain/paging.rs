@@ -57,6 +57,11 @@ impl Paging {
         Self { limit: self.limit.or(PageSize::try_from(100).ok()), ..self }
     }
 
+    /// Whether reading it is quick enough for other calls to wait for.
+    pub fn is_short(self) -> bool {
+        self.limit.is_some_and(|limit| limit.get() <= 100)
+    }
+
     /// Rows come from below this position.
     pub fn before(self) -> i64 {
         self.cursor.map_or(i64::MAX, |cursor| cursor.0)

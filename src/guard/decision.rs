@@ -53,13 +53,10 @@ pub async fn decide(services: &Services, visit: &Visit<'_>) -> Result<Admitted> 
     if shown.is_empty() {
         questions.push(question(visit.genie, None));
     }
-    let holders = async {
-        if shown.is_empty() {
-            return Ok(Vec::new());
-        }
-        services.reads.ask_all(digests().map(ShownPass).collect()).await
-    };
-    let (holders, verdicts) = try_join!(holders, services.reads.ask_all(questions))?;
+    let (holders, verdicts) = try_join!(
+        services.reads.ask_all(digests().map(ShownPass).collect()),
+        services.reads.ask_all(questions)
+    )?;
 
     let mut known = shown.iter().zip(&holders);
     let is_bearer_a_pass =

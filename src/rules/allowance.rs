@@ -27,6 +27,8 @@ pub struct Tally {
 #[derive(Clone, Copy)]
 pub struct Allowance {
     pub denial: Option<Denial>,
+    /// All of the amount, or none.
+    pub counted: i64,
     /// Under the tighter limit, if there is any.
     pub remaining: Option<i64>,
     /// Whether the Genie's total is used up, or has refused this.
@@ -57,6 +59,7 @@ impl Tally {
         }
         Allowance {
             denial,
+            counted,
             remaining: own_left.into_iter().chain(total_left).min().map(|left| left - counted),
             ran_out: total_left == Some(counted) || denial == Some(Denial::DailyLimit),
             is_first: !keys.is_empty() && own == 0 && counted > 0,

@@ -1,5 +1,7 @@
 //! Admitting newcomers, who each spend a use. The statement is in `admit.sql`, and is atomic by itself.
 
+use std::hash::Hash;
+
 use diesel::sql_types::{BigInt, Nullable, Text, Timestamptz};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -65,6 +67,10 @@ type RowType =
 
 impl Batched for Newcomer {
     type Answer = Admitting;
+
+    fn subject(&self) -> impl Hash {
+        &self.token
+    }
 
     async fn answer_all(conn: &Conn, newcomers: &[&Self]) -> Result<Vec<Admitting>> {
         let repeatable = column(newcomers, |newcomer| newcomer.repeatable.as_ref());

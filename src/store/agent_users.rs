@@ -4,8 +4,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::last_visits::{self, LastSeen};
-use super::listing::{Listing, Page};
-use super::ownership::Target;
+use super::pages::Listed;
 use super::prelude::*;
 
 /// An agent user with their profile.
@@ -35,10 +34,12 @@ pub struct ProfileSummary {
     avatar_url: Option<String>,
 }
 
-pub async fn list(listing: Listing<'_>, genie: GenieId) -> Result<Page<AgentUserWithProfile>> {
-    let rows = agent_users::table
-        .inner_join(profiles::table.on(profiles::id.eq(agent_users::user_id)))
-        .filter(agent_users::agent_id.eq(genie))
-        .select((agent_users::seq, AgentUserWithProfile::as_select()));
-    listing.load(Target::Genie(genie), rows).await
+impl Listed for AgentUserWithProfile {
+    type Columns = (sql_types::BigInt, Columns<Self>);
+
+    fn rows() -> Part<'static> {
+        let with_profiles = agent_users::table
+            .inner_join(profiles::table.on(profiles::id.eq(agent_users::user_id)));
+        Box::new(with_profiles.select((agent_users::seq, Self::as_select())))
+    }
 }

@@ -1,62 +1,59 @@
-//! Whose a credential is. These look-ups are batched with checks, and so share their round trip.
+//! Whose a credential is. These look-ups are batched with checks, and so share their statement.
 
-use std::collections::HashMap;
-
-use diesel::sql_types::{BigInt, Bool};
+use diesel::sql_types::{Bool, Text};
 
 use super::prelude::*;
-use crate::db::batch::{Batched, answer_at};
+use crate::db::lookup::Lookup;
 use crate::domain::caller::{Caller, Credential};
 use crate::domain::names::Role;
 
 pub struct ShownKey(pub Digest);
 
-impl Batched for ShownKey {
+impl Lookup for ShownKey {
+    type Columns = (sql_types::Uuid, Text, Bool);
+    type Row = (Uuid, Role, bool);
     type Answer = Option<Caller>;
 
-    async fn answer_all(conn: &Conn, shown: &[&Self]) -> Result<Vec<Self::Answer>> {
-        let role =
-            profiles::table.filter(profiles::id.eq(api_keys::user_id)).select(profiles::role);
-        let keys = api_keys::table
-            .filter(api_keys::secret_digest.eq_any(column(shown, |key| &key.0)))
-            .select((
-                api_keys::secret_digest,
-                (api_keys::user_id, role.single_value().assume_not_null(), api_keys::scope),
-            ));
-        let found: HashMap<Digest, (Uuid, Role, String)> =
-            conn.rows(keys).await?.into_iter().collect();
-        let holder = |key: &&Self| {
-            let (id, role, scope) = found.get(&key.0)?;
-            let credential =
-                if scope == "full" { Credential::ApiKey } else { Credential::CheckKey };
-            Some(Caller::profile(*id, role.clone(), credential))
-        };
-        Ok(shown.iter().map(holder).collect())
+    fn query<'a>(shown: &'a [&'a Self]) -> Statement<'a> {
+        compose(
+            "SELECT shown.position, found.*
+             FROM unnest({}) WITH ORDINALITY AS shown (digest, position), LATERAL (
+                 SELECT api_keys.user_id,
+                        (SELECT profiles.role FROM profiles WHERE profiles.id = api_keys.user_id),
+                        api_keys.scope = 'full'
+                 FROM api_keys WHERE api_keys.secret_digest = shown.digest OFFSET 0) AS found",
+            [value(column(shown, |key| &key.0))],
+        )
+    }
+
+    fn add(holder: &mut Option<Caller>, (id, role, is_full): Self::Row) {
+        let credential = if is_full { Credential::ApiKey } else { Credential::CheckKey };
+        *holder = Some(Caller::profile(id, role, credential));
     }
 }
 
 pub struct ShownSession(pub Digest);
 
-impl Batched for ShownSession {
+impl Lookup for ShownSession {
+    type Columns = (sql_types::Uuid, Text, sql_types::Binary);
+    type Row = (Uuid, Role, Digest);
     type Answer = Option<Caller>;
 
-    async fn answer_all(conn: &Conn, shown: &[&Self]) -> Result<Vec<Self::Answer>> {
-        let profile = profiles::table
-            .filter(profiles::id.eq(sessions::user_id).and(profiles::erased_at.is_null()));
-        let live = sessions::table
-            .filter(sessions::digest.eq_any(column(shown, |session| &session.0)))
-            .filter(diesel::dsl::sql::<Bool>("unexpired(sessions.expires_at)"))
-            .select((
-                sessions::digest,
-                (sessions::user_id, profile.select(profiles::role).single_value()),
-            ));
-        let found: HashMap<Digest, (Uuid, Option<Role>)> =
-            conn.rows(live).await?.into_iter().collect();
-        let holder = |session: &&Self| {
-            let (id, role) = found.get(&session.0)?;
-            Some(Caller::profile(*id, role.clone()?, Credential::Session(session.0.clone())))
-        };
-        Ok(shown.iter().map(holder).collect())
+    fn query<'a>(shown: &'a [&'a Self]) -> Statement<'a> {
+        compose(
+            "SELECT shown.position, holder.*, shown.digest
+             FROM unnest({}) WITH ORDINALITY AS shown (digest, position), LATERAL (
+                 SELECT profiles.id, profiles.role FROM profiles
+                 WHERE profiles.erased_at IS NULL AND profiles.id = (
+                     SELECT sessions.user_id FROM sessions
+                     WHERE sessions.digest = shown.digest AND unexpired(sessions.expires_at))
+                 OFFSET 0) AS holder",
+            [value(column(shown, |session| &session.0))],
+        )
+    }
+
+    fn add(holder: &mut Option<Caller>, (id, role, digest): Self::Row) {
+        *holder = Some(Caller::profile(id, role, Credential::Session(digest)));
     }
 }
 
@@ -66,7 +63,6 @@ pub struct NamedProfile {
     pub email: Option<Email>,
 }
 
-#[derive(Clone)]
 pub struct FoundProfile {
     /// It may have been erased.
     pub profile: Profile,
@@ -74,11 +70,13 @@ pub struct FoundProfile {
     pub is_address_free: bool,
 }
 
-impl Batched for NamedProfile {
+impl Lookup for NamedProfile {
+    type Columns = (Columns<Profile>, Bool);
+    type Row = (Profile, bool);
     type Answer = Option<FoundProfile>;
 
-    async fn answer_all(conn: &Conn, named: &[&Self]) -> Result<Vec<Self::Answer>> {
-        let profiles = compose(
+    fn query<'a>(named: &'a [&'a Self]) -> Statement<'a> {
+        compose(
             "SELECT named.position, found.*
              FROM unnest({}, {}) WITH ORDINALITY AS named (id, email, position), LATERAL (
                  SELECT {}, CASE WHEN named.email IS NULL OR named.email = profiles.email THEN false
@@ -90,13 +88,10 @@ impl Batched for NamedProfile {
                 value(column(named, |named| named.email.as_ref())),
                 columns::<Profile>(),
             ],
-        );
-        let mut found = vec![None; named.len()];
-        for (position, profile, is_address_free) in
-            conn.rows(profiles.returning::<(BigInt, Columns<Profile>, Bool)>()).await?
-        {
-            *answer_at(&mut found, position)? = Some(FoundProfile { profile, is_address_free });
-        }
-        Ok(found)
+        )
+    }
+
+    fn add(found: &mut Option<FoundProfile>, (profile, is_address_free): Self::Row) {
+        *found = Some(FoundProfile { profile, is_address_free });
     }
 }

@@ -1,12 +1,14 @@
 //! Grants.
 
 use diesel::BoxableExpression;
+use diesel::expression::SqlLiteral;
 use diesel::sql_types::{Binary, Bool, Nullable};
 
 use super::ending::Range;
-use super::last_visits;
+use super::last_visits::{self, LastSeen};
 use super::listing::{self, Listing, Page};
 use super::ownership::Target;
+use super::pages::Listed;
 use super::prelude::*;
 use super::sweeps::{self, Leftovers};
 use crate::domain::ids::RowId;
@@ -43,25 +45,37 @@ pub(super) fn has_token<'a>(
 
 diesel::define_sql_function!(fn coalesce(a: Nullable<Binary>, b: Nullable<Binary>) -> Nullable<Binary>);
 
-#[derive(Queryable)]
+#[derive(Queryable, Selectable)]
+#[diesel(table_name = grants)]
 pub struct ListedGrant {
+    #[diesel(embed)]
     pub grant: Grant,
+    #[diesel(select_expression = diesel::dsl::sql("unexpired(agent_access_grants.expires_at)"))]
+    #[diesel(select_expression_type = SqlLiteral<Bool>)]
     pub is_live: bool,
     /// Of a personal grant's address.
+    #[diesel(select_expression = last_visits::of("agent_access_grants.agent_id", "agent_access_grants.email"))]
+    #[diesel(select_expression_type = LastSeen)]
     pub last_seen_at: Option<Timestamp>,
 }
 
-pub async fn list(
+impl Listed for ListedGrant {
+    type Columns = (sql_types::BigInt, Columns<Self>);
+
+    fn rows() -> Part<'static> {
+        Box::new(grants::table.select((grants::id, Self::as_select())))
+    }
+}
+
+pub async fn list_matching(
     listing: Listing<'_>,
     genie: GenieId,
     personal: Option<bool>,
     search: Option<&str>,
 ) -> Result<Page<ListedGrant>> {
-    let is_live = diesel::dsl::sql::<Bool>("unexpired(agent_access_grants.expires_at)");
-    let last_seen = last_visits::of("agent_access_grants.agent_id", "agent_access_grants.email");
     let mut rows = grants::table
         .filter(grants::agent_id.eq(genie))
-        .select((grants::id, (Grant::as_select(), is_live, last_seen)))
+        .select((grants::id, ListedGrant::as_select()))
         .into_boxed();
     if let Some(personal) = personal {
         rows =

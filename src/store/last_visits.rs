@@ -25,10 +25,16 @@ pub fn note(tx: &mut Tx, genie: GenieId, keys: &[String]) -> Result<()> {
     tx.write(noting_each([(genie, keys)].into_iter()))
 }
 
-pub(super) fn noting_each<'a>(visits: impl Iterator<Item = (GenieId, &'a [String])>) -> Part<'a> {
-    let (genies, keys): (Vec<GenieId>, Vec<&String>) =
-        visits.flat_map(|(genie, keys)| keys.iter().map(move |key| (genie, key))).unzip();
+fn noting_each<'a>(visits: impl Iterator<Item = (GenieId, &'a [String])>) -> Part<'a> {
+    let (genies, keys) = each_key(visits);
     noting(Box::new(compose("SELECT * FROM unnest({}, {})", [value(genies), value(keys)])))
+}
+
+/// Each of the visitors' keys beside its Genie, as arrays for `unnest`.
+pub(super) fn each_key<'a>(
+    visits: impl Iterator<Item = (GenieId, &'a [String])>,
+) -> (Vec<GenieId>, Vec<&'a String>) {
+    visits.flat_map(|(genie, keys)| keys.iter().map(move |key| (genie, key))).unzip()
 }
 
 /// `visits` selects a Genie and a key. A row that another transaction holds is left to it, and the
@@ -57,7 +63,7 @@ pub(super) fn lookup(genie: &str, key: &str) -> String {
 
 /// The same, as a column of a listing.
 pub(super) fn of(genie: &str, key: &str) -> LastSeen {
-    diesel::dsl::sql(&lookup(genie, key))
+    diesel::dsl::sql(&format!("CASE WHEN {key} IS NOT NULL THEN {} END", lookup(genie, key)))
 }
 
 pub(super) type LastSeen = SqlLiteral<Nullable<Timestamptz>>;

@@ -1,5 +1,7 @@
 //! Pages of rows, newest first.
 
+use std::cmp::Reverse;
+
 use diesel::BoxableExpression;
 use diesel::query_builder::{Query, QueryFragment};
 use diesel::sql_types::Bool;
@@ -23,6 +25,15 @@ pub struct Page<Row> {
     pub genie: OwnedGenie,
     pub rows: Vec<Row>,
     pub more: More,
+}
+
+impl<Row> Page<Row> {
+    /// From rows with their positions, in any order.
+    pub(super) fn of(genie: OwnedGenie, paging: Paging, mut rows: Vec<(i64, Row)>) -> Self {
+        rows.sort_unstable_by_key(|(position, _)| Reverse(*position));
+        let (rows, more) = paging.page(rows);
+        Self { genie, rows, more }
+    }
 }
 
 impl Listing<'_> {

@@ -25,6 +25,7 @@ pub mod listing;
 pub mod mail_pause;
 pub mod notices;
 pub mod ownership;
+pub mod pages;
 pub mod pass_holders;
 pub mod passes;
 pub mod people;

@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use diesel::BoxableExpression;
+use diesel::query_builder::QueryFragment;
 use diesel::sql_types::Nullable;
 
 use super::leftovers::{admission_counts, is_not_left_over};
@@ -63,12 +64,14 @@ pub fn not_yours() -> Error {
 
 /// The same check as an SQL condition.
 pub(super) fn condition<'a>(actor: &Actor, target: Target) -> Part<'a> {
-    let is_managed =
-        agents::owner_id.eq(actor.id).or(actor.manages_every_genie().into_sql::<sql_types::Bool>());
-    Box::new(exists(
-        agents::table
-            .filter(agents::id.nullable().eq(target.genie_id()).and(is_managed))
-            .select(agents::id),
+    is_managed(target.genie_id(), value(actor.manages_only()))
+}
+
+/// `only_of` is what `Actor::manages_only` gives.
+pub(super) fn is_managed<'a>(genie: impl QueryFragment<Pg> + 'a, only_of: Part<'a>) -> Part<'a> {
+    Box::new(compose(
+        "EXISTS (SELECT FROM agents WHERE agents.id = {} AND agents.owner_id = coalesce({}, agents.owner_id))",
+        [Box::new(genie), only_of],
     ))
 }
 

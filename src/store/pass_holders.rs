@@ -4,26 +4,24 @@ use diesel::sql_types::{BigInt, Nullable, Text, Timestamptz};
 
 use super::admissions::KEEPS_ITS_ADDRESS;
 use super::prelude::*;
-use crate::db::batch::{Batched, answer_at};
+use crate::db::lookup::{self, Lookup};
 use crate::rules::visitors::Holder;
 
 pub struct ShownPass(pub Digest);
 
-type RowType = (
-    BigInt,
-    Nullable<sql_types::Uuid>,
-    Nullable<Text>,
-    Nullable<BigInt>,
-    Nullable<Timestamptz>,
-    Nullable<Text>,
-);
-
-impl Batched for ShownPass {
+impl Lookup for ShownPass {
+    type Columns = (
+        Nullable<sql_types::Uuid>,
+        Nullable<Text>,
+        Nullable<(BigInt, Timestamptz)>,
+        Nullable<Text>,
+    );
+    type Row = (Option<Uuid>, Option<Email>, Option<(i64, Timestamp)>, Option<Email>);
     /// `None` means that it is no pass of ours.
     type Answer = Option<Holder>;
 
-    async fn answer_all(conn: &Conn, shown: &[&Self]) -> Result<Vec<Self::Answer>> {
-        let holders = compose(
+    fn query<'a>(shown: &'a [&'a Self]) -> Statement<'a> {
+        compose(
             format!("SELECT shown.position, found.*
              FROM unnest({{}}) WITH ORDINALITY AS shown (digest, position), LATERAL (
                  SELECT profiles.id AS profile, coalesce(profiles.email, admissions.email, grants.email),
@@ -37,19 +35,15 @@ impl Batched for ShownPass {
                      (SELECT holder.id FROM profiles AS holder WHERE holder.email = admissions.email))
                  WHERE passes.digest = shown.digest OFFSET 0) AS found"),
             [value(column(shown, |pass| &pass.0))],
-        );
-        let mut found = vec![None; shown.len()];
-        let rows: Vec<(i64, _, _, Option<i64>, Option<Timestamp>, _)> =
-            conn.rows(holders.returning::<RowType>()).await?;
-        for (position, profile, email, admission, admitted_at, proved) in rows {
-            let admission = admission.zip(admitted_at);
-            *answer_at(&mut found, position)? = Some(Holder { profile, email, proved, admission });
-        }
-        Ok(found)
+        )
+    }
+
+    fn add(holder: &mut Option<Holder>, (profile, email, admission, proved): Self::Row) {
+        *holder = Some(Holder { profile, email, proved, admission });
     }
 }
 
 pub async fn find(conn: &Conn, pass: Option<Digest>) -> Result<Option<Holder>> {
     let Some(pass) = pass else { return Ok(None) };
-    Ok(ShownPass::answer_all(conn, &[&ShownPass(pass)]).await?.pop().flatten())
+    lookup::alone(conn, &ShownPass(pass)).await
 }

@@ -2,8 +2,9 @@
 //! tallies and loads them in one round trip, and stores what the rules allow in a second.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
-use diesel::sql_types::{BigInt, Text};
+use diesel::sql_types::{BigInt, Bool, Nullable, Text, Timestamptz};
 
 use super::last_visits;
 use super::prelude::*;
@@ -11,8 +12,6 @@ use crate::db::Writes;
 use crate::db::batch::Batched;
 use crate::rules::allowance::{Allowance, Tally};
 use crate::rules::visitors::Visitor;
-
-diesel::define_sql_function!(fn utc_today() -> sql_types::Date);
 
 /// An amount that someone with access wants to spend.
 #[derive(Clone)]
@@ -46,9 +45,12 @@ impl Charge {
     }
 }
 
-/// It needs a batcher to itself, or other questions would end up in its transaction.
 impl Batched for Charge {
     type Answer = Charged;
+
+    fn subject(&self) -> impl Hash {
+        self.genie
+    }
 
     async fn answer_all(conn: &Conn, charges: &[&Self]) -> Result<Vec<Charged>> {
         let mut writes = Writes::default();
@@ -66,45 +68,76 @@ pub async fn count_in(tx: &mut Tx<'_>, charge: &Charge) -> Result<Charged> {
     Ok(outcomes.pop().unwrap_or(Charged::Busy))
 }
 
+/// The advisory lock on a Genie's tallies. The argument is SQL.
+fn lock_key(genie: &str) -> String {
+    format!("hashtextextended('tally ' || {genie}::text, 0)")
+}
+
 pub(super) async fn lock(conn: &Conn, genie: GenieId) -> Result<()> {
-    let lock = sql("SELECT pg_advisory_xact_lock(hashtextextended('tally ' || $1::text, 0))");
+    let lock = sql(format!("SELECT pg_advisory_xact_lock({})", lock_key("$1")));
     conn.execute(lock.bind(genie)).await.map(drop)
 }
 
 /// For a write that changes what a visitor has spent today, so that no batch waits for those rows.
 pub(super) fn lock_of_visitor(tx: &mut Tx, key: &str) -> Result<()> {
-    let lock = sql("
-        SELECT pg_advisory_xact_lock(hashtextextended('tally ' || theirs.agent_id::text, 0))
-        FROM (SELECT daily.agent_id, daily.day FROM daily_visitors AS daily
-              WHERE daily.visitor_key = $1 ORDER BY daily.agent_id OFFSET 0) AS theirs
-        WHERE theirs.day = utc_today()");
+    let lock = sql(format!(
+        "SELECT pg_advisory_xact_lock({})
+         FROM (SELECT daily.agent_id, daily.day FROM daily_visitors AS daily
+               WHERE daily.visitor_key = $1 ORDER BY daily.agent_id OFFSET 0) AS theirs
+         WHERE theirs.day = utc_today()",
+        lock_key("theirs.agent_id")
+    ));
     tx.write(lock.bind(key))
 }
 
-/// Gives those of the Genies whose tallies it could lock without waiting. It also holds their rows, so
-/// that none is deleted and swept before its count is stored.
-async fn try_lock(conn: &Conn, genies: &[GenieId]) -> Result<Vec<GenieId>> {
-    let held = sql("
-        SELECT agents.id FROM agents WHERE agents.id = ANY (ARRAY (
-            SELECT wanted.id FROM unnest($1) AS wanted (id)
-            WHERE pg_try_advisory_xact_lock(hashtextextended('tally ' || wanted.id::text, 0))))
-        FOR KEY SHARE SKIP LOCKED");
-    conn.rows(held.bind(genies).returning::<sql_types::Uuid>()).await
+#[derive(Queryable)]
+struct Locking {
+    genie: Genie,
+    /// Whether its tallies could be locked without waiting. Its row is then held too, so that it isn't
+    /// deleted and swept before its count is stored.
+    is_locked: bool,
+    /// It decides the transaction's day.
+    began_at: Timestamp,
+}
+
+async fn try_lock(conn: &Conn, charges: &[&Charge]) -> Result<Vec<Locking>> {
+    let locking = compose(
+        format!(
+            "SELECT {{}}, CASE WHEN pg_try_advisory_xact_lock({})
+                 THEN EXISTS (SELECT FROM agents AS held WHERE held.id = agents.id FOR KEY SHARE SKIP LOCKED)
+                 ELSE false END, now()
+             FROM agents WHERE agents.id = ANY ({{}})",
+            lock_key("agents.id")
+        ),
+        [columns::<Genie>(), value(column(charges, |charge| charge.genie))],
+    );
+    conn.rows(locking.returning::<(Columns<Genie>, Bool, Timestamptz)>()).await
 }
 
 async fn count(conn: &Conn, writes: &mut Writes, charges: &[&Charge]) -> Result<Vec<Charged>> {
-    let genies = column(charges, |charge| charge.genie);
-    let (held, (mut tallies, began_at)) = try_join!(try_lock(conn, &genies), load(conn, charges))?;
+    let (genies, spent) = try_join!(try_lock(conn, charges), spent_today(conn, charges))?;
+    let mut tallies = HashMap::new();
+    for Locking { genie, is_locked, began_at } in genies {
+        let (id, tally) = (genie.id, Tally { genie, total: 0, by_key: HashMap::new() });
+        tallies.insert(id, is_locked.then_some((tally, began_at.next_utc_midnight())));
+    }
+    for (genie, key, amount) in spent {
+        match (tallies.get_mut(&genie), key) {
+            (Some(Some((tally, _))), None) => tally.total = amount,
+            (Some(Some((tally, _))), Some(key)) => tally.by_key.extend([(key, amount)]),
+            _ => {}
+        }
+    }
 
     let (mut outcomes, mut judged) = (Vec::new(), Vec::new());
     for &charge in charges {
         outcomes.push(match tallies.get_mut(&charge.genie) {
             None => Charged::NoGenie,
-            Some(_) if !held.contains(&charge.genie) => Charged::Busy,
-            Some(tally) => {
+            Some(None) => Charged::Busy,
+            Some(Some((tally, resets_at))) => {
                 let allowance = tally.spend(charge.keys(), charge.amount);
                 judged.push((charge, allowance));
-                Charged::Judged { allowance, resets_at: began_at.next_utc_midnight() }
+                Charged::Judged { allowance, resets_at: *resets_at }
             }
         });
     }
@@ -114,56 +147,40 @@ async fn count(conn: &Conn, writes: &mut Writes, charges: &[&Charge]) -> Result<
     Ok(outcomes)
 }
 
-/// Also gives the time at which the transaction began, which decides its day.
-async fn load(conn: &Conn, charges: &[&Charge]) -> Result<(HashMap<GenieId, Tally>, Timestamp)> {
-    let today = daily_totals::table
-        .filter(daily_totals::agent_id.eq(agents::id).and(daily_totals::day.eq(utc_today())));
-    let totals = agents::table
-        .filter(agents::id.eq_any(column(charges, |charge| charge.genie)))
-        .select((Genie::as_select(), today.select(daily_totals::spent).single_value()));
-    let (genies, keys): (Vec<GenieId>, Vec<&String>) = charges
-        .iter()
-        .flat_map(|charge| charge.keys().iter().map(|key| (charge.genie, key)))
-        .unzip();
-    let by_key = sql("
+/// Under each key of the visitors, and with no key for a Genie's total.
+async fn spent_today(
+    conn: &Conn,
+    charges: &[&Charge],
+) -> Result<Vec<(GenieId, Option<String>, i64)>> {
+    let (genies, keys) = each_key(charges.iter().copied());
+    let spent = sql("
         SELECT wanted.genie, wanted.key, found.spent FROM unnest($1, $2) AS wanted (genie, key), LATERAL (
             SELECT daily.spent FROM daily_visitors AS daily
             WHERE (daily.visitor_key, daily.agent_id, daily.day) = (wanted.key, wanted.genie, utc_today())
-            OFFSET 0) AS found");
-    let by_key = by_key.bind(genies).bind(keys).returning::<(sql_types::Uuid, Text, BigInt)>();
-    let began_at = sql("SELECT now()").returning::<sql_types::Timestamptz>();
-    let (totals, by_key, began_at) = try_join!(
-        conn.rows::<(Genie, Option<i64>), _>(totals),
-        conn.rows::<(GenieId, String, i64), _>(by_key),
-        conn.one(began_at)
-    )?;
-
-    let mut tallies = HashMap::new();
-    for (genie, total) in totals {
-        tallies
-            .insert(genie.id, Tally { genie, total: total.unwrap_or(0), by_key: HashMap::new() });
-    }
-    for (genie, key, spent) in by_key {
-        tallies.entry(genie).and_modify(|tally| tally.by_key.extend([(key, spent)]));
-    }
-    Ok((tallies, began_at))
+            OFFSET 0) AS found
+        UNION ALL
+        SELECT daily.agent_id, NULL, daily.spent FROM daily_totals AS daily
+        WHERE daily.agent_id = ANY ($3) AND daily.day = utc_today()");
+    let spent = spent.bind(genies).bind(keys).bind(column(charges, |charge| charge.genie));
+    conn.rows(spent.returning::<(sql_types::Uuid, Nullable<Text>, BigInt)>()).await
 }
 
 fn save(writes: &mut Writes, judged: &[(&Charge, Allowance)]) -> Result<()> {
-    let counted = |(charge, allowance): &(&Charge, Allowance)| match allowance.denial {
-        None => charge.amount,
-        Some(_) => 0,
-    };
+    let (genies, keys) = each_key(judged.iter().map(|(charge, _)| *charge));
+    let seen = last_visits::noting(Box::new(sql("SELECT * FROM unnest($7, $8)")));
     writes.push(
-        sql(include_str!("tally.sql"))
+        compose(include_str!("tally.sql"), [seen])
             .bind(column(judged, |(charge, _)| charge.genie))
             .bind(column(judged, |(charge, _)| charge.keys().first()))
             .bind(column(judged, |(charge, _)| charge.visitor.as_ref().map(|visitor| &visitor.id)))
-            .bind(column(judged, counted))
+            .bind(column(judged, |(_, allowance)| allowance.counted))
             .bind(column(judged, |(_, allowance)| allowance.is_first))
-            .bind(column(judged, |(_, allowance)| allowance.ran_out)),
-    )?;
-    writes.push(last_visits::noting_each(
-        judged.iter().map(|(charge, _)| (charge.genie, charge.keys())),
-    ))
+            .bind(column(judged, |(_, allowance)| allowance.ran_out))
+            .bind(genies)
+            .bind(keys),
+    )
+}
+
+fn each_key<'a>(charges: impl Iterator<Item = &'a Charge>) -> (Vec<GenieId>, Vec<&'a String>) {
+    last_visits::each_key(charges.map(|charge| (charge.genie, charge.keys())))
 }

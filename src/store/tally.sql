@@ -1,4 +1,5 @@
--- Adds what a batch has been allowed to spend to today's tallies, which it has locked.
+-- Adds what a batch has been allowed to spend to today's tallies, which it has locked, and notes
+-- its visits.
 WITH charge AS (
     SELECT * FROM unnest($1, $2, $3, $4, $5, $6)
         AS charge (genie, visitor_key, visitor_id, amount, is_first, ran_out)
@@ -8,6 +9,8 @@ WITH charge AS (
     FROM charge WHERE charge.visitor_key IS NOT NULL AND charge.amount > 0
     GROUP BY charge.genie, charge.visitor_key
     ON CONFLICT (agent_id, day, visitor_key) DO UPDATE SET spent = daily.spent + excluded.spent
+), seen AS (
+    {}
 )
 INSERT INTO daily_totals AS daily (agent_id, day, spent, visitors, ran_out)
 SELECT charge.genie, utc_today(), sum(charge.amount), sum(charge.is_first::integer), bool_or(charge.ran_out)

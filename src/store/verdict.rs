@@ -6,7 +6,7 @@ use diesel::sql_types::{BigInt, Bool, Nullable, Text, Timestamptz};
 
 use super::grants::has_token;
 use super::prelude::*;
-use crate::db::batch::{Batched, answer_at};
+use crate::db::lookup::Lookup;
 use crate::rules::verdict::{Via, Way};
 
 const PUBLIC: Way = Way { via: Via::Public, expires_at: None, grant_id: None, admission_id: None };
@@ -29,8 +29,7 @@ pub struct WaysIn {
 }
 
 #[derive(Queryable)]
-struct Row {
-    position: i64,
+pub struct Row {
     owner_id: Uuid,
     is_public: bool,
     via: Option<String>,
@@ -40,7 +39,6 @@ struct Row {
 }
 
 type RowType = (
-    BigInt,
     sql_types::Uuid,
     Bool,
     Nullable<Text>,
@@ -49,17 +47,23 @@ type RowType = (
     Nullable<BigInt>,
 );
 
-impl Batched for Question {
+impl Lookup for Question {
+    type Columns = RowType;
+    type Row = Row;
     /// `None` means that there is no such Genie.
     type Answer = Option<WaysIn>;
 
-    /// A profile that a credential's look-up found must have its access found too.
-    const GOES_LAST: bool = true;
-
-    async fn answer_all(conn: &Conn, questions: &[&Self]) -> Result<Vec<Self::Answer>> {
+    fn query<'a>(questions: &'a [&'a Self]) -> Statement<'a> {
         let genies = value(column(questions, |question| question.genie));
         let users = column(questions, |question| question.user_id);
-        ask(conn, genies, users, column(questions, |question| question.pass.as_ref())).await
+        ways_in(genies, users, column(questions, |question| question.pass.as_ref()))
+    }
+
+    fn add(answer: &mut Option<WaysIn>, row: Row) {
+        let new = || WaysIn { owner_id: row.owner_id, ways: Vec::new(), own_way: None };
+        let found = answer.get_or_insert_with(new);
+        found.own_way = row.own_way();
+        found.ways.extend(row.way());
     }
 }
 
@@ -75,16 +79,16 @@ pub async fn of_visitor(
     }
     let of_token = grants::table.filter(has_token(token)).select(grants::agent_id);
     let genie = compose("ARRAY[coalesce(({}), {})]", [Box::new(of_token), value(id)]);
-    let found = ask(conn, Box::new(genie), vec![user_id], vec![pass]).await?.pop().flatten();
-    Ok(found.map(|found| found.ways).unwrap_or_default())
+    let query = ways_in(Box::new(genie), vec![user_id], vec![pass]);
+    let rows: Vec<(i64, Row)> = conn.rows(query.returning::<(BigInt, RowType)>()).await?;
+    Ok(rows.iter().filter_map(|(_, row)| row.way()).collect())
 }
 
-async fn ask(
-    conn: &Conn,
-    genies: Part<'_>,
+fn ways_in<'a>(
+    genies: Part<'a>,
     users: Vec<Option<Uuid>>,
-    passes: Vec<Option<&Digest>>,
-) -> Result<Vec<Option<WaysIn>>> {
+    passes: Vec<Option<&'a Digest>>,
+) -> Statement<'a> {
     const ALL: &str = include_str!("ways_in.sql");
     static NO_PASS: LazyLock<String> = LazyLock::new(|| ALL.replace("asked.pass", "NULL"));
     static NO_PROFILE: LazyLock<String> = LazyLock::new(|| ALL.replace("asked.user_id", "NULL"));
@@ -96,20 +100,15 @@ async fn ask(
     } else {
         ALL
     };
-
-    let mut answers = vec![None; users.len()];
-    let query = compose(text, [genies, value(users), value(passes)]).returning::<RowType>();
-    for row in conn.rows::<Row, _>(query).await? {
-        let new = || WaysIn { owner_id: row.owner_id, ways: Vec::new(), own_way: None };
-        let found = answer_at(&mut answers, row.position)?.get_or_insert_with(new);
-        found.own_way = row.way();
-        found.ways.extend(if row.is_public { Some(PUBLIC) } else { row.way() });
-    }
-    Ok(answers)
+    compose(text, [genies, value(users), value(passes)])
 }
 
 impl Row {
     fn way(&self) -> Option<Way> {
+        if self.is_public { Some(PUBLIC) } else { self.own_way() }
+    }
+
+    fn own_way(&self) -> Option<Way> {
         let Self { expires_at, grant_id, admission_id, .. } = *self;
         let via = match self.via.as_deref()? {
             "owner" => Via::Owner,

@@ -79,7 +79,7 @@ async fn admit_anonymous(
     let repeatable = repeatable.map(|call| answer().map(|answer| (call, answer))).transpose()?;
     let newcomer = Newcomer { repeatable, ..newcomer(cx, params, token.digest(), &pass) };
     let is_busy = |outcome: &Admitting| matches!(outcome, Admitting::Busy);
-    Ok(match cx.services.writes.ask_until_free(&newcomer, is_busy).await? {
+    Ok(match cx.services.newcomers.ask_until_free(&newcomer, is_busy).await? {
         Admitting::Admitted { genie, expires_at } => {
             Some(Entry { genie, pass: Some(pass), expires_at })
         }

@@ -1,5 +1,5 @@
 use crate::actions::prelude::*;
-use crate::store::agent_users::{self, AgentUserWithProfile};
+use crate::store::agent_users::AgentUserWithProfile;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Users {
@@ -16,8 +16,7 @@ pub struct TeamAccess {
 }
 
 pub async fn all(cx: &Context<'_>, params: &ListByGenie) -> Result<Users> {
-    let Page { rows, more, .. } =
-        cx.list(params.paging, async |listing| agent_users::list(listing, params.id).await).await?;
+    let Page { rows, more, .. } = cx.page(params.id, params.paging).await?;
     Ok(Users { users: rows, more })
 }
 

@@ -23,12 +23,16 @@ pub struct Grants {
 }
 
 pub async fn list(cx: &Context<'_>, params: &List) -> Result<Grants> {
-    let search = params.search.as_ref().map(ShortText::as_str);
-    let Page { genie, rows, more } = cx
-        .list(params.paging, async |listing| {
-            store::grants::list(listing, params.id, params.personal, search).await
-        })
-        .await?;
+    let Page { genie, rows, more } = match (params.personal, &params.search) {
+        (None, None) => cx.page(params.id, params.paging).await?,
+        (personal, search) => {
+            let search = search.as_ref().map(ShortText::as_str);
+            cx.list(params.paging, async |listing| {
+                store::grants::list_matching(listing, params.id, personal, search).await
+            })
+            .await?
+        }
+    };
 
     let keyring = &cx.services.keyring;
     let links = cx.services.links.to(genie.id, &genie.url_name, genie.url.as_deref());

@@ -79,8 +79,8 @@ async fn measure(counted: Counted, body: Incoming) -> Result<(Content, usize, Va
 pub fn note_visit(proxy: &Proxy, admitted: &Admitted) {
     let seen = Seen { genie: proxy.genie, keys: admitted.visitor.keys.clone() };
     if !seen.keys.is_empty() {
-        let writes = proxy.services.writes.clone();
-        spawn_local(async move { writes.ask(seen).await.ok() });
+        let visits = proxy.services.visits.clone();
+        spawn_local(async move { visits.ask(seen).await.ok() });
     }
 }
 
