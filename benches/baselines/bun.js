@@ -1,11 +1,13 @@
 // Bun, with its own Postgres client, which prepares and pipelines. Several processes may share the port.
+// Its argument is the size of its pool.
 
 import process from "node:process";
 import { SQL, serve } from "bun";
 import { handler } from "./service.js";
 import { SESSION } from "./statements.js";
 
-const sql = new SQL({ url: process.env.DATABASE_URL, max: 4, connection: SESSION });
+const max = Number(process.argv[2]);
+const sql = new SQL({ url: process.env.DATABASE_URL, max, connection: SESSION });
 
 serve({
   hostname: "127.0.0.1",

@@ -57,7 +57,8 @@ const WAY_OF_PROFILE = `
 
 /** @param {string} key */
 const lastVisit = (key) =>
-  `(SELECT seen_at FROM last_visits WHERE agent_id = genie.id AND visitor_key = ${key}) AS last_seen_at`;
+  `CASE WHEN ${key} IS NOT NULL
+   THEN (SELECT seen_at FROM last_visits WHERE agent_id = genie.id AND visitor_key = ${key}::text) END AS last_seen_at`;
 
 /** Queues the events of the `WITH` clause named `recorded` for their webhooks. */
 const ANNOUNCED = `announced AS (
@@ -96,7 +97,7 @@ export const LIST = reading(
 export const ALL = reading(
   "all",
   `SELECT seq, user_id, granted_by, expires_at, member.created_at, external_id, full_name, email,
-          avatar_url, ${lastVisit("member.user_id::text")}
+          avatar_url, ${lastVisit("member.user_id")}
    FROM agent_users AS member JOIN profiles ON profiles.id = user_id
    WHERE agent_id = genie.id ORDER BY seq DESC LIMIT 21`,
 );
@@ -189,9 +190,14 @@ export const RESOLVE = forCallers(
        AND (SELECT coalesce(sum(amount), 0) FROM quota_uses
             WHERE subject = caller_id AND quota = 'invitations' AND expires_at > now()) < 10000
      RETURNING request.*, owner_id
+   ), added AS (
+     UPDATE quota_uses SET amount = amount + 1 WHERE id = (
+       SELECT recent.id FROM request, quota_uses AS recent
+       WHERE subject = owner_id AND quota = 'invitations' AND expires_at > now() + interval '23 hours' LIMIT 1)
+     RETURNING id
    ), counted AS (
      INSERT INTO quota_uses (quota, subject, amount, expires_at)
-     SELECT 'invitations', owner_id, 1, now() + interval '1 day' FROM request
+     SELECT 'invitations', owner_id, 1, now() + interval '1 day' FROM request WHERE NOT EXISTS (TABLE added)
    ), link AS (
      INSERT INTO agent_access_grants (agent_id, token_digest, token_sealed, label, granted_by, email)
      SELECT agent_id, $3, $4, $5, owner_id, email FROM request RETURNING ${SHOWN_OF_A_LINK}

@@ -30,8 +30,8 @@ const deno = [DENO, "serve", "--parallel", "--allow-all", "--no-lock", "--host=1
 
 /** @type {Record<string, (port: number) => string[][]>} the command of each process */
 export const BASELINES = {
-  bun: () => [bun],
-  "bun-per-core": () => Array(availableParallelism()).fill(bun),
+  bun: () => [[...bun, "10"]],
+  "bun-per-core": () => Array(availableParallelism()).fill([...bun, "4"]),
   deno: (port) => [[...deno, `--port=${port}`, inBenches("baselines/deno.js")]],
 };
 
@@ -64,7 +64,7 @@ export async function startContender(name, databaseUrl, folder, args = []) {
     GENIE_KEY_RATE_LIMIT: "100000000",
     GENIE_VISITOR_RATE_LIMIT: "100000000",
   };
-  const log = openSync(join(folder, `${name}.log`), "w");
+  const log = openSync(join(folder, `${name}-${port}.log`), "w");
   const origin = `http://127.0.0.1:${port}`;
   const commands = name === "ours" ? [[OUR_BINARY, ...args]] : BASELINES[name](port);
   const cwd = name === "ours" ? folder : inBenches("");

@@ -13,6 +13,7 @@ import { run } from "./processes.js";
 
 const DISTINCT_CALLS = 200_000;
 const CALLS_CHECKED_ONE_BY_ONE = 320;
+const MOST_SERVERS = 4;
 
 /** The same sequence in every run (a Lehmer generator). */
 function seededRandom() {
@@ -75,7 +76,7 @@ export class Load {
     );
     this.workload = workload;
     this.mostMarks = calls.reduce((most, { marks }) => Math.max(most, marks), 0);
-    this.samples = calls.splice(0, CALLS_CHECKED_ONE_BY_ONE * 4);
+    this.samples = calls.splice(0, CALLS_CHECKED_ONE_BY_ONE * MOST_SERVERS);
     this.file = file;
     this.offset = 0;
     writeFileSync(file, calls.map((call) => forReplay(call, workload.isKeyed)).join(""));

@@ -15,7 +15,7 @@ import { medians } from "./report.js";
  * @property {(name: string) => boolean} wants
  */
 
-const WARM_UP_SECONDS = 2;
+export const WARM_UP_SECONDS = 2;
 
 /**
  * @param {Entrant[]} entrants
@@ -28,9 +28,12 @@ export async function race(entrants, plan) {
   }
   /** @type {Result[][]} */
   const results = entrants.map(() => []);
+  // Another goes first in each round, as writes make the tables grow.
   for (let round = 0; round < plan.rounds; round++)
-    for (const [index, entrant] of entrants.entries())
-      results[index].push(await turn(entrant, plan));
+    for (let place = 0; place < entrants.length; place++) {
+      const index = (round + place) % entrants.length;
+      results[index].push(await turn(entrants[index], plan));
+    }
   return results.map(medians);
 }
 
@@ -39,7 +42,7 @@ export async function race(entrants, plan) {
  * @param {Plan} plan
  * @returns {Promise<Result>}
  */
-export async function turn({ load, server }, { seconds, postgresPid }) {
+async function turn({ load, server }, { seconds, postgresPid }) {
   const times = () => [processorTime(server.pids), processorTime([postgresPid])];
   const before = times();
   const { calls, ...result } = await load.measure(server.origin, seconds);

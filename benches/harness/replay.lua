@@ -1,6 +1,6 @@
 -- For wrk: sends the calls in a file in turn, from an offset, and counts a mark in the answers.
 -- Each call in the file is a line with its expected marks and its length, then its bytes.
--- A call that ends its head with `Idempotency-Key: ` and `@`s gets a new key in their place.
+-- Given a salt, it puts a new Idempotency-Key in the place of each call's first run of `@`.
 
 local calls, mark, salt
 local threads = {}

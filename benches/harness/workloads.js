@@ -160,6 +160,7 @@ const resolve = {
   mark: '"resolved":true',
   call(_genie, _random, index) {
     // A request can be resolved only once, so the prime takes each in turn, in a scattered order.
+    // A run that gets through all of them fails, and needs fewer `--seconds`.
     const request = (index * 7919) % USUAL.rows;
     return {
       bearer: apiKey(USUAL.genie(request % USUAL.genies).owner),

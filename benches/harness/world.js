@@ -49,6 +49,9 @@ export const token = (link) => `a${hex(link, 63)}`;
 /** @param {number} admission */
 const pass = (admission) => `b${hex(admission, 63)}`;
 
+/** @param {number} number */
+const neverIssued = (number) => ({ pass: `c${hex(number, 63)}`, isLive: false });
+
 /** @param {Profile} owner */
 export const apiKey = (owner) => `hg_live_${hex(owner.number, 64)}`;
 
@@ -112,11 +115,8 @@ export class World {
       links: 20,
       link: row,
       passes: 20,
-      // Those never issued are numbered past the large Genies' passes.
-      pass: (place) => ({
-        pass: pass(row(place) + (place < 20 ? 0 : 2 ** 32)),
-        isLive: place < 20 && isLive(place),
-      }),
+      pass: (place) =>
+        place < 20 ? { pass: pass(row(place)), isLive: isLive(place) } : neverIssued(row(place)),
     };
   }
 
@@ -137,7 +137,8 @@ export class World {
       links: size / 100,
       link: (place) => first + place,
       passes: size,
-      pass: (place) => ({ pass: pass(first + place), isLive: place < size }),
+      pass: (place) =>
+        place < size ? { pass: pass(first + place), isLive: true } : neverIssued(place),
     };
   }
 }

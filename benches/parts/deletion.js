@@ -6,6 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { startContender } from "../harness/contenders.js";
 import { Load, send } from "../harness/load.js";
 import { connect, query } from "../harness/postgres.js";
+import { WARM_UP_SECONDS } from "../harness/race.js";
 import { millis, printHeadings, printRow, whole } from "../harness/report.js";
 import { WORKLOADS } from "../harness/workloads.js";
 import { apiKey } from "../harness/world.js";
@@ -23,10 +24,13 @@ export async function deletion({ url, world }, plan) {
   const workload = WORKLOADS["check-pass-key"];
   const load = new Load(workload, (random) => world.genie(random(world.genies)), file);
   await load.verify(server.origin);
+  await load.measure(server.origin, WARM_UP_SECONDS);
   const usual = await load.measure(server.origin, USUAL_SECONDS);
 
   const { owner, link } = world.large[world.large.length - 1];
   const deleteAndSweep = async () => {
+    // So that the load is on by then.
+    await sleep(1000);
     const body = { action: "delete", id: link(0) };
     const deleted = await send(server.origin, { bearer: apiKey(owner), body });
     assert(deleted.ok, await deleted.text());
