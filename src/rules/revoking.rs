@@ -17,26 +17,25 @@ pub fn delete_grant(roster: &mut Roster, grant: &Grant) {
 /// Ends every way in that a profile has been given, and says whether it had any.
 pub fn delete_user(roster: &mut Roster, user: Uuid, admissions: Vec<i64>) -> bool {
     let before = roster.changes.rows.len();
-    if !admissions.is_empty() {
-        roster.changes.rows.push(Change::EndAdmissions(admissions));
-    }
-    // A grant that had lapsed when they got the address never bound, but its link is still theirs.
-    if let Some(unbound) = roster.unbound_grant_of(user) {
-        roster.delete_grant(unbound.id);
-    }
-    end_direct_access(roster, user);
+    revoke(roster, roster.address_of(user).as_ref(), Some(user), admissions);
     roster.changes.rows.len() > before
 }
 
-/// A grant that is bound to a profile which has left the address stays.
+/// Ends every way in that an address has been given, and that the profile with it has. A grant that
+/// is bound to a profile which has left the address stays.
 pub fn revoke_address(roster: &mut Roster, email: &Email, admissions: Vec<i64>) {
+    revoke(roster, Some(email), roster.holder_of(email), admissions);
+}
+
+fn revoke(roster: &mut Roster, email: Option<&Email>, user: Option<Uuid>, admissions: Vec<i64>) {
     if !admissions.is_empty() {
         roster.changes.rows.push(Change::EndAdmissions(admissions));
     }
-    if let Some(unbound) = roster.grant_for(email).filter(|grant| grant.user_id.is_none()) {
+    // Even a profile may have one: a grant that had lapsed when it got the address never bound.
+    if let Some(unbound) = email.and_then(|email| roster.unbound_grant_for(email)) {
         roster.delete_grant(unbound.id);
     }
-    if let Some(user) = roster.holder_of(email) {
+    if let Some(user) = user {
         end_direct_access(roster, user);
     }
 }

@@ -106,8 +106,12 @@ impl<'a> Roster<'a> {
         theirs.filter_map(|(_, id)| self.grant(*id)).collect()
     }
 
+    pub fn unbound_grant_for(&self, email: &Email) -> Option<Grant> {
+        self.grant_for(email).filter(|grant| grant.user_id.is_none())
+    }
+
     pub fn unbound_grant_of(&self, user: Uuid) -> Option<Grant> {
-        self.grant_for(self.addresses.get(&user)?).filter(|grant| grant.user_id.is_none())
+        self.unbound_grant_for(self.addresses.get(&user)?)
     }
 
     /// It isn't stored until it is saved.
