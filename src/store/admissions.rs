@@ -1,5 +1,6 @@
 //! Finding and ending admissions. Their passes go with them, and their uses stay spent.
 
+use diesel::BoxableExpression;
 use diesel::sql_types::{Nullable, Text};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -105,17 +106,24 @@ pub(super) fn take_along(tx: &mut Tx, user: Uuid, left: &Email) -> Result<()> {
     tx.write(take.bind(user).bind(left))
 }
 
-/// Those on a Genie that an address proved with no profile signed in.
-pub async fn without_profile(conn: &Conn, email: &Email, genie: GenieId) -> Result<Vec<i64>> {
-    let theirs = admissions::table
-        .filter(admissions::email.eq(email).and(admissions::agent_id.eq(genie)))
-        .filter(admissions::user_id.is_null().and(is_in_force()));
-    conn.rows(theirs.select(admissions::id)).await
+pub enum Address<'a> {
+    Given(&'a Email),
+    OfProfile(Uuid),
 }
 
-/// Those on a Genie that were given to a profile's address while it wasn't signed in.
-pub async fn of_profiles_address(conn: &Conn, user: Uuid, genie: GenieId) -> Result<Vec<i64>> {
-    let email = profiles::table.find(user).select(profiles::email).single_value();
+/// The admissions on a Genie for which an address was proved with no profile signed in.
+pub async fn without_profile(
+    conn: &Conn,
+    address: Address<'_>,
+    genie: GenieId,
+) -> Result<Vec<i64>> {
+    let email: Box<dyn BoxableExpression<admissions::table, Pg, SqlType = Nullable<Text>>> =
+        match address {
+            Address::Given(email) => Box::new(email.into_sql::<Nullable<Text>>()),
+            Address::OfProfile(id) => {
+                Box::new(profiles::table.find(id).select(profiles::email).single_value())
+            }
+        };
     let theirs = admissions::table
         .filter(admissions::email.eq(email).and(admissions::agent_id.eq(genie)))
         .filter(admissions::user_id.is_null().and(is_in_force()));

@@ -1,5 +1,6 @@
 use crate::actions::prelude::*;
-use crate::store::{addresses, admissions};
+use crate::store::addresses;
+use crate::store::admissions::{self, Address};
 use futures_util::future::OptionFuture;
 use std::slice;
 
@@ -21,7 +22,7 @@ pub async fn revoke_address(
         addresses::lock(tx.conn, emails),
         ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.id)),
         profiles::holders(tx.conn, emails),
-        admissions::without_profile(tx.conn, &params.email, params.id),
+        admissions::without_profile(tx.conn, Address::Given(&params.email), params.id),
     )?;
     let of_holder =
         holders.first().map(|holder| admissions::of_profile(tx.conn, holder.id, Some(params.id)));
