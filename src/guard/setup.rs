@@ -66,7 +66,7 @@ pub async fn prepare(services: &Services, wanted: &Wanted<'_>) -> Result<Prepare
         };
         let displaced = displaced(conn, &wanted.page(), genie.id).await?;
         tx.commit().await?;
-        let links = services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
+        let links = genie.links(&services.links);
         let token = grant.map(|grant| tokens::token_of(&grant, &services.keyring)).transpose()?;
         Ok(Prepared { link: token.map(|token| links.with(&token)), genie, displaced })
     };

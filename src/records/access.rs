@@ -9,6 +9,7 @@ use crate::domain::domains::Domains;
 use crate::domain::email::Email;
 use crate::domain::ids::GenieId;
 use crate::domain::keyring::Sealed;
+use crate::domain::links::{GenieLinks, Links};
 use crate::domain::secret::Digest;
 use crate::domain::time::Timestamp;
 
@@ -58,6 +59,10 @@ impl Genie {
             warn_days: 0,
             description: None,
         }
+    }
+
+    pub fn links(&self, links: &Links) -> GenieLinks {
+        links.to(self.id, &self.url_name, self.url.as_deref())
     }
 }
 

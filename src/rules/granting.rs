@@ -36,7 +36,7 @@ pub fn invite(roster: &mut Roster, invitation: &Invitation, emails: &[Email]) ->
     }
     let giver_name = giver.full_name.as_deref().or(giver.email.as_ref().map(Email::as_str));
     let signature = (giver_name.unwrap_or("The owner"), giver.email.as_ref());
-    let links = links.to(genie.id, &genie.url_name, genie.url.as_deref());
+    let links = genie.links(links);
     for email in emails {
         let grant = grant_to_address(roster, email, invitation)?;
         let link = links.with(&tokens::token_of(&grant, roster.keyring)?);

@@ -52,6 +52,6 @@ pub async fn create(
     changes.add_grant(grant.clone());
     tx.store(changes)?;
 
-    let links = cx.services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
+    let links = genie.links(&cx.services.links);
     Ok(Created(NewGrant { grant: GrantWithLink::new(grant, &links, tx.keyring)? }))
 }

@@ -26,7 +26,7 @@ pub async fn get_qr_code(cx: &Context<'_>, params: &ByRowId) -> Result<Picture> 
     }
 
     let token = tokens::token_of(&grant, &cx.services.keyring)?;
-    let link = cx.services.links.to(genie.id, &genie.url_name, genie.url.as_deref()).with(&token);
+    let link = genie.links(&cx.services.links).with(&token);
     let code = QrCode::new(link.expose()).ok().context("the link doesn't fit a QR code")?;
     Ok(Picture { svg: code.render::<svg::Color>().min_dimensions(512, 512).build() })
 }

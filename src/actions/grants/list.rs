@@ -35,7 +35,7 @@ pub async fn list(cx: &Context<'_>, params: &List) -> Result<Grants> {
     };
 
     let keyring = &cx.services.keyring;
-    let links = cx.services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
+    let links = genie.links(&cx.services.links);
     let reveal = |ListedGrant { grant, is_live, last_seen_at }| match is_live {
         true => Ok(GrantWithLink { last_seen_at, ..GrantWithLink::new(grant, &links, keyring)? }),
         false => Ok(GrantWithLink { grant, token: None, url: None, last_seen_at }),

@@ -46,7 +46,7 @@ pub async fn list_people(cx: &Context<'_>, params: &ListPeople) -> Result<People
     let load = async |conn: &Conn| people::list(conn, actor, filter, (limit, params.cursor)).await;
     let (genie, people, next_cursor) = cx.read(load).await?;
 
-    let links = cx.services.links.to(genie.id, &genie.url_name, genie.url.as_deref());
+    let links = genie.links(&cx.services.links);
     let with_link = |person: Person| {
         let token =
             person.token_sealed.as_ref().map(|token| cx.services.keyring.open_secret(token));

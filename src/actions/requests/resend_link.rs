@@ -50,7 +50,7 @@ async fn resend(cx: &Context<'_>, tx: &mut Tx<'_>, params: &ResendLink) -> Resul
         Some(_) => return Ok(REQUESTED),
         None => {}
     }
-    let links = cx.services.links.to(id, &genie.url_name, genie.url.as_deref());
+    let links = genie.links(&cx.services.links);
     let link = links.with(&tokens::token_of(&grant, tx.keyring)?);
     let letter = letters::link_again(&genie.name, granting::terms(&grant), link);
     tx.store(vec![Mail::of(id, Kind::ResentLink, email.clone(), letter)].into())?;
