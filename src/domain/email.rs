@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use url::Host;
 
 use super::newtype::{described_as, stored_as};
-use super::text::trim;
+use super::text::{is_invisible, trim};
 
 /// The longest address that SMTP can carry.
 const MAX_BYTES: usize = 254;
@@ -38,7 +38,9 @@ impl Email {
             composed(&lower_case(&composed(&mailbox.replace(['\u{2018}', '\u{2019}'], "'"))))
         };
         let address = format!("{mailbox}@{}", unicode_domain(domain).ok_or(EXPECTED)?);
-        let plain = !address.contains(|c: char| is_unseen(c) || "\"[]<>,;".contains(c));
+        // An invisible character would let two addresses look the same, or make one read backwards.
+        let plain = !address
+            .contains(|c: char| is_invisible(c) || c.is_control() || "\"[]<>,;".contains(c));
         if plain && address.parse::<lettre::Address>().is_ok() && address.len() <= MAX_BYTES {
             Ok(Self(address))
         } else {
@@ -81,13 +83,6 @@ fn composed(mailbox: &str) -> String {
 fn is_typographic(c: char) -> bool {
     matches!(c, '\u{2010}'..='\u{2015}' | '\u{201a}'..='\u{201f}' | '\u{2026}' | '\u{2032}' | '\u{2212}')
         || matches!(c, '\u{b4}' | '\u{ff01}'..='\u{ff5e}')
-}
-
-/// These would let two addresses look the same, or make one read backwards.
-fn is_unseen(c: char) -> bool {
-    let formats = matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
-        || matches!(c, '\u{2060}'..='\u{206f}' | '\u{feff}');
-    formats || c.is_whitespace() || c.is_control()
 }
 
 /// The name that DNS is asked for, so that mail goes where the address seems to say.

@@ -22,6 +22,13 @@ pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
 }
 
+/// White space, and the marks that only join, break or turn the text around them.
+pub fn is_invisible(letter: char) -> bool {
+    letter.is_whitespace()
+        || matches!(letter, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
+        || matches!(letter, '\u{2060}'..='\u{206f}' | '\u{feff}')
+}
+
 /// Text of at most `MAX` characters that Postgres can store.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String")]

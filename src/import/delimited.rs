@@ -3,9 +3,9 @@
 use csv_core::{Reader, ReaderBuilder, Terminator};
 
 use super::list::group_length;
-use super::mailbox::is_invisible;
 use super::row::{CELL_END, Row, has_address, refuse_if_many};
 use crate::domain::error::Result;
+use crate::domain::text::is_invisible;
 
 /// On a tie the later wins, as a comma is the likeliest to be part of a cell.
 const SEPARATORS: [u8; 4] = *b"|,;\t";

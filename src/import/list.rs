@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::mailbox::{self, is_invisible, mailto_target};
+use super::mailbox::{self, mailto_target};
 use super::reading::Collector;
 use super::reasons;
 use super::row::has_address;
+use crate::domain::text::is_invisible;
 
 const SEPARATORS: [char; 7] = [',', ';', '\t', '\n', '，', '；', '、'];
 /// How far the end of a quoted name or a bracket is looked for.

@@ -6,6 +6,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::reasons;
 use crate::domain::email::Email;
+use crate::domain::text::is_invisible;
 
 /// Far more than a name and an address need.
 const MAX_BYTES: usize = 1000;
@@ -35,12 +36,6 @@ pub fn read(entry: &str) -> Result<Email, &'static str> {
         Err(_) if bare.contains(char::is_whitespace) => Err(reasons::UNCLEAR),
         Err(_) => Err(reasons::INVALID),
     }
-}
-
-pub fn is_invisible(letter: char) -> bool {
-    letter.is_whitespace()
-        || matches!(letter, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
-        || matches!(letter, '\u{2060}'..='\u{206f}' | '\u{feff}')
 }
 
 pub fn mailto_target(text: &str) -> Option<&str> {
