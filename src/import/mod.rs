@@ -23,7 +23,7 @@ use crate::domain::error::{Error, Result};
 use reading::Collector;
 use row::Sheet;
 
-pub const MAX_BYTES: usize = 5 << 20;
+const MAX_BYTES: usize = 5 << 20;
 
 pub fn read_file(bytes: &[u8], column: Option<&str>) -> Result<Reading> {
     refuse_if_large(bytes.len())?;

@@ -66,7 +66,7 @@ impl Contents {
             let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
             if name == DUMP {
                 io::copy(&mut entry, &mut contents.dump).context("cannot unpack it in TMPDIR")?;
-            } else if key_file::ALL.contains(&name.as_str()) {
+            } else if key_file::BACKED_UP.contains(&name.as_str()) {
                 contents.keys.insert(name, read_text(entry)?);
             } else {
                 bail!(DAMAGED);

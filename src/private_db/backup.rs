@@ -25,7 +25,7 @@ pub fn save(data_dir: &Path, file: &Path) -> Result<()> {
     // While it is open, no rotation can change the key files.
     let database = PrivateDatabase::open(data_dir, Purpose::Command)?;
     let mut keys = BTreeMap::new();
-    for name in key_file::ALL {
+    for name in key_file::BACKED_UP {
         keys.extend(key_file::read(data_dir, name)?.map(|key| (name.to_owned(), key)));
     }
     let mut pg_dump = client(data_dir, "pg_dump", &database.url())?;

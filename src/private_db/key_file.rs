@@ -16,7 +16,7 @@ pub const SERVICE: &str = "service.key";
 pub const OWNER: &str = "owner.key";
 /// Where the running service listens, and the key that its guards show it. No backup needs it.
 pub const RUNNING: &str = "running";
-pub const ALL: [&str; 4] = [SECRET, OLD_SECRET, SERVICE, OWNER];
+pub const BACKED_UP: [&str; 4] = [SECRET, OLD_SECRET, SERVICE, OWNER];
 
 pub fn read(folder: &Path, name: &str) -> Result<Option<String>> {
     let path = folder.join(name);

@@ -103,7 +103,7 @@ pub async fn list_deliveries(
 
 /// Makes a delivery due, unless it has been delivered, and enables its webhook. Its lease stays, so
 /// one that is being sent right now isn't sent twice.
-pub async fn retry(conn: &Conn, id: RowId) -> Result<Option<Delivery>> {
+pub async fn retry_delivery(conn: &Conn, id: RowId) -> Result<Option<Delivery>> {
     let undelivered = deliveries::table.find(id.0).filter(deliveries::state.ne("delivered"));
     let attempts = case_when(deliveries::state.ne("failed"), deliveries::attempts).otherwise(0);
     let retried = update(undelivered).set((

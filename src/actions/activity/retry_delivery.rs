@@ -11,7 +11,7 @@ pub async fn retry_delivery(
     params: &ByRowId,
 ) -> Result<QueuedDelivery> {
     ownership::lock_existing(tx.conn, cx.actor()?, Target::Delivery(params.id)).await?;
-    let delivery = store::activity::retry(tx.conn, params.id).await?.ok_or_else(|| {
+    let delivery = store::activity::retry_delivery(tx.conn, params.id).await?.ok_or_else(|| {
         Error::invalid("This has been delivered already. To mail a link again, use `invite`.")
     })?;
     Ok(QueuedDelivery { delivery })

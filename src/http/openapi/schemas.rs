@@ -6,8 +6,7 @@ use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
 use crate::dispatch::catalogue::{CATALOGUE, Entry};
-use crate::domain::error::Code;
-use crate::domain::error::Failure;
+use crate::domain::error::{Code, Failure};
 
 const HOME: &str = "/components/schemas";
 
@@ -19,7 +18,7 @@ pub fn answer_name(entry: &Entry) -> String {
     format!("{}Answer", AsUpperCamelCase(&entry.name))
 }
 
-pub fn location(name: &str) -> String {
+fn location(name: &str) -> String {
     format!("#{HOME}/{name}")
 }
 
