@@ -1,4 +1,4 @@
-//! Stands the private database and its generated keys in for the settings that were left out.
+//! Uses the private database and its generated keys where the settings name no others.
 
 use std::path::Path;
 

@@ -151,7 +151,7 @@ pub fn from_app(headers: &mut HeaderMap, origin: &Origin, upstream: &Upstream) -
         headers.insert(header::LOCATION, on_origin.parse()?);
     }
 
-    // Or a CDN before the guard would serve one visitor's files to anyone.
+    // Otherwise a CDN before the guard would serve one visitor's files to anyone.
     let is_for_shared_caches = |rule: &str| {
         let rule = rule.to_ascii_lowercase();
         ["public", "private", "s-maxage"].iter().any(|start| rule.starts_with(start))

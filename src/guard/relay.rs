@@ -7,7 +7,7 @@ use std::net::SocketAddr;
 
 use crate::domain::secret::Secret;
 
-/// Shows that the next header can be believed.
+/// Shows that the request comes from a guard, so that `CLIENT` can be believed.
 pub const KEY: &str = "x-genie-guard-key";
 /// The visitor's address, for their rate limit.
 pub const CLIENT: &str = "x-genie-client";

@@ -112,7 +112,7 @@ pub fn is_heading(cell: &str) -> bool {
         && words.iter().all(|word| meaning(word).is_some_and(|it| it != Word::Remark))
 }
 
-/// A quick test that spares most rows the others.
+/// A quick test, so that most cells never reach the slower `rank_of`.
 pub fn may_name_email(text: &str) -> bool {
     let text = text.to_lowercase();
     !text.is_ascii() || ["mail", "post", "courriel", "correo"].iter().any(|it| text.contains(it))

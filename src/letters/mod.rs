@@ -48,7 +48,7 @@ pub struct Content {
     pub subject: String,
     pub text: String,
     pub html: String,
-    /// Text, as the first release stored addresses that would be refused today.
+    /// Not an `Email`, because the first release stored addresses that would be refused today.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reply_to: Option<String>,
 }

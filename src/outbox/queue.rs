@@ -49,6 +49,7 @@ pub struct Claimed {
     pub is_outdated: bool,
 }
 
+/// The times repeat `CODE_LASTS` in `store/sessions.rs` and `LASTS` in `domain/email_code.rs`.
 const IS_OUTDATED: &str = "
     deliveries.kind = 'sign-in' AND deliveries.created_at < now() - interval '15 minutes'
     OR deliveries.kind = 'code' AND deliveries.created_at < now() - interval '10 minutes'";
@@ -149,8 +150,8 @@ pub async fn delivered(conn: &Conn, delivery: &Claimed, is_file: bool) -> Result
     conn.execute(finish).await.map(drop)
 }
 
-/// Schedules the next attempt or, with no `wait`, keeps the delivery as failed. It does nothing if the lease ran out
-/// and another worker has the delivery by now.
+/// Schedules the next attempt or, with no `wait`, keeps the delivery as failed. It does nothing if
+/// the lease ran out and another worker has the delivery by now.
 pub async fn failed(
     conn: &Conn,
     delivery: &Claimed,

@@ -40,7 +40,7 @@ impl PrivateDatabase {
         create_private_folder(data_dir)?;
         let own_server = match Claim::take(data_dir, purpose)? {
             Some(claim) => {
-                // Or a guard that starts now would take it for this run's.
+                // Otherwise a guard that starts now would take the last run's file for this one's.
                 fs::remove_file(data_dir.join(key_file::RUNNING)).ok();
                 let supervisor = Supervisor::start(Cluster::open(data_dir)?)?;
                 claim.announce(purpose)?;

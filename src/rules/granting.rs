@@ -101,7 +101,7 @@ pub fn add_user(
     grant_to_profile(roster, user, granted_by, expires_at, binding)
 }
 
-/// Whatever their access issued before it lapsed stays dead.
+/// If their access had lapsed, the links and passes that it issued don't work again.
 fn grant_to_profile(
     roster: &mut Roster,
     user_id: Uuid,

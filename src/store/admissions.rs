@@ -58,7 +58,7 @@ pub(super) const KEEPS_ITS_ADDRESS: &str = "NOT EXISTS (
     WHERE former.user_id = admissions.user_id AND former.email = admissions.email
       AND mover.email IS DISTINCT FROM former.email OFFSET 0)";
 
-/// The admission that an address, or else a profile's, has by a token's grant.
+/// The admission by a token's grant that `email` has or, without one, that `user`'s address has.
 pub async fn of_address(
     conn: &Conn,
     token: Option<&Digest>,
@@ -92,8 +92,8 @@ pub fn give_to(tx: &mut Tx, admission: Option<i64>, user: Uuid) -> Result<()> {
     tx.write(update(admissions::table.filter(unclaimed)).set(admissions::user_id.eq(user)))
 }
 
-/// What a profile's address was given without it signing in goes with the profile when it moves, or
-/// those passes would come to stand for the address's next holder.
+/// When a profile leaves an address, it keeps the admissions that the address got while it wasn't
+/// signed in. Otherwise their passes would come to stand for the address's next holder.
 pub(super) fn take_along(tx: &mut Tx, user: Uuid, left: &Email) -> Result<()> {
     let take = sql("
         UPDATE admissions SET user_id = $1 WHERE admissions.email = $2 AND admissions.user_id IS NULL

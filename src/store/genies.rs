@@ -110,7 +110,7 @@ pub fn add(tx: &mut Tx, genie: &Genie) -> Result<()> {
     tx.write(insert_into(agents::table).values(genie))
 }
 
-/// Without its row, no query reaches any of its others.
+/// Queries reach a Genie's other rows only through this one, so those can be swept later.
 pub fn remove(tx: &mut Tx, genie: &OwnedGenie) -> Result<()> {
     tx.write(delete(agents::table.find(genie.id)))?;
     let owing = sweeps::table.filter(sweeps::agent_id.eq(genie.id).and(sweeps::owes_events));

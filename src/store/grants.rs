@@ -18,7 +18,7 @@ pub async fn find(conn: &Conn, id: RowId) -> Result<Grant> {
     found.ok_or_else(|| Target::Grant(id).missing())
 }
 
-/// The grant as it is once visitors can no longer change its count.
+/// Locks the grant, so that no visitor changes its count while the write uses it.
 pub async fn lock(conn: &Conn, id: RowId) -> Result<Grant> {
     let grant = grants::table.find(id.0).select(Grant::as_select()).for_no_key_update();
     conn.optional(grant).await?.ok_or_else(|| Target::Grant(id).missing())

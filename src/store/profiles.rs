@@ -1,4 +1,4 @@
-//! Profiles. An erased one keeps a bare row, which only `lock_or_make` returns.
+//! Profiles. An erased one keeps a bare row, which only `lock_or_make` and `giver_of` return.
 
 use diesel::upsert::excluded;
 

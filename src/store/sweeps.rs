@@ -5,7 +5,7 @@ use super::prelude::*;
 use crate::db::Writes;
 use crate::db::deadline::{self, UNCOUNTED_ROWS};
 
-/// How many rows of a table the write that ends access deletes itself. For most, that is all.
+/// How many rows of a table the write that ends access deletes itself. Usually no more are left.
 pub(super) const AT_ONCE: i64 = 20;
 /// Small enough that a batch holds its locks only briefly.
 const BATCH: i64 = 500;

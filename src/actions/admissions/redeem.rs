@@ -93,7 +93,7 @@ async fn enter(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Redeem) -> Result<Ent
     let proof = visit.claim.as_ref().map(|claim| claim.proof);
     let entrance = visit.entrance();
     if entrance.is_err() && proof == Some(Proof::WrongCode) {
-        // Or the try would be rolled back with the call.
+        // Otherwise the try would be rolled back with the call.
         tx.commit_early().await?;
     }
 

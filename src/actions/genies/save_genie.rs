@@ -102,7 +102,7 @@ async fn save(cx: &Context<'_>, tx: &mut Tx<'_>, params: &SaveGenie) -> Result<S
         }
         None if params.id.is_some() && !by_service => Err(Error::no_genie()),
         None => {
-            // Or the rows of a deleted Genie with this id would become the new one's.
+            // Otherwise the rows of a deleted Genie with this id would become the new one's.
             if let Some(sweep) = unswept {
                 sweep.finish(tx).await?;
             }
@@ -164,7 +164,7 @@ async fn change(
     let after = params.applied_to(Genie { url_name, ..before.clone() });
     if after.owner_id != before.owner_id {
         passes::end_of_owner(tx, before.id)?;
-        // Or the earlier owner would go on hearing who asks and who comes in.
+        // Otherwise the earlier owner would go on hearing who asks and who comes in.
         webhooks.into_iter().try_for_each(|id| activity::remove_webhook(tx, before.id, id))?;
     }
     let mut changes = Changes::default();

@@ -72,7 +72,7 @@ impl Request {
         self.form.entry
     }
 
-    /// Holds an action whose `id` is a Genie to this one.
+    /// Sets the `id` parameter to this Genie. A body that names another is then refused.
     pub fn about(mut self, genie: GenieId) -> Self {
         self.params.push(("id".into(), Raw::Text(genie.0.to_string())));
         self

@@ -87,7 +87,7 @@ async fn offer(
 ) -> Result<(), Failure> {
     let mut options = Vec::new();
     if !is_ascii {
-        // Only an address can't be encoded as ASCII.
+        // The rest of a mail is encoded as ASCII, so it is an address that needs SMTPUTF8.
         if !smtp.server_info().supports_feature(Extension::SmtpUtfEight) {
             let retry = if from.user().is_ascii() { Retry::Never } else { Retry::Account };
             return Err(Failure::new(

@@ -10,7 +10,7 @@ use crate::domain::keyring::Keyring;
 
 /// Fails unless the keyring opens all that is stored, and notes that its current key is in use.
 pub async fn register(conn: &Conn, keyring: &Keyring) -> Result<()> {
-    // Or two first starts with different keys could both find the table empty.
+    // Otherwise two first starts with different keys could both find the table empty.
     let lock = conn.execute(sql("LOCK sealing_keys IN EXCLUSIVE MODE"));
     let in_use = conn.rows::<Vec<u8>, _>(sealing_keys::table.select(sealing_keys::fingerprint));
     let ((), _, in_use) = try_join!(conn.begin(), lock, in_use)?;
