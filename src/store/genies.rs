@@ -5,7 +5,9 @@ use super::listing;
 use super::ownership::OwnedGenie;
 use super::prelude::*;
 use super::sweeps::{self as sweeping, Leftovers};
+use crate::db::lookup::Lookup;
 use crate::domain::caller::Actor;
+use crate::domain::names::UrlName;
 use crate::domain::paging::{More, Paging};
 
 /// Ways to name a Genie. Those that are given must agree.
@@ -43,6 +45,28 @@ impl Named<'_> {
             [columns::<Genie>(), condition],
         );
         conn.optional(genie.returning::<Columns<Genie>>()).await
+    }
+}
+
+/// Asks for the id of the Genie that has this URL name, in a batch with checks.
+pub struct WithUrlName(pub UrlName);
+
+impl Lookup for WithUrlName {
+    type Columns = sql_types::Uuid;
+    type Row = GenieId;
+    type Answer = Option<GenieId>;
+
+    fn query<'a>(named: &'a [&'a Self]) -> Statement<'a> {
+        compose(
+            "SELECT named.position, found.id
+             FROM unnest({}) WITH ORDINALITY AS named (url_name, position), LATERAL (
+                 SELECT agents.id FROM agents WHERE agents.url_name = named.url_name OFFSET 0) AS found",
+            [value(column(named, |genie| genie.0.as_str()))],
+        )
+    }
+
+    fn add(found: &mut Option<GenieId>, id: GenieId) {
+        *found = Some(id);
     }
 }
 

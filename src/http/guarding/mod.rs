@@ -13,7 +13,6 @@ use hyper::{HeaderMap, Method};
 use uuid::Uuid;
 
 use super::envelope::{self, Outcome};
-use crate::db::{Conn, Line};
 use crate::domain::error::{Error, Result};
 use crate::domain::ids::GenieId;
 use crate::domain::names::UrlName;
@@ -21,7 +20,7 @@ use crate::guard::decision::Visit;
 use crate::guard::origin::Origin;
 use crate::guard::{answers, headers};
 use crate::services::Services;
-use crate::store::genies::{self, Named};
+use crate::store::genies::WithUrlName;
 
 pub fn routes(config: &mut ServiceConfig) {
     // Some proxies keep the visitor's method, and append their path.
@@ -72,9 +71,7 @@ async fn genie_in_path(http: &HttpRequest, services: &Services) -> Result<GenieI
         return Ok(GenieId(id));
     }
     let url_name = UrlName::try_from(name).map_err(|_| Error::no_genie())?;
-    let named = Named { url_name: Some(url_name.as_str()), ..Named::default() };
-    let find = async |conn: &Conn| genies::find(conn, named).await;
-    Ok(services.db.run(Line::Checks, find).await?.ok_or_else(Error::no_genie)?.id)
+    services.reads.ask(WithUrlName(url_name)).await?.ok_or_else(Error::no_genie)
 }
 
 /// Actix and hyper use different versions of the same types.
