@@ -198,7 +198,7 @@ test("no refusal that the console can meet names a field or an action", async (t
     const headers = { authorization: `Bearer ${credential}` };
     const body = JSON.stringify(request);
     const answer = await fetch(`${GENIE_URL}/genie-access`, { method: "POST", headers, body });
-    const [words] = await page.evaluate(
+    const words = await page.evaluate(
       async (message) => (await import("./assets/common/explain.js")).explain(message),
       (await answer.json()).error.message,
     );

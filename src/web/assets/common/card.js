@@ -1,7 +1,8 @@
 // A page that is one card: all that a visitor sees, and the console before signing in.
 
 import { fill, h } from "./dom.js";
-import { explain, form, submitButton } from "./forms.js";
+import { explain } from "./explain.js";
+import { form, submitButton } from "./forms.js";
 import { icon } from "./icons.js";
 
 /** @import { Child } from "./dom.js" */
@@ -39,7 +40,7 @@ export function showLoading() {
  */
 export function showFailure(error, retry) {
   showCard(
-    { symbol: "alert", title: "Something went wrong", lead: h("span", {}, ...explain(error)) },
+    { symbol: "alert", title: "Something went wrong", lead: h("span", {}, explain(error)) },
     form({ buttons: [submitButton("Try again")], submit: retry }),
   );
 }

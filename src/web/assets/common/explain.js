@@ -72,12 +72,11 @@ export function explain(error, form) {
   ).split(/(?<=\.) /);
   // A remedy that mentions a field or an action, other than as its subject, is one for programs.
   const sentences = [cause, ...remedies.filter((remedy) => !/^[^`]+`/.test(remedy))];
-  const named = sentences
+  return sentences
     .join(" ")
     .replace(/`([^`[]+)(?:\[(\d+)\])?[^`]*`/g, (_, name, index) =>
       index ? `Entry ${Number(index) + 1} of “${labelOf(name, form)}”` : `“${labelOf(name, form)}”`,
     );
-  return [named];
 }
 
 /**

@@ -1,8 +1,6 @@
 import { fill, h, newId } from "./dom.js";
 import { explain } from "./explain.js";
 
-export { explain };
-
 /** @import { Child } from "./dom.js" */
 
 /**
@@ -61,7 +59,7 @@ export function form({ fields = [], buttons, submit }) {
     try {
       await submit();
     } catch (error) {
-      fill(problem, ...explain(error, element));
+      fill(problem, explain(error, element));
     } finally {
       element.removeAttribute("aria-busy");
     }

@@ -2,7 +2,7 @@
 
 import { isRefusal } from "../../common/api.js";
 import { h } from "../../common/dom.js";
-import { explain } from "../../common/forms.js";
+import { explain } from "../../common/explain.js";
 import { button } from "./controls.js";
 import { openDialog } from "./dialog.js";
 import { progressDialog } from "./progress.js";
@@ -70,7 +70,7 @@ async function work({ rows, act }, { signal, tell }) {
         setbacks = 0;
       } catch (error) {
         const isFinal = isRefusal(error, 400, 404);
-        failed.push({ row, reason: h("p", {}, ...explain(error)).textContent ?? "", isFinal });
+        failed.push({ row, reason: explain(error), isFinal });
         if (!isFinal) setbacks++;
       }
       tellProgress();

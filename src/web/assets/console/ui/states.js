@@ -1,7 +1,7 @@
 // What stands in for content that is loading, missing or out of reach.
 
 import { fill, h } from "../../common/dom.js";
-import { explain } from "../../common/forms.js";
+import { explain } from "../../common/explain.js";
 import { icon } from "../../common/icons.js";
 import { button } from "./controls.js";
 
@@ -34,7 +34,7 @@ export function emptyState({ symbol, title, lead }, action) {
  * @param {() => unknown} retry
  */
 export function errorState(error, retry) {
-  const lead = h("span", { role: "alert" }, ...explain(error));
+  const lead = h("span", { role: "alert" }, explain(error));
   return emptyState(
     { symbol: "alert", title: "This didn’t load", lead },
     button("Try again", retry),

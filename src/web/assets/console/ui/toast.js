@@ -1,5 +1,5 @@
 import { fill, h } from "../../common/dom.js";
-import { explain } from "../../common/forms.js";
+import { explain } from "../../common/explain.js";
 import { icon } from "../../common/icons.js";
 
 /** @import { Child } from "../../common/dom.js" */
@@ -10,8 +10,7 @@ export const toasts = h("div", { class: "toasts", role: "status" });
 export const toast = (message) => show(4000, icon("check"), h("span", {}, message));
 
 /** @param {unknown} error */
-export const toastFailure = (error) =>
-  show(10_000, icon("alert"), h("span", {}, ...explain(error)));
+export const toastFailure = (error) => show(10_000, icon("alert"), h("span", {}, explain(error)));
 
 /**
  * @param {number} milliseconds

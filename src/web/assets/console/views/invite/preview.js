@@ -1,7 +1,8 @@
 // Who will be invited and who won't, with the choices that decide it.
 
 import { fill, h } from "../../../common/dom.js";
-import { choice, explain } from "../../../common/forms.js";
+import { explain } from "../../../common/explain.js";
+import { choice } from "../../../common/forms.js";
 import { roll } from "../../ui/roll.js";
 import { count } from "../../words.js";
 import { changeInWords } from "../existing-access.js";
@@ -81,5 +82,5 @@ export function invitePreview(expiry) {
 /** @param {State} state */
 function standIn({ isReading, error }) {
   if (isReading) return h("p", { class: "notice", role: "status" }, "Reading…");
-  return Boolean(error) && h("p", { class: "notice danger", role: "alert" }, ...explain(error));
+  return Boolean(error) && h("p", { class: "notice danger", role: "alert" }, explain(error));
 }
