@@ -9,6 +9,7 @@ import { toast } from "./toast.js";
 
 /** @import { Page, Source, WholeReading } from "../listings.js" */
 /** @import { Explanation } from "./states.js" */
+/** @typedef {(message?: string) => void} Changed Reloads a list after a change to its rows. */
 
 const TYPING_PAUSE_MS = 250;
 

@@ -45,7 +45,7 @@ export function addressField(url, label = "Address (optional)") {
   return { input, element: field(label, input, hint) };
 }
 
-/** @param {Genie & {description?: string | null}} [genie] */
+/** @param {Genie} [genie] */
 export function descriptionField(genie) {
   const input = h("textarea", { rows: 2, maxlength: 500 }, genie?.description);
   const hint = "What the agent does. Anyone can read it, on its page and in a link’s preview.";

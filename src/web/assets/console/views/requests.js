@@ -13,8 +13,8 @@ import { approve, approveMany } from "./requests/approving.js";
 import { deny, denyMany } from "./requests/denying.js";
 
 /** @import { AccessRequest, Genie } from "../types.js" */
+/** @import { Changed } from "../ui/list.js" */
 /** @import { Explanation } from "../ui/states.js" */
-/** @typedef {(message?: string) => void} Changed */
 
 /** @type {Record<string, string>} */
 const STATUSES = { pending: "Pending", approved: "Approved", denied: "Denied" };

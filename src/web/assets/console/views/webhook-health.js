@@ -5,15 +5,15 @@ import { ask, write } from "../session.js";
 import { badge, button } from "../ui/controls.js";
 import { happened } from "../words.js";
 
+/** @import { Child } from "../../common/dom.js" */
 /** @import { Delivery, Genie, Webhook } from "../types.js" */
-/** @typedef {Webhook & {last_attempt_at: string | null, last_error: string | null}} WatchedWebhook */
 
 /** In all, longer than the 15 seconds that a receiver has to answer. */
 const WAITS_MS = [200, 300, 500, 1000, 1000, 2000, 3000, 4000, 5000, 5000];
 
 /**
  * @param {Genie} genie
- * @param {WatchedWebhook} webhook
+ * @param {Webhook} webhook
  */
 export function webhookHealth(genie, webhook) {
   const status = h("span", {}, healthBadge(webhook));
@@ -28,7 +28,7 @@ export function webhookHealth(genie, webhook) {
         return fill(report, "The test is still waiting its turn. Activity will show how it went.");
       const failure = outcome.state === "failed" && `Test failed: ${outcome.last_error}`;
       fill(report, failure ? fault(failure) : "Test delivered");
-      /** @type {{webhooks: WatchedWebhook[]}} */
+      /** @type {{webhooks: Webhook[]}} */
       const { webhooks } = await ask("list-webhooks", { id: genie.id });
       fill(status, healthBadge(webhooks.find(({ id }) => id === webhook.id) ?? webhook));
     } catch (error) {
@@ -54,14 +54,14 @@ async function outcomeOf(genie, id) {
   return undefined;
 }
 
-/** @param {WatchedWebhook} webhook */
+/** @param {Webhook} webhook */
 function healthBadge({ disabled, last_error, last_attempt_at }) {
   if (disabled) return badge("Disabled", "danger");
   if (last_error) return badge("Failing", "danger");
   return last_attempt_at ? badge("Working", "good") : badge("Not called yet");
 }
 
-/** @param {WatchedWebhook} webhook */
+/** @param {Webhook} webhook */
 function lastCall({ disabled, last_error, last_attempt_at }) {
   const remedy = disabled && ". A test turns it on again.";
   if (!last_attempt_at) return disabled && fault("A test turns it on again.");
@@ -69,5 +69,5 @@ function lastCall({ disabled, last_error, last_attempt_at }) {
   return fault(happened("Failed", last_attempt_at), `: ${last_error}`, remedy);
 }
 
-/** @param {import("../../common/dom.js").Child[]} words */
+/** @param {Child[]} words */
 const fault = (...words) => h("span", { class: "fault" }, ...words);

@@ -10,12 +10,11 @@ import { row } from "../ui/row.js";
 import { EVENT_TYPES } from "./sentences.js";
 import { webhookHealth } from "./webhook-health.js";
 
-/** @import { Genie } from "../types.js" */
-/** @import { WatchedWebhook } from "./webhook-health.js" */
+/** @import { Genie, Webhook } from "../types.js" */
 
 /** @param {Genie} genie */
 export function webhookList(genie) {
-  /** @type {List<WatchedWebhook>} */
+  /** @type {List<Webhook>} */
   const list = new List({
     source: listing("list-webhooks", "webhooks", { id: genie.id }),
     draw: (webhook) => webhookRow(genie, webhook, list),
@@ -31,8 +30,8 @@ export function webhookList(genie) {
 
 /**
  * @param {Genie} genie
- * @param {WatchedWebhook} webhook
- * @param {List<WatchedWebhook>} list
+ * @param {Webhook} webhook
+ * @param {List<Webhook>} list
  */
 function webhookRow(genie, webhook, list) {
   const { id, url, types } = webhook;
@@ -57,7 +56,7 @@ function webhookRow(genie, webhook, list) {
 
 /**
  * @param {Genie} genie
- * @param {List<WatchedWebhook>} list
+ * @param {List<Webhook>} list
  */
 function addWebhook(genie, list) {
   const url = h("input", {

@@ -11,7 +11,7 @@ import { existingAccess } from "../existing-access.js";
 import { nameOf, personalWay } from "./person.js";
 
 /** @import { Genie, Person } from "../../types.js" */
-/** @import { Changed } from "./person.js" */
+/** @import { Changed } from "../../ui/list.js" */
 
 /** @param {number} amount */
 const people = (amount) => count(amount, "person", "people");

@@ -4,7 +4,6 @@ import { outlasts } from "../../ui/expiry.js";
 
 /** @import { Person, Way } from "../../types.js" */
 /** @import { Cell } from "../../ui/csv.js" */
-/** @typedef {(message?: string) => void} Changed */
 
 export const STATUSES = { active: "Active", invited: "Invited", lapsed: "Lapsed" };
 

@@ -11,7 +11,7 @@ import { existingAccess } from "../existing-access.js";
 import { nameOf } from "./person.js";
 
 /** @import { Genie, Grant, Person } from "../../types.js" */
-/** @import { Changed } from "./person.js" */
+/** @import { Changed } from "../../ui/list.js" */
 
 /**
  * @param {Genie} genie

@@ -9,7 +9,7 @@ import { count } from "../../words.js";
 import { nameOf, personalWay } from "./person.js";
 
 /** @import { Genie, Person } from "../../types.js" */
-/** @import { Changed } from "./person.js" */
+/** @import { Changed } from "../../ui/list.js" */
 
 /** @param {unknown} error */
 function unlessGoneAlready(error) {

@@ -8,8 +8,8 @@ import { copyPersonalLink, resendLink } from "./personal-link.js";
 import { revoke } from "./revoking.js";
 
 /** @import { Genie, Person } from "../../types.js" */
+/** @import { Changed } from "../../ui/list.js" */
 /** @import { Selection } from "../../ui/selection.js" */
-/** @import { Changed } from "./person.js" */
 
 /**
  * @param {Genie} genie

@@ -12,7 +12,7 @@ import { count } from "../../words.js";
 import { changeInWords, existingAccess } from "../existing-access.js";
 
 /** @import { AccessRequest, ExistingAccess, Genie } from "../../types.js" */
-/** @import { Changed } from "../requests.js" */
+/** @import { Changed } from "../../ui/list.js" */
 
 /**
  * @param {AccessRequest} request

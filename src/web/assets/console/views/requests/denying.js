@@ -4,7 +4,7 @@ import { formDialog } from "../../ui/dialog.js";
 import { count } from "../../words.js";
 
 /** @import { AccessRequest } from "../../types.js" */
-/** @import { Changed } from "../requests.js" */
+/** @import { Changed } from "../../ui/list.js" */
 
 /** @param {AccessRequest} request */
 const sendDenial = ({ id }) => write("resolve", { requestId: id, solution: "denied" });
