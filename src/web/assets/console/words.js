@@ -17,7 +17,7 @@ const RELATIVE = new Intl.RelativeTimeFormat("en");
 
 export const TIME_ZONE = DATE_AND_TIME.resolvedOptions().timeZone.replaceAll("_", " ");
 export const MINUTE = 60_000;
-export const HOUR = 60 * MINUTE;
+const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
 /** @param {string} time */
@@ -61,6 +61,19 @@ export function count(amount, one, many = `${one}s`) {
   return `${amount.toLocaleString()} ${amount === 1 ? one : many}`;
 }
 
+/** @param {number} amount */
+export const countPeople = (amount) => count(amount, "person", "people");
+
+/** @param {string} id */
+const accountName = (id) => `Account ${id.slice(0, 8)}`;
+
 /** @param {Profile} profile */
-export const nameOf = ({ full_name, email, id }) =>
-  full_name || email || `Account ${id.slice(0, 8)}`;
+export const nameOf = ({ full_name, email, id }) => full_name || email || accountName(id);
+
+/**
+ * What to call a visitor who has neither a name nor an address.
+ * @param {string | null} userId
+ * @param {number | null} admissionId
+ */
+export const unnamedVisitor = (userId, admissionId) =>
+  userId ? accountName(userId) : `Anonymous visitor ${admissionId}`;

@@ -51,6 +51,9 @@ function oneAtATime(act) {
  */
 export const badge = (text, tone = "neutral") => h("span", { class: `badge ${tone}` }, text);
 
+/** @param {Child[]} words */
+export const hint = (...words) => h("p", { class: "hint" }, ...words);
+
 /**
  * An initial, as a picture would have to come from another origin.
  * @param {string} name

@@ -6,7 +6,7 @@ import { avatar, button, medallion } from "../ui/controls.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
-import { dateAndTime, happened } from "../words.js";
+import { dateAndTime, happened, unnamedVisitor } from "../words.js";
 
 /** @import { Admission, Genie, Grant } from "../types.js" */
 
@@ -40,8 +40,7 @@ export function showAdmissions(genie, link) {
  * @param {List<Admission>} list
  */
 function visitorRow(genie, { id, profile_name, user_id, email, created_at, last_seen_at }, list) {
-  const unnamed = user_id ? `Account ${user_id.slice(0, 8)}` : `Anonymous visitor ${id}`;
-  const name = profile_name ?? email ?? unnamed;
+  const name = profile_name ?? email ?? unnamedVisitor(user_id, id);
   const arrival = dateAndTime(created_at);
   const who = `${name}, who came in on ${arrival},`;
   const effect = genie.is_public

@@ -4,7 +4,7 @@ import { fill, h } from "../../common/dom.js";
 import { field, form, submitButton } from "../../common/forms.js";
 import { following } from "../following.js";
 import { write } from "../session.js";
-import { section, segments } from "../ui/controls.js";
+import { hint, section, segments } from "../ui/controls.js";
 import { snippet } from "../ui/snippet.js";
 import { toast } from "../ui/toast.js";
 import { guardAddress } from "./destination.js";
@@ -58,8 +58,6 @@ function progress(genie) {
 
 /** @param {Child[]} content */
 const stack = (...content) => h("div", { class: "stack" }, ...content);
-/** @param {Child[]} words */
-const hint = (...words) => h("p", { class: "hint" }, ...words);
 /** @param {string} text */
 const code = (text) => h("code", {}, text);
 

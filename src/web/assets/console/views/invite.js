@@ -7,7 +7,7 @@ import { formDialog, openDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";
 import { mailNotice } from "../ui/mail-notice.js";
 import { roll } from "../ui/roll.js";
-import { count } from "../words.js";
+import { count, countPeople } from "../words.js";
 import { MOST_ADDRESSES_PER_CALL } from "./existing-access.js";
 import { invitePreview } from "./invite/preview.js";
 import { addressReader } from "./invite/reader.js";
@@ -33,7 +33,7 @@ export function invite(genie, invited) {
   const sent = new Set();
   /** @type {Rejection[]} */
   const rejected = [];
-  const tally = () => `Invited ${count(sent.size - rejected.length, "person", "people")}`;
+  const tally = () => `Invited ${countPeople(sent.size - rejected.length)}`;
 
   async function chosenAddresses() {
     if (reader.pending()) {

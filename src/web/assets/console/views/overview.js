@@ -4,10 +4,10 @@ import { fill, h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
 import { following } from "../following.js";
 import { ask } from "../session.js";
-import { segments } from "../ui/controls.js";
+import { hint, segments } from "../ui/controls.js";
 import { mailNotice } from "../ui/mail-notice.js";
 import { loaded } from "../ui/states.js";
-import { count } from "../words.js";
+import { countPeople } from "../words.js";
 import { usageReport } from "./usage.js";
 
 /** @import { Child } from "../../common/dom.js" */
@@ -89,9 +89,6 @@ function reading(figure, unit, ...details) {
   return h("div", { class: "reading" }, amount, ...details);
 }
 
-/** @param {string} words */
-const hint = (words) => h("p", { class: "hint" }, words);
-
 /**
  * @param {Genie} genie
  * @param {{active: number, invited: number, lapsed: number}} counts
@@ -102,7 +99,7 @@ function access(genie, { active, invited, lapsed }) {
     return reading(
       "Everyone",
       "",
-      hint(`${count(live, "person", "people")} would keep it if it were private`),
+      hint(`${countPeople(live)} would keep it if it were private`),
     );
   }
   const parts = Object.entries({ active, invited, lapsed })

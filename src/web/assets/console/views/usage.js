@@ -2,7 +2,7 @@
 
 import { h } from "../../common/dom.js";
 import { barChart } from "../ui/chart.js";
-import { dayInWords } from "../words.js";
+import { dayInWords, unnamedVisitor } from "../words.js";
 
 /** @import { Genie } from "../types.js" */
 /** @typedef {{day: string, admissions: number, spent: number, visitors: number}} UsageDay */
@@ -53,8 +53,7 @@ export function usageReport(genie, { days, links, visitors }) {
 
 /** @param {HeavyVisitor} visitor */
 function nameOfVisitor({ email, user_id, admission_id }) {
-  if (email) return email;
-  return user_id ? `Account ${user_id.slice(0, 8)}` : `Anonymous visitor ${admission_id}`;
+  return email || unnamedVisitor(user_id, admission_id);
 }
 
 /**

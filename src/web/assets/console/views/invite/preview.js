@@ -4,7 +4,7 @@ import { fill, h } from "../../../common/dom.js";
 import { explain } from "../../../common/explain.js";
 import { choice } from "../../../common/forms.js";
 import { roll } from "../../ui/roll.js";
-import { count } from "../../words.js";
+import { count, countPeople } from "../../words.js";
 import { changeInWords } from "../existing-access.js";
 
 /** @import { Reading, State } from "./reader.js" */
@@ -33,7 +33,7 @@ export function invitePreview(expiry) {
 
   function update() {
     const chosen = addresses();
-    const title = `${count(chosen.length, "person", "people")} will be invited`;
+    const title = `${countPeople(chosen.length)} will be invited`;
     fill(invited, roll(chosen.length > 0 ? "good" : "neutral", title, chosen));
 
     const present = wanted().flatMap((address) => reading?.existing.get(address) ?? []);

@@ -6,15 +6,12 @@ import { runForEach } from "../../ui/bulk.js";
 import { formDialog } from "../../ui/dialog.js";
 import { expiryField, outlasts, term } from "../../ui/expiry.js";
 import { roll } from "../../ui/roll.js";
-import { count } from "../../words.js";
+import { countPeople } from "../../words.js";
 import { existingAccess } from "../existing-access.js";
 import { nameOf, personalWay } from "./person.js";
 
 /** @import { Genie, Person } from "../../types.js" */
 /** @import { Changed } from "../../ui/list.js" */
-
-/** @param {number} amount */
-const people = (amount) => count(amount, "person", "people");
 
 /** @param {Person} person */
 const expiryOf = (person) => personalWay(person)?.expires_at ?? null;
@@ -63,20 +60,20 @@ export function extendMany(genie, selected, changed) {
   function preview() {
     const gaining = personal.filter(gains);
     const keeping = personal.filter((person) => !gains(person));
-    const outcome = `${people(gaining.length)} will have access ${term(expiry.value())}`;
+    const outcome = `${countPeople(gaining.length)} will have access ${term(expiry.value())}`;
     fill(
       effects,
       gaining.length > 0 && roll("good", outcome, gaining.map(nameOf)),
       keeping.length > 0 &&
         roll(
           "neutral",
-          `${people(keeping.length)} will keep access that lasts as long or longer`,
+          `${countPeople(keeping.length)} will keep access that lasts as long or longer`,
           keeping.map(nameOf),
         ),
       byLink.length > 0 &&
         roll(
           "warning",
-          `${people(byLink.length)} can’t be extended: their access ends with a shared link`,
+          `${countPeople(byLink.length)} can’t be extended: their access ends with a shared link`,
           byLink.map((person) => `${nameOf(person)}: “${person.ways[0].label}”`),
           h("p", {}, "Change that link’s expiry under Links, or invite them."),
         ),
@@ -109,7 +106,7 @@ export function extendMany(genie, selected, changed) {
         rows,
         nameOf,
         act: (person) => setExpiry(genie, person, expiry.value()),
-        tally: (done) => `Extended ${people(done)}`,
+        tally: (done) => `Extended ${countPeople(done)}`,
         changed,
       }),
   });

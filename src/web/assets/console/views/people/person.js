@@ -1,6 +1,7 @@
 // What the console says of a person.
 
 import { outlasts } from "../../ui/expiry.js";
+import { unnamedVisitor } from "../../words.js";
 
 /** @import { Person, Way } from "../../types.js" */
 /** @import { Cell } from "../../ui/csv.js" */
@@ -12,8 +13,7 @@ export const keyOf = ({ user_id, email, ways }) => user_id ?? email ?? `admissio
 
 /** @param {Person} person */
 export function nameOf({ full_name, email, user_id, ways }) {
-  if (full_name || email) return full_name || String(email);
-  return user_id ? `Account ${user_id.slice(0, 8)}` : `Anonymous visitor ${ways[0].id}`;
+  return full_name || email || unnamedVisitor(user_id, ways[0].id);
 }
 
 /**

@@ -5,7 +5,7 @@ import { write } from "../../session.js";
 import { runForEach } from "../../ui/bulk.js";
 import { formDialog } from "../../ui/dialog.js";
 import { roll } from "../../ui/roll.js";
-import { count } from "../../words.js";
+import { countPeople } from "../../words.js";
 import { nameOf, personalWay } from "./person.js";
 
 /** @import { Genie, Person } from "../../types.js" */
@@ -32,7 +32,7 @@ function endAllWays({ id }, { user_id: userId, email, ways }) {
  */
 function consequences(genie, people) {
   const isOne = people.length === 1;
-  const who = isOne ? nameOf(people[0]) : count(people.length, "person", "people");
+  const who = isOne ? nameOf(people[0]) : countPeople(people.length);
   const hasOwner = people.some(({ user_id }) => user_id === genie.owner_id);
   const hasShared = people.some(({ ways }) => ways.some(({ kind }) => kind === "link"));
   const sentences = [
@@ -81,7 +81,7 @@ export function revokeMany(genie, people, changed) {
         rows: people,
         nameOf,
         act: (person) => endAllWays(genie, person),
-        tally: (done) => `Revoked ${count(done, "person", "people")}`,
+        tally: (done) => `Revoked ${countPeople(done)}`,
         changed,
       }),
   });
