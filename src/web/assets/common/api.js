@@ -4,15 +4,14 @@
 export const ROOT = new URL("../../", import.meta.url);
 const PATIENCE_MS = 30_000;
 
-/** The service's own no. Any other error leaves it unknown whether the call took effect. */
+/** The service refused the call. Any other error leaves it unknown whether the call took effect. */
 export class Refusal extends Error {
   /**
-   * @param {{message: string, code: string, status: number, reason?: string}} error
+   * @param {{message: string, status: number, reason?: string}} error
    * @param {number} retryAfter In seconds.
    */
-  constructor({ message, code, status, reason }, retryAfter) {
+  constructor({ message, status, reason }, retryAfter) {
     super(message);
-    this.code = code;
     this.status = status;
     this.reason = reason;
     this.retryAfter = retryAfter;

@@ -44,7 +44,7 @@ export async function resume() {
   }
 }
 
-/** Ends a mailed session even from behind a key, or the next reload would bring it back. */
+/** Also ends a stored mailed session while a key is in use, or the next reload would resume it. */
 export async function signOut() {
   for (const credential of new Set([current?.credential, browserStore.get("credential")])) {
     if (!credential) continue;

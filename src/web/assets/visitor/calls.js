@@ -1,4 +1,4 @@
-// A visitor's calls. They wait their turn, as a hall on one network shares one rate limit.
+// A visitor's calls. They wait out the rate limit, which everyone at one IP address shares.
 
 import { isRefusal, Refusal, send as sendOnce } from "../common/api.js";
 import { h } from "../common/dom.js";

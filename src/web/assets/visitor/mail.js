@@ -9,7 +9,7 @@ const FRESH_FOR_MS = 60_000;
 /** @type {{status: Promise<MailStatus>, until: number} | undefined} */
 let known;
 
-/** Kept from step to step, as a hall on one network shares one rate limit. */
+/** Kept from step to step, to spare the rate limit that everyone at one IP address shares. */
 export function mailStatus() {
   if (!known || known.until < Date.now()) {
     known = { status: readMailStatus(), until: Date.now() + FRESH_FOR_MS };

@@ -10,7 +10,7 @@ export const WRONG_CODE =
   "That code is wrong, or no longer works. Check the newest mail, or send a new code.";
 
 /**
- * Tells the rate limit from a cap on mail.
+ * The rate limit asks for a brief wait, and a cap on mail for a long one.
  * @param {Refusal} refusal
  */
 export const isBrief = ({ retryAfter }) => retryAfter <= LONGEST_BRIEF_WAIT_SECONDS;

@@ -11,7 +11,7 @@ const AVATAR_TINTS = 4;
  * @param {string} label
  * @param {() => unknown} act
  * @param {{tone?: "primary" | "danger" | "plain", symbol?: IconName, name?: string}} [look]
- *   `name` tells a screen reader which of several like buttons this is.
+ *   `name` tells a screen reader which of several buttons with one label this is.
  */
 export function button(label, act, { tone = "plain", symbol, name } = {}) {
   const attributes = { type: "button", class: `button ${tone}`, "aria-label": name };

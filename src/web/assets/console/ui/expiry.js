@@ -11,7 +11,7 @@ const PRESET_DAYS = [1, 7, 30, 90];
  * @param {{days?: number, onChange?: () => void}} [options] `days` is the preset to start on.
  */
 export function expiryField(initial = null, { days: initialDays, onChange } = {}) {
-  // Settled at each change, so that a retry sends the very same time.
+  // Worked out at each change and not on sending, so that a retry sends the same time.
   let expiry = initial;
 
   const preset = h(

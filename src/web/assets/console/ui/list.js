@@ -108,7 +108,7 @@ export class List {
     return true;
   }
 
-  /** A dialog gives the focus back to the very element that opened it. */
+  /** An open dialog counts, as a redraw would replace the element that it gives the focus back to. */
   #isInUse() {
     const text = getSelection();
     const hasSelectedText = text?.type === "Range" && this.element.contains(text.anchorNode);

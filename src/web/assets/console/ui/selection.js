@@ -56,11 +56,10 @@ export class Selection {
     this.#couldSelectMore = hasOtherPages;
     this.#boxes.clear();
     const { keyOf } = this.#options;
-    // With no other page to be on, a row that is missing has gone.
-    const earlier = hasOtherPages ? this.#chosen : new Map();
     const stillChosen = rows.filter((row) => this.#chosen.has(keyOf(row)));
     if (stillChosen.length < rows.length) this.#hasEverything = false;
-    this.#chosen = earlier;
+    // A chosen row that isn't on the only page no longer exists.
+    if (!hasOtherPages) this.#chosen.clear();
     this.#choose(stillChosen, true);
   }
 

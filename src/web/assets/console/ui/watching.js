@@ -7,7 +7,7 @@ const AWAY_AFTER_MS = 5 * MINUTE;
 const SIGNS_OF_LIFE = ["pointerdown", "pointermove", "keydown", "wheel", "visibilitychange"];
 
 /**
- * It ends once the view has left the page.
+ * Calls `look` at intervals, until the view has left the page.
  * @param {Element} view
  * @param {() => Promise<unknown>} look
  */

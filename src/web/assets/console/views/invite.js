@@ -59,7 +59,7 @@ export function invite(genie, invited) {
         emails,
         expires_at: expiry.value(),
         message: note.value.trim() || undefined,
-        // False would lift it from the link of someone who is invited again.
+        // Never false, which would untie the link of someone who is invited again.
         require_email: ownAddressOnly.checked || undefined,
       }).catch(stop);
       rejected.push(...answer.rejected);

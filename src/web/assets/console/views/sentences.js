@@ -1,4 +1,4 @@
-// Events in plain words. An erased person's address and label are missing from theirs.
+// Events in plain words. Those about an erased person have no address and no label.
 
 import { signedInProfile } from "../session.js";
 import { term } from "../ui/expiry.js";

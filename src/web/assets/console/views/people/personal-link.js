@@ -42,7 +42,7 @@ export async function resendLink(genie, person, changed) {
       return tell();
     });
   }
-  // `resend-link` answers alike when there is no link to send.
+  // Asked first, as `resend-link` succeeds even when there is no link to send.
   await presentAccess(genie, person);
   await write("resend-link", { id: genie.id, email: person.email });
   await tell();
