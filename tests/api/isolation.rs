@@ -5,21 +5,19 @@ use std::thread;
 use jsonwebtoken::Algorithm;
 
 use crate::bulk::{admit, hold_sweeper};
-use crate::jwts::{claims, sign};
+use crate::jwts::{SECRET, claims, sign};
 use crate::stalls::*;
 use crate::support::*;
 
-const JWT_SECRET: &str = "the-secret-that-signs-session-tokens";
-
 fn start() -> App {
-    App::start_with(&[("GENIE_JWT_SECRET", JWT_SECRET), ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1")])
+    App::start_with(&[("GENIE_JWT_SECRET", SECRET), ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1")])
 }
 
 /// Makes a profile by the first use of its JWT, and gives its id.
 #[track_caller]
 fn sign_up(app: &App, email: &str) -> String {
     let claims = claims(&new_id(), json!({"email": email, "email_verified": true}));
-    let session = app.visitor().bearer(&sign(Algorithm::HS256, JWT_SECRET, &claims));
+    let session = app.visitor().bearer(&sign(Algorithm::HS256, SECRET, &claims));
     text(&session.call("me", json!({})).ok()["profile"]["id"])
 }
 

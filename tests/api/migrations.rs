@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::support::*;
 
 /// The migrations' folders, oldest first.
-fn migrations() -> Vec<PathBuf> {
+pub fn migrations() -> Vec<PathBuf> {
     let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap();
     let mut folders: Vec<_> =
         entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()).collect();

@@ -1,6 +1,5 @@
 //! An instance keeps serving while the next release migrates the database.
 
-use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 use std::{fs, thread};
@@ -8,12 +7,11 @@ use std::{fs, thread};
 use jsonwebtoken::Algorithm;
 
 use crate::bulk::admit;
-use crate::jwts::{claims, sign};
+use crate::jwts::{SECRET, claims, sign};
+use crate::migrations::migrations;
 use crate::stalls::CONNECTIONS;
 use crate::support::actions::{ACTIONS, Scene};
 use crate::support::*;
-
-const JWT_SECRET: &str = "the-secret-that-signs-session-tokens";
 
 /// Gives every table every column that any table has, which makes each unqualified name ambiguous
 /// and changes what each `*` stands for.
@@ -53,7 +51,7 @@ fn follow_an_invitation(app: &App) {
     });
 
     let claims = claims(&new_id(), json!({"email": email, "email_verified": true}));
-    let invited = app.visitor().bearer(&sign(Algorithm::HS256, JWT_SECRET, &claims));
+    let invited = app.visitor().bearer(&sign(Algorithm::HS256, SECRET, &claims));
     let own_pass = invited.enter(&link.token);
     assert_eq!(receiver.wait_for(1)[0].json()["data"]["after"]["email"], email);
 
@@ -86,7 +84,7 @@ fn wait_until_none(app: &App, rows: &str) {
 
 #[test]
 fn an_instance_keeps_serving_when_a_later_migration_adds_tables_and_columns() {
-    let settings = [("GENIE_JWT_SECRET", JWT_SECRET), ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1")];
+    let settings = [("GENIE_JWT_SECRET", SECRET), ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1")];
     let scene = Scene::new(App::start_with(&settings));
     let app = &scene.app;
     call_every_action(&scene);
@@ -110,10 +108,7 @@ fn an_instance_keeps_serving_when_a_later_migration_adds_tables_and_columns() {
 
 /// An empty database of the first release, and how many migrations it will have had in the end.
 fn first_release() -> (Database, usize) {
-    let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap();
-    let mut folders: Vec<PathBuf> =
-        entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()).collect();
-    folders.sort();
+    let folders = migrations();
     let db = Database::create();
     db.sql(
         "CREATE SCHEMA genie_access;
@@ -133,7 +128,7 @@ fn first_release() -> (Database, usize) {
 /// through again and again meanwhile.
 #[track_caller]
 fn migrate_behind(obstacle: &str, passer_by: &str) {
-    let (db, migrations) = first_release();
+    let (db, total) = first_release();
     let folder = tempfile::tempdir().unwrap();
     let mut migrate = Command::new(env!("CARGO_BIN_EXE_genie-access"));
     migrate.arg("migrate").current_dir(&folder).env_clear().env("DATABASE_URL", &db.url);
@@ -155,7 +150,7 @@ fn migrate_behind(obstacle: &str, passer_by: &str) {
     });
 
     assert!(end.status.success(), "{}", String::from_utf8_lossy(&end.stderr));
-    assert_eq!(db.count("__diesel_schema_migrations"), migrations);
+    assert_eq!(db.count("__diesel_schema_migrations"), total);
 }
 
 #[test]

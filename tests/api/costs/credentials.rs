@@ -2,11 +2,9 @@
 
 use jsonwebtoken::Algorithm;
 
-use crate::jwts::{claims, sign};
+use crate::jwts::{SECRET, claims, sign};
 use crate::support::actions::Audience;
 use crate::support::*;
-
-pub const JWT_SECRET: &str = "the-secret-that-signs-session-tokens";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Credential {
@@ -59,7 +57,7 @@ impl Wallet {
             user_id: person.id.clone(),
             api_key: key("full"),
             check_key: key("check"),
-            jwt: sign(Algorithm::HS256, JWT_SECRET, &claims),
+            jwt: sign(Algorithm::HS256, SECRET, &claims),
             session: format!("hg_session_{}", hex::encode(rand::random::<[u8; 32]>())),
         }
     }

@@ -2,8 +2,8 @@
 
 use tokio_postgres::NoTls;
 
-use super::credentials::JWT_SECRET;
 use super::proxy::Proxy;
+use crate::jwts::SECRET;
 use crate::support::*;
 
 /// Deliveries are finished as they are queued or retried, except mail with a code, which a sample
@@ -27,7 +27,7 @@ pub fn start() -> (App, Proxy) {
     let proxy = Proxy::to(&db);
     let settings = [
         ("DATABASE_URL", proxy.url.as_str()),
-        ("GENIE_JWT_SECRET", JWT_SECRET),
+        ("GENIE_JWT_SECRET", SECRET),
         ("GENIE_KEY_RATE_LIMIT", "0"),
         ("GENIE_VISITOR_RATE_LIMIT", "0"),
     ];
