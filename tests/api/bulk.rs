@@ -39,7 +39,7 @@ pub fn admit(app: &App, link: &Grant, count: usize) -> String {
 
 /// Whatever is queued for the sweeper from now on stays, until [`release_sweeper`].
 pub fn hold_sweeper(app: &App) {
-    app.db.sql("ALTER TABLE IF EXISTS sweeps ALTER due_at SET DEFAULT 'infinity'");
+    app.db.sql("ALTER TABLE sweeps ALTER due_at SET DEFAULT 'infinity'");
 }
 
 #[track_caller]

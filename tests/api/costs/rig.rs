@@ -20,7 +20,7 @@ const NO_BACKGROUND_WORK: &str = "
     CREATE TRIGGER finish_retry BEFORE UPDATE ON deliveries FOR EACH ROW
         WHEN (OLD.state = 'failed' AND NEW.state = 'pending')
         EXECUTE FUNCTION finish_delivery();
-    ALTER TABLE IF EXISTS sweeps ALTER due_at SET DEFAULT 'infinity'";
+    ALTER TABLE sweeps ALTER due_at SET DEFAULT 'infinity'";
 
 pub fn start() -> (App, Proxy) {
     let db = Database::create();
