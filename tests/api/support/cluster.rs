@@ -22,6 +22,15 @@ full_page_writes = off
 autovacuum = off
 ";
 
+/// Where `scripts/install.sh` looks, before it decides that Postgres needn't be installed.
+const PACKAGE_FOLDERS: [&str; 5] = [
+    "/usr/lib/postgresql/*/bin",
+    "/usr/pgsql-*/bin",
+    "/opt/homebrew/opt/postgresql*/bin",
+    "/usr/local/opt/postgresql*/bin",
+    "/Applications/Postgres.app/Contents/Versions/*/bin",
+];
+
 /// A running server on loopback. It stops and its folder goes when this is dropped, or when the
 /// test process ends.
 pub struct Cluster {
@@ -165,14 +174,8 @@ fn guarded_folder() -> (PathBuf, Guardian) {
 pub fn program(name: &str) -> PathBuf {
     static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
         let path = env::var_os("PATH").unwrap_or_default();
-        let installs = ["/usr/lib/postgresql", "/opt/homebrew/opt", "/usr/local/opt"];
-        let mut installed: Vec<_> = installs
-            .iter()
-            .flat_map(fs::read_dir)
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path().join("bin"))
-            .collect();
+        let mut installed: Vec<PathBuf> =
+            PACKAGE_FOLDERS.into_iter().flat_map(glob::glob).flatten().flatten().collect();
         installed.sort();
         let folder = env::split_paths(&path)
             .chain(installed.into_iter().rev())
