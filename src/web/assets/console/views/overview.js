@@ -96,11 +96,7 @@ function reading(figure, unit, ...details) {
 function access(genie, { active, invited, lapsed }) {
   const live = active + invited;
   if (genie.is_public) {
-    return reading(
-      "Everyone",
-      "",
-      hint(`${countPeople(live)} would keep it if it were private`),
-    );
+    return reading("Everyone", "", hint(`${countPeople(live)} would keep it if it were private`));
   }
   const parts = Object.entries({ active, invited, lapsed })
     .filter(([, amount]) => amount > 0)
