@@ -2,8 +2,8 @@
 
 use tokio_postgres::NoTls;
 
-use super::credentials::JWT_SECRET;
 use super::proxy::Proxy;
+use crate::jwts::SECRET;
 use crate::support::*;
 
 /// Deliveries are finished as they are queued or retried, except mail with a code, which a sample
@@ -20,14 +20,14 @@ const NO_BACKGROUND_WORK: &str = "
     CREATE TRIGGER finish_retry BEFORE UPDATE ON deliveries FOR EACH ROW
         WHEN (OLD.state = 'failed' AND NEW.state = 'pending')
         EXECUTE FUNCTION finish_delivery();
-    ALTER TABLE IF EXISTS sweeps ALTER due_at SET DEFAULT 'infinity'";
+    ALTER TABLE sweeps ALTER due_at SET DEFAULT 'infinity'";
 
 pub fn start() -> (App, Proxy) {
     let db = Database::create();
     let proxy = Proxy::to(&db);
     let settings = [
         ("DATABASE_URL", proxy.url.as_str()),
-        ("GENIE_JWT_SECRET", JWT_SECRET),
+        ("GENIE_JWT_SECRET", SECRET),
         ("GENIE_KEY_RATE_LIMIT", "0"),
         ("GENIE_VISITOR_RATE_LIMIT", "0"),
     ];

@@ -9,6 +9,7 @@ import { toast } from "./toast.js";
 
 /** @import { Page, Source, WholeReading } from "../listings.js" */
 /** @import { Explanation } from "./states.js" */
+/** @typedef {(message?: string) => void} Changed Reloads a list after a change to its rows. */
 
 const TYPING_PAUSE_MS = 250;
 
@@ -107,7 +108,7 @@ export class List {
     return true;
   }
 
-  /** A dialog gives the focus back to the very element that opened it. */
+  /** An open dialog counts, as a redraw would replace the element that it gives the focus back to. */
   #isInUse() {
     const text = getSelection();
     const hasSelectedText = text?.type === "Range" && this.element.contains(text.anchorNode);

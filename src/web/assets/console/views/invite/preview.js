@@ -1,9 +1,10 @@
 // Who will be invited and who won't, with the choices that decide it.
 
 import { fill, h } from "../../../common/dom.js";
-import { choice, explain } from "../../../common/forms.js";
+import { explain } from "../../../common/explain.js";
+import { choice } from "../../../common/forms.js";
 import { roll } from "../../ui/roll.js";
-import { count } from "../../words.js";
+import { count, countPeople } from "../../words.js";
 import { changeInWords } from "../existing-access.js";
 
 /** @import { Reading, State } from "./reader.js" */
@@ -32,7 +33,7 @@ export function invitePreview(expiry) {
 
   function update() {
     const chosen = addresses();
-    const title = `${count(chosen.length, "person", "people")} will be invited`;
+    const title = `${countPeople(chosen.length)} will be invited`;
     fill(invited, roll(chosen.length > 0 ? "good" : "neutral", title, chosen));
 
     const present = wanted().flatMap((address) => reading?.existing.get(address) ?? []);
@@ -81,5 +82,5 @@ export function invitePreview(expiry) {
 /** @param {State} state */
 function standIn({ isReading, error }) {
   if (isReading) return h("p", { class: "notice", role: "status" }, "Reading…");
-  return Boolean(error) && h("p", { class: "notice danger", role: "alert" }, ...explain(error));
+  return Boolean(error) && h("p", { class: "notice danger", role: "alert" }, explain(error));
 }

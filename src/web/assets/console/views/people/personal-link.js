@@ -11,7 +11,7 @@ import { existingAccess } from "../existing-access.js";
 import { nameOf } from "./person.js";
 
 /** @import { Genie, Grant, Person } from "../../types.js" */
-/** @import { Changed } from "./person.js" */
+/** @import { Changed } from "../../ui/list.js" */
 
 /**
  * @param {Genie} genie
@@ -42,7 +42,7 @@ export async function resendLink(genie, person, changed) {
       return tell();
     });
   }
-  // `resend-link` answers alike when there is no link to send.
+  // Asked first, as `resend-link` succeeds even when there is no link to send.
   await presentAccess(genie, person);
   await write("resend-link", { id: genie.id, email: person.email });
   await tell();
