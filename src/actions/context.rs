@@ -51,8 +51,11 @@ impl<'a> Context<'a> {
     }
 
     pub async fn read<T>(&self, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
-        let line = self.caller.id().map_or(Line::None, |id| Line::of(("reads", id)));
-        self.services.db.run(line, work).await
+        self.services.db.run(self.line_for_reads(), work).await
+    }
+
+    fn line_for_reads(&self) -> Line {
+        self.caller.id().map_or(Line::None, |id| Line::of(("reads", id)))
     }
 
     pub async fn list<T>(
@@ -72,7 +75,8 @@ impl<'a> Context<'a> {
         let actor = self.actor()?;
         let page = PageOf::new(actor, genie, paging);
         if paging.is_short() {
-            return page.in_batch(&self.services.pages, actor).await;
+            let Services { db, pages, .. } = self.services;
+            return db.in_line(self.line_for_reads(), page.in_batch(pages, actor)).await;
         }
         self.read(async |conn| page.alone(conn, actor).await).await
     }

@@ -125,6 +125,54 @@ fn callers_who_share_a_query_each_get_their_own_answer_whatever_the_others_do() 
 }
 
 #[test]
+fn owners_who_share_a_query_each_get_their_own_page_and_a_stranger_gets_none() {
+    let app = unlimited();
+    let genies: Vec<Genie> = (0..6)
+        .map(|number| {
+            let genie = Genie::create(&app, app.person(&format!("owner{number}")), "Listed");
+            for _ in 0..number {
+                genie.grant(json!({}));
+                genie.add_user(&app.person(&new_id()), None);
+            }
+            genie
+        })
+        .collect();
+
+    race(24, |lane| {
+        let (genie, limit) = (&genies[lane % 6], 1 + lane % 4);
+        let (action, key) = [("list", "grants"), ("all", "users")][lane / 12];
+        let whole = rows(&genie.call(action, json!({})).ok()[key]);
+        let stranger = &genies[(lane + 1) % 6].owner;
+        for _ in 0..5 {
+            let (mut paged, mut cursor) = (Vec::new(), Value::Null);
+            loop {
+                let mut page = genie.call(action, json!({"limit": limit, "cursor": cursor})).ok();
+                paged.extend(rows(&page[key]));
+                cursor = page["nextCursor"].take();
+                if cursor.is_null() {
+                    break;
+                }
+            }
+            assert_eq!(paged, whole);
+            stranger.call(action, json!({"id": genie.id, "limit": limit})).fails("FORBIDDEN");
+            stranger.call(action, json!({"id": NO_SUCH_ID, "limit": 1})).fails("AGENT_NOT_FOUND");
+        }
+    });
+}
+
+#[test]
+fn every_call_has_a_whole_log_line_once_the_service_has_stopped() {
+    let mut app = unlimited();
+    race(8, |_| (0..25).for_each(|_| drop(app.visitor().call("get-mail-status", json!({})).ok())));
+
+    app.server.terminate();
+    assert!(app.server.wait().success());
+
+    let lines = app.server.log_lines();
+    assert_eq!(lines.iter().filter(|line| line["action"] == "get-mail-status").count(), 200);
+}
+
+#[test]
 fn visitors_who_share_a_statement_keep_every_link_exact() {
     let app = unlimited();
     let (genie, other) = (app.genie(), app.second_instance());

@@ -95,6 +95,12 @@ impl Pool {
         .await
     }
 
+    /// For work that goes into a batch, so that one caller can't fill it.
+    pub async fn in_line<T>(&self, line: Line, work: impl Future<Output = Result<T>>) -> Result<T> {
+        let _place = self.waiting(self.0.lines.enter(line)).await?;
+        work.await
+    }
+
     async fn attempt<T>(&self, line: Line, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
         let Inner { connections, permits, .. } = &*self.0;
         let borrow = async {
