@@ -10,5 +10,6 @@ pub mod origin;
 pub mod paths;
 pub mod proxy;
 pub mod relay;
+pub mod rewriting;
 pub mod setup;
 pub mod upstream;

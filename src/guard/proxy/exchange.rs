@@ -20,7 +20,7 @@ use crate::domain::links::GUARD_PATH;
 use crate::domain::secret::Secret;
 use crate::guard::decision::{self, Admitted, Visit};
 use crate::guard::origin::Origin;
-use crate::guard::{answers, headers, relay};
+use crate::guard::{answers, headers, relay, rewriting};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const KEY_PAGE: &str = "/.genie/key";
@@ -111,12 +111,12 @@ impl<'a> Exchange<'a> {
             headers::asks_for_websocket(request.headers()).then(|| upgrade::on(&mut request));
         self.address_to_app(&mut request, &admitted)?;
         if to_tunnel.is_some() {
-            headers::upgrade_to_websocket(request.headers_mut());
+            rewriting::upgrade_to_websocket(request.headers_mut());
         }
 
         let sent = to_app.send(&proxy.upstream.address(), request.map(passing)).await;
         let mut response = sent.map_err(|cause| app_is_down(proxy.upstream.to_string(), &cause))?;
-        headers::from_app(response.headers_mut(), &self.origin, &proxy.upstream)?;
+        rewriting::from_app(response.headers_mut(), &self.origin, &proxy.upstream)?;
         if let Some(cookie) = admitted.new_cookie {
             response.headers_mut().append(header::SET_COOKIE, cookie.parse().context("a cookie")?);
         }
@@ -124,7 +124,7 @@ impl<'a> Exchange<'a> {
             let visitor = to_tunnel.ok_or_else(|| anyhow!("the app switched protocols unasked"))?;
             let app = upgrade::on(&mut response);
             tunnel.set(Some(Tunnel { visitor, app, _stay: stay.clone() }));
-            headers::upgrade_to_websocket(response.headers_mut());
+            rewriting::upgrade_to_websocket(response.headers_mut());
         }
         Ok(response.map(Either::Left).map(passing))
     }
@@ -138,15 +138,15 @@ impl<'a> Exchange<'a> {
         *request.uri_mut() =
             request.uri().path_and_query().cloned().map(Uri::from).unwrap_or_default();
         let headers = request.headers_mut();
-        headers::forward(headers, &self.origin, self.client)?;
-        for (name, value) in headers::identity(headers, admitted)? {
+        rewriting::forward(headers, &self.origin, self.client)?;
+        for (name, value) in rewriting::identity(headers, admitted)? {
             match value {
                 Some(value) => headers.insert(name, value),
                 None => headers.remove(name),
             };
         }
         if let Some(pass) = &admitted.pass {
-            headers::remove_copies(headers, pass);
+            rewriting::remove_copies(headers, pass);
         }
         if !proxy.paths.kind.is_for_browsers() {
             headers.insert(header::HOST, proxy.upstream.address().parse()?);
@@ -160,7 +160,7 @@ impl<'a> Exchange<'a> {
         let service = (proxy.find_service)()?;
         *request.uri_mut() = format!("/guard/{}/pages/{page}", proxy.genie.0).parse()?;
         let headers = request.headers_mut();
-        headers::forward(headers, &self.origin, self.client)?;
+        rewriting::forward(headers, &self.origin, self.client)?;
         headers.insert(relay::KEY, service.key.expose().parse()?);
         headers.insert(relay::CLIENT, self.client.to_string().parse()?);
         headers.insert(relay::BASE_PATH, HeaderValue::from_static(proxy.paths.kind.base_path()));
@@ -168,7 +168,7 @@ impl<'a> Exchange<'a> {
         let passing = |body| Passing { body: Either::Left(body), _stay: None };
         let sent = to_service.send(&service.address.to_string(), request.map(passing)).await;
         let mut response = sent.context("the service doesn't answer; is it still running?")?;
-        headers::end_hop(response.headers_mut());
+        rewriting::end_hop(response.headers_mut());
         Ok(response.map(passing))
     }
 }

@@ -8,7 +8,7 @@ use hyper::header::{HeaderName, HeaderValue};
 
 use super::{Forwarded, refusal};
 use crate::domain::error::{Error, Result};
-use crate::guard::{decision, headers};
+use crate::guard::{decision, headers, rewriting};
 use crate::services::Services;
 
 pub async fn decide(http: HttpRequest, services: Data<Services>) -> HttpResponse {
@@ -30,7 +30,7 @@ async fn admit(http: &HttpRequest, services: &Services) -> Result<HttpResponse> 
 
     let mut response = HttpResponse::Ok();
     // Even when empty, as some proxies keep the visitor's own header if ours is missing.
-    for (name, value) in headers::identity(&request.headers, &admitted)? {
+    for (name, value) in rewriting::identity(&request.headers, &admitted)? {
         response.insert_header((name, value.as_ref().map_or(&[][..], HeaderValue::as_bytes)));
     }
     Ok(response.insert_header((CACHE_CONTROL, "no-store")).finish())
