@@ -1,3 +1,4 @@
+/// It makes the many small allocations of a call cheaper.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
