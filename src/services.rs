@@ -59,7 +59,7 @@ impl Services {
     pub fn for_this_thread(&self) -> Self {
         Self {
             reads: Lookups::start(&self.db, Line::Checks),
-            pages: Lookups::start(&self.db, Line::None),
+            pages: Lookups::start(&self.db, Line::Pages),
             ..self.clone()
         }
     }

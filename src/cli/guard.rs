@@ -44,7 +44,7 @@ pub struct Options {
     /// Where visitors reach the guard, such as a tunnel's address [default: where it listens]
     #[arg(long, value_name = "URL", value_parser = Origin::parse)]
     public_url: Option<Origin>,
-    /// Let guests use this path and all under it; a web app then has no others. May be repeated
+    /// Let guests use this path and all under it; a web or gradio app then has no others. May be repeated
     #[arg(long, value_name = "PATH", value_parser = Subtree::parse)]
     allow: Vec<Subtree>,
     /// Keep guests from this path and all under it. May be repeated

@@ -128,5 +128,5 @@ pub fn answer_at<T>(answers: &mut [T], position: i64) -> Result<&mut T> {
 }
 
 pub(super) fn unanswered() -> Error {
-    anyhow!("the database did not answer in time").into()
+    anyhow!("a batch gave a question no answer").into()
 }

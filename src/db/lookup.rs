@@ -1,5 +1,6 @@
-//! Batched reads. The questions of every kind in a batch are answered by one statement, and so from
-//! one snapshot: a profile that a credential's look-up finds has its access found too.
+//! Batched reads. The questions of every kind in a batch are answered by one statement, from one
+//! snapshot. So a question never sees less than one that was asked before it: a profile that a
+//! credential's look-up finds has its access found too.
 
 use std::any::{Any, TypeId};
 use std::collections::BTreeMap;

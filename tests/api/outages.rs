@@ -128,6 +128,39 @@ fn sigterm_finishes_the_calls_in_flight_and_takes_no_more() {
     assert_eq!(app.db.count("agent_access_grants"), 1);
 }
 
+#[test]
+fn sigterm_finishes_writes_whose_connections_came_after_those_of_idle_threads() {
+    // Two threads, and three connections for all but checks.
+    let mut app = App::start_with(&[("GENIE_DATABASE_CONNECTIONS", "5")]);
+    let genies = [0, 1, 2].map(|n| Genie::create(&app, app.person(&format!("owner{n}")), "Busy"));
+    let once = |genie: &Genie| genie.owner.at(&app.server).header("connection", "close");
+    race(6, |lane| {
+        let genie = &genies[lane % 3];
+        once(genie).call("list", json!({"id": genie.id, "limit": 1})).ok()
+    });
+    let stall = app.db.hold("LOCK agent_access_grants");
+
+    thread::scope(|scope| {
+        let in_flight = genies.each_ref().map(|genie| {
+            let owner = once(genie);
+            scope.spawn(move || owner.call("create", json!({"id": genie.id})))
+        });
+        eventually("the calls to be in flight", || {
+            let metrics = app.service().header("connection", "close").get("/metrics").ok();
+            text(&metrics).contains("genie_calls_in_flight 3").then_some(())
+        });
+        app.server.terminate();
+        eventually("the port to close", || {
+            TcpStream::connect(app.server.url.trim_start_matches("http://")).err()
+        });
+        drop(stall);
+        in_flight.into_iter().for_each(|call| drop(call.join().unwrap().created()));
+    });
+
+    assert!(app.server.wait().success());
+    assert_eq!(app.db.count("agent_access_grants"), 3);
+}
+
 /// For this process, and the servers that it starts from now on.
 fn allow_open_files(count: u64) {
     use nix::sys::resource::{Resource, getrlimit, setrlimit};

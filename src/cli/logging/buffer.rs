@@ -10,7 +10,7 @@ use tracing_subscriber::fmt::MakeWriter;
 
 /// A process that is killed loses the lines of this last moment, but no warning or error.
 const LONGEST_WAIT: Duration = Duration::from_millis(10);
-/// A pipe takes this much in one piece, so other processes' output never splits a line.
+/// A pipe on Linux takes this much in one piece, which keeps other processes' output out of a line.
 const MOST_BYTES: usize = 4096;
 
 static UNWRITTEN: Mutex<Vec<u8>> = Mutex::new(Vec::new());

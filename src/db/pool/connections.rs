@@ -2,7 +2,7 @@
 
 use std::pin::pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, ThreadId};
+use std::thread::ThreadId;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -19,16 +19,18 @@ const IDLE_FOR: Duration = Duration::from_secs(30);
 /// How long to make do with the open connections after the server has refused one more.
 const REFUSED_FOR: Duration = Duration::from_millis(250);
 
-/// Work is faster on a connection that its own thread drives.
+/// The thread that drives a connection. Batched reads are faster on one that their own thread drives.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Home {
-    thread: ThreadId,
-    is_for_checks: bool,
+pub enum Home {
+    /// For writes, as it outlives the serving threads, which each stop once they have no calls.
+    Main,
+    Checks(ThreadId),
+    Pages(ThreadId),
 }
 
 impl Home {
-    pub fn this_thread(is_for_checks: bool) -> Self {
-        Self { thread: thread::current().id(), is_for_checks }
+    fn is_for_checks(self) -> bool {
+        matches!(self, Self::Checks(_))
     }
 }
 
@@ -61,6 +63,8 @@ struct Idle {
 enum Offer {
     Reuse(Box<Idle>),
     Open,
+    /// It is closed, to make room for one with another home.
+    Replace(Box<Idle>),
     Wait,
 }
 
@@ -104,7 +108,7 @@ impl Connections {
             let writability = self.state().writability;
             self.close_idle(|idle| {
                 // Checks keep their connection until another has shown that writes work again.
-                let is_due = !idle.home.is_for_checks && idle.origin.is_due_for_a_new_look();
+                let is_due = !idle.home.is_for_checks() && idle.origin.is_due_for_a_new_look();
                 is_due || writability.is_outdated(idle.origin) || idle.conn.is_closed()
             });
             match self.offer(home) {
@@ -113,6 +117,7 @@ impl Connections {
                     return Ok(Loan { pool, conn, home: idle.home, origin: idle.origin, permit });
                 }
                 Offer::Open => self.open(home).await?,
+                Offer::Replace(idle) => self.close(*idle),
                 Offer::Wait => drop(timeout(REFUSED_FOR, changed).await),
             }
         }
@@ -124,17 +129,23 @@ impl Connections {
         if let Some(index) = state.idle.iter().rposition(|idle| idle.home == home) {
             return Offer::Reuse(Box::new(state.idle.remove(index)));
         }
-        let open_for_work = state.open.iter().filter(|open| !open.is_for_checks).count();
+        let open_for_work = state.open.iter().filter(|open| !open.is_for_checks()).count();
         let has_room = state.open.len() < self.database.most_connections
-            && (home.is_for_checks || open_for_work < self.most_for_work);
+            && (home.is_for_checks() || open_for_work < self.most_for_work);
         if has_room && !was_refused {
             state.open.push(home);
             return Offer::Open;
         }
         // Other work takes a connection that is kept for checks only if it has none of its own.
-        let may_take_any = home.is_for_checks || open_for_work == 0;
-        let spare = state.idle.iter().rposition(|idle| may_take_any || !idle.home.is_for_checks);
-        spare.map_or(Offer::Wait, |index| Offer::Reuse(Box::new(state.idle.remove(index))))
+        let may_take_any = home.is_for_checks() || open_for_work == 0;
+        let spare = state.idle.iter().rposition(|idle| may_take_any || !idle.home.is_for_checks());
+        match spare.map(|index| state.idle.remove(index)) {
+            Some(idle @ Idle { home: Home::Pages(_), .. }) if home == Home::Main => {
+                Offer::Replace(Box::new(idle))
+            }
+            Some(idle) => Offer::Reuse(Box::new(idle)),
+            None => Offer::Wait,
+        }
     }
 
     /// In a task of its own, so that the connection is there for others if this caller gives up.
@@ -151,7 +162,8 @@ impl Connections {
             pool.forget(home);
             if is_full { Ok(()) } else { Err(cause) }
         };
-        tokio::spawn(opening).await?
+        let driver = if home == Home::Main { self.main.clone() } else { Handle::current() };
+        driver.spawn(opening).await?
     }
 
     fn keep_new(&self, Opened { pg, is_read_only }: Opened, home: Home) {
@@ -174,13 +186,15 @@ impl Connections {
 
     fn close_idle(self: &Arc<Self>, is_unwanted: impl FnMut(&mut Idle) -> bool) {
         let unwanted: Vec<Idle> = self.state().idle.extract_if(.., is_unwanted).collect();
-        for Idle { home, .. } in unwanted {
-            let pool = self.clone();
-            self.main.spawn(async move {
-                backend_exit().await;
-                pool.forget(home);
-            });
-        }
+        unwanted.into_iter().for_each(|idle| self.close(idle));
+    }
+
+    fn close(self: &Arc<Self>, Idle { home, .. }: Idle) {
+        let pool = self.clone();
+        self.main.spawn(async move {
+            backend_exit().await;
+            pool.forget(home);
+        });
     }
 
     /// How many are open, idle and allowed.

@@ -21,6 +21,8 @@ const LONGEST_CROWD_WAIT: Duration = Duration::from_secs(20);
 pub enum Line {
     /// A serving thread's batch of checks and credentials, for which a connection is kept.
     Checks,
+    /// A serving thread's batch of short pages.
+    Pages,
     /// For short work that has nothing in common with other work.
     None,
     Of(u64),

@@ -8,6 +8,7 @@ mod lines;
 mod writability;
 
 use std::sync::Arc;
+use std::thread;
 use std::time::Duration;
 
 use tokio::runtime::Handle;
@@ -105,10 +106,12 @@ impl Pool {
         let Inner { connections, permits, .. } = &*self.0;
         let borrow = async {
             if line == Line::Checks {
-                return connections.lend(Home::this_thread(true), None).await;
+                return connections.lend(Home::Checks(thread::current().id()), None).await;
             }
             let permit = permits.clone().acquire_owned().await?;
-            connections.lend(Home::this_thread(false), Some(permit)).await
+            let home =
+                if line == Line::Pages { Home::Pages(thread::current().id()) } else { Home::Main };
+            connections.lend(home, Some(permit)).await
         };
         let loan = self.waiting(borrow).await?;
         let outcome = work(loan.conn()?).await;

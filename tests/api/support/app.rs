@@ -177,7 +177,8 @@ impl App {
 }
 
 fn command(folder: &TempDir, settings: &[(String, String)]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_genie-access"));
+    let built = env!("CARGO_BIN_EXE_genie-access");
+    let mut command = Command::new(std::env::var_os("FAULT_BINARY").unwrap_or(built.into()));
     command.current_dir(folder).env_clear().envs(settings.iter().cloned());
     command
 }
