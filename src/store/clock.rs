@@ -1,11 +1,17 @@
 //! The database's clock, which alone judges expiry, and its sequences.
 
-use diesel::sql_types::{Array, BigInt, Timestamptz};
+use diesel::sql_types::{Array, BigInt, Nullable, Timestamptz};
 
 use super::prelude::*;
 use crate::rules::roster::Drawn;
 
 diesel::define_sql_function!(fn clock_timestamp() -> Timestamptz);
+
+diesel::define_sql_function! {
+    /// Unlike `expires_at > now()`, it can't draw a plan to the index that pruning uses, which holds
+    /// every owner's rows.
+    fn unexpired(expires_at: Nullable<Timestamptz>) -> Bool;
+}
 
 pub async fn now(conn: &Conn) -> Result<Timestamp> {
     conn.one(select(clock_timestamp())).await

@@ -1,5 +1,6 @@
 //! Genies.
 
+use super::clock::unexpired;
 use super::grants::has_token;
 use super::listing;
 use super::ownership::OwnedGenie;
@@ -82,7 +83,7 @@ pub async fn lock(conn: &Conn, named: Named<'_>) -> Result<Option<Genie>> {
 pub async fn lock_inviting(conn: &Conn, email: &Email) -> Result<Vec<GenieId>> {
     let waiting = grants::table
         .filter(grants::email.eq(email).and(grants::user_id.is_null()))
-        .filter(grants::expires_at.is_null().or(grants::expires_at.gt(diesel::dsl::now)));
+        .filter(unexpired(grants::expires_at));
     lock_each(conn, Box::new(waiting.select(grants::agent_id))).await
 }
 

@@ -1,9 +1,9 @@
 //! Grants.
 
 use diesel::BoxableExpression;
-use diesel::expression::SqlLiteral;
 use diesel::sql_types::{Binary, Bool, Nullable};
 
+use super::clock::unexpired;
 use super::ending::Range;
 use super::last_visits::{self, LastSeen};
 use super::listing::{self, Listing, Page};
@@ -50,8 +50,7 @@ diesel::define_sql_function!(fn coalesce(a: Nullable<Binary>, b: Nullable<Binary
 pub struct ListedGrant {
     #[diesel(embed)]
     pub grant: Grant,
-    #[diesel(select_expression = diesel::dsl::sql("unexpired(agent_access_grants.expires_at)"))]
-    #[diesel(select_expression_type = SqlLiteral<Bool>)]
+    #[diesel(select_expression = unexpired(grants::expires_at))]
     pub is_live: bool,
     /// Of a personal grant's address.
     #[diesel(select_expression = last_visits::of("agent_access_grants.agent_id", "agent_access_grants.email"))]

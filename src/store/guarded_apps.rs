@@ -2,6 +2,7 @@
 
 use diesel::upsert::excluded;
 
+use super::clock::unexpired;
 use super::prelude::*;
 
 #[derive(Queryable, Selectable, Insertable)]
@@ -29,7 +30,7 @@ pub async fn genies_given(conn: &Conn, url: Option<&str>) -> Result<Vec<GenieId>
 pub async fn live_link(conn: &Conn, app: &GuardedApp) -> Result<Option<Grant>> {
     let live = grants::table
         .filter(grants::id.nullable().eq(app.grant_id))
-        .filter(grants::expires_at.is_null().or(grants::expires_at.gt(diesel::dsl::now)));
+        .filter(unexpired(grants::expires_at));
     conn.optional(live.select(Grant::as_select())).await
 }
 

@@ -3,6 +3,7 @@
 use diesel::upsert::excluded;
 use serde_json::Value;
 
+use super::clock::unexpired;
 use super::prelude::*;
 use crate::domain::keyring::Sealed;
 
@@ -29,7 +30,7 @@ pub async fn lock(conn: &Conn, call: &Repeatable) -> Result<Option<Record>> {
     let lock = sql("SELECT pg_advisory_xact_lock(hashtextextended(encode($1, 'hex'), 0))");
     let record = idempotency_records::table
         .find(&call.scope)
-        .filter(idempotency_records::expires_at.gt(diesel::dsl::now))
+        .filter(unexpired(idempotency_records::expires_at.nullable()))
         .select(Record::as_select());
     Ok(try_join!(conn.execute(lock.bind(&call.scope)), conn.optional(record))?.1)
 }

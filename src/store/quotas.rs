@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::clock::unexpired;
 use super::prelude::*;
 use crate::rules::quota::{Quota, Use};
 
@@ -16,7 +17,7 @@ pub async fn lock(conn: &Conn, quota: Quota, subject: Uuid) -> Result<Balance> {
     let lock = sql("SELECT pg_advisory_xact_lock(hashtextextended($1 || $2::text, 0))");
     let live = quota_uses::table
         .filter(quota_uses::subject.eq(subject).and(quota_uses::quota.eq(quota.name)))
-        .filter(quota_uses::expires_at.gt(diesel::dsl::now))
+        .filter(unexpired(quota_uses::expires_at.nullable()))
         .select((quota_uses::id.nullable(), quota_uses::amount, quota_uses::expires_at));
     let (_, live) = try_join!(conn.execute(lock.bind(quota.name).bind(subject)), conn.rows(live))?;
     let live = live.into_iter().map(|(id, amount, expires_at)| Use { id, amount, expires_at });

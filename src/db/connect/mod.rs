@@ -27,7 +27,7 @@ use crate::domain::postgres;
 /// the isolation level is set whatever the database's default.
 ///
 /// Every query is written for an index, and planned once. The planner's other methods are off, so
-/// that a plan made while a table was small stays right when it has grown.
+/// that a plan made while a table was small still uses one when it has grown.
 ///
 /// The timeout frees what an instance that has been cut off still holds.
 const SESSION: &str = "

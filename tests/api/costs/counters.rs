@@ -35,10 +35,16 @@ impl Counters {
 
     /// Keeps all that has been read so far out of the next figure.
     pub fn reset(&mut self) {
+        self.wait_for_the_harness();
+        self.advance();
+    }
+
+    /// Until its own reads have been reported. The service keeps its connections.
+    pub fn wait_for_the_harness(&self) {
         eventually("the harness's backends to exit", || {
             (self.db.number(HARNESS_BACKENDS) == 0).then_some(())
         });
-        self.advance();
+        self.wait_for_the_collector();
     }
 
     /// What has been read since the last figure, if `reply` is a success.

@@ -6,6 +6,7 @@ mod counters;
 mod credentials;
 mod distance;
 mod flights;
+mod growth;
 mod proxy;
 mod rig;
 mod round_trips;

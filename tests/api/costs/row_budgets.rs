@@ -22,6 +22,20 @@ const ITEM_BUDGET: usize = 15;
 /// How far into a listing its cursor is, where it is long enough.
 const DEPTH: usize = 300;
 
+/// Listings go first, before other calls add newer rows.
+pub const STAGES: [Stage; 4] = [
+    Stage { cases: listings, can_be_repeated: true },
+    Stage { cases: points, can_be_repeated: true },
+    Stage { cases: crowded, can_be_repeated: false },
+    Stage { cases: endings, can_be_repeated: false },
+];
+
+pub struct Stage {
+    pub cases: for<'a> fn(&'a Scene, &'a Filled) -> Vec<Case<'a>>,
+    /// Otherwise a second try would find nothing left to change.
+    pub can_be_repeated: bool,
+}
+
 pub struct Case<'a> {
     /// The action, perhaps with a colon and the variant.
     pub name: String,
@@ -39,7 +53,7 @@ impl Case<'_> {
 }
 
 /// The first page and a later one of every listing, with each of its filters.
-pub fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
+fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     let (owner, id) = (&*scene.genie.owner, &scene.genie.id);
     let mut lists = Vec::new();
     for (action, _, params) in samples().filter(is_listing(scene)) {
@@ -81,7 +95,7 @@ pub fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
 }
 
 /// Every other sample.
-pub fn points<'a>(scene: &'a Scene, _: &'a Filled) -> Vec<Case<'a>> {
+fn points<'a>(scene: &'a Scene, _: &'a Filled) -> Vec<Case<'a>> {
     let (visitor, service) = (scene.app.visitor(), scene.app.service());
     let mut cases = Vec::new();
     let is_listing = is_listing(scene);
@@ -103,7 +117,7 @@ pub fn points<'a>(scene: &'a Scene, _: &'a Filled) -> Vec<Case<'a>> {
 }
 
 /// The calls that touch a link with many admissions, and end none of them.
-pub fn crowded<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
+fn crowded<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     let (visitor, owner, id) = (scene.app.visitor(), &*scene.genie.owner, &scene.genie.id);
     let Filled { link, pass, removed: (member, personal), .. } = filled;
     let (newcomer, keyed) = (scene.new_person(), visitor.header("idempotency-key", &new_id()));
@@ -125,7 +139,7 @@ pub fn crowded<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
 }
 
 /// The calls that end the filled things, in an order in which each still finds its own.
-pub fn endings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
+fn endings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     let (owner, id) = (&*scene.genie.owner, &scene.genie.id);
     let (service, heir) = (scene.app.service(), scene.new_person());
     // So that the transfer has a pass to end.

@@ -3,8 +3,8 @@
 use super::calls::action_of;
 use super::counters::Counters;
 use super::rig;
-use super::row_budgets::{Case, crowded, endings, listings, points};
-use super::seed::{self, Filled};
+use super::row_budgets::{Case, STAGES};
+use super::seed;
 use super::table::{Cost, Table};
 use crate::support::actions::Scene;
 use crate::support::*;
@@ -50,14 +50,11 @@ fn measure(other_genies: usize, analyze: bool) -> Table {
         scene.app.db.sql("ANALYZE");
     }
 
-    // Listings go first, before other calls add newer rows. The last two stages have one try, as
-    // a second would find nothing left to change.
     let mut table = Table::default();
-    let stages: [(Stage, usize); 4] =
-        [(listings, TRIES), (points, TRIES), (crowded, 1), (endings, 1)];
-    for (stage, tries) in stages {
+    for stage in STAGES {
+        let tries = if stage.can_be_repeated { TRIES } else { 1 };
         for (column, filled) in [("large", &large), ("small", &small)] {
-            let cases = stage(&scene, filled);
+            let cases = (stage.cases)(&scene, filled);
             for (case, cost) in cases.iter().zip(least(&mut counters, &cases, tries)) {
                 table.record(&case.name, column, &cost, Some(case.budget));
             }
@@ -67,8 +64,6 @@ fn measure(other_genies: usize, analyze: bool) -> Table {
     }
     table
 }
-
-type Stage = for<'a> fn(&'a Scene, &'a Filled) -> Vec<Case<'a>>;
 
 /// Prepares each round's calls together, as the counters must be reset after any preparation.
 fn least(counters: &mut Counters, cases: &[Case], tries: usize) -> Vec<Cost> {

@@ -1,4 +1,5 @@
-//! Genies of very different sizes, filled by SQL.
+//! Genies of very different sizes, filled by SQL. It uses no temporary table, as the first of those
+//! makes every connection plan afresh.
 
 use super::calls::invited;
 use crate::support::actions::Scene;
@@ -37,6 +38,27 @@ const FILL: &str = "
                CASE WHEN third = 1 THEN 'failed' ELSE 'delivered' END, now()
         FROM people";
 
+/// What each owner in the table `people` has besides, and what their Genie has had today.
+const OF_OWNERS: &str = "
+    INSERT INTO api_keys (user_id, secret_digest, prefix) SELECT owner_id, digest, 'hg_' FROM people;
+    INSERT INTO sessions (digest, user_id, expires_at) SELECT digest, owner_id, tomorrow FROM people;
+    INSERT INTO sign_in_codes (digest, user_id, email_digest, expires_at)
+        SELECT digest, owner_id, digest, tomorrow FROM people;
+    INSERT INTO email_codes (email, grant_id, digest, tries, expires_at)
+        SELECT email, 0, digest, 0, tomorrow FROM people;
+    INSERT INTO idempotency_records (scope_digest, params_digest, status, answer_sealed, expires_at)
+        SELECT digest, digest, 200, digest, tomorrow FROM people;
+    INSERT INTO quota_uses (quota, subject, amount, expires_at)
+        SELECT 'invitations', owner_id, 1, tomorrow FROM people;
+    INSERT INTO former_addresses (user_id, email, left_at)
+        SELECT owner_id, 'former-' || email, now() FROM people;
+    INSERT INTO webhooks (agent_id, url, secret_sealed)
+        SELECT agent_id, 'http://127.0.0.1:1', digest FROM people;
+    INSERT INTO daily_totals (agent_id, day, spent, visitors, ran_out)
+        SELECT agent_id, utc_today(), 1, 1, false FROM people;
+    INSERT INTO daily_admissions (agent_id, day, backend_pid, admitted)
+        SELECT agent_id, utc_today(), 0, 1 FROM people";
+
 /// What a filled Genie has. Each link, and the webhook, has as many rows under it as the Genie has
 /// people.
 pub struct Filled {
@@ -72,7 +94,7 @@ pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
     ));
     app.db.sql(&format!(
         "{IN_BULK};
-         CREATE TEMPORARY TABLE people AS
+         CREATE TABLE people AS
              SELECT n, '{agent_id}'::uuid AS agent_id, '{owner_id}'::uuid AS owner_id,
                     gen_random_uuid() AS user_id, gen_random_uuid() || '@example.com' AS email,
                     1 + (n - 1) * 3 / {size} AS third
@@ -81,7 +103,8 @@ pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
          UPDATE admissions SET is_addressee = true WHERE grant_id = ANY (ARRAY{personal:?});
          INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, next_attempt_at)
              SELECT agent_id, type, '{webhook}', id, '{LATER}' FROM events
-             WHERE agent_id = '{agent_id}'"
+             WHERE agent_id = '{agent_id}';
+         DROP TABLE people"
     ));
     Filled { size, link, pass, admission, webhook, removed, renewed, erased }
 }
@@ -94,15 +117,17 @@ pub fn add_small_genies(db: &Database, count: usize) {
     );
     db.sql(&format!(
         "{IN_BULK};
-         CREATE TEMPORARY TABLE people AS
+         CREATE TABLE people AS
              SELECT gen_random_uuid() AS agent_id, gen_random_uuid() AS owner_id,
                     gen_random_uuid() AS user_id, gen_random_uuid() || '@example.com' AS email,
-                    1 + n % 3 AS third
+                    1 + n % 3 AS third, sha256(int4send(n)) AS digest,
+                    now() + interval '1 day' AS tomorrow
              FROM generate_series(1, {count}) AS n;
          INSERT INTO profiles (id, email) SELECT owner_id, 'owner-' || email FROM people;
          INSERT INTO agents (id, owner_id, name, url_name)
              SELECT agent_id, owner_id, 'Small', 'small-' || agent_id FROM people;
-         {FILL}; {admissions}"
+         {FILL}; {OF_OWNERS}; {admissions};
+         DROP TABLE people"
     ));
 }
 
