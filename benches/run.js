@@ -9,6 +9,7 @@ import { prepare } from "./harness/databases.js";
 import { program, startPostgres } from "./harness/postgres.js";
 import { run } from "./harness/processes.js";
 import { WORKLOADS } from "./harness/workloads.js";
+import { World } from "./harness/world.js";
 import { calls } from "./parts/calls.js";
 import { deletion } from "./parts/deletion.js";
 import { largerGenie, moreGenies } from "./parts/growth.js";
@@ -28,7 +29,7 @@ const PARTS = {
   streams,
   "larger-genie": largerGenie,
   deletion,
-  // On new databases, as the other parts have changed the usual one.
+  // Neither has the large Genies, so that every table grows ten times.
   "more-genies": async (_, plan) => moreGenies([await prepared(1), await prepared(10)], plan),
 };
 
@@ -50,7 +51,7 @@ mkdirSync(folder, { recursive: true });
 // So that the `postgres` user can reach its own folder inside.
 chmodSync(folder, 0o711);
 const postgres = await startPostgres(folder);
-const prepared = (/** @type {number} */ scale) => prepare(postgres, scale);
+const prepared = (/** @type {number} */ scale) => prepare(postgres, new World({ scale }));
 const plan = {
   folder,
   postgresPid: postgres.pid,
@@ -62,7 +63,7 @@ const plan = {
 
 try {
   console.log(await describeMachine());
-  const usual = await prepared(1);
+  const usual = await prepare(postgres, new World({ hasLargeGenies: true }));
   if (Object.keys(WORKLOADS).some(plan.wants)) await calls(usual, plan);
   for (const [name, part] of Object.entries(PARTS)) if (plan.wants(name)) await part(usual, plan);
 } finally {

@@ -4,9 +4,9 @@ import { OUR_BINARY } from "./contenders.js";
 import { connect, query } from "./postgres.js";
 import { run } from "./processes.js";
 import { seed } from "./seed.js";
-import { World } from "./world.js";
 
 /**
+ * @typedef {import("./world.js").World} World
  * @typedef {{url: string, world: World}} Database
  * @typedef {import("./postgres.js").Postgres} Postgres
  */
@@ -14,11 +14,11 @@ import { World } from "./world.js";
 /**
  * Gives a new copy of the seed, as a run's writes would spoil it for the next.
  * @param {Postgres} postgres
- * @param {number} scale
+ * @param {World} world
  * @returns {Promise<Database>}
  */
-export async function prepare(postgres, scale) {
-  const [world, seeded, copy] = [new World(scale), `seed_${scale}`, `run_${scale}`];
+export async function prepare(postgres, world) {
+  const [seeded, copy] = [`seed_${world.name}`, `run_${world.name}`];
   const admin = (/** @type {string} */ text) => query(postgres.url("postgres"), text);
 
   if (!(await admin(`SELECT FROM pg_database WHERE datname = '${seeded}'`)).length) {

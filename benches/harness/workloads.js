@@ -22,7 +22,7 @@ import { apiKey, id, isLive, jwt, SERVICE_KEY, token, World } from "./world.js";
  */
 
 const ALLOWED = '"allowed":true';
-const USUAL = new World(1);
+const USUAL = new World();
 
 /** @type {Credential} */
 const visitorsJwt = (_, visitor) => jwt(visitor);

@@ -90,13 +90,12 @@ export function jwt({ id, kind, number }) {
 export const isLive = (place) => place % 10 !== 9;
 
 export class World {
-  /** @param {number} scale */
-  constructor(scale) {
-    this.scale = scale;
+  constructor({ scale = 1, hasLargeGenies = false } = {}) {
+    this.name = hasLargeGenies ? `${scale}_and_large` : String(scale);
     this.genies = 10_000 * scale;
     /** The usual Genies have as many profiles, links, passes and requests between them. */
     this.rows = this.genies * 20;
-    this.large = scale === 1 ? LARGE_SIZES.map((_, index) => this.#large(index)) : [];
+    this.large = hasLargeGenies ? LARGE_SIZES.map((_, index) => this.#large(index)) : [];
   }
 
   /**

@@ -8,8 +8,8 @@ use crate::rules::roster::Drawn;
 diesel::define_sql_function!(fn clock_timestamp() -> Timestamptz);
 
 diesel::define_sql_function! {
-    /// Unlike `expires_at > now()`, it can't draw a plan to the index that pruning uses, which holds
-    /// every owner's rows.
+    /// Null, or later than this statement's start. Its `OR` keeps a plan off the index that pruning
+    /// uses, which holds every owner's rows.
     fn unexpired(expires_at: Nullable<Timestamptz>) -> Bool;
 }
 
