@@ -105,8 +105,6 @@ fn while_the_database_is_down_calls_fail_with_500_and_afterwards_they_work_again
     app.visitor().get("/healthz").ok();
 
     assert!(cluster.control("start"));
-    eventually("the database to answer", || {
-        (app.visitor().get("/readyz").status == 200).then_some(())
-    });
+    app.visitor().wait_until_ready();
     assert!(genie.grants().is_empty());
 }

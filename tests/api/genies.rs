@@ -191,3 +191,22 @@ fn an_action_on_a_genie_needs_the_id_of_one_that_exists() {
     }
     ada.call("invite", json!({"id": NO_SUCH_ID, "emails": [ada.email]})).fails("AGENT_NOT_FOUND");
 }
+
+#[test]
+fn a_links_holder_learns_its_state_its_end_and_who_shared_it() {
+    let app = App::start();
+    let genie = Genie::create(&app, app.person("olga"), "Helper");
+    let link = genie.grant(json!({"max_uses": 1, "expires_at": LATER}));
+    let look_up = |params| app.visitor().call("get-genie", params).ok();
+    let seen = || look_up(json!({"token": link.token}))["link"].take();
+
+    assert_eq!(
+        seen(),
+        json!({"state": "open", "expires_at": LATER, "require_email": false, "shared_by": "olga"})
+    );
+    app.visitor().enter(&link.token);
+    assert_eq!(seen()["state"], "exhausted");
+    genie.update(&link, json!({"expires_at": PAST}));
+    assert_eq!(seen()["state"], "expired");
+    assert_eq!(look_up(json!({"id": genie.id})).get("link"), None);
+}

@@ -123,3 +123,19 @@ fn an_approval_counts_against_the_same_cap_and_a_denial_does_not() {
 
     genie.resolve(&request, "denied").ok();
 }
+
+#[test]
+fn an_invitation_quotes_its_note_and_only_the_owner_hears_of_the_cap_on_resending() {
+    let app = App::start();
+    let genie = app.genie();
+
+    genie.call("invite", json!({"emails": [ADA], "message": "See <b>you</b>"})).ok();
+
+    let mail = app.only_mail_to(ADA);
+    assert!(mail.text.contains("> See <b>you</b>") && !mail.html.contains("<b>"));
+    assert_eq!(
+        [(); 4].map(|()| genie.call("resend-link", json!({"email": ADA})).status),
+        [200, 200, 200, 429]
+    );
+    app.person("eve").call("resend-link", json!({"id": genie.id, "email": ADA})).ok();
+}

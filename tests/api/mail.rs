@@ -2,8 +2,6 @@
 
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
-
 fn wait_for_a_failed_attempt(app: &App) {
     eventually("a failed attempt", || {
         (app.db.count("deliveries WHERE last_error IS NOT NULL") > 0).then_some(())

@@ -123,3 +123,22 @@ fn retry_deliveries_retries_all_the_failed_ones_of_one_genie() {
     assert_eq!(app.db.count("deliveries WHERE state = 'failed'"), 1);
     assert_eq!(genie.call("retry-deliveries", json!({})).ok(), json!({"retried": 0}));
 }
+
+#[test]
+fn mail_that_is_only_written_to_files_or_is_paused_says_so() {
+    let resend = StandIn::answering(accepted());
+    let status = |app: &App| app.visitor().call("get-mail-status", json!({})).ok()["mail"].take();
+
+    let (files, sent) = (App::start(), app_using(&resend));
+    for (app, state, is_file) in [(&files, "off", true), (&sent, "sending", false)] {
+        let genie = app.genie();
+        genie.invite(ADA, None);
+        app.mail();
+        assert_eq!(status(app), state);
+        assert_eq!(genie.newest_delivery()["written_to_file"], is_file);
+    }
+
+    resend.now_answer(Canned::json(401, json!({"name": "missing_api_key"})));
+    sent.genie().invite(ADA, None);
+    eventually("the pause", || (status(&sent) == "paused").then_some(()));
+}

@@ -1,27 +1,16 @@
 //! When the database is away or stalled, when there is too much to do, and when told to stop.
 
-use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::thread;
 
 use crate::support::*;
 
 /// Sends a call without waiting for its answer. `missing` bytes of its body are never sent.
-fn begin(app: &App, body: &str, missing: usize) -> TcpStream {
-    let mut socket = TcpStream::connect(app.server.url.trim_start_matches("http://")).unwrap();
-    let length = body.len() + missing;
-    let head = format!(
-        "POST /v1 HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\ncontent-length: {length}\r\n\r\n"
-    );
-    // A refusal may come, and the connection close, before all is written.
-    let _ = socket.write_all((head + body).as_bytes());
-    socket
-}
-
-fn status(mut socket: TcpStream) -> String {
-    let mut start = [0; 12];
-    socket.read_exact(&mut start).unwrap();
-    String::from_utf8_lossy(&start[9..]).into_owned()
+fn begin(app: &App, body: &str, missing: usize) -> Wire {
+    let length = format!("Content-Length: {}", body.len() + missing);
+    let mut wire = Wire::asking(&app.server.url, "POST /v1", &["Connection: close", &length]);
+    wire.send_unless_refused(body);
+    wire
 }
 
 #[test]
@@ -81,11 +70,11 @@ fn calls_beyond_capacity_are_turned_away_rather_than_queued() {
 
     let stall = app.db.hold("LOCK agents");
     let sockets: Vec<_> = (0..BEYOND_CAPACITY).map(|_| begin(&app, &check, 0)).collect();
-    let statuses: Vec<_> = sockets.into_iter().map(status).collect();
+    let statuses: Vec<_> = sockets.into_iter().map(|mut wire| wire.head().status()).collect();
     drop(stall);
 
-    assert!(statuses.iter().any(|status| status == "429"));
-    assert!(statuses.iter().all(|status| status == "429" || status == "500"));
+    assert!(statuses.contains(&429));
+    assert!(statuses.iter().all(|status| matches!(status, 429 | 500)));
     eventually("checks to work", || (genie.call("check", json!({})).status == 200).then_some(()));
 }
 

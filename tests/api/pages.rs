@@ -79,3 +79,25 @@ fn a_token_that_strayed_into_the_path_reaches_no_log() {
 
     assert!(!app.server.logs().contains(&token));
 }
+
+#[test]
+fn a_chat_app_gets_a_preview_in_which_the_owners_words_stay_text() {
+    let app = App::start();
+    let genie = app.genie();
+    genie.call("save-genie", json!({"name": "Q&A {root}", "description": "\"><script>"})).ok();
+    let guard = Guard::spawn(app.command(), "127.0.0.1:1", &["--genie", &genie.url_name]);
+
+    for page in
+        [app.visitor().get(&format!("/g/{}", genie.url_name)), guard.visitor().get("/.genie/")]
+    {
+        let page = text(&page.ok());
+        assert!(page.contains(r#"og:title" content="Q&#38;A {root}">"#), "{page}");
+        assert!(page.contains(r#"og:description" content="&#34;&#62;&#60;script&#62;">"#));
+        assert!(page.contains(r#"og:image" content="http://127.0.0.1:"#));
+    }
+    assert_eq!(
+        guard.visitor().get("/.genie/assets/preview.png").headers["content-type"],
+        "image/png"
+    );
+    assert!(!text(&app.visitor().get("/g/nobody").ok()).contains("og:title"));
+}

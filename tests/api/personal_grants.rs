@@ -2,8 +2,6 @@
 
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
-
 #[test]
 fn after_delete_user_the_link_in_their_mail_is_refused() {
     let app = App::start();

@@ -2,8 +2,6 @@
 
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
-
 #[test]
 fn a_request_is_listed_as_pending_and_only_the_owner_is_mailed() {
     let app = App::start();

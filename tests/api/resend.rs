@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
 const API_KEY: &str = "re_the_api_key";
 
 pub fn app_using(resend: &StandIn) -> App {
@@ -43,8 +42,7 @@ fn with_headers(answer: Canned, headers: &[(&'static str, &str)]) -> Canned {
 fn failed_attempt(genie: &Genie) -> Value {
     genie.invite(&format!("{}@example.com", new_id()), None);
     eventually("a failed attempt", || {
-        Some(genie.call("list-deliveries", json!({})).ok()["deliveries"][0].take())
-            .filter(|delivery| delivery["last_error"].is_string())
+        Some(genie.newest_delivery()).filter(|delivery| delivery["last_error"].is_string())
     })
 }
 

@@ -106,6 +106,8 @@ fn an_instance_keeps_serving_when_a_later_migration_adds_tables_and_columns() {
     }
 }
 
+const FIRST_RELEASE_MIGRATIONS: usize = 4;
+
 /// An empty database of the first release, and how many migrations it will have had in the end.
 fn first_release() -> (Database, usize) {
     let folders = migrations();
@@ -115,7 +117,7 @@ fn first_release() -> (Database, usize) {
          CREATE TABLE __diesel_schema_migrations (
              version varchar(50) PRIMARY KEY, run_on timestamp NOT NULL DEFAULT now())",
     );
-    for folder in &folders[..4] {
+    for folder in &folders[..FIRST_RELEASE_MIGRATIONS] {
         db.sql(&fs::read_to_string(folder.join("up.sql")).unwrap());
         let (date, _) = folder.file_name().unwrap().to_str().unwrap().split_once('_').unwrap();
         let version = date.replace('-', "");

@@ -20,8 +20,7 @@ fn subscribe(genie: &Genie, url: &str) -> Value {
 #[track_caller]
 fn delivery_with(genie: &Genie, field: &str, value: Value) -> Value {
     eventually(&format!("a delivery with {field} {value}"), || {
-        Some(genie.call("list-deliveries", json!({})).ok()["deliveries"][0].take())
-            .filter(|row| row[field] == value)
+        Some(genie.newest_delivery()).filter(|row| row[field] == value)
     })
 }
 
@@ -243,4 +242,35 @@ fn a_transfer_ends_the_earlier_owners_webhooks() {
         .ok();
 
     assert_eq!((app.db.count("webhooks"), app.db.count("deliveries")), (0, 0));
+}
+
+#[test]
+fn a_test_reaches_its_own_webhook_once_and_the_listing_says_how_it_went() {
+    let app = start();
+    let genie = app.genie();
+    let [receiver, other] = [500, 200].map(|code| StandIn::answering(status(code)));
+    genie.call("create-webhook", json!({"url": other.url})).created();
+    let made =
+        genie.call("create-webhook", json!({"url": receiver.url, "types": "user.added"})).created();
+    let test = || {
+        genie.owner.call("test-webhook", json!({"id": made["webhook"]["id"]})).ok();
+        eventually("the call", || {
+            let listed = genie.call("list-webhooks", json!({})).ok()["webhooks"].take();
+            let is_over = app.db.count("deliveries WHERE state = 'pending'") == 0;
+            (is_over && !listed[0]["last_attempt_at"].is_null()).then_some(listed)
+        })
+    };
+
+    let listed = test();
+    assert!(text(&listed[0]["last_error"]).contains("500"));
+    assert_eq!(listed[1]["last_attempt_at"], Value::Null);
+    assert_eq!(receiver.wait_for(1)[0].json()["type"], "webhook.tested");
+
+    receiver.now_answer(status(200));
+    test();
+    eventually("the webhook to be healthy", || {
+        genie.call("list-webhooks", json!({})).ok()["webhooks"][0]["last_error"]
+            .is_null()
+            .then_some(())
+    });
 }

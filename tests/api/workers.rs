@@ -6,8 +6,6 @@ use std::time::Duration;
 use crate::resend::{accepted, app_using, wait_until_delivered};
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
-
 fn no_answer() -> Canned {
     Canned { delay: PATIENCE, ..accepted() }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::owner::JWT_SECRET;
 use crate::proxy::{Flow, Proxy};
-use crate::support::{App, Client, Cluster, Database, Server, eventually};
+use crate::support::{App, Client, Cluster, Database, Server};
 
 /// A standby inherits these, so once promoted it acknowledges nothing until it has its own.
 const REPLICATED: &str = "
@@ -47,11 +47,7 @@ impl Deployment {
             ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1/32"),
         ];
         let app = App::start_on(db, &settings);
-        // Otherwise a real midnight would renew the allowances in the middle of a run.
-        app.db.sql(
-            "CREATE OR REPLACE FUNCTION utc_today() RETURNS date
-             LANGUAGE sql STABLE AS $$SELECT date '2100-01-01'$$",
-        );
+        app.db.freeze_today();
         let second = app.second_instance();
         let addresses = Arc::new(Mutex::new([app.server.url.clone(), second.url.clone()]));
         Self { addresses, second, app, proxy, primary, standby, replication }
@@ -83,8 +79,7 @@ impl Deployment {
 
     pub fn wait_until_ready(&self) {
         for server in [&self.app.server, &self.second] {
-            let probe = Client::new(&server.url);
-            eventually("/readyz", || (probe.get("/readyz").status == 200).then_some(()));
+            Client::new(&server.url).wait_until_ready();
         }
     }
 }

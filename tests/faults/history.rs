@@ -116,7 +116,8 @@ pub enum Reach {
 pub struct Spell {
     pub name: String,
     pub reach: Reach,
-    /// For everyone, all the time in which it may be felt. For a lock, time when it surely was.
+    /// For `Everyone`, the widest span in which it may be felt. For `LargeOwner`, a span in which
+    /// the lock was surely held.
     pub ticks: Range<u64>,
 }
 
@@ -140,7 +141,7 @@ impl Recorder {
         self.calls.lock().unwrap().push(call);
     }
 
-    /// On the ordinary owners' lasting Genies.
+    /// How many of the ordinary owners' calls succeeded, metered Genies aside.
     pub fn successes(&self) -> usize {
         self.successes.load(Ordering::Relaxed)
     }

@@ -1,5 +1,7 @@
 //! A connection keeps its plans, so those that it made on tiny tables must suit large ones.
 
+use std::collections::BTreeMap;
+
 use super::calls::{BULK_INVITE, action_of};
 use super::counters::Counters;
 use super::rig;
@@ -11,12 +13,14 @@ use crate::support::*;
 const OTHER_GENIES: usize = 12_000;
 const PEOPLE: usize = 6;
 
-const READS_OF_EACH_INDEX: &str =
-    "SELECT indexrelname || ' ' || idx_tup_read FROM pg_stat_user_indexes ORDER BY indexrelid";
+const READS_OF_EACH_RELATION: &str = "
+    SELECT indexrelname || ' ' || idx_tup_read FROM pg_stat_user_indexes
+    UNION ALL SELECT relname || ' ' || seq_tup_read FROM pg_stat_user_tables";
 
 #[test]
 fn plans_made_on_empty_tables_read_no_other_owners_rows() {
     let (app, proxy) = rig::start();
+    // So that the planner takes the tables for empty.
     app.db.sql("ANALYZE");
     let mut counters = Counters::new(&app.db, proxy);
     let receiver = StandIn::answering(Canned::json(200, json!({})));
@@ -27,20 +31,20 @@ fn plans_made_on_empty_tables_read_no_other_owners_rows() {
     let filled = seed::fill(&scene, PEOPLE, &receiver);
     seed::add_small_genies(&scene.app.db, OTHER_GENIES);
     counters.wait_for_the_harness();
-    let before = reads_of_each_index(&scene.app.db);
+    let before = reads_of_each_relation(&scene.app.db);
     call_everything(&scene, &filled);
+    // Ends the service's connections, so that they report their reads.
     counters.reset();
 
-    // Each status is a third of the rows, so a scan of just one is caught too.
-    let scanned: Vec<_> = (reads_of_each_index(&scene.app.db).into_iter().zip(before))
-        .map(|((index, after), (_, before))| (index, after - before))
-        .filter(|(_, reads)| *reads >= OTHER_GENIES / 3)
-        .collect();
-    assert_eq!(scanned, []);
+    let mut reads = reads_of_each_relation(&scene.app.db);
+    assert_ne!(reads, before);
+    // Requests and mail are seeded in thirds by status, so a scan of one status is caught too.
+    reads.retain(|relation, after| *after - before[relation] >= OTHER_GENIES / 3);
+    assert!(reads.is_empty(), "scanned: {reads:?}");
 }
 
-/// But for the bulk invitation. On an empty table a Genie's indexes all cost the same, so it may
-/// read its own Genie's grants for each address, which would pass for a scan of the others.
+/// Leaves out the bulk invitation: it may read its own Genie's grants once for each of 200
+/// addresses, which would look like a scan of the others'.
 fn call_everything(scene: &Scene, filled: &Filled) {
     let cases = STAGES.iter().flat_map(|Stage { cases, .. }| cases(scene, filled));
     for case in cases.filter(|case| case.name != BULK_INVITE) {
@@ -50,10 +54,10 @@ fn call_everything(scene: &Scene, filled: &Filled) {
     }
 }
 
-fn reads_of_each_index(db: &Database) -> Vec<(String, usize)> {
+fn reads_of_each_relation(db: &Database) -> BTreeMap<String, usize> {
     let read = |row: String| {
-        let (index, reads) = row.split_once(' ').unwrap();
-        (index.to_owned(), reads.parse().unwrap())
+        let (relation, reads) = row.split_once(' ').unwrap();
+        (relation.to_owned(), reads.parse().unwrap())
     };
-    db.sql(READS_OF_EACH_INDEX).into_iter().map(read).collect()
+    db.sql(READS_OF_EACH_RELATION).into_iter().map(read).collect()
 }

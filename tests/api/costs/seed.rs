@@ -1,5 +1,5 @@
-//! Genies of very different sizes, filled by SQL. It uses no temporary table, as the first of those
-//! makes every connection plan afresh.
+//! Genies of very different sizes, filled by SQL. It uses no temporary table, as a database's first
+//! one makes every connection plan afresh.
 
 use super::calls::invited;
 use crate::support::actions::Scene;

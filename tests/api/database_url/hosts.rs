@@ -49,9 +49,7 @@ fn a_silent_host_is_passed_over_and_not_tried_first_again() {
     assert!(new_attempts() > 0);
 
     end_connections(&app);
-    eventually("the service to be ready", || {
-        (app.visitor().get("/readyz").status == 200).then_some(())
-    });
+    app.visitor().wait_until_ready();
 
     assert_eq!(new_attempts(), 0);
 }

@@ -46,3 +46,12 @@ fn end_connections(app: &App) {
         (app.db.count(&format!("{CONNECTIONS} AND pid = ANY ('{{{pids}}}')")) == 0).then_some(())
     });
 }
+
+#[track_caller]
+fn assert_encrypted(app: &App) {
+    let encrypted = app.db.sql(
+        "SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid)
+         WHERE application_name = 'genie-access' AND state = 'idle'",
+    );
+    assert_eq!(encrypted, ["t"]);
+}

@@ -16,7 +16,7 @@ use rustls::{ServerConfig, ServerConnection, SupportedProtocolVersion};
 use tempfile::NamedTempFile;
 
 use super::tls::{ONLY_TLS, url};
-use super::{connects, fails};
+use super::{assert_encrypted, connects, fails};
 use crate::support::certificates::version_1;
 use crate::support::*;
 
@@ -81,11 +81,7 @@ fn the_service_encrypts_by_default_though_the_server_would_do_without() {
 
     app.genie();
 
-    let encrypted = app.db.sql(
-        "SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid)
-         WHERE application_name = 'genie-access' AND state = 'idle'",
-    );
-    assert_eq!(encrypted, ["t"]);
+    assert_encrypted(&app);
     assert!(!app.server.logs().contains("plain text"));
 }
 

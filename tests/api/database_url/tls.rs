@@ -4,7 +4,7 @@ use std::path::Path;
 use rcgen::{BasicConstraints, CertificateParams, IsCa, KeyPair, date_time_ymd};
 use tempfile::{NamedTempFile, TempDir};
 
-use super::{connects, fails, migrate_with};
+use super::{assert_encrypted, connects, fails, migrate_with};
 use crate::support::certificates::Authority;
 use crate::support::*;
 
@@ -143,9 +143,5 @@ fn the_service_runs_over_verified_tls() {
 
     app.genie();
 
-    let encrypted = app.db.sql(
-        "SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid)
-         WHERE application_name = 'genie-access' AND state = 'idle'",
-    );
-    assert_eq!(encrypted, ["t"]);
+    assert_encrypted(&app);
 }

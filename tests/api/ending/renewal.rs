@@ -5,8 +5,6 @@ use crate::bulk::{release_sweeper, wait_until_swept};
 use crate::stalls::{before_insert, wait_until_blocked};
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
-
 /// A Genie whose personal grant for [`ADA`] let a crowd in, and then lapsed.
 fn lapsed(app: &App) -> (Genie, Crowd) {
     let genie = app.genie();

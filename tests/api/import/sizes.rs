@@ -1,8 +1,5 @@
 //! Large files, and who may send a large body.
 
-use std::io::{Read, Write};
-use std::net::TcpStream;
-
 use super::*;
 
 const MOST: usize = 5 << 20;
@@ -23,18 +20,9 @@ fn a_file_may_be_five_mebibytes_and_no_more() {
     }
 }
 
-fn begin(app: &App, credential: &str, framing: &str) -> TcpStream {
-    let mut socket = TcpStream::connect(app.server.url.trim_start_matches("http://")).unwrap();
-    socket.set_read_timeout(Some(PATIENCE)).unwrap();
-    let head = "POST /genie-access HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer";
-    write!(socket, "{head} {credential}\r\n{framing}\r\n\r\n").unwrap();
-    socket
-}
-
-fn status(mut socket: &TcpStream) -> String {
-    let mut start = [0; 12];
-    socket.read_exact(&mut start).unwrap();
-    String::from_utf8_lossy(&start[9..]).into()
+fn begin(app: &App, credential: &str, framing: &str) -> Wire {
+    let authorization = format!("Authorization: Bearer {credential}");
+    Wire::asking(&app.server.url, "POST /genie-access", &[&authorization, framing])
 }
 
 #[test]
@@ -43,10 +31,10 @@ fn only_a_profile_is_waited_for_with_a_large_body() {
     let check_key = owner.call("create-key", json!({"scope": "check"})).created();
 
     for credential in ["", SERVICE_KEY, &text(&check_key["key"]["secret"])] {
-        assert_eq!(status(&begin(&app, credential, "content-length: 2000000")), "413");
+        assert_eq!(begin(&app, credential, "content-length: 2000000").head().status(), 413);
     }
-    assert_eq!(status(&begin(&app, "hg_live_guess", "content-length: 2000000")), "401");
-    assert_eq!(status(&begin(&app, &owner.new_key(), "content-length: 9000000")), "413");
+    assert_eq!(begin(&app, "hg_live_guess", "content-length: 2000000").head().status(), 401);
+    assert_eq!(begin(&app, &owner.new_key(), "content-length: 9000000").head().status(), 413);
 }
 
 #[test]
@@ -54,10 +42,11 @@ fn a_large_body_may_come_in_chunks() {
     let Importer { app, owner } = Importer::start();
     let body = format!(r#"{{"action":"read-addresses",{}"text":"{A}"}}"#, " ".repeat(2 << 20));
 
-    let mut socket = begin(&app, &owner.new_key(), "transfer-encoding: chunked");
-    write!(socket, "{:x}\r\n{body}\r\n0\r\n\r\n", body.len()).unwrap();
+    let mut wire = begin(&app, &owner.new_key(), "transfer-encoding: chunked");
+    wire.send_chunk(&body);
+    wire.send_chunk("");
 
-    assert_eq!(status(&socket), "200");
+    assert_eq!(wire.head().status(), 200);
 }
 
 #[test]
@@ -65,11 +54,10 @@ fn a_profiles_second_large_body_is_turned_away_while_other_calls_and_profiles_go
     let importer = Importer::start();
     let key = importer.owner.new_key();
 
-    let uploads = [(); 2].map(|()| begin(&importer.app, &key, "content-length: 7000000"));
+    let mut uploads = [(); 2].map(|()| begin(&importer.app, &key, "content-length: 7000000"));
 
-    uploads.iter().for_each(|socket| socket.set_nonblocking(true).unwrap());
-    let has_answer = |socket: &&TcpStream| socket.peek(&mut [0; 12]).is_ok_and(|bytes| bytes == 12);
-    assert_eq!(status(eventually("a refusal", || uploads.iter().find(has_answer))), "429");
+    let refused = eventually("a refusal", || uploads.iter_mut().position(Wire::has_more));
+    assert_eq!(uploads[refused].head().status(), 429);
     importer.reads(A, &[A], &[]);
     let padded = json!({"text": format!("{A}{}", " ".repeat(1 << 20))});
     importer.app.person("another").call("read-addresses", padded.clone()).ok();

@@ -57,8 +57,7 @@ fn a_postgres_that_dies_comes_back_with_its_data() {
     add_genie(&folder, &server);
     folder.signal(POSTGRES_PID, Signal::SIGKILL);
     eventually("the restart", || server.logs().contains("database is back").then_some(()));
-    let visitor = Client::new(&server.url);
-    eventually("readiness", || (visitor.get("/readyz").status == 200).then_some(()));
+    Client::new(&server.url).wait_until_ready();
     assert_eq!(folder.genies(&server), ["Kept", "Sample Genie"]);
 }
 

@@ -38,11 +38,7 @@ fn seeds() -> Range<u64> {
 #[test]
 fn after_every_step_of_a_random_history_the_service_agrees_with_the_model() {
     let app = App::start_with(&[("GENIE_KEY_RATE_LIMIT", "0"), ("GENIE_VISITOR_RATE_LIMIT", "0")]);
-    // Otherwise a real midnight would renew the allowances in the middle of a history.
-    app.db.sql(
-        "CREATE OR REPLACE FUNCTION utc_today() RETURNS date
-         LANGUAGE sql STABLE AS $$SELECT date '2100-01-01'$$",
-    );
+    app.db.freeze_today();
 
     let lanes = race(LANES, |lane| {
         let seeds = seeds().skip(lane).step_by(LANES);

@@ -6,7 +6,7 @@ use reqwest::header::HeaderMap;
 use serde_json::{Value, json};
 
 use super::server::Server;
-use super::{PATIENCE, block_on, text};
+use super::{PATIENCE, block_on, eventually, text};
 
 /// One caller: a server, and the headers that go with each request.
 #[derive(Clone)]
@@ -76,6 +76,11 @@ impl Client {
             let body = serde_json::from_str(&body).unwrap_or(Value::String(body));
             Reply { request: format!("{method} {path}"), status, headers, body }
         })
+    }
+
+    #[track_caller]
+    pub fn wait_until_ready(&self) {
+        eventually("the service to be ready", || (self.get("/readyz").status == 200).then_some(()));
     }
 
     pub fn redeem(&self, token: &str) -> Reply {

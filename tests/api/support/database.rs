@@ -65,6 +65,14 @@ impl Database {
         self.sql(&format!("SELECT count(*) FROM {from}"))[0].parse().unwrap()
     }
 
+    /// Otherwise a real midnight would renew the allowances in the middle of a run.
+    pub fn freeze_today(&self) {
+        self.sql(
+            "CREATE OR REPLACE FUNCTION utc_today() RETURNS date
+             LANGUAGE sql STABLE AS $$SELECT date '2100-01-01'$$",
+        );
+    }
+
     /// Everything that a backup would hold.
     pub fn dump(&self) -> String {
         let dump = Command::new(program("pg_dump")).arg(&self.url).output().unwrap();

@@ -138,6 +138,11 @@ impl Genie {
         rows(&self.call("requests", json!({})).ok()["requests"])
     }
 
+    /// Null if there is none.
+    pub fn newest_delivery(&self) -> Value {
+        self.call("list-deliveries", json!({})).ok()["deliveries"][0].take()
+    }
+
     pub fn resolve(&self, request: &str, solution: &str) -> Reply {
         self.owner.call("resolve", json!({"requestId": request, "solution": solution}))
     }

@@ -35,6 +35,8 @@ use time::format_description::well_known::Rfc3339;
 use tokio::runtime::Runtime;
 pub use wire::{Head, Wire, WiredApp};
 
+pub const ADA: &str = "ada@example.com";
+
 pub const PAST: &str = "2001-01-01T00:00:00Z";
 pub const SOONER: &str = "2091-01-01T00:00:00Z";
 pub const LATER: &str = "2092-01-01T00:00:00Z";

@@ -54,6 +54,11 @@ impl Wire {
         self.0.get_mut().write_all(bytes.as_ref()).unwrap();
     }
 
+    /// A refusal may come, and the connection close, before all is written.
+    pub fn send_unless_refused(&mut self, bytes: impl AsRef<[u8]>) {
+        let _ = self.0.get_mut().write_all(bytes.as_ref());
+    }
+
     pub fn send_chunk(&mut self, text: &str) {
         self.send(format!("{:x}\r\n{text}\r\n", text.len()));
     }
@@ -65,6 +70,14 @@ impl Wire {
             .find_map(Result::err)
             .unwrap();
         assert_ne!(error.kind(), ErrorKind::WouldBlock, "the connection stayed open");
+    }
+
+    /// Whether something has come that is still to be read.
+    pub fn has_more(&mut self) -> bool {
+        self.0.get_ref().set_nonblocking(true).unwrap();
+        let has_more = self.0.fill_buf().is_ok_and(|bytes| !bytes.is_empty());
+        self.0.get_ref().set_nonblocking(false).unwrap();
+        has_more
     }
 
     #[track_caller]

@@ -10,8 +10,6 @@ mod warnings;
 
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
-
 fn asking(genie: &Genie) -> Grant {
     genie.grant(json!({"require_email": true}))
 }

@@ -1,4 +1,4 @@
-//! What the owner sees of it.
+//! `usage`, and last visits.
 
 use super::*;
 

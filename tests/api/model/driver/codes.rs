@@ -6,7 +6,7 @@ use mail_parser::MessageParser;
 
 use super::*;
 
-/// The fewest that the service may mail before it refuses one.
+/// The smallest cap on codes. The driver clears the quotas before it is passed.
 const CODES_IN_AN_HOUR: usize = 5;
 
 pub struct MailedCode {

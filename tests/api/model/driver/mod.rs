@@ -246,7 +246,7 @@ fn domains(asks: Asks) -> Vec<&'static str> {
     if let Asks::AddressAt(domain) = asks { vec![name_of(domain)] } else { Vec::new() }
 }
 
-/// Adds as little as it takes, so that each setting must imply the other.
+/// Sends `domains` without `require_email` where it can, so that the service must infer it.
 fn asking(asks: Asks, mut params: Value) -> Value {
     if asks != Asks::Nothing {
         params["domains"] = json!(domains(asks));

@@ -95,7 +95,7 @@ impl Model {
         Answer::Done
     }
 
-    /// The caller ends its admissions, as an earlier address keeps the later ones.
+    /// Leaves its admissions to the caller: for a former address, the later ones must stay.
     fn erasure_of_an_address(&mut self, address: Address) {
         self.erase_spending(Visitor::Address(address));
         self.end_codes(address);
