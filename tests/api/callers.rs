@@ -74,10 +74,7 @@ fn the_owners_key_may_call_what_the_owner_may() {
 
 #[test]
 fn a_key_of_scope_check_may_only_check_and_spend() {
-    let holder = |scene: &Scene| {
-        let answer = scene.genie.owner.call("create-key", json!({"scope": "check"})).created();
-        scene.app.visitor().bearer(&text(&answer["key"]["secret"]))
-    };
+    let holder = |scene: &Scene| scene.app.visitor().bearer(&scene.genie.owner.new_check_key());
     try_every_action(holder, false, |action, _| {
         (!action.starts_with("check") && action != "spend").then_some("FORBIDDEN")
     });

@@ -57,3 +57,22 @@ fn a_list_of_origins_keeps_other_pages_out() {
     other.rejects("origin");
     assert!(!other.headers.contains_key("access-control-allow-origin"));
 }
+
+#[test]
+fn an_app_or_an_extension_may_be_an_allowed_origin() {
+    let origins =
+        ["capacitor://localhost", "chrome-extension://abcdefghijklmnop", "tauri://localhost"];
+    let app = App::start_with(&[("GENIE_CORS_ORIGINS", &origins.join(","))]);
+    let allowed_for = |origin: &str| {
+        let reply = app.visitor().header("origin", origin).get("/healthz");
+        reply
+            .headers
+            .get("access-control-allow-origin")
+            .map(|value| value.to_str().unwrap().to_owned())
+    };
+
+    for origin in origins {
+        assert_eq!(allowed_for(origin).as_deref(), Some(origin));
+    }
+    assert_eq!([allowed_for("null"), allowed_for("ionic://localhost")], [None, None]);
+}

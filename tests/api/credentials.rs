@@ -90,3 +90,30 @@ fn a_blank_user_id_does_not_get_the_powers_of_the_service_key() {
 
     app.service().header("x-user-id", " ").call("save-genie", publish).rejects("x-user-id");
 }
+
+#[test]
+fn an_authorization_header_of_another_scheme_is_ignored() {
+    let app = App::start();
+    let genie = app.genie();
+    let (key, token) = (genie.owner.new_key(), genie.grant(json!({})).token);
+
+    for header in
+        ["Basic cHJveHk6c2VzYW1l", "Negotiate YIIB", "Digest username=\"proxy\", realm=\"x\""]
+    {
+        let behind_proxy = app.visitor().header("authorization", header);
+        behind_proxy.enter(&token);
+        behind_proxy.call("me", json!({})).fails("UNAUTHORIZED");
+        assert_eq!(
+            behind_proxy.header("x-api-key", &key).call("me", json!({})).ok()["profile"]["id"],
+            genie.owner.id
+        );
+    }
+    for mistaken in [key.clone(), format!("Token {key}")] {
+        let message = app
+            .visitor()
+            .header("authorization", &mistaken)
+            .call("me", json!({}))
+            .fails("INVALID_TOKEN");
+        assert!(message.contains("Bearer"), "{message}");
+    }
+}

@@ -91,20 +91,3 @@ fn an_internal_error_keeps_its_cause_for_the_log() {
     assert!(!message.contains("agent_access_grants"), "{message}");
     assert!(app.server.logs().contains("agent_access_grants"));
 }
-
-#[test]
-fn while_the_database_is_down_calls_fail_with_500_and_afterwards_they_work_again() {
-    let cluster = Cluster::start("");
-    let app = App::start_on(Database::create_in(&cluster), &[]);
-    let genie = app.genie();
-    app.visitor().get("/readyz").ok();
-
-    assert!(cluster.control("stop"));
-    genie.call("list", json!({})).fails("INTERNAL_ERROR");
-    app.visitor().get("/readyz").fails("INTERNAL_ERROR");
-    app.visitor().get("/healthz").ok();
-
-    assert!(cluster.control("start"));
-    app.visitor().wait_until_ready();
-    assert!(genie.grants().is_empty());
-}

@@ -1,7 +1,5 @@
 //! `check-many`, and what must stay true when concurrent calls share a query.
 
-use std::io::Write;
-use std::net::TcpStream;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use crate::support::*;
@@ -97,13 +95,8 @@ fn callers_who_share_a_query_each_get_their_own_answer_whatever_the_others_do() 
     let about_owner = json!({"id": genie.id, "userId": genie.owner.id});
     let hang_up = || {
         let body = json!({"action": "check", "id": genie.id, "pass": pass}).to_string();
-        let mut socket = TcpStream::connect(app.server.url.trim_start_matches("http://")).unwrap();
-        write!(
-            socket,
-            "POST /v1 HTTP/1.1\r\nhost: localhost\r\ncontent-length: {}\r\n\r\n{body}",
-            body.len()
-        )
-        .unwrap();
+        let length = format!("Content-Length: {}", body.len());
+        Wire::asking(&app.server.url, "POST /v1", &[&length]).send(body);
     };
 
     race(21, |lane| {

@@ -93,3 +93,14 @@ fn a_repeated_redeem_is_refused_once_its_access_has_ended() {
     genie.owner.call("delete-admission", json!({"id": genie.admissions(&grant)[0]["id"]})).ok();
     visitor.redeem(&grant.token).turned_away("invalid");
 }
+
+#[test]
+fn a_quoted_idempotency_key_is_the_same_key() {
+    let app = App::start();
+    let genie = app.genie();
+    let create = |key: &str| {
+        genie.owner.header("idempotency-key", key).call("create", json!({"id": genie.id})).created()
+    };
+
+    assert_eq!(create("\"run-1\""), create("run-1"));
+}

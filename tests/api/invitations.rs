@@ -125,7 +125,7 @@ fn an_approval_counts_against_the_same_cap_and_a_denial_does_not() {
 }
 
 #[test]
-fn an_invitation_quotes_its_note_and_only_the_owner_hears_of_the_cap_on_resending() {
+fn an_invitation_quotes_its_note() {
     let app = App::start();
     let genie = app.genie();
 
@@ -133,9 +133,4 @@ fn an_invitation_quotes_its_note_and_only_the_owner_hears_of_the_cap_on_resendin
 
     let mail = app.only_mail_to(ADA);
     assert!(mail.text.contains("> See <b>you</b>") && !mail.html.contains("<b>"));
-    assert_eq!(
-        [(); 4].map(|()| genie.call("resend-link", json!({"email": ADA})).status),
-        [200, 200, 200, 429]
-    );
-    app.person("eve").call("resend-link", json!({"id": genie.id, "email": ADA})).ok();
 }

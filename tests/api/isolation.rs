@@ -2,10 +2,8 @@
 
 use std::thread;
 
-use jsonwebtoken::Algorithm;
-
 use crate::bulk::{admit, hold_sweeper};
-use crate::jwts::{SECRET, claims, sign};
+use crate::jwts::{SECRET, profile, session};
 use crate::stalls::*;
 use crate::support::*;
 
@@ -16,9 +14,8 @@ fn start() -> App {
 /// Makes a profile by the first use of its JWT, and gives its id.
 #[track_caller]
 fn sign_up(app: &App, email: &str) -> String {
-    let claims = claims(&new_id(), json!({"email": email, "email_verified": true}));
-    let session = app.visitor().bearer(&sign(Algorithm::HS256, SECRET, &claims));
-    text(&session.call("me", json!({})).ok()["profile"]["id"])
+    let claims = json!({"email": email, "email_verified": true});
+    text(&profile(&session(app, &new_id(), claims))["id"])
 }
 
 /// Newcomers, in turn anonymous, anonymous with an `Idempotency-Key`, and signed in.

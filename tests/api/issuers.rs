@@ -144,7 +144,7 @@ fn a_confirmation_is_read_in_each_issuers_words() {
         let app = start(&[("GENIE_JWT_TRUST_EMAIL", trust)]);
         for name in ["email_verified", "emailVerified", "xms_edov"] {
             for value in values {
-                let claims = json!({"email": format!("{}@example.com", new_id()), name: value});
+                let claims = json!({"email": new_address(), name: value});
                 let made = profile(&session(&app, &new_id(), claims));
                 assert_eq!(made["email"].is_string(), is_taken, "{name}: {value}");
             }

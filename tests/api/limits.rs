@@ -31,11 +31,9 @@ fn a_profile_has_one_limit_for_all_its_keys_and_is_told_how_long_to_wait() {
 fn the_service_key_and_check_keys_have_no_limit() {
     let app = App::start_with(&[("GENIE_KEY_RATE_LIMIT", "1"), ("GENIE_VISITOR_RATE_LIMIT", "1")]);
     let genie = app.genie();
-    let key = genie.owner.call("create-key", json!({"scope": "check"})).created();
+    let key = genie.owner.new_check_key();
 
-    for client in
-        [&app.service(), &genie.owner, &app.visitor().bearer(&text(&key["key"]["secret"]))]
-    {
+    for client in [&app.service(), &genie.owner, &app.visitor().bearer(&key)] {
         assert_eq!(statuses(client, 3, &genie), [200; 3]);
     }
 }

@@ -67,7 +67,7 @@ fn a_scanner_that_fetches_every_mailed_url_spends_and_resolves_nothing() {
 
     for path in paths {
         for method in ["GET", "HEAD"] {
-            assert!(app.visitor().send(method, path, "").status < 500);
+            assert_eq!(app.visitor().send(method, path, "").status, 200, "{method} {path}");
         }
     }
 

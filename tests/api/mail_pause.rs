@@ -138,7 +138,7 @@ fn mail_that_is_only_written_to_files_or_is_paused_says_so() {
         assert_eq!(genie.newest_delivery()["written_to_file"], is_file);
     }
 
-    resend.now_answer(Canned::json(401, json!({"name": "missing_api_key"})));
+    resend.now_answer(error(401, "missing_api_key"));
     sent.genie().invite(ADA, None);
     eventually("the pause", || (status(&sent) == "paused").then_some(()));
 }

@@ -58,7 +58,6 @@ mod signing_in;
 mod spellings;
 mod stalls;
 mod support;
-mod tools;
 mod upgrading;
 mod verdicts;
 mod visitors;

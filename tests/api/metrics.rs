@@ -47,3 +47,26 @@ fn calls_latency_the_pool_and_the_outbox_are_reported() {
             .contains(&value(&report, "genie_pool_connections"))
     );
 }
+
+#[test]
+fn metrics_come_in_the_format_that_the_client_asks_for() {
+    let app = App::start();
+    app.visitor().call("me", json!({})).fails("UNAUTHORIZED");
+
+    let plain = app.service().get("/metrics");
+    let open = app
+        .service()
+        .header("accept", "application/openmetrics-text;version=1.0.0")
+        .get("/metrics");
+
+    assert!(
+        plain.headers["content-type"].to_str().unwrap().starts_with("text/plain; version=0.0.4")
+    );
+    let (plain, open) = (text(&plain.ok()), text(&open.ok()));
+    assert!(
+        plain.contains("# HELP genie_calls_total ")
+            && plain.contains("# TYPE genie_calls_total counter\n")
+    );
+    assert!(!plain.contains("# EOF"));
+    assert!(open.contains("# TYPE genie_calls counter\n") && open.ends_with("# EOF\n"));
+}

@@ -26,6 +26,7 @@ fn while_the_database_is_away_calls_fail_and_afterwards_they_work() {
     app.visitor().call("check", json!({"id": genie.id, "pass": pass})).fails("INTERNAL_ERROR");
     app.visitor().redeem(&grant.token).fails("INTERNAL_ERROR");
     genie.call("create", json!({})).fails("INTERNAL_ERROR");
+    genie.call("list", json!({})).fails("INTERNAL_ERROR");
     app.visitor().get("/readyz").fails("INTERNAL_ERROR");
     app.visitor().get("/healthz").ok();
     assert!(text(&app.service().get("/metrics").ok()).contains("genie_database_up 0"));

@@ -36,7 +36,7 @@ fn no_listing_skips_or_repeats_a_row_while_others_are_added() {
     let genie = app.genie();
     let (owner, id, grant) = (&genie.owner, json!({"id": genie.id}), genie.grant(json!({})));
     let add_user = || drop(genie.add_user(&app.person(&new_id()), None));
-    let ask = || drop(genie.ask(&format!("{}@example.com", new_id())));
+    let ask = || drop(genie.ask(&new_address()));
 
     pages_cleanly(owner, "list", "grants", id.clone(), || drop(genie.grant(json!({}))));
     pages_cleanly(owner, "all", "users", id.clone(), add_user);

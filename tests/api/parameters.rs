@@ -146,3 +146,64 @@ fn a_time_may_come_in_any_unambiguous_form_and_goes_out_in_utc() {
         assert_eq!(answer["grant"]["expires_at"], meant, "{given}");
     }
 }
+
+#[test]
+fn a_date_with_one_meaning_is_read_and_one_with_two_is_refused() {
+    let app = App::start();
+    let genie = app.genie();
+
+    for date in ["2031/03/14", "14 March 2031", "Mar 14, 2031"] {
+        let answer = genie.call("create", json!({"expires_at": date})).created();
+        assert_eq!(answer["grant"]["expires_at"], "2031-03-14T23:59:59Z", "{date}");
+    }
+    genie.call("create", json!({"expires_at": "04/03/2031"})).rejects("expires_at");
+}
+
+fn multipart(fields: &[(&str, &str)]) -> String {
+    let part = |(name, value): &(&str, &str)| {
+        format!("--edge\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{value}\r\n")
+    };
+    fields.iter().map(part).collect::<String>() + "--edge--\r\n"
+}
+
+#[test]
+fn a_multipart_body_is_read_as_a_form() {
+    let app = App::start();
+    let genie = app.genie();
+    let send = |content_type: &str, body: &str| {
+        genie.owner.header("content-type", content_type).send("POST", "/genie-access", body)
+    };
+    let fields = [
+        ("action", "create"),
+        ("id", &genie.id),
+        ("data[max_uses]", "3"),
+        ("label", "Zoë & co = 100%"),
+    ];
+    let (body, with_boundary) = (multipart(&fields), "multipart/form-data; boundary=edge");
+
+    let grant = &send(with_boundary, &body).created()["grant"];
+
+    assert_eq!((&grant["max_uses"], &grant["label"]), (&json!(3), &json!("Zoë & co = 100%")));
+    send("multipart/form-data", &body).rejects("boundary");
+    send(with_boundary, &body[..body.len() - 12]).rejects("cut short");
+    send(with_boundary, r#"{"action":"me"}"#).ok();
+}
+
+#[test]
+fn json_with_something_around_it_is_refused_with_the_cause() {
+    let app = App::start();
+    let json = r#"{"action":"list-genies"}"#;
+
+    for content_type in ["application/x-www-form-urlencoded", "application/json"] {
+        for (body, cause) in [
+            (format!("```json\n{json}\n```"), "Markdown fence"),
+            (format!("'{json}'"), "inside quotes"),
+            (format!("Here is the request: {json}"), "other text before"),
+        ] {
+            app.visitor()
+                .header("content-type", content_type)
+                .send("POST", "/genie-access", body)
+                .rejects(cause);
+        }
+    }
+}

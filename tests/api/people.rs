@@ -137,6 +137,13 @@ fn a_preview_says_who_has_access_already_and_changes_nothing() {
     ]);
     assert_eq!(preview["existing"], expected);
     assert_eq!(genie.call("events", json!({})).ok(), before);
+}
+
+#[test]
+fn usage_says_how_many_came_in_by_each_link() {
+    let app = App::start();
+    let genie = audience(&app);
+
     let links = rows(&genie.call("usage", json!({})).ok()["links"]);
     assert_eq!(column(&links, "use_count"), json!([2, 2, 1]));
 }

@@ -40,7 +40,7 @@ fn with_headers(answer: Canned, headers: &[(&'static str, &str)]) -> Canned {
 /// Invites someone new, and gives the delivery once an attempt has failed.
 #[track_caller]
 fn failed_attempt(genie: &Genie) -> Value {
-    genie.invite(&format!("{}@example.com", new_id()), None);
+    genie.invite(&new_address(), None);
     eventually("a failed attempt", || {
         Some(genie.newest_delivery()).filter(|delivery| delivery["last_error"].is_string())
     })

@@ -4,10 +4,8 @@ use std::process::Command;
 use std::time::Duration;
 use std::{fs, thread};
 
-use jsonwebtoken::Algorithm;
-
 use crate::bulk::admit;
-use crate::jwts::{SECRET, claims, sign};
+use crate::jwts::{SECRET, session};
 use crate::migrations::migrations;
 use crate::stalls::CONNECTIONS;
 use crate::support::actions::{ACTIONS, Scene};
@@ -43,15 +41,14 @@ fn call_every_action(scene: &Scene) {
 fn follow_an_invitation(app: &App) {
     let (genie, receiver) = (app.genie(), StandIn::answering(Canned::json(200, json!({}))));
     genie.call("create-webhook", json!({"url": receiver.url, "types": "user.added"})).created();
-    let email = format!("{}@example.com", new_id());
+    let email = new_address();
     let link = genie.invite(&email, None);
     eventually("the invitation to be sent", || {
         let sent = genie.call("list-deliveries", json!({"state": "delivered"})).ok();
         (column(&rows(&sent["deliveries"]), "recipient") == json!([email])).then_some(())
     });
 
-    let claims = claims(&new_id(), json!({"email": email, "email_verified": true}));
-    let invited = app.visitor().bearer(&sign(Algorithm::HS256, SECRET, &claims));
+    let invited = session(app, &new_id(), json!({"email": email, "email_verified": true}));
     let own_pass = invited.enter(&link.token);
     assert_eq!(receiver.wait_for(1)[0].json()["data"]["after"]["email"], email);
 

@@ -249,7 +249,7 @@ fn a_test_reaches_its_own_webhook_once_and_the_listing_says_how_it_went() {
     let app = start();
     let genie = app.genie();
     let [receiver, other] = [500, 200].map(|code| StandIn::answering(status(code)));
-    genie.call("create-webhook", json!({"url": other.url})).created();
+    subscribe(&genie, &other.url);
     let made =
         genie.call("create-webhook", json!({"url": receiver.url, "types": "user.added"})).created();
     let test = || {

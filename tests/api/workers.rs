@@ -37,7 +37,7 @@ fn a_mail_in_flight_is_left_alone_by_another_instance_even_if_the_owner_retries_
     resend.wait_for(1);
     resend.now_answer(accepted());
 
-    let in_flight = &genie.call("list-deliveries", json!({})).ok()["deliveries"][0];
+    let in_flight = genie.newest_delivery();
     genie.owner.call("retry-delivery", json!({"id": in_flight["id"]})).ok();
     // Behind Ada's in the queue, so the free worker has to pass hers by.
     genie.invite("bob@example.com", None);

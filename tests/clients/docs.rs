@@ -47,14 +47,14 @@ fn the_frontend_redeems_a_link_and_comes_back_for_free() {
 fn the_backend_admits_a_pass_until_its_link_is_deleted() {
     let app = App::start();
     let genie = app.genie();
-    let key = genie.owner.call("create-key", json!({"scope": "check"})).created();
+    let key = genie.owner.new_check_key();
     let grant = genie.grant(json!({}));
     let pass = json!(app.visitor().enter(&grant.token)).to_string();
     let example = example(&app, "An agent's backend");
     let may_enter = |pass: &str| {
         run(module(&format!("{example} console.log(await mayEnter({pass}));"))
             .env("GENIE_ID", &genie.id)
-            .env("GENIE_CHECK_KEY", text(&key["key"]["secret"])))
+            .env("GENIE_CHECK_KEY", &key))
     };
 
     assert_eq!(may_enter(&pass), "true\n");

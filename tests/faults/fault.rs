@@ -31,7 +31,7 @@ pub enum Fault {
     LockLink,
 }
 
-/// Each kind, with its weight in the draw. The slow ones are rare. A short run gets the first few.
+/// Each kind, with its weight in the draw. The slow ones are rare.
 pub const KINDS: [(Fault, usize); 10] = [
     (Fault::LockGenie, 1),
     (Fault::LockLink, 1),

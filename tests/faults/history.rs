@@ -146,7 +146,7 @@ impl Recorder {
         self.successes.load(Ordering::Relaxed)
     }
 
-    /// How many were allowed.
+    /// How many of the ordinary owners' spends were allowed.
     pub fn spends(&self) -> usize {
         self.spends.load(Ordering::Relaxed)
     }

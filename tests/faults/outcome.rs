@@ -1,12 +1,9 @@
 //! What the database and the mail folder hold once the faults are over.
 
 use std::collections::{HashMap, HashSet};
-use std::fs;
-
-use mail_parser::MessageParser;
 
 use crate::history::{BULK, Call, METERED, Pass};
-use crate::support::{App, eventually, json, rows};
+use crate::support::{App, eventually, json, mail_in, rows};
 
 /// How many of each thing there are about one subject.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -70,6 +67,7 @@ impl Outcome {
         let awaited = format!("state = 'pending' AND recipient NOT LIKE '{BULK}%'");
         eventually("the mail queue to empty", || {
             // Rather than wait out the leases of workers that were killed or cut off.
+            // A lease lasts 30 seconds, so those taken in the last two are left alone.
             app.db.sql(&format!(
                 "UPDATE deliveries SET leased_until = DEFAULT
                  WHERE {awaited} AND leased_until BETWEEN now() AND now() + '28 s'"
@@ -119,12 +117,6 @@ impl Outcome {
 
 /// The recipient of each mail that holds a link. `App::mail` would wait for the webhooks too.
 fn mailed_links(app: &App) -> impl Iterator<Item = String> {
-    let paths = fs::read_dir(app.mail_folder()).into_iter().flatten();
-    paths.map(|entry| entry.unwrap().path()).filter_map(|path| {
-        path.extension().filter(|extension| *extension == "eml")?;
-        let eml = fs::read(path).unwrap();
-        let mail = MessageParser::default().parse(&eml)?;
-        let address = mail.to()?.first()?.address()?;
-        mail.body_text(0)?.contains("#token=").then(|| address.to_owned())
-    })
+    let mail = mail_in(&app.mail_folder()).into_iter();
+    mail.filter(|mail| mail.text.contains("#token=")).map(|mail| mail.to)
 }

@@ -3,7 +3,7 @@
 use super::credentials::{
     ALL, ANYONE, Credential, NOT_ANONYMOUS, PROFILE, SERVICE, SIGNED_IN, accepted_by,
 };
-use crate::support::actions::{ACTIONS, READS, Scene, new_address};
+use crate::support::actions::{ACTIONS, READS, Scene};
 use crate::support::*;
 
 /// The action, perhaps with a colon and the variant; the credentials of the scene's owner with

@@ -32,7 +32,7 @@ fn pad(app: &App, genie: &Genie) {
     let digest = ("token_digest", "sha256(uuid_send(gen_random_uuid()))");
     copy_newest(app, "agent_access_grants", &half, &[digest]);
     copy_newest(app, "events", &half, &[]);
-    let email = format!("{}@example.com", new_id());
+    let email = new_address();
     genie.call("request-access", json!({"email": email})).ok();
     let changes = [("id", "gen_random_uuid()"), ("email", "n || original.email")];
     copy_newest(app, "agent_access_requests", &half, &changes);

@@ -89,7 +89,7 @@ fn a_pasted_list_gives_its_people_in_order_whatever_mix_of_forms_it_has() {
 }
 
 #[test]
-fn any_text_gives_only_addresses_that_read_as_themselves_and_no_at_sign_is_passed_over() {
+fn any_text_gives_addresses_that_read_as_themselves_and_an_at_sign_never_gives_nothing() {
     let letters = "@\",;\t\n <>():.|é".split_inclusive(|_| true);
     let pieces: Vec<_> = letters.chain(["ada", "example.com", A, "mailto:"]).collect();
     for_all_seeds(|importer, random| {

@@ -28,9 +28,9 @@ fn begin(app: &App, credential: &str, framing: &str) -> Wire {
 #[test]
 fn only_a_profile_is_waited_for_with_a_large_body() {
     let Importer { app, owner } = Importer::start();
-    let check_key = owner.call("create-key", json!({"scope": "check"})).created();
+    let check_key = owner.new_check_key();
 
-    for credential in ["", SERVICE_KEY, &text(&check_key["key"]["secret"])] {
+    for credential in ["", SERVICE_KEY, &check_key] {
         assert_eq!(begin(&app, credential, "content-length: 2000000").head().status(), 413);
     }
     assert_eq!(begin(&app, "hg_live_guess", "content-length: 2000000").head().status(), 401);

@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use super::{App, Canned, Client, Genie, Person, StandIn, new_id};
+use super::{App, Canned, Client, Genie, Person, StandIn, new_address, new_id};
 
 /// Who an action is for.
 #[derive(Clone, Copy)]
@@ -181,8 +181,4 @@ impl Scene {
     fn new_key(&self) -> Value {
         json!({"id": self.genie.owner.call("create-key", json!({})).created()["key"]["id"]})
     }
-}
-
-pub fn new_address() -> String {
-    format!("{}@example.com", new_id())
 }

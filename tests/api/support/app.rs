@@ -209,4 +209,9 @@ impl Person {
     pub fn new_key(&self) -> String {
         super::text(&self.call("create-key", json!({})).created()["key"]["secret"])
     }
+
+    #[track_caller]
+    pub fn new_check_key(&self) -> String {
+        super::text(&self.call("create-key", json!({"scope": "check"})).created()["key"]["secret"])
+    }
 }

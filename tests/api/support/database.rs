@@ -65,7 +65,7 @@ impl Database {
         self.sql(&format!("SELECT count(*) FROM {from}"))[0].parse().unwrap()
     }
 
-    /// Otherwise a real midnight would renew the allowances in the middle of a run.
+    /// Fixes the database's date, so that a real midnight can't renew the allowances during a test.
     pub fn freeze_today(&self) {
         self.sql(
             "CREATE OR REPLACE FUNCTION utc_today() RETURNS date

@@ -16,7 +16,7 @@ pub struct Mail {
 
 impl Mail {
     /// Every mail must have one recipient, a text part and an HTML part.
-    fn parse(eml: &[u8]) -> Self {
+    pub fn parse(eml: &[u8]) -> Self {
         let message = MessageParser::default().parse(eml).expect("a well-formed mail");
         let recipients: Vec<_> = message.to().unwrap().iter().collect();
         assert_eq!(recipients.len(), 1);

@@ -25,7 +25,7 @@ pub use cluster::Cluster;
 pub use database::Database;
 pub use genie::{Genie, Grant};
 pub use guard::Guard;
-pub use mail::read_folder as mail_in;
+pub use mail::{Mail, read_folder as mail_in};
 pub use openapi::OpenApi;
 pub use serde_json::{Value, json};
 pub use server::Server;
@@ -82,6 +82,10 @@ pub fn race<T: Send>(count: usize, runner: impl Fn(usize) -> T + Sync) -> Vec<T>
 
 pub fn new_id() -> String {
     uuid::Uuid::new_v4().to_string()
+}
+
+pub fn new_address() -> String {
+    format!("{}@example.com", new_id())
 }
 
 #[track_caller]

@@ -1,6 +1,7 @@
 //! `spend` and the daily limits.
 
 use super::*;
+use crate::stalls::{let_calls_arrive, lock_genie};
 
 fn outcome(answer: Value) -> Value {
     json!([answer["allowed"], answer["remaining"], answer["reason"]])
@@ -115,11 +116,11 @@ fn a_visitor_cannot_spend_even_their_own_and_neither_can_another_owners_check_ke
     let app = App::start();
     let (genie, ada) = (app.genie(), app.person("ada"));
     genie.add_user(&ada, None);
-    let key = ada.call("create-key", json!({"scope": "check"})).created();
+    let key = ada.new_check_key();
     let params = json!({"id": genie.id, "userId": ada.id});
 
     ada.call("spend", params.clone()).fails("FORBIDDEN");
-    app.visitor().bearer(&text(&key["key"]["secret"])).call("spend", params).fails("FORBIDDEN");
+    app.visitor().bearer(&key).call("spend", params).fails("FORBIDDEN");
 }
 
 #[test]
@@ -167,10 +168,11 @@ fn a_locked_genie_holds_up_no_other_genies_spending() {
     let app = App::start();
     let [stuck, free] = [(); 2].map(|()| app.genie());
     let [waiting, pass] = [&stuck, &free].map(|genie| newcomer(&app, genie));
-    let lock = app.db.hold(&format!("SELECT FROM agents WHERE id = '{}' FOR UPDATE", stuck.id));
+    let lock = lock_genie(&app, &stuck);
 
     std::thread::scope(|scope| {
         let waiter = scope.spawn(|| spend(&stuck, &waiting, 1));
+        let_calls_arrive();
         (0..10).for_each(|_| assert_eq!(spend(&free, &pass, 1)["allowed"], true));
         assert!(!waiter.is_finished());
         drop(lock);

@@ -57,3 +57,16 @@ fn a_request_says_whether_its_address_has_access_now() {
     genie.delete(&link);
     assert_eq!(["proved", "lapsed", "stranger"].map(has_access), [false; 3]);
 }
+
+#[test]
+fn only_the_owner_hears_of_the_cap() {
+    let app = App::start();
+    let genie = app.genie();
+    genie.invite(ADA, None);
+
+    assert_eq!(
+        [(); 4].map(|()| genie.call("resend-link", json!({"email": ADA})).status),
+        [200, 200, 200, 429]
+    );
+    app.person("eve").call("resend-link", json!({"id": genie.id, "email": ADA})).ok();
+}

@@ -10,7 +10,7 @@ fn in_days(days: i64) -> String {
 
 /// Waits until someone new has been warned, by which time all that was due before has been too.
 fn warnings_to(app: &App, genie: &Genie, address: &str) -> usize {
-    let marker = format!("{}@example.com", new_id());
+    let marker = new_address();
     genie.invite(&marker, Some(&in_days(1)));
     eventually("a warning", || (mails_about(app, &marker, "ends soon") > 0).then_some(()));
     mails_about(app, address, "ends soon")

@@ -4,7 +4,6 @@ use super::server::MailServer;
 use crate::support::certificates::Authority;
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
 const FROM: (&str, &str) = ("GENIE_MAIL_FROM", "genie@example.com");
 
 fn delivered(app: &App, count: usize) {

@@ -3,8 +3,6 @@
 use super::server::MailServer;
 use crate::support::*;
 
-const ADA: &str = "ada@example.com";
-
 fn app_using(server: &MailServer) -> App {
     App::start_with(&[("GENIE_MAIL", &server.url()), ("GENIE_MAIL_FROM", "genie@example.com")])
 }

@@ -13,7 +13,7 @@ use crate::RaiseOnDrop;
 use crate::history::Operation::*;
 use crate::support::{Database, LATER, SOONER, json};
 
-/// Twice the connections that the two instances have for calls.
+/// Several times the connections that the two instances have.
 const CROWD: usize = 64;
 /// For the crowd to take up whatever it can.
 const GATHERING: Duration = Duration::from_secs(1);

@@ -2,8 +2,6 @@
 
 use std::fs;
 
-use mail_parser::MessageParser;
-
 use super::*;
 
 /// The smallest cap on codes. The driver clears the quotas before it is passed.
@@ -32,8 +30,7 @@ impl Driver<'_> {
             path.extension().filter(|extension| *extension == "eml")?;
             let eml = fs::read_to_string(&path).ok().filter(|eml| eml.contains(&to))?;
             fs::remove_file(path).unwrap();
-            let mail = MessageParser::default().parse(&eml)?;
-            Some(mail.body_text(0)?.split_once("Code: ")?.1.chars().take(6).collect())
+            Mail::parse(eml.as_bytes()).code()
         })
     }
 

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::*;
 use crate::history::{Failure, Pass, Reach, Spell};
+use crate::support::ADA;
 
 const LINK: &str = "link";
-const ADA: &str = "ada@example.com";
 const FILLED: &str = "bulk-link";
 
 fn pass(secret: &str) -> Pass {
