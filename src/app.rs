@@ -81,7 +81,7 @@ impl App {
         Ok(found.pop().map(|profile| profile.id))
     }
 
-    /// Re-encrypts stored secrets with the current encryption key, and counts those that needed it.
+    /// Re-encrypts the stored secrets that still use an old encryption key, and returns how many.
     pub async fn retire_old_keys(&self) -> Result<usize> {
         let Services { db, keyring, .. } = &self.services;
         sealing_keys::retire_old(db, keyring).await.map_err(Error::into_cause)

@@ -33,13 +33,13 @@ table::actions! {
     /// Creates a share link, a URL that gives whoever opens it access to a Genie.
     Create(grants::Create) for Profiles
         => call grants::create, [AgentNotFound];
-    /// Changes a share link's use limit, expiry, label or rules about visitors' email addresses.
+    /// Changes a share link's use limit, expiry, allowance, label or rules about email addresses.
     Update(grants::Update) for Profiles
         => call grants::update, [];
     /// Deletes a share link, and revokes the access to a Genie that visitors got through it.
     Delete(ByRowId) for Profiles
         => call grants::delete, [];
-    /// Changes the expiry of the access to a Genie that a user was given directly, not by a link.
+    /// Changes the expiry or allowance of the access that a user was given directly, not by a link.
     UpdateUser(agent_users::UpdateUser) for Profiles
         => call agent_users::update_user, [AgentNotFound];
     /// Revokes a user's access to a Genie, whether given directly, by invitation or by share link.
@@ -61,9 +61,15 @@ table::actions! {
     /// Runs up to 100 checks of whether someone may use a Genie, with one database query.
     CheckMany(admissions::CheckMany) for Checkers
         => check admissions::check_many, [];
-    /// Checks a visitor's access, and counts usage (such as messages) against daily usage limits.
+    /// Checks a visitor's access, and counts usage (such as messages) against their budget.
     Spend(admissions::Spend) for Backends
         => check admissions::spend [in admissions::Spend::queue], [AgentNotFound];
+    /// Replaces the amount that a `spend` with `hold` reserved with the amount that was used.
+    Settle(admissions::Settle) for Backends
+        => check admissions::settle [in admissions::Settle::queue], [AgentNotFound];
+    /// Says how much a visitor may still spend, and when that resets. It spends nothing.
+    Balance(admissions::GetBalance) for Checkers
+        => check admissions::balance, [AgentNotFound];
     /// Emails a visitor a verification code, for a share link that needs a verified email address.
     RequestCode(admissions::RequestCode) for Anyone
         => write admissions::request_code [in admissions::RequestCode::queue], [GeniePrivate, AgentNotFound];
@@ -122,7 +128,7 @@ table::actions! {
     /// Lists a Genie's audit log: who changed what, with old and new values, 100 events by default.
     Events(activity::ListEvents) for Profiles
         => read activity::events [in activity::ListEvents::queue], [AgentNotFound];
-    /// Reports a Genie's daily share link uses and usage (such as messages), and its top visitors.
+    /// Reports a Genie's usage by day and its top visitors, or a month's total for each visitor.
     Usage(activity::GetUsage) for Profiles
         => read activity::usage [in slow], [AgentNotFound];
     /// Registers a URL to which a Genie's audit events are posted, signed as per Standard Webhooks.

@@ -1,4 +1,4 @@
-//! Stops background jobs from polling the database while the service is idle, so that it may sleep.
+//! Stops background jobs polling while the service is idle, so a serverless database can suspend.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -8,9 +8,9 @@ use tokio::time::{Instant, sleep_until, timeout};
 
 use crate::domain::timer::Timer;
 
-/// Background jobs poll the database this long after an API call, to find work that a crash left.
+/// Background jobs keep polling the database for this long after an API call, to find queued work.
 static AFTER_A_CALL: Timer = Timer::new("POLL_AFTER_CALL", 30_000);
-/// After any background job does work, all keep polling the database this long, to see new work.
+/// Background jobs keep polling for this long after one does work, as that work may queue more.
 const AFTER_WORK: Duration = Duration::from_secs(3);
 const LONGEST_REST: Duration = Duration::from_secs(3600);
 
@@ -38,7 +38,7 @@ impl Polling {
         self.stay_busy(AFTER_WORK);
     }
 
-    /// Delays a background job's next database poll by `pause`, and then until polling is enabled.
+    /// Sleeps for `pause` before a background job's next poll, and longer if polling is suspended.
     pub async fn next_poll(&self, pause: Duration) {
         tokio::time::sleep(pause).await;
         self.is_polling.subscribe().wait_for(|&is_polling| is_polling).await.ok();

@@ -13,11 +13,11 @@ use crate::domain::user_id::UserIds;
 use crate::polling::Polling;
 use crate::store::Tx;
 use crate::store::admitting::Newcomer;
+use crate::store::charges::Charge;
 use crate::store::checks::Lookup;
 use crate::store::edits::Edit;
 use crate::store::genies::WithUrlName;
 use crate::store::pages::{AgentUserWithProfile, ListedGrant, PageOf};
-use crate::store::tallies::Charge;
 
 #[derive(Clone)]
 pub struct Services {

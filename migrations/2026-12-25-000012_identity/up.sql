@@ -41,18 +41,14 @@ CREATE FUNCTION profile_of_session(secret bytea) RETURNS uuid LANGUAGE plpgsql S
     RETURN (SELECT user_id FROM sessions WHERE digest = secret AND unexpired(expires_at));
 END $$;
 
--- Finds the user profile that makes an API call, by its id (`named`) or by the digest of an API key or session token
--- (`secret`). `is_address_free` says that no profile has `claimed`, the email address that the caller claims.
-CREATE FUNCTION caller_of(secret bytea, named uuid, claimed text)
-    RETURNS TABLE (key_scope text, is_address_free boolean, id uuid, external_id text, email text,
-                   full_name text, avatar_url text, role text, created_at timestamptz,
-                   erased_at timestamptz, claims_issued_at bigint)
+-- Finds an API caller's user profile. `is_address_free` says that no profile has `claimed`, the email in their JWT.
+CREATE FUNCTION caller_of(profile uuid, claimed text)
+    RETURNS TABLE (is_address_free boolean, id uuid, external_id text, email text, full_name text, avatar_url text,
+                   role text, created_at timestamptz, erased_at timestamptz, claims_issued_at bigint)
     LANGUAGE sql STABLE AS $$
-    SELECT key.scope, claimed IS NOT NULL AND claimed IS DISTINCT FROM profile.email AND profile_with(claimed) IS NULL,
-           profile.id, profile.external_id, profile.email, profile.full_name, profile.avatar_url, profile.role,
-           profile.created_at, profile.erased_at, profile.claims_issued_at
-    FROM (SELECT) AS credential LEFT JOIN api_keys AS key ON key.secret_digest = secret
-    LEFT JOIN profiles AS profile ON profile.id = coalesce(named, key.user_id, profile_of_session(secret))
+    SELECT claimed IS NOT NULL AND claimed IS DISTINCT FROM email AND profile_with(claimed) IS NULL,
+           id, external_id, email, full_name, avatar_url, role, created_at, erased_at, claims_issued_at
+    FROM profiles WHERE id = profile
 $$;
 
 CREATE FUNCTION has_given_up(profile uuid, address text, since timestamptz) RETURNS boolean
@@ -98,23 +94,23 @@ CREATE FUNCTION listing_order(kind text, expires_at timestamptz, id bigint) RETU
 $$;
 
 -- A user's sources of access to a Genie, even expired ones: owning it, being added as its user, and using share links.
+-- Access checks select all of its columns in order, which spares Postgres a plan step for each branch.
 CREATE FUNCTION ways_of_profile(genie uuid, owner uuid, profile uuid)
-    RETURNS TABLE (kind text, id bigint, grant_id bigint, expires_at timestamptz, label text, is_by_own_link boolean)
-    LANGUAGE sql STABLE AS $$
-    SELECT 'owner', NULL::bigint, NULL::bigint, NULL::timestamptz, NULL, false WHERE profile = owner
+    RETURNS TABLE (kind text, id bigint, grant_id bigint, expires_at timestamptz) LANGUAGE sql STABLE AS $$
+    SELECT 'owner'::text, NULL::bigint, NULL::bigint, NULL::timestamptz WHERE profile = owner
     UNION ALL
-    SELECT 'user', NULL, NULL, expires_at, NULL, false FROM agent_users
-    WHERE agent_id = genie AND user_id = profile
+    SELECT 'user'::text, NULL::bigint, NULL::bigint, expires_at FROM agent_users WHERE agent_id = genie AND user_id = profile
     UNION ALL
-    SELECT 'link', id, grant_id, expires_at, label, is_by_own_link FROM admissions_in_force
-    WHERE agent_id = genie AND user_id = profile
+    SELECT 'link'::text, id, grant_id, expires_at FROM admissions_in_force WHERE agent_id = genie AND user_id = profile
 $$;
 
 -- A person's sources of access to a Genie: their profile's, plus invitations and signed-out visits under their email.
 CREATE FUNCTION ways_of_person(genie uuid, owner uuid, profile uuid, own_address text)
     RETURNS TABLE (kind text, id bigint, grant_id bigint, expires_at timestamptz, label text, is_by_own_link boolean)
     LANGUAGE sql STABLE AS $$
-    SELECT * FROM ways_of_profile(genie, owner, profile)
+    SELECT way.*, (SELECT label FROM admissions_in_force WHERE id = way.id),
+           way.kind = 'link' AND (SELECT is_by_own_link FROM admissions_in_force WHERE id = way.id)
+    FROM ways_of_profile(genie, owner, profile) AS way
     UNION ALL
     SELECT 'invitation', id, id, expires_at, NULL, false FROM invitations
     WHERE agent_id = genie AND email = own_address
@@ -149,20 +145,23 @@ BEGIN
     RETURN EXISTS (SELECT FROM ways_of_person(genie, owner, profile, address) WHERE unexpired(expires_at));
 END $$;
 
--- Finds the access for which `pass`, a visitor's access token, was issued (a use of a share link, being an added user,
--- or owning the Genie), and who that visitor is. There is no row unless that access still exists on `genie`.
-CREATE FUNCTION issuer_of(pass passes, genie uuid, owner uuid)
-    RETURNS TABLE (kind text, id bigint, grant_id bigint, expires_at timestamptz,
+-- Finds a visitor's access token by its digest `secret`, with the access for which it was issued (a use of a share link,
+-- being an added user, or owning the Genie) and who holds it. `kind` is null unless that access to `genie` still lasts.
+CREATE FUNCTION issuer_of(secret bytea, genie uuid, owner uuid)
+    RETURNS TABLE (digest bytea, kind text, id bigint, grant_id bigint, expires_at timestamptz,
                    profile_id uuid, address text, counts_for_address boolean, admitted_at timestamptz)
     LANGUAGE sql STABLE AS $$
-    SELECT 'link', id, grant_id, expires_at, profile_id, visitor_address, counts_for_address, created_at
-    FROM (SELECT * FROM admissions_in_force WHERE id = pass.admission_id) AS admission WHERE agent_id = genie
-    UNION ALL
-    SELECT 'user', NULL, NULL, expires_at, user_id, NULL, false, NULL FROM agent_users
-    WHERE agent_id = pass.agent_id AND user_id = pass.user_id AND pass.agent_id = genie
-    UNION ALL
-    SELECT 'owner', NULL, NULL, pass.expires_at, owner, NULL, false, NULL
-    WHERE pass.agent_id = genie AND pass.owner_id = owner
+    SELECT pass.digest,
+           CASE WHEN admission.agent_id = genie AND unexpired(admission.expires_at) THEN 'link'
+                WHEN member.agent_id = genie AND unexpired(member.expires_at) THEN 'user'
+                WHEN pass.agent_id = genie AND pass.owner_id = owner AND unexpired(pass.expires_at) THEN 'owner' END,
+           admission.id, admission.grant_id, coalesce(admission.expires_at, member.expires_at, pass.expires_at),
+           coalesce(admission.profile_id, member.user_id, pass.owner_id),
+           admission.visitor_address, admission.counts_for_address, admission.created_at
+    FROM passes AS pass
+    LEFT JOIN admissions_in_force AS admission ON admission.id = pass.admission_id
+    LEFT JOIN agent_users AS member ON (member.agent_id, member.user_id) = (pass.agent_id, pass.user_id)
+    WHERE pass.digest = secret
 $$;
 
 -- Lists everyone who was given access to a Genie, once each, by their first source of access in `listing_order`. The

@@ -82,8 +82,17 @@ END $$;
 CREATE FUNCTION visitor_lock(key text) RETURNS bigint
     LANGUAGE sql IMMUTABLE AS $$SELECT hashtextextended('visitor ' || key, 0)$$;
 
--- Whether a visitor's profile and `admission` (the record of their share link use) still exist. Takes shared locks that
--- block erasure of the visitor's data until the commit. Never waits, and returns null while an erasure is under way.
+-- Whether a visitor's profile and `admission` (the record of their share link use) still exist, where they have them.
+-- `own_address` is the email address that the profile has now.
+CREATE FUNCTION visitor_exists(profile uuid, admission bigint) RETURNS TABLE (does_exist boolean, own_address text)
+    LANGUAGE sql STABLE AS $$
+    SELECT (profile IS NULL OR (own.id IS NOT NULL AND own.erased_at IS NULL))
+           AND (admission IS NULL OR (SELECT true FROM admissions_in_force WHERE id = admission) IS TRUE), own.email
+    FROM (SELECT) AS one LEFT JOIN profiles AS own ON own.id = profile
+$$;
+
+-- Whether a visitor still exists. Takes shared locks that block erasure of the visitor's data until the commit. Never
+-- waits, and returns null while an erasure is under way.
 CREATE FUNCTION hold_visitor(keys text[], profile uuid, admission bigint) RETURNS boolean
     LANGUAGE plpgsql AS $$
 DECLARE
@@ -92,28 +101,7 @@ BEGIN
     FOREACH key IN ARRAY keys LOOP
         IF NOT pg_try_advisory_xact_lock_shared(visitor_lock(key)) THEN RETURN NULL; END IF;
     END LOOP;
-    IF profile IS NOT NULL THEN
-        PERFORM FROM profiles WHERE id = profile AND erased_at IS NULL;
-        IF NOT FOUND THEN RETURN false; END IF;
-    END IF;
-    IF admission IS NULL THEN RETURN true; END IF;
-    RETURN EXISTS (SELECT FROM admissions_in_force WHERE id = admission);
-END $$;
-
--- Sets the time of the last visit to now for each pair of a Genie and a visitor's identifier in `keys`. A row that
--- another transaction has locked is skipped, and inserting in sorted order prevents deadlocks.
-CREATE FUNCTION note_visits(genies uuid[], keys text[]) RETURNS boolean LANGUAGE plpgsql STRICT AS $$ BEGIN
-    INSERT INTO last_visits (agent_id, visitor_key, seen_at, day)
-    SELECT DISTINCT visit.genie, visit.key, now(), utc_today() FROM unnest(genies, keys) AS visit (genie, key)
-    WHERE coalesce((
-        SELECT (SELECT true FROM last_visits AS free
-                WHERE free.agent_id = visit.genie AND free.visitor_key = visit.key
-                FOR NO KEY UPDATE SKIP LOCKED) IS NOT NULL
-        FROM last_visits AS stored
-        WHERE stored.agent_id = visit.genie AND stored.visitor_key = visit.key), true)
-    ORDER BY 1, 2
-    ON CONFLICT (agent_id, visitor_key) DO UPDATE SET seen_at = excluded.seen_at, day = excluded.day;
-    RETURN true;
+    RETURN (SELECT does_exist FROM visitor_exists(profile, admission));
 END $$;
 
 -- The id of the advisory lock that protects a Genie's daily counters of usage (such as messages or tokens).

@@ -1,4 +1,4 @@
-//! What an API call's handler is given: the caller, shared services and database helpers.
+//! A `Context` gives an API call's handler the caller, shared services and database helpers.
 
 use std::pin::pin;
 
@@ -26,7 +26,7 @@ use crate::store::{self, Tx};
 #[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
     pub idempotency_key: Option<&'a str>,
-    /// Where to resume, when a long list response is read from the database in several chunks.
+    /// Reading resumes at this cursor, when a long list is read from the database in chunks.
     pub chunk: Option<Cursor>,
 }
 
@@ -144,12 +144,8 @@ impl<'a> Context<'a> {
             let reply = match attempt {
                 Attempt::Repeat((key, first)) => {
                     let first = idempotency::first_reply(first, key, keyring)?;
-                    return Ok(try_join!(
-                        conn.roll_back(),
-                        store::idempotency::confirm(conn, key),
-                        replay(conn, first)
-                    )?
-                    .2);
+                    let confirm = store::idempotency::confirm(conn, key);
+                    return Ok(try_join!(conn.roll_back(), confirm, replay(conn, first))?.2);
                 }
                 Attempt::New(Err(refusal @ Error::Refused(_))) if tx.commits_if_refused => {
                     return tx.commit().await.and(Err(refusal));

@@ -15,7 +15,7 @@ pub async fn identify(services: &Services, identity: &Identity) -> Result<Identi
     let FoundProfile { profile, is_address_free, .. } = services.reads.checks.profile(name).await?;
     let is_outdated = |profile: &Profile| {
         may_change(profile, identity)
-            && (is_address_free || with_claims(profile, identity) != *profile)
+            && (is_address_free == Some(true) || with_claims(profile, identity) != *profile)
     };
     let current = profile.filter(|profile| !is_outdated(profile));
     let took_longer = current.is_none();

@@ -100,9 +100,8 @@ impl Authenticator {
                 Poll::Pending => (verify.await?, true),
             };
             let Some(identity) = identity else { return Ok(Caller::Visitor.into()) };
-            let Identified { caller, took_longer } =
-                jwt_profile::identify(services, &identity).await?;
-            Ok(Identified { caller, took_longer: took_longer || fetched_keys })
+            let identified = jwt_profile::identify(services, &identity).await?;
+            Ok(Identified { took_longer: identified.took_longer || fetched_keys, ..identified })
         }
     }
 }

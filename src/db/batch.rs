@@ -38,10 +38,10 @@ pub trait Batched: Sized + Send + 'static {
 
 pub struct Batcher<Q: Batched> {
     /// The channel to each worker task. A worker runs one batch of database requests at a time.
-    lanes: Arc<[mpsc::UnboundedSender<Call<Q>>]>,
+    lanes: Arc<[mpsc::UnboundedSender<Waiter<Q>>]>,
 }
 
-struct Call<Q: Batched> {
+struct Waiter<Q: Batched> {
     question: Q,
     reply: oneshot::Sender<Result<Q::Answer>>,
 }
@@ -61,7 +61,7 @@ impl<Q: Batched> Batcher<Q> {
         let subject = BuildHasherDefault::<DefaultHasher>::new().hash_one(question.subject());
         let lane = self.lanes.get(subject as usize % self.lanes.len()).ok_or_else(unanswered)?;
         let (reply, answer) = oneshot::channel();
-        lane.send(Call { question, reply }).map_err(|_| unanswered())?;
+        lane.send(Waiter { question, reply }).map_err(|_| unanswered())?;
         answer.await.map_err(|_| unanswered())?
     }
 
@@ -88,7 +88,11 @@ impl<Q: Batched> Clone for Batcher<Q> {
     }
 }
 
-async fn run_lane<Q: Batched>(db: Pool, queue: Queue, mut calls: mpsc::UnboundedReceiver<Call<Q>>) {
+async fn run_lane<Q: Batched>(
+    db: Pool,
+    queue: Queue,
+    mut calls: mpsc::UnboundedReceiver<Waiter<Q>>,
+) {
     let mut is_busy = false;
     while let Some(first) = calls.recv().await {
         // Yielding lets HTTP requests that have already arrived add their database lookups to this
@@ -103,7 +107,7 @@ async fn run_lane<Q: Batched>(db: Pool, queue: Queue, mut calls: mpsc::Unbounded
     }
 }
 
-async fn answer<Q: Batched>(db: &Pool, queue: Queue, calls: Vec<Call<Q>>) {
+async fn answer<Q: Batched>(db: &Pool, queue: Queue, calls: Vec<Waiter<Q>>) {
     let attempt = async |conn: &Conn| {
         // The database requests of callers who have stopped waiting are left out, and never run.
         let waiting = calls.iter().enumerate().filter(|(_, call)| !call.reply.is_closed());

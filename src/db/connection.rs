@@ -11,7 +11,7 @@ use std::task::{Context, Waker};
 use diesel::deserialize::FromSqlRow;
 use diesel::pg::{PgMetadataLookup, PgQueryBuilder, PgTypeMetadata};
 use diesel::query_builder::bind_collector::RawBytesBindCollector;
-use diesel::query_builder::{AsQuery, CollectedQuery, QueryBuilder, QueryFragment};
+use diesel::query_builder::{CollectedQuery, Query, QueryBuilder, QueryFragment};
 use diesel::query_dsl::CompatibleType;
 use diesel::result::Error::{DeserializationError, NotFound};
 use diesel_async::{AsyncConnectionCore, AsyncPgConnection, SimpleAsyncConnection};
@@ -20,8 +20,8 @@ use futures_util::{FutureExt, TryStreamExt, poll};
 use tokio::task::coop::unconstrained;
 use tokio_postgres::CancelToken;
 
-use super::deadline;
 use super::prelude::*;
+use super::{HasUsualType, deadline};
 use crate::domain::error::Result;
 
 pub struct Conn {
@@ -71,15 +71,22 @@ impl Drop for Socket {
 
 type RawRow = <AsyncPgConnection as AsyncConnectionCore>::Row<'static, 'static>;
 
-pub trait Yields<Row>: AsQuery<Query: QueryFragment<Pg>> {
+/// A query whose result can be read as values of `Row`: a Diesel query, or a raw SQL statement.
+pub trait Yields<Row>: QueryFragment<Pg> {
     fn read(row: &RawRow) -> diesel::deserialize::Result<Row>;
 }
 
 impl<Q, Row> Yields<Row> for Q
 where
-    Q: AsQuery<Query: QueryFragment<Pg>, SqlType: CompatibleType<Row, Pg>>,
+    Q: Query<SqlType: CompatibleType<Row, Pg>> + QueryFragment<Pg>,
     Row: FromSqlRow<<Q::SqlType as CompatibleType<Row, Pg>>::SqlType, Pg>,
 {
+    fn read(row: &RawRow) -> diesel::deserialize::Result<Row> {
+        Row::build_from_row(row)
+    }
+}
+
+impl<Row: HasUsualType + FromSqlRow<Row::Sql, Pg>> Yields<Row> for Sql<'_> {
     fn read(row: &RawRow) -> diesel::deserialize::Result<Row> {
         Row::build_from_row(row)
     }
@@ -102,7 +109,7 @@ impl Conn {
     }
 
     pub async fn rows<Row, Q: Yields<Row>>(&self, query: Q) -> Result<Vec<Row>> {
-        let (query, mut rows) = (render(&query.as_query())?, Vec::new());
+        let (query, mut rows) = (render(&query)?, Vec::new());
         self.receive(query, &mut |row| Q::read(row).map(|row| rows.push(row))).await?;
         Ok(rows)
     }

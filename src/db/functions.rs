@@ -13,6 +13,7 @@ extern "SQL" {
     fn address_of(profile: Nullable<Uuid>) -> Nullable<Text>;
     fn analyze_grown_tables() -> Bool;
     fn ends_within(expires_at: Nullable<Timestamptz>, days: Integer) -> Bool;
+    fn first_of_month(day: Date) -> Date;
     fn from_now(seconds: Double) -> Timestamptz;
     fn genie_of_token(token: Nullable<Binary>) -> Nullable<Uuid>;
     fn has_access(genie: Uuid, address: Text) -> Bool;
@@ -23,14 +24,23 @@ extern "SQL" {
         admission: Nullable<BigInt>,
     ) -> Bool;
     fn idempotency_lock(scope: Binary) -> BigInt;
+    fn in_unit(unit: Nullable<Text>, messages: BigInt, tokens: BigInt) -> BigInt;
     fn is_past_retention(day: Date) -> Bool;
     fn is_personal(email: Nullable<Text>, user_id: Nullable<Uuid>) -> Bool;
     fn last_visit(genie: Uuid, keys: Array<Nullable<Text>>) -> Nullable<Timestamptz>;
+    fn last_visit_of_addressee(
+        genie: Uuid,
+        address: Nullable<Text>,
+        profile: Nullable<Uuid>,
+    ) -> Nullable<Timestamptz>;
     fn link_state(expires_at: Nullable<Timestamptz>, max_uses: Integer, use_count: Integer)
     -> Text;
     fn lock_people(profiles: Array<Uuid>, addresses: Array<Nullable<Text>>) -> Bool;
     fn manages(manager: Nullable<Uuid>, owner: Uuid) -> Bool;
-    fn note_visits(genies: Array<Uuid>, keys: Array<Text>) -> Bool;
+    fn month_total(genie: Uuid, unit: Text, month: Date) -> BigInt;
+    fn note_visits(genies: Array<Uuid>, keys: Array<Text>, ids: Array<Nullable<Text>>) -> Bool;
+    fn guard_gap(genie: Uuid, unit: Text) -> Nullable<Text>;
+    fn recorded_id(genie: Uuid, key: Text, is_owner: Bool) -> Nullable<Text>;
     fn profile_with(address: Nullable<Text>) -> Nullable<Uuid>;
     fn request_status(solution: Nullable<Text>) -> Text;
     fn require_quota(

@@ -14,7 +14,7 @@ use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 use tracing::info;
 
 use super::connect::{Opened, ServerFull, backend_exit, lock_timeout};
-use super::prelude::{Sql, set_config, sql_types};
+use super::prelude::{Sql, set_config};
 use super::{Conn, Database};
 use crate::domain::error::Error;
 
@@ -93,12 +93,12 @@ async fn connect(database: &Database) -> Result<Opened> {
 async fn require_up_to_date(conn: Conn) -> Result<()> {
     let read = async {
         let exists = Sql::new("SELECT to_regclass('__diesel_schema_migrations') IS NOT NULL");
-        if !conn.one::<bool>(exists.returning::<sql_types::Bool>()).await? {
+        if !conn.one::<bool>(exists).await? {
             return Ok(Vec::new());
         }
         let versions =
             Sql::new("SELECT applied.version::text FROM __diesel_schema_migrations AS applied");
-        conn.rows::<String, _>(versions.returning::<sql_types::Text>()).await
+        conn.rows::<String, _>(versions).await
     };
     let applied = conn.socket.drive(read).await.map_err(Error::into_cause)?;
     let applied: Vec<_> = applied.into_iter().map(MigrationVersion::from).collect();

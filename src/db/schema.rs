@@ -51,6 +51,8 @@ pub mod genie_access {
             require_email -> Bool,
             domains -> Array<Nullable<Text>>,
             warned -> Bool,
+            allowance -> Nullable<Int8>,
+            allowance_period -> Nullable<Text>,
         }
     }
 
@@ -77,6 +79,8 @@ pub mod genie_access {
             expires_at -> Nullable<Timestamptz>,
             created_at -> Timestamptz,
             warned -> Bool,
+            allowance -> Nullable<Int8>,
+            allowance_period -> Nullable<Text>,
         }
     }
 
@@ -95,6 +99,11 @@ pub mod genie_access {
             warn_days -> Int4,
             description -> Nullable<Text>,
             room_for_requests -> Int4,
+            unit -> Text,
+            wide_visitor_daily_limit -> Int8,
+            wide_daily_limit -> Int8,
+            monthly_limit -> Int8,
+            has_allowances -> Bool,
         }
     }
 
@@ -128,6 +137,7 @@ pub mod genie_access {
             visitors -> Int8,
             ran_out -> Bool,
             owner_told -> Bool,
+            tokens -> Int8,
         }
     }
 
@@ -138,6 +148,7 @@ pub mod genie_access {
             visitor_key -> Text,
             visitor_id -> Text,
             spent -> Int8,
+            tokens -> Int8,
         }
     }
 
@@ -202,6 +213,24 @@ pub mod genie_access {
             upstream -> Text,
             url -> Nullable<Text>,
             grant_id -> Nullable<Int8>,
+            started_at -> Nullable<Timestamptz>,
+            messages_gap -> Nullable<Text>,
+            tokens_gap -> Nullable<Text>,
+        }
+    }
+
+    diesel::table! {
+        genie_access.holds (agent_id, id) {
+            agent_id -> Uuid,
+            id -> Uuid,
+            visitor_key -> Nullable<Text>,
+            visitor_id -> Nullable<Text>,
+            admission_id -> Nullable<Int8>,
+            day -> Date,
+            unit -> Nullable<Text>,
+            amount -> Int8,
+            settled -> Nullable<Int8>,
+            expires_at -> Timestamptz,
         }
     }
 
@@ -220,8 +249,22 @@ pub mod genie_access {
         genie_access.last_visits (agent_id, visitor_key) {
             agent_id -> Uuid,
             visitor_key -> Text,
-            seen_at -> Timestamptz,
-            day -> Date,
+            seen_at -> Nullable<Timestamptz>,
+            day -> Nullable<Date>,
+            visitor_id -> Nullable<Text>,
+            is_owners_id -> Bool,
+        }
+    }
+
+    diesel::table! {
+        genie_access.limits_reached (agent_id, visitor_key, name, period) {
+            agent_id -> Uuid,
+            visitor_key -> Text,
+            name -> Text,
+            period -> Text,
+            ends_at -> Nullable<Timestamptz>,
+            spent -> Int8,
+            owes_mail -> Bool,
         }
     }
 
@@ -347,8 +390,10 @@ pub mod genie_access {
         events,
         former_addresses,
         guarded_apps,
+        holds,
         idempotency_records,
         last_visits,
+        limits_reached,
         mail_pause,
         passes,
         profiles,

@@ -1,30 +1,24 @@
 //! Runs an SQL statement that is kept in a `.sql` file, binding values to its `$1`, `$2`, ….
 
-use std::marker::PhantomData;
-
 use diesel::QueryResult;
-use diesel::dsl::{AsSelect, SqlTypeOf};
 use diesel::pg::Pg;
-use diesel::query_builder::{AstPass, Query, QueryFragment};
+use diesel::query_builder::{AstPass, QueryFragment};
 use diesel::serialize::ToSql;
-use diesel::sql_types::{self, HasSqlType};
+use diesel::sql_types::{self, Array, Binary, HasSqlType, Nullable, Record, Text, Uuid};
 
-use crate::domain::email::Email;
-use crate::domain::ids::GenieId;
-use crate::domain::keyring::Sealed;
-use crate::domain::secret::Digest;
+use super::nested::Nested;
+use crate::domain::budget::{Allowance, Period, Unit};
+use crate::domain::{
+    domains::Domains, email::Email, ids::GenieId, keyring::Sealed, names::Role, secret::Digest,
+    time::Timestamp,
+};
 
 /// A raw SQL statement with its bind values. Unlike Diesel's `sql_query`, it reads the columns of
-/// its result by position, as the SQL type `Row`.
-pub struct Sql<'a, Row = ()> {
+/// its result by position, each as the usual SQL type of the Rust field that receives it.
+pub struct Sql<'a> {
     text: &'static str,
     values: Vec<Box<dyn QueryFragment<Pg> + 'a>>,
-    row: PhantomData<Row>,
 }
-
-/// The SQL types of the query result columns from which Diesel reads the Rust type `Row`.
-pub type Columns<Row> =
-    <SqlTypeOf<AsSelect<Row, Pg>> as diesel::query_dsl::CompatibleType<Row, Pg>>::SqlType;
 
 /// Collects one field of every item, to be bound as an array that the SQL passes to `unnest`.
 pub fn column<'a, Item, T>(items: &'a [Item], field: impl FnMut(&'a Item) -> T) -> Vec<T> {
@@ -33,7 +27,7 @@ pub fn column<'a, Item, T>(items: &'a [Item], field: impl FnMut(&'a Item) -> T) 
 
 impl<'a> Sql<'a> {
     pub fn new(text: &'static str) -> Self {
-        Self { text, values: Vec::new(), row: PhantomData }
+        Self { text, values: Vec::new() }
     }
 
     pub fn bind<T: HasUsualType + ToSql<T::Sql, Pg> + 'a>(mut self, value: T) -> Self
@@ -43,21 +37,13 @@ impl<'a> Sql<'a> {
         self.values.push(Box::new(Bound(value)));
         self
     }
-
-    pub fn returning<Row>(self) -> Sql<'a, Row> {
-        Sql { text: self.text, values: self.values, row: PhantomData }
-    }
 }
 
-impl<Row> QueryFragment<Pg> for Sql<'_, Row> {
+impl QueryFragment<Pg> for Sql<'_> {
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
         out.push_sql(self.text);
         self.values.iter().try_for_each(|value| value.walk_ast(out.reborrow()))
     }
-}
-
-impl<Row> Query for Sql<'_, Row> {
-    type SqlType = Row;
 }
 
 struct Bound<T>(T);
@@ -71,34 +57,41 @@ where
     }
 }
 
-/// A Rust type with one obvious SQL type, so that it can be bound in a query without naming that.
+/// A Rust type with one obvious SQL type, so that a raw query can bind or return it unannotated.
 pub trait HasUsualType {
     type Sql: 'static;
 }
 
 macro_rules! usual_types {
-    ($($rust:ty => $sql:ident),* $(,)?) => {
-        $(impl HasUsualType for $rust { type Sql = sql_types::$sql; })*
+    ($([$($param:ident),*] $rust:ty => $sql:ty,)*) => {
+        $(impl<$($param: HasUsualType),*> HasUsualType for $rust { type Sql = $sql; })*
     };
 }
 
 usual_types! {
-    bool => Bool, i32 => Integer, i64 => BigInt, str => Text, String => Text, Email => Text,
-    uuid::Uuid => Uuid, GenieId => Uuid, Digest => Binary, Sealed => Binary,
+    [] bool => sql_types::Bool, [] i32 => sql_types::Integer, [] i64 => sql_types::BigInt,
+    [] str => Text, [] String => Text, [] Email => Text, [] Role => Text,
+    [] uuid::Uuid => Uuid, [] GenieId => Uuid, [] Digest => Binary, [] Sealed => Binary,
+    [] Unit => Text, [] Period => Text, [] Allowance => sql_types::Jsonb, [] time::Date => sql_types::Date,
+    [] Timestamp => sql_types::Timestamptz, [] Domains => Array<Nullable<Text>>,
+    [T] Option<T> => Nullable<T::Sql>, [T] [T] => Array<T::Sql>, [T] Vec<T> => Array<T::Sql>,
+    [T] Nested<T> => Record<T::Sql>, [A, B] (A, B) => (A::Sql, B::Sql),
+    [A, B, C] (A, B, C) => (A::Sql, B::Sql, C::Sql),
 }
 
 impl<T: HasUsualType + ?Sized> HasUsualType for &T {
     type Sql = T::Sql;
 }
 
-impl<T: HasUsualType> HasUsualType for Option<T> {
-    type Sql = sql_types::Nullable<T::Sql>;
+/// Lets a raw SQL statement return a struct, whose fields are read from its columns in order.
+macro_rules! SqlRow {
+    ($(#[$_meta:meta])* $_vis:vis struct $name:ident {
+        $($(#[$_field_meta:meta])* $_field_vis:vis $_field:ident: $type:ty,)*
+    }) => {
+        impl $crate::db::HasUsualType for $name {
+            type Sql = ($(<$type as $crate::db::HasUsualType>::Sql,)*);
+        }
+    };
 }
 
-impl<T: HasUsualType> HasUsualType for [T] {
-    type Sql = sql_types::Array<T::Sql>;
-}
-
-impl<T: HasUsualType> HasUsualType for Vec<T> {
-    type Sql = sql_types::Array<T::Sql>;
-}
+pub(crate) use SqlRow;

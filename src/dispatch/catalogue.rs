@@ -11,6 +11,7 @@ use crate::actions::Context;
 use crate::actions::admissions::ReadsAccess;
 use crate::actions::reply::Answer;
 use crate::db::Conn;
+use crate::domain::allowance_params::GivenAllowance;
 use crate::domain::caller::Audience;
 use crate::domain::error::{Code, Result};
 use crate::domain::paging::Paging;
@@ -80,10 +81,16 @@ impl Signature {
             params: P::json_schema,
             answer: A::Body::json_schema,
             statuses: A::STATUSES,
-            // Serde's errors don't name flattened fields, so `Paging` is also parsed on its own.
             fault: |params| {
-                let in_paging = serde_path_to_error::deserialize::<_, Paging>(params).err();
-                in_paging.or_else(|| serde_path_to_error::deserialize::<_, P>(params).err())
+                let fault = serde_path_to_error::deserialize::<_, P>(params).err()?;
+                // Serde's errors don't name flattened fields, so those are parsed on their own.
+                let in_flattened = || {
+                    let in_paging = serde_path_to_error::deserialize::<_, Paging>(params).err();
+                    in_paging
+                        .or(serde_path_to_error::deserialize::<_, GivenAllowance>(params).err())
+                };
+                let is_named = fault.path().iter().next().is_some();
+                if is_named { Some(fault) } else { in_flattened().or(Some(fault)) }
             },
         }
     }

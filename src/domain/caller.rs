@@ -46,9 +46,9 @@ pub enum Credential {
 /// The callers who may use an API action. Whether they own the Genie it affects is checked later.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Audience {
-    /// Every caller. Unlike `Anyone`, this includes API keys that are limited to checking access.
+    /// Any caller may use the action. `Anyone` is the same, but refuses check-only API keys.
     Checkers,
-    /// Holders of the master API key, and users, even with an API key limited to checking access.
+    /// Any authenticated caller, including one whose API key is limited to checking access.
     Backends,
     Anyone,
     Profiles,
@@ -58,13 +58,13 @@ pub enum Audience {
 
 impl Actor {
     fn manages_every_genie(&self) -> bool {
-        // Emailed sign-in links are excluded, so that a stolen mailbox can't manage every Genie.
+        // Staff who signed in by emailed link get no admin rights, as a mailbox may be stolen.
         self.admin_mode
             && self.role.is_internal()
             && !matches!(self.credential, Credential::Session(_))
     }
 
-    /// Returns this user's id if they may manage only their own Genies, or `None` if all Genies.
+    /// Returns the owner id to filter Genies by, or `None` if this user may manage every Genie.
     pub fn manager(&self) -> Option<Uuid> {
         (!self.manages_every_genie()).then_some(self.id)
     }

@@ -1,9 +1,7 @@
 //! A share link can be restricted to visitors whose email addresses are in certain domains.
 
 use diesel::deserialize::{self, FromSql, FromSqlRow};
-use diesel::expression::AsExpression;
 use diesel::pg::{Pg, PgValue};
-use diesel::serialize::{self, Output, ToSql};
 use diesel::sql_types::{Array, Nullable, Text};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -31,8 +29,7 @@ impl TryFrom<String> for Domain {
 }
 
 /// The email domains whose addresses may use a share link. An empty list allows every domain.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema, AsExpression, FromSqlRow)]
-#[diesel(sql_type = Array<Nullable<Text>>)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema, FromSqlRow)]
 #[schemars(inline)]
 pub struct Domains(Vec<String>);
 
@@ -53,12 +50,6 @@ impl Domains {
 
     pub fn admit(&self, email: &Email) -> bool {
         self.0.is_empty() || self.0.iter().any(|name| name == email.domain())
-    }
-}
-
-impl ToSql<Array<Nullable<Text>>, Pg> for Domains {
-    fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Pg>) -> serialize::Result {
-        ToSql::<Array<Text>, Pg>::to_sql(&self.0, out)
     }
 }
 

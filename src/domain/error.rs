@@ -228,9 +228,9 @@ impl From<diesel::result::Error> for Error {
         };
         match info.sqlstate() {
             Some(LOCK_NOT_AVAILABLE | T_R_DEADLOCK_DETECTED) => Self::Locked(cause.into()),
-            // Handlers check before they write, so a violated constraint means a concurrent write.
+            // Our code checks these constraints before writing, so a violation means a race.
             Some(UNIQUE_VIOLATION | FOREIGN_KEY_VIOLATION) => Self::LostRace(cause.into()),
-            // With pipelined queries, this error can be seen before the failure that caused it.
+            // An earlier pipelined query failed and its error may be lost, so the call is retried.
             Some(IN_FAILED_SQL_TRANSACTION) => Self::LostRace(cause.into()),
             // Our SQL rate limiter, `require_quota`, raises this SQLSTATE with the seconds to wait.
             Some(state) if state.as_str() == "GA429" => {

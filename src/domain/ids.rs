@@ -8,7 +8,18 @@ use super::newtype::{described_as, stored_as};
 
 /// A Genie's id. It has its own type so that it can't be passed where a user's id is expected.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, AsExpression, FromSqlRow,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    AsExpression,
+    FromSqlRow,
 )]
 #[diesel(sql_type = sql_types::Uuid)]
 pub struct GenieId(pub Uuid);
@@ -21,3 +32,25 @@ described_as!(GenieId, { "type": "string", "format": "uuid", "x-alias": "agentId
 pub struct RowId(pub i64);
 
 described_as!(RowId, { "type": ["integer", "string"], "pattern": "^[0-9]+$" });
+
+/// The id by which an app knows one of a Genie's visitors, as an API request gives it.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct VisitorId(pub String);
+
+described_as!(VisitorId, { "type": "string", "pattern": "^[0-9a-fA-F]{32}$" });
+
+impl VisitorId {
+    pub const LENGTH: usize = 32;
+}
+
+impl TryFrom<String> for VisitorId {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        match text.len() == Self::LENGTH && text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            true => Ok(Self(text.to_ascii_lowercase())),
+            false => Err("must be the 32 hexadecimal digits of the header `X-Genie-Visitor`"),
+        }
+    }
+}

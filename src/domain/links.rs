@@ -52,7 +52,7 @@ impl Links {
         format!("{}#token={}", self.console, session.expose()).into()
     }
 
-    /// Returns the URL template for a Genie's share links, based on `url` if our proxy serves that.
+    /// Returns a Genie's share link template, which uses its `url` if that is our reverse proxy's.
     pub fn to(&self, id: GenieId, url_name: &str, url: Option<&str>) -> GenieLinks {
         if let Some(page) = url.filter(|url| is_guard_page(url)) {
             return GenieLinks(format!("{page}#token={{token}}"));

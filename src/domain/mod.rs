@@ -1,5 +1,7 @@
 //! The value types that all modules share. Each is validated once, on input, and then trusted.
 
+pub mod allowance_params;
+pub mod budget;
 pub mod caller;
 pub mod client_address;
 pub mod domains;

@@ -19,6 +19,27 @@ macro_rules! stored_as {
     };
 }
 
+/// Implements Diesel's `ToSql` and `FromSql` for enums that are stored as the name of a variant.
+macro_rules! stored_as_word {
+    ($($choice:ident),*) => {$(
+        impl diesel::serialize::ToSql<diesel::sql_types::Text, diesel::pg::Pg> for $choice {
+            fn to_sql<'b>(
+                &'b self,
+                out: &mut diesel::serialize::Output<'b, '_, diesel::pg::Pg>,
+            ) -> diesel::serialize::Result {
+                let word: &'static str = self.into();
+                diesel::serialize::ToSql::<diesel::sql_types::Text, diesel::pg::Pg>::to_sql(word, out)
+            }
+        }
+
+        impl diesel::deserialize::FromSql<diesel::sql_types::Text, diesel::pg::Pg> for $choice {
+            fn from_sql(value: diesel::pg::PgValue<'_>) -> diesel::deserialize::Result<Self> {
+                Ok(str::from_utf8(value.as_bytes())?.parse()?)
+            }
+        }
+    )*};
+}
+
 /// Implements `JsonSchema` with the given inline schema. A type with const parameters also passes
 /// an expression for its schema's name.
 macro_rules! described_as {
@@ -42,4 +63,4 @@ macro_rules! described_as {
     };
 }
 
-pub(super) use {described_as, stored_as};
+pub(super) use {described_as, stored_as, stored_as_word};

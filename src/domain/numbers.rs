@@ -4,8 +4,6 @@ use super::newtype::described_as;
 
 /// The number of times that a share link may be used to get access to a Genie, or 0 for no limit.
 pub type MaxUses = Between<0, { i32::MAX }>;
-/// The most usage of a Genie (such as messages or LLM tokens) allowed in a day, or 0 for no limit.
-pub type DailyLimit = Between<0, { i32::MAX }>;
 pub type PageSize = Between<1, 1000>;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -31,4 +29,33 @@ impl<const MIN: i32, const MAX: i32> TryFrom<i64> for Between<MIN, MAX> {
 
 described_as!(Between<const MIN: i32, const MAX: i32>, format!("Between{MIN}And{MAX}"), {
     "type": "integer", "minimum": MIN, "maximum": MAX
+});
+
+/// The largest amount or limit. JavaScript's numbers hold it, and nine times it, exactly.
+pub const MAX_AMOUNT: i64 = 10_i64.pow(15);
+
+/// A number of messages or tokens, which is at least `MIN`.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(try_from = "i64")]
+pub struct Amount<const MIN: i64>(i64);
+
+impl<const MIN: i64> Amount<MIN> {
+    pub fn get(self) -> i64 {
+        self.0
+    }
+}
+
+impl<const MIN: i64> TryFrom<i64> for Amount<MIN> {
+    type Error = String;
+
+    fn try_from(number: i64) -> Result<Self, String> {
+        match (MIN..=MAX_AMOUNT).contains(&number) {
+            true => Ok(Self(number)),
+            false => Err(format!("must be a whole number from {MIN} to {MAX_AMOUNT}")),
+        }
+    }
+}
+
+described_as!(Amount<const MIN: i64>, format!("AmountFrom{MIN}"), {
+    "type": "integer", "format": "int64", "minimum": MIN, "maximum": MAX_AMOUNT
 });

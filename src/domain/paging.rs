@@ -9,25 +9,57 @@ use serde::{Deserialize, Serialize};
 use super::newtype::described_as;
 use super::numbers::PageSize;
 
+const NOT_A_CURSOR: &str = "must be the `nextCursor` of an earlier answer";
+/// Every `KeyCursor` starts with this, so that other text isn't taken for a cursor.
+const KEY_PREFIX: &str = "after ";
+
+/// A cursor holds the row number below which the next page starts. A listing that merges several
+/// lists has one number for each of its `LISTS`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub struct Cursor(i64);
+pub struct Cursor<const LISTS: usize = 1>(pub [i64; LISTS]);
 
-described_as!(Cursor, { "type": "string" });
+described_as!(Cursor<const LISTS: usize>, format!("Cursor{LISTS}"), { "type": "string" });
 
-impl From<Cursor> for String {
-    fn from(cursor: Cursor) -> Self {
-        BASE64_URL_SAFE_NO_PAD.encode(cursor.0.to_be_bytes())
+impl<const LISTS: usize> From<Cursor<LISTS>> for String {
+    fn from(Cursor(numbers): Cursor<LISTS>) -> Self {
+        BASE64_URL_SAFE_NO_PAD.encode(numbers.map(i64::to_be_bytes).as_flattened())
     }
 }
 
-impl TryFrom<String> for Cursor {
+impl<const LISTS: usize> TryFrom<String> for Cursor<LISTS> {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        let invalid = "must be the `nextCursor` of an earlier answer";
-        let bytes = BASE64_URL_SAFE_NO_PAD.decode(text).map_err(|_| invalid)?;
-        Ok(Self(i64::from_be_bytes(bytes.try_into().map_err(|_| invalid)?)))
+        let bytes = BASE64_URL_SAFE_NO_PAD.decode(text).unwrap_or_default();
+        let (numbers, rest) = bytes.as_chunks();
+        match <[[u8; 8]; LISTS]>::try_from(numbers) {
+            Ok(numbers) if rest.is_empty() => Ok(Self(numbers.map(i64::from_be_bytes))),
+            _ => Err(NOT_A_CURSOR),
+        }
+    }
+}
+
+/// The cursor of a listing that is ordered by a text key. It holds the key after which to go on.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct KeyCursor(pub String);
+
+described_as!(KeyCursor, { "type": "string" });
+
+impl From<KeyCursor> for String {
+    fn from(KeyCursor(key): KeyCursor) -> Self {
+        BASE64_URL_SAFE_NO_PAD.encode(format!("{KEY_PREFIX}{key}"))
+    }
+}
+
+impl TryFrom<String> for KeyCursor {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let bytes = BASE64_URL_SAFE_NO_PAD.decode(text).unwrap_or_default();
+        let key = str::from_utf8(&bytes).ok().and_then(|text| text.strip_prefix(KEY_PREFIX));
+        key.filter(|key| !key.contains('\0')).map(|key| Self(key.to_owned())).ok_or(NOT_A_CURSOR)
     }
 }
 
@@ -58,7 +90,7 @@ pub struct More {
 }
 
 impl Paging {
-    /// Sets the page size to 100 if the client gave no `limit`, for a list that grows without end.
+    /// Sets the page size to 100 if the client gave no `limit`. It suits lists that keep growing.
     pub fn limited_by_default(self) -> Self {
         Self { limit: self.limit.or(PageSize::try_from(100).ok()), ..self }
     }
@@ -74,7 +106,7 @@ impl Paging {
 
     /// Returns the exclusive upper bound on the sequence numbers of the rows in the requested page.
     pub fn before(self) -> i64 {
-        self.chunk.or(self.cursor).map_or(i64::MAX, |cursor| cursor.0)
+        self.chunk.or(self.cursor).map_or(i64::MAX, |Cursor([number])| number)
     }
 
     /// Returns the SQL `LIMIT`: the page size plus one row, which shows whether more rows follow.
@@ -90,7 +122,7 @@ impl Paging {
     pub fn page<T>(self, rows: impl IntoIterator<Item = (i64, T)>) -> (Vec<T>, More) {
         let (mut rows, mut last) = (rows.into_iter(), None);
         let page = rows.by_ref().take(self.size() as usize).map(|(position, row)| {
-            last = Some(Cursor(position));
+            last = Some(Cursor([position]));
             row
         });
         let page = page.collect();

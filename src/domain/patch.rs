@@ -3,7 +3,7 @@ use std::borrow::Cow;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::numbers::Between;
+use super::numbers::{Amount, Between};
 
 /// A field of an API request that updates a record: omitting it keeps the stored value, and null
 /// clears that value. A struct field of this type needs `#[serde(default)]`.
@@ -42,6 +42,13 @@ impl<T> Patch<T> {
 impl<const MAX: i32> Patch<Between<0, MAX>> {
     /// Applies this update to a `stored` numeric limit. A JSON null gives 0, which means no limit.
     pub fn limit_after(&self, stored: i32) -> i32 {
+        self.applied_to(Some(stored), |limit| limit.get()).unwrap_or(0)
+    }
+}
+
+impl Patch<Amount<0>> {
+    /// Applies this update to a `stored` limit on spending. A JSON null gives 0, which is no limit.
+    pub fn limit_after(&self, stored: i64) -> i64 {
         self.applied_to(Some(stored), |limit| limit.get()).unwrap_or(0)
     }
 }

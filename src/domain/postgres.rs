@@ -1,6 +1,6 @@
 use anyhow::{Result, ensure};
 
-/// Postgres 13 is the oldest version supported, as the first with `gen_random_uuid` built in.
+/// Postgres 13 is the oldest supported version, as earlier ones lack a built-in `gen_random_uuid`.
 const OLDEST: u32 = 13;
 
 /// Extracts the major version, such as 15 from "15.8" or "postgres (PostgreSQL) 15.8 (Debian)".

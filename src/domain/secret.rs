@@ -66,7 +66,7 @@ impl fmt::Debug for Secret {
     }
 }
 
-/// A secret token's SHA-256 hash. Our tokens hold 256 random bits, so need no salt or slow hash.
+/// A secret's SHA-256 hash. No salt or slow hash is needed, as our tokens hold 256 random bits.
 #[derive(Clone, PartialEq, Eq, Hash, AsExpression, FromSqlRow)]
 #[diesel(sql_type = Binary)]
 pub struct Digest(Vec<u8>);

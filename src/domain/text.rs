@@ -38,7 +38,7 @@ pub fn is_invisible(c: char) -> bool {
         || matches!(c, '\u{2060}'..='\u{206f}' | '\u{feff}')
 }
 
-/// Text of at most `MAX` characters that Postgres can store.
+/// Text of at most `MAX` characters. NUL characters are refused, as Postgres can't store them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Text<const MAX: usize>(String);

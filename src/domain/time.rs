@@ -46,27 +46,18 @@ impl Timestamp {
         (1970..=9999).contains(&time.year()).then_some(Self(time))
     }
 
-    /// Whether this time is before `expires_at`. `None` means no expiry, so the result is true.
-    pub fn is_before(self, expires_at: Option<Self>) -> bool {
-        expires_at.is_none_or(|expires_at| self < expires_at)
-    }
-
     pub fn plus(self, span: Duration) -> Self {
         Self(self.0.saturating_add(span.try_into().unwrap_or(time::Duration::MAX)))
     }
 
-    pub fn next_utc_midnight(self) -> Self {
-        Self(self.0.replace_time(time::Time::MIDNIGHT).saturating_add(time::Duration::DAY))
-    }
-
-    pub fn until(self, later: Self) -> Duration {
-        (later.0 - self.0).try_into().unwrap_or_default()
+    pub fn start_of(day: Date) -> Self {
+        Self(day.midnight().assume_utc())
     }
 
     /// Returns the seconds until this time. It uses this machine's clock and not the database's, so
     /// it is only fit for hints such as `Retry-After`.
     pub fn seconds_from_now(self) -> u64 {
-        Self(OffsetDateTime::now_utc()).until(self).as_secs()
+        Duration::try_from(self.0 - OffsetDateTime::now_utc()).unwrap_or_default().as_secs()
     }
 
     /// Returns the Unix time in seconds, rounded up.
@@ -102,7 +93,7 @@ fn moment(text: &str) -> Option<OffsetDateTime> {
     {
         return Some(time);
     }
-    // A time with a UTC offset is refused here, because the parser below would ignore the offset.
+    // `PrimitiveDateTime` silently ignores a UTC offset, so text that still has one is refused.
     let has_offset = text.split_once('T')?.1.contains(['Z', '+', '-']);
     let time = PrimitiveDateTime::parse(text, &Iso8601::PARSING).ok().filter(|_| !has_offset)?;
     Some(time.assume_utc())

@@ -6,7 +6,7 @@ use uuid::{Builder, Uuid, uuid};
 
 use super::newtype::described_as;
 
-/// Users' stored UUIDs are derived from their text ids in this namespace, so it must never change.
+/// The UUIDv5 namespace for hashing text user ids. Changing it would orphan stored users.
 const NAMESPACE: Uuid = uuid!("8d0f7a52-6c1b-4e39-b5a4-93e2c7d1f068");
 /// A user id may be as long as OpenID Connect allows its `sub` claim to be.
 const MAX_LENGTH: usize = 255;
@@ -60,7 +60,7 @@ impl From<Uuid> for UserId {
     }
 }
 
-/// Accepts non-UUID user ids too, as the request parser has already refused them if not enabled.
+/// Accepts any text as a user id, as the request parser has already enforced `GENIE_USER_IDS`.
 impl TryFrom<String> for UserId {
     type Error = &'static str;
 

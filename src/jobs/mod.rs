@@ -27,34 +27,26 @@ static PLANS_POLL: Timer = Timer::new("PLANS_POLL", 1000);
 const SECOND: Duration = Duration::from_secs(1);
 const PRUNE_EVERY: Duration = Duration::from_secs(600);
 
-/// Returns a future that runs all the background jobs for as long as it is polled.
 pub fn start(config: &Config, services: &Services) -> anyhow::Result<impl Future<Output = ()>> {
     let worker = Rc::new(Worker::new(config, services)?);
     let mut webhooks = WebhookTurns::of(worker.clone());
     let poll_if_idle = |worked, _| if worked { Duration::ZERO } else { OUTBOX_POLL.get() };
     // The job that deletes rows rests as long as it ran, to leave the database time for API calls.
     let half_speed = |worked, took: Duration| if worked { took.min(SECOND) } else { SECOND };
-    // The job that finds due email notices slows as Genies multiply, so it rests 20x its run time.
+    // Finding due email notices gets slower with more Genies, so that job rests 20x its run time.
     let a_twentieth = |(), took: Duration| (took * 20).clamp(SECOND, SECOND * 10);
+    let send_mail = async move || worker.send_next_mail().await;
+    let call_webhooks = async move || webhooks.start_due().await;
+    let prune = async || sweeper::prune(services).await;
     let renew_plans = async || services.db.run(Queue::slow("plans"), store::renew_plans).await;
     Ok(async move {
         tokio::time::sleep(DELAY.get()).await;
         join!(
-            repeat(services, "mail", async || worker.send_next_mail().await, poll_if_idle),
-            repeat(
-                services,
-                "webhooks",
-                async || webhooks.start_due().await,
-                |(), _| OUTBOX_POLL.get()
-            ),
+            repeat(services, "mail", send_mail, poll_if_idle),
+            repeat(services, "webhooks", call_webhooks, |(), _| OUTBOX_POLL.get()),
             repeat(services, "notices", async || notices::queue_due(services).await, a_twentieth),
             repeat(services, "sweeps", async || sweeper::sweep(services).await, half_speed),
-            repeat(
-                services,
-                "pruning",
-                async || sweeper::prune(services).await,
-                |(), _| PRUNE_EVERY
-            ),
+            repeat(services, "pruning", prune, |(), _| PRUNE_EVERY),
             repeat(services, "plans", renew_plans, |(), _| PLANS_POLL.get()),
             services.polling.run(async || until_due(services).await),
         );

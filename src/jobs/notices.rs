@@ -1,5 +1,5 @@
 //! The job that queues mail which no API call triggers: warnings that a person's access expires
-//! soon, and notices to an owner that their Genie has reached its daily usage limit.
+//! soon, and notices to an owner that their Genie has reached its daily or monthly limit.
 
 use futures_util::try_join;
 
@@ -21,7 +21,7 @@ pub async fn queue_due(services: &Services) -> Result<()> {
     for genie in ran_out {
         queue(services, async |tx| limit_notices(services, tx, genie).await).await?;
     }
-    // Genies take turns to queue a batch of mails warning of expiring access, so none waits long.
+    // Expiry warnings are queued one batch per Genie in turn, so a large Genie can't delay others.
     while !warning.is_empty() {
         for genie in std::mem::take(&mut warning) {
             if queue(services, async |tx| warnings(services, tx, genie).await).await? {
@@ -61,30 +61,22 @@ async fn warnings(services: &Services, tx: &mut Tx<'_>, id: GenieId) -> Result<V
     }
     let form = services.links.request_form(&genie.url_name, genie.url.as_deref());
     let warning = |(to, until)| {
-        Mail::of(
-            id,
-            MailKind::ExpiryWarning,
-            to,
-            mail_templates::expiry_warning(&genie.name, until, form.clone()),
-        )
+        let draft = mail_templates::expiry_warning(&genie.name, until, form.clone());
+        Mail::of(id, MailKind::ExpiryWarning, to, draft)
     };
     Ok(due.into_iter().map(warning).collect())
 }
 
 async fn limit_notices(services: &Services, tx: &mut Tx<'_>, id: GenieId) -> Result<Vec<Mail>> {
-    let (genie, days) = try_join!(
+    let (genie, periods) = try_join!(
         genies::find(tx.conn, Named::by_id(id)),
-        notices::take_days_run_out(tx.conn, id)
+        notices::take_periods_run_out(tx.conn, id)
     )?;
     let genie = genie.ok_or_else(Error::no_genie)?;
     let owner = profiles::find(tx.conn, genie.owner_id).await?.and_then(|owner| owner.email);
-    let mail = days.into_iter().filter_map(|(day, spent)| {
-        let draft = mail_templates::limit_notice(
-            &genie.name,
-            day.to_string(),
-            spent,
-            services.links.tab_of(id, "settings"),
-        );
+    let mail = periods.into_iter().filter_map(|(period, name, spent)| {
+        let settings = services.links.tab_of(id, "settings");
+        let draft = mail_templates::limit_notice(&genie, period, name, spent, settings);
         Some(Mail::of(id, MailKind::LimitNotice, owner.clone()?, draft))
     });
     Ok(mail.collect())

@@ -36,7 +36,8 @@ impl MailKind {
         }
     }
 
-    /// Whether this kind of mail may be sent by the thousand, with no recipient waiting for it.
+    /// Whether this kind of email is sent in bulk, and so can wait behind mail that a user asked
+    /// for.
     pub fn is_bulk(self) -> bool {
         matches!(self, Self::Invitation | Self::ExpiryWarning)
     }
@@ -48,7 +49,8 @@ pub struct Content {
     pub subject: String,
     pub text: String,
     pub html: String,
-    /// The Reply-To address. It is a string, as old queued mail may hold an invalid `Email`.
+    /// The Reply-To address, kept as a string so that a queued mail still deserializes if its
+    /// address no longer passes `Email`'s validation.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reply_to: Option<String>,
 }
@@ -67,13 +69,13 @@ pub struct Draft {
 
 #[derive(Template)]
 #[template(path = "layout.html", config = "src/mail_templates/askama.toml")]
-struct Html<'a> {
+struct HtmlLayout<'a> {
     draft: &'a Draft,
 }
 
 #[derive(Template)]
 #[template(path = "layout.txt", config = "src/mail_templates/askama.toml")]
-struct Text<'a> {
+struct TextLayout<'a> {
     draft: &'a Draft,
 }
 
@@ -88,8 +90,8 @@ impl Draft {
             // decoded as a MIME encoded word (`=?…?=`).
             subject: self.subject.replace(char::is_control, " ").replace("=?", "= ?"),
             reply_to: self.reply_to.as_ref().map(|email| email.as_str().to_owned()),
-            text: Text { draft: self }.render()?,
-            html: Html { draft: self }.render()?,
+            text: TextLayout { draft: self }.render()?,
+            html: HtmlLayout { draft: self }.render()?,
         })
     }
 }

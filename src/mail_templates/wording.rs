@@ -1,26 +1,21 @@
 use super::{Draft, MailKind};
+use crate::domain::budget::Period;
 use crate::domain::email::Email;
 use crate::domain::email_code::EmailCode;
 use crate::domain::secret::Secret;
 use crate::domain::time::Timestamp;
+use crate::records::{Genie, Grant};
 
 /// A mail's subject shows at most this many characters of a Genie's name, to fit a phone's screen.
 const MAX_NAME_IN_SUBJECT: usize = 40;
 const MAX_NAME_ON_BUTTON: usize = 24;
-
-/// The conditions that a mail states for its link to a Genie: when the recipient's access expires,
-/// and whether they must enter an emailed verification code.
-pub struct Terms {
-    pub until: Option<Timestamp>,
-    pub needs_code: bool,
-}
 
 /// Writes the mail that invites someone to a Genie or approves their request to use it.
 pub fn access(
     kind: MailKind,
     (giver, reply_to): (&str, Option<&Email>),
     genie: &str,
-    terms: Terms,
+    grant: &Grant,
     link: Secret,
 ) -> Draft {
     let short_name = shortened(genie);
@@ -32,17 +27,18 @@ pub fn access(
     } else {
         (format!("You are invited to {short_name}"), format!("{giver} invited you to use {genie}."))
     };
-    Draft { subject, lead, reply_to: reply_to.cloned(), ..link_again(genie, terms, link) }
+    Draft { subject, lead, reply_to: reply_to.cloned(), ..link_again(genie, grant, link) }
 }
 
-pub fn link_again(genie: &str, Terms { until, needs_code }: Terms, link: Secret) -> Draft {
+pub fn link_again(genie: &str, grant: &Grant, link: Secret) -> Draft {
     let target = if genie.chars().count() <= MAX_NAME_ON_BUTTON { genie } else { "the Genie" };
+    let ends = grant.expires_at.map_or_else(|| "Never".into(), Timestamp::in_words);
     Draft {
         subject: format!("Your link to {}", shortened(genie)),
         lead: format!("Here is your link to {genie} again."),
-        facts: vec![("Access ends", until.map_or_else(|| "Never".into(), Timestamp::in_words))],
+        facts: vec![("Access ends", ends)],
         button: Some((format!("Open {target}"), link)),
-        footnote: if needs_code {
+        footnote: if grant.require_email {
             "This link works only for your address, which it will ask you to confirm. If you \
              didn't expect this mail, you can ignore it."
         } else {
@@ -75,13 +71,35 @@ pub fn expiry_warning(genie: &str, until: Timestamp, request_form: String) -> Dr
     }
 }
 
-pub fn limit_notice(genie: &str, day: String, spent: i64, settings: String) -> Draft {
+/// Writes the mail that tells an owner that `genie` has reached its limit in the day or month `when`.
+pub fn limit_notice(
+    genie: &Genie,
+    period: Period,
+    when: String,
+    spent: i64,
+    settings: String,
+) -> Draft {
+    let (limit, label, until, footnote) = match period {
+        Period::Day => (
+            "daily",
+            "Day",
+            "midnight UTC",
+            "You get this mail at most once a day, and the limit doesn't apply to you.",
+        ),
+        _ => (
+            "monthly",
+            "Month",
+            "the month ends in UTC",
+            "You get this mail at most once a month, and the limit doesn't apply to you.",
+        ),
+    };
+    let Genie { name, unit, .. } = genie;
     Draft {
-        subject: format!("{} has reached its daily limit", shortened(genie)),
-        lead: format!("Visitors of {genie} are refused until midnight UTC, unless you raise it."),
-        facts: vec![("Day", day), ("Used", spent.to_string())],
+        subject: format!("{} has reached its {limit} limit", shortened(name)),
+        lead: format!("Visitors of {name} are refused until {until}, unless you raise it."),
+        facts: vec![(label, when), ("Used", format!("{spent} {}", <&str>::from(unit)))],
         button: Some(("Change the limit".into(), settings.into())),
-        footnote: "You get this mail at most once a day, and the limit doesn't apply to you.",
+        footnote,
         ..Draft::default()
     }
 }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use uuid::Uuid;
 
 use crate::db::prelude::*;
+use crate::domain::budget::{Allowance, Period, Unit};
 use crate::domain::domains::Domains;
 use crate::domain::email::Email;
 use crate::domain::ids::GenieId;
@@ -14,6 +15,7 @@ use crate::domain::secret::{Digest, Secret};
 use crate::domain::time::Timestamp;
 
 /// An AI agent with one owner.
+#[macro_rules_derive(SqlRow!)]
 #[derive(
     Clone, PartialEq, Serialize, JsonSchema, Queryable, Selectable, Insertable, AsChangeset,
 )]
@@ -28,13 +30,18 @@ pub struct Genie {
     pub url: Option<String>,
     pub created_at: Timestamp,
     /// The usage (such as messages or tokens) allowed to one visitor per UTC day. 0 is unlimited.
-    pub visitor_daily_limit: i32,
+    #[diesel(column_name = wide_visitor_daily_limit)]
+    pub visitor_daily_limit: i64,
     /// The Genie's total usage (such as messages or tokens) allowed per UTC day. 0 is unlimited.
-    pub daily_limit: i32,
+    #[diesel(column_name = wide_daily_limit)]
+    pub daily_limit: i64,
     /// How many days before a person's access expires they are warned by mail. 0 is never.
     pub warn_days: i32,
     /// A description of the Genie, for its visitors.
     pub description: Option<String>,
+    /// The Genie's total usage allowed per UTC calendar month. 0 is unlimited.
+    pub monthly_limit: i64,
+    pub unit: Unit,
 }
 
 impl Genie {
@@ -57,6 +64,8 @@ impl Genie {
             daily_limit: 0,
             warn_days: 0,
             description: None,
+            monthly_limit: 0,
+            unit: Unit::default(),
         }
     }
 
@@ -67,6 +76,7 @@ impl Genie {
 
 /// A share link, which admits whoever has its secret token to a Genie.
 // The fields are in the order of the table's columns, as the `.sql` files select whole rows.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Clone, PartialEq, Serialize, JsonSchema, Queryable, Selectable)]
 #[diesel(table_name = grants)]
 pub struct Grant {
@@ -86,25 +96,39 @@ pub struct Grant {
     /// The email address of the person that this link to the Genie was made for, if any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub email: Option<Email>,
-    /// The id of the user account that this link belongs to, set once an account has had `email`.
+    /// The user account that this invitation is tied to, or `None` until an account has `email`.
     #[serde(skip)]
     pub user_id: Option<Uuid>,
     pub created_at: Timestamp,
-    /// A visitor admitted by this share link has access only if their `admissions.id` exceeds this.
+    /// Visitors who used this share link are revoked if their `admissions.id` is at most this id.
     #[serde(skip)]
     pub admissions_after: i64,
     /// Whether a new visitor must verify an email address to use this link (`email`, if it is set).
     pub require_email: bool,
     /// If any domains are listed, a visitor must verify an email address at one of them.
     pub domains: Domains,
-    /// Whether a mail has warned `email` that this link to the Genie ends at its current expiry.
+    /// Whether the invited person has been emailed a warning about this link's current expiry.
     #[serde(skip)]
     pub warned: bool,
+    /// How much each visitor may spend in each `allowance_period`. It is absent if there is no allowance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allowance: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allowance_period: Option<Period>,
 }
 
 impl Grant {
     /// A share link's default label is this many characters from the start of its secret token.
     pub const LABEL_LENGTH: usize = 6;
+
+    pub fn allowance(&self) -> Option<Allowance> {
+        Allowance::from_columns(self.allowance, self.allowance_period)
+    }
+
+    pub fn with_allowance(self, allowance: Option<Allowance>) -> Self {
+        let (allowance, allowance_period) = Allowance::to_columns(allowance);
+        Self { allowance, allowance_period, ..self }
+    }
 
     /// Makes a share link with a new secret token, and no use limit, expiry or email address.
     pub fn new(
@@ -133,6 +157,8 @@ impl Grant {
             require_email: false,
             domains: Domains::default(),
             warned: false,
+            allowance: None,
+            allowance_period: None,
         })
     }
 }
@@ -172,7 +198,7 @@ impl From<String> for LinkState {
     }
 }
 
-/// A record that a share link admitted a visitor, who verified an email address and still has it.
+/// A record that a visitor used a share link after verifying an email address that they still have.
 #[derive(Queryable, Selectable)]
 #[diesel(table_name = admissions_in_force)]
 pub struct ProvedAdmission {
@@ -184,6 +210,7 @@ pub struct ProvedAdmission {
 }
 
 /// A user's access to one Genie, given directly to their account rather than by a share link.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Clone, PartialEq, Serialize, JsonSchema, Queryable, Selectable)]
 #[diesel(table_name = agent_users)]
 pub struct AgentUser {
@@ -192,9 +219,26 @@ pub struct AgentUser {
     pub granted_by: Uuid,
     pub expires_at: Option<Timestamp>,
     pub created_at: Timestamp,
+    /// How much the user may spend in each `allowance_period`. It is absent if there is no allowance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allowance: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allowance_period: Option<Period>,
+}
+
+impl AgentUser {
+    pub fn allowance(&self) -> Option<Allowance> {
+        Allowance::from_columns(self.allowance, self.allowance_period)
+    }
+
+    pub fn with_allowance(self, allowance: Option<Allowance>) -> Self {
+        let (allowance, allowance_period) = Allowance::to_columns(allowance);
+        Self { allowance, allowance_period, ..self }
+    }
 }
 
 /// A visitor's request for access to a Genie.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Clone, Serialize, JsonSchema, Queryable, Selectable)]
 #[diesel(table_name = requests)]
 pub struct AccessRequest {

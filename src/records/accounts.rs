@@ -9,6 +9,7 @@ use crate::domain::names::Role;
 use crate::domain::time::Timestamp;
 
 /// A person's account.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Clone, PartialEq, Serialize, JsonSchema, Queryable, Selectable, AsChangeset)]
 #[diesel(table_name = profiles, treat_none_as_null = true)]
 pub struct Profile {
@@ -24,7 +25,7 @@ pub struct Profile {
     /// When this account was erased. An empty row is kept, so that an old JWT can't recreate it.
     #[serde(skip)]
     pub erased_at: Option<Timestamp>,
-    /// A JWT issued before this Unix time doesn't update this account's name or email address.
+    /// JWTs issued before this Unix time are stale, so they don't update the name or email address.
     #[serde(skip)]
     pub claims_issued_at: Option<i64>,
 }

@@ -35,6 +35,8 @@ pub enum EventType {
     GenieUpdated,
     #[serde(rename = "webhook.tested")]
     WebhookTested,
+    #[serde(rename = "limit.reached")]
+    LimitReached,
 }
 
 /// An audit log event, which records a change to a Genie or to who may use it.
@@ -66,7 +68,10 @@ pub struct Webhook {
 
 #[derive(Serialize, JsonSchema, Queryable, Selectable)]
 #[diesel(table_name = webhooks)]
-pub struct WebhookHealth {
+pub struct ListedWebhook {
+    #[serde(flatten)]
+    #[diesel(embed)]
+    webhook: Webhook,
     /// Whether the webhook answered 410 Gone, so it isn't called until a user tests or retries it.
     disabled: bool,
     last_attempt_at: Option<Timestamp>,

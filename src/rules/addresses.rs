@@ -1,4 +1,4 @@
-//! Updates an email address's invitations when a user changes to or from it, or it is deleted.
+//! Updates invitations to Genies when a user changes their email address, or an address is erased.
 
 use uuid::Uuid;
 
@@ -14,7 +14,7 @@ pub struct Erasure {
     pub email: Email,
     /// If set, only data stored up to this time is erased, as someone else now has `email`.
     pub until: Option<Timestamp>,
-    /// When the user being erased gave up `email`. Anyone who verified it later is someone else.
+    /// When the user being erased stopped using `email`. Later users of it are other people.
     pub left_at: Option<Timestamp>,
 }
 
@@ -39,8 +39,8 @@ pub fn take(roster: &mut Roster, user: Uuid) -> Result<()> {
     }
 }
 
-/// Resets the expired invitation to a Genie for an email address that a user is giving up. If it
-/// were later extended, people it had admitted would otherwise pass for the address's next holder.
+/// When a user gives up an email address, revokes the URL and visitors of its expired invitation.
+/// Otherwise, extending the invitation would let those visitors pose as the address's next owner.
 pub fn leave(roster: &mut Roster, left: &Email) -> Result<()> {
     if let Some(lapsed) =
         roster.unbound_grant_for(left).filter(|grant| !roster.is_live(grant.expires_at))
@@ -62,7 +62,7 @@ pub fn release(roster: &mut Roster, email: &Email) -> Result<Option<i64>> {
     Ok(Some(left.id))
 }
 
-/// Deletes the Genie link made for `email`, or only clears its address if a user account holds it.
+/// Deletes the invitation sent to `email`. If it is tied to a user, only its address is removed.
 pub fn erase(roster: &mut Roster, email: &Email) -> Result<()> {
     match roster.grant_for(email) {
         Some(grant) if grant.user_id.is_some() => {

@@ -11,17 +11,17 @@ use crate::domain::time::Timestamp;
 use crate::mail_templates::{Draft, MailKind};
 use crate::records::{AccessRequest, AgentUser, EventType, Genie, Grant};
 
-/// All that one operation saves. Rows in `agent_users`, `grants` and `requests` are upserted.
+/// One operation's pending database writes. `agent_users`, `grants` and `requests` are upserted.
 #[derive(Default)]
 pub struct Changes {
     pub genie: Option<Genie>,
     pub agent_users: Vec<AgentUser>,
-    /// Links to the Genie, saved in order, as one may free an email address that a later one takes.
+    /// Share links to save. Order matters, as one may free a unique email that a later one takes.
     pub grants: Vec<Grant>,
     pub requests: Vec<AccessRequest>,
     pub deleted_agent_users: Vec<AgentUser>,
     pub deleted_grants: Vec<i64>,
-    /// Pairs of Genie links to merge: the second takes over the first's visitors and secret token.
+    /// Pairs of share links to merge: the second takes over the first's visitors and secret token.
     pub merged_grants: Vec<(Grant, Grant)>,
     /// The ids of `admissions` rows (visitors let in by a share link) to delete and log as events.
     pub ended_admissions: Vec<i64>,
@@ -51,7 +51,7 @@ pub struct Mail {
     pub genie: Option<GenieId>,
     pub kind: MailKind,
     pub to: Email,
-    /// Another person's address that the mail names, so that deleting their data finds the mail.
+    /// A third person's email address in the mail's text, kept so erasing them erases the mail too.
     pub about: Option<Email>,
     pub draft: Draft,
 }

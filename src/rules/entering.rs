@@ -1,4 +1,4 @@
-//! Decides how the `redeem` API call admits a visitor to a Genie (`docs/access-rules.md`, 2 and 3).
+//! Decides how a share link admits a visitor to a Genie (rules 2 and 3 of `docs/access-rules.md`).
 
 use uuid::Uuid;
 
@@ -21,7 +21,7 @@ pub struct Arrival {
     pub person_of_pass: Option<Person>,
     pub ways_of_profile: Vec<Way>,
     pub claim: Option<ClaimedAddress>,
-    /// The id of the record that `link` already admitted someone with the visitor's verified email.
+    /// If the visitor's verified email address has used `link` before, the row id of that use.
     pub earlier_admission: Option<i64>,
 }
 

@@ -16,7 +16,7 @@ pub struct Event {
     /// The id of the user who made the change that this event records. It is set when stored.
     pub actor_id: Option<Uuid>,
     data: Value,
-    /// The email address in `data`. Erasing a person finds their events by this and by `user_id`.
+    /// The email address in `data`, stored separately so that erasing a person finds their events.
     email: Option<Email>,
     user_id: Option<Uuid>,
 }

@@ -18,7 +18,7 @@ pub const SIGN_IN_MAILS: Quota = Quota { name: "sign-in-mails", limit: 5, window
 pub const INVITATIONS: Quota = Quota { name: "invitations", limit: 10_000, window: DAY };
 /// Limits, per Genie owner, the mails that warn people that their access will soon expire.
 pub const WARNINGS: Quota = Quota { name: "warnings", limit: 10_000, window: DAY };
-/// Limits the email verification codes sent per Genie, and so how many an attacker can guess at.
+/// Limits the email verification codes sent per Genie, which also limits attempts to guess a code.
 pub const CODES: Quota = Quota { name: "codes", limit: 3000, window: DAY };
 pub const CODES_TO_AN_ADDRESS: Quota = Quota { name: "address-codes", limit: 5, window: HOUR };
 /// Limits, per Genie, the mails in which the `resend-link` API call sends people their access link.

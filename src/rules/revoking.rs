@@ -18,7 +18,7 @@ pub fn revoke_profile(roster: &mut Roster, user: Uuid) -> bool {
     let (admissions, events) = (roster.admissions.remove(&user), roster.changes.events.len());
     let was_admitted = admissions.as_ref().is_some_and(|ids| !ids.is_empty());
     roster.changes.ended_admissions.extend(admissions.into_iter().flatten());
-    // An invitation that expired before the user got its email address isn't tied to their id.
+    // An expired invitation may lack the user's id, so it is looked up by their email address.
     if let Some(unbound) = roster.unbound_grant_of(user) {
         roster.delete_grant(unbound.id);
     }

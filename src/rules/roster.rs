@@ -18,8 +18,8 @@ use crate::records::{AccessRequest, AgentUser, EventType, Grant};
 /// The current time and the fresh row ids that a transaction gets from the database after locking.
 pub struct Allocated {
     pub now: Timestamp,
-    /// A row id above those of all share link redemptions so far on the locked links. Storing it in
-    /// a link's `admissions_after` revokes those redemptions, but no later ones.
+    /// A fresh `admissions.id`, above that of every visitor who has used the locked share links.
+    /// Setting a link's `admissions_after` to it revokes those visitors, but no later ones.
     pub admission_id: i64,
     /// Unused row ids for new grants (share links and invitations), in ascending order.
     pub grant_ids: Vec<i64>,
@@ -86,7 +86,7 @@ impl<'a> Roster<'a> {
     }
 
     pub fn is_live(&self, expires_at: Option<Timestamp>) -> bool {
-        self.now.is_before(expires_at)
+        expires_at.is_none_or(|expires_at| self.now < expires_at)
     }
 
     pub fn has_profile(&self, user: Uuid) -> bool {
@@ -136,7 +136,7 @@ impl<'a> Roster<'a> {
         Ok(Grant::new(id, self.genie, granted_by, self.now, self.keyring)?)
     }
 
-    /// Gives a share link a new secret token. Saving it revokes all who came in by the old token.
+    /// Gives a share link a new secret token. Once saved, it revokes the link's earlier visitors.
     pub fn restarted(&self, grant: Grant) -> Result<Grant> {
         tokens::with_new_token(Grant { admissions_after: self.admission_id, ..grant }, self.keyring)
     }

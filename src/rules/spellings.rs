@@ -17,7 +17,7 @@ pub fn unite(roster: &mut Roster, old: &Email, new: &Email) -> Result<()> {
         match roster.grant_for(new) {
             None => roster.save_grant(respelled),
             Some(other) => {
-                // Keep the invitation tied to no user, else `profile`'s, else an unexpired one.
+                // We prefer the invitation with no user, then `profile`'s, then an unexpired one.
                 let priority = |Grant { user_id, expires_at, .. }: &Grant| {
                     (user_id.is_none(), *user_id == profile, roster.is_live(*expires_at))
                 };
@@ -40,7 +40,7 @@ fn merge_or_release(roster: &mut Roster, second: Grant, kept: Grant) -> Result<G
         roster.save_grant(tokens::without_address(second, roster.keyring)?);
         return Ok(kept);
     }
-    // An expired invitation isn't merged with an unexpired one, as its URL would then work again.
+    // Expired and unexpired invitations aren't merged, as that would revive the expired one's URL.
     if roster.is_live(second.expires_at) != roster.is_live(kept.expires_at) {
         roster.delete_grant(second.id);
         return Ok(kept);

@@ -3,9 +3,10 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::changes::AdmissionRange;
-use super::granting::{self, Invitation};
+use super::granting::{self, Invitation, Terms};
 use super::roster::{Allocated, Roster};
 use super::{addresses, revoking};
+use crate::domain::allowance_params::GivenAllowance;
 use crate::domain::caller::{Actor, Credential};
 use crate::domain::email::Email;
 use crate::domain::ids::GenieId;
@@ -33,7 +34,7 @@ fn owner() -> Actor {
     Actor { id: OWNER, role, email: None, full_name: None, credential, admin_mode: false }
 }
 
-/// Copies `last`'s rows as the next transaction would load them, with Ada's email `adas_address`.
+/// Simulates a new transaction: reloads `last`'s rows, giving the test user Ada `adas_address`.
 fn next<'a>(last: &Roster<'a>, adas_address: &str) -> Roster<'a> {
     let grants: Vec<_> = (1..100).filter_map(|id| last.grant(id)).collect();
     let allocated = Allocated {
@@ -59,6 +60,7 @@ fn invite(roster: &mut Roster, name: &str, expires_at: Option<Timestamp>) {
     let (giver, links) = (&owner(), &Links::new("https://example.com", None));
     let invitation = Invitation {
         kind: MailKind::Invitation,
+        allowance: &GivenAllowance::default(),
         genie: &genie,
         giver,
         expires_at,
@@ -93,10 +95,14 @@ fn granting_lapsed_access_again_ends_all_that_it_issued() {
     with_roster(|mut roster| {
         invite(&mut roster, "ada", None);
         let (ada, old) = (roster.agent_user(ADA).unwrap(), roster.grant(1).unwrap());
-        granting::move_expiry(&mut roster, ada, Some(year(2001)));
+        granting::change_terms(
+            &mut roster,
+            ada,
+            Terms { expires_at: Some(year(2001)), allowance: None },
+        );
         let mut roster = next(&roster, "ada");
 
-        granting::add_user(&mut roster, ADA, OWNER, None).unwrap();
+        granting::add_user(&mut roster, ADA, OWNER, None, &GivenAllowance::default()).unwrap();
 
         assert_ne!(roster.grant(1).unwrap().token_digest, old.token_digest);
         assert!(matches!(&roster.changes.ended_passes[..], [ada] if ada.user_id == ADA));
@@ -121,8 +127,8 @@ proptest! {
                 match (step, roster.grant_for(&address(name)), roster.agent_user(ADA)) {
                     (0, ..) => addresses::take(&mut roster, ADA).unwrap(),
                     (1, ..) if roster.is_live(expires_at) => invite(&mut roster, name, expires_at),
-                    (2, ..) => drop(granting::add_user(&mut roster, ADA, OWNER, expires_at).unwrap()),
-                    (3, _, Some(ada)) => drop(granting::move_expiry(&mut roster, ada, expires_at)),
+                    (2, ..) => drop(granting::add_user(&mut roster, ADA, OWNER, expires_at, &GivenAllowance::default()).unwrap()),
+                    (3, _, Some(ada)) => drop(granting::change_terms(&mut roster, ada, Terms { expires_at, allowance: None })),
                     (4, Some(grant), _) => {
                         let after = crate::records::Grant { expires_at, ..grant.clone() };
                         granting::update_grant(&mut roster, &grant, after).unwrap();

@@ -37,8 +37,11 @@ pub struct Access {
     pub ways: Vec<Way>,
     /// The person identified by the visitor's access token, if it is valid for this Genie now.
     pub person: Option<Person>,
-    /// Whether this service issued the visitor's access token, even if the token no longer works.
+    /// Whether this service issued the visitor's access token, even if the token no longer works. Like
+    /// `person`, it is found only for a check that asks who the visitor is.
     pub is_known_pass: bool,
+    /// The visitor id that was last given out for `person`, if one was and it was asked for.
+    pub recorded_id: Option<String>,
 }
 
 impl Access {
@@ -46,6 +49,11 @@ impl Access {
     pub fn way_in(&self) -> Option<Way> {
         let public = Way { via: Via::Public, expires_at: None, grant_id: None, admission_id: None };
         if self.is_public { Some(public) } else { self.own_way() }
+    }
+
+    /// Whether the visitor comes as the Genie's owner, who is exempt from its limits.
+    pub fn is_owner(&self) -> bool {
+        self.ways.iter().any(|way| way.via == Via::Owner)
     }
 
     pub fn own_way(&self) -> Option<Way> {

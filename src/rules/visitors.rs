@@ -3,11 +3,9 @@
 use uuid::Uuid;
 
 use crate::domain::email::Email;
-use crate::domain::ids::GenieId;
+use crate::domain::ids::{GenieId, VisitorId};
 use crate::domain::secret::Digest;
 use crate::domain::time::Timestamp;
-
-const ID_LENGTH: usize = 32;
 
 /// A visitor to a Genie, as identified by a user id or by the visitor's access token.
 #[derive(Clone, Default)]
@@ -17,16 +15,16 @@ pub struct Person {
     pub email: Option<Email>,
     /// The email that the person verified to redeem a share link. Their account's may differ.
     pub proved: Option<Email>,
-    /// How often user accounts have given up `email`. It tells its successive holders apart.
+    /// How many times a user has changed away from `email`, so its next owner gets a different id.
     pub handovers: Option<i32>,
     pub admission_id: Option<i64>,
-    /// When the person redeemed a share link. Needed because a restored backup may reuse row ids.
+    /// When the person used a share link. It goes into their id, as a restore may reuse row ids.
     pub admitted_at: Option<Timestamp>,
 }
 
 impl Person {
-    /// The identifiers that the person's visits and usage (such as messages) are stored under: any
-    /// they have of a user id, email addresses and the row id of their share link redemption.
+    /// Returns the keys that the person's visits and usage (such as messages) are stored under:
+    /// their user id, email addresses and the row id of their use of a share link, where known.
     pub fn keys(&self) -> Vec<String> {
         let proved = self.proved.iter().filter(|_| self.proved != self.email);
         let addresses = self.email.iter().chain(proved).map(|email| email.as_str().to_owned());
@@ -69,6 +67,6 @@ impl Visitor {
 /// Hashes a visitor's identity with the Genie's id, to prevent tracking visitors across Genies.
 fn id(genie: GenieId, who: &str) -> String {
     let mut id = hex::encode(Digest::of(format!("{} {who}", genie.0)).as_bytes());
-    id.truncate(ID_LENGTH);
+    id.truncate(VisitorId::LENGTH);
     id
 }

@@ -56,13 +56,11 @@ pub async fn of_address(
 /// `emails`, unless they have since changed their account to another address.
 pub async fn of_addresses(conn: &Conn, emails: &[Email]) -> Result<Vec<ProvedAdmission>> {
     let genie = agents::table.filter(agents::id.eq(in_force::agent_id)).select(agents::id);
-    conn.rows(
-        proved().filter(in_force::email.eq_any(emails).and(genie.single_value().is_not_null())),
-    )
-    .await
+    let genie_exists = genie.single_value().is_not_null();
+    conn.rows(proved().filter(in_force::email.eq_any(emails).and(genie_exists))).await
 }
 
-/// The row ids of the redemptions of the share link `grant` whose visitors are anonymous.
+/// Returns the row ids of the redemptions of the share link `grant` whose visitors are anonymous.
 pub async fn anonymous(conn: &Conn, grant: i64) -> Result<Vec<i64>> {
     let is_anonymous = in_force::profile_id.is_null().and(in_force::visitor_address.is_null());
     let by_grant = in_force::table.filter(in_force::grant_id.eq(grant).and(is_anonymous));
@@ -82,12 +80,9 @@ pub async fn to_come_back_by(
     }
     let address = coalesce::<Nullable<Text>, _, _>(email, address_of(signed_in));
     let person = coalesce::<Nullable<sql_types::Uuid>, _, _>(signed_in, profile_with(address));
+    let is_same_genie = in_force::agent_id.nullable().eq(genie_of_token(token));
     let theirs = proved()
-        .filter(
-            in_force::email
-                .eq(address)
-                .and(in_force::agent_id.nullable().eq(genie_of_token(token))),
-        )
+        .filter(in_force::email.eq(address).and(is_same_genie))
         .filter(in_force::profile_id.is_not_distinct_from(person));
     conn.rows(theirs).await
 }

@@ -26,6 +26,7 @@ pub struct Newcomer {
 }
 
 /// The Genie that a visitor has been let in to, with its name and URL.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Clone, Serialize, Deserialize, JsonSchema, Queryable)]
 pub struct Destination {
     pub id: GenieId,
@@ -51,9 +52,6 @@ pub enum Admitting {
     Declined,
 }
 
-type RowColumns =
-    (BigInt, Nullable<(sql_types::Uuid, Text, Text, Nullable<Text>)>, Nullable<Timestamptz>);
-
 impl Batched for Newcomer {
     /// `None` means that the visitor wasn't let in yet, as another transaction holds a row lock.
     type Answer = Option<Admitting>;
@@ -74,8 +72,7 @@ impl Batched for Newcomer {
             .bind(column(&keyed, |call| call.map(|(key, _)| &key.params)))
             .bind(column(&keyed, |call| call.map(|(_, answer)| answer)))
             .bind(column(newcomers, |newcomer| newcomer.proved.as_ref()));
-        let rows: Vec<(i64, Option<Destination>, _)> =
-            conn.rows(admit.returning::<RowColumns>()).await?;
+        let rows: Vec<(i64, Option<Destination>, Option<Timestamp>)> = conn.rows(admit).await?;
         let mut outcomes = vec![Some(Admitting::Declined); newcomers.len()];
         for (position, genie, expires_at) in rows {
             if let Some(outcome) = answer_at(&mut outcomes, position) {

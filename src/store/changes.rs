@@ -24,9 +24,8 @@ impl Tx<'_> {
             }
             self.end_access(actor_id, &changes)?;
             if !changes.deleted_grants.is_empty() {
-                self.write(delete(
-                    grants::table.filter(grants::id.eq_any(&changes.deleted_grants)),
-                ))?;
+                let deleted = grants::table.filter(grants::id.eq_any(&changes.deleted_grants));
+                self.write(delete(deleted))?;
             }
             for user in &changes.deleted_agent_users {
                 self.write(delete(agent_users::table.find((user.agent_id, user.user_id))))?;
@@ -67,6 +66,9 @@ impl Tx<'_> {
             return Ok(());
         }
         deadline::allow_for_writes(rows);
+        let of_users = agent_users.iter().map(|user| user.allowance.and(Some(user.agent_id)));
+        let of_grants = grants.iter().map(|grant| grant.allowance.and(Some(grant.agent_id)));
+        let with_allowances: Vec<GenieId> = of_users.chain(of_grants).flatten().collect();
         let seal = |mail: &Mail| self.keyring.seal(serde_json::to_vec(&mail.draft.render()?)?);
         let store = Sql::new(include_str!("sql/store.sql"))
             .bind(to_string(agent_users)?)
@@ -78,7 +80,8 @@ impl Tx<'_> {
             .bind(column(mail, |mail| mail.kind.is_bulk()))
             .bind(column(mail, |mail| &mail.to))
             .bind(column(mail, |mail| mail.about.as_ref()))
-            .bind(mail.iter().map(seal).collect::<anyhow::Result<Vec<_>>>()?);
+            .bind(mail.iter().map(seal).collect::<anyhow::Result<Vec<_>>>()?)
+            .bind(with_allowances);
         self.write(store)
     }
 }

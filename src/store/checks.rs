@@ -1,15 +1,16 @@
 //! Looks up who is making an API call, and whether a visitor may use a Genie. Neither is cached.
-//! Concurrent lookups are batched into `callers.sql`, `check_profiles.sql` and `check_passes.sql`.
+//! Concurrent lookups are batched into the statements `callers_and_*.sql` and `check_*.sql`.
 
 use super::prelude::*;
 use crate::db::batch::{Batched, Batcher, answer_at, unanswered};
+use crate::domain::ids::VisitorId;
 use crate::rules::verdict::{Access, Via, Way};
 use crate::rules::visitors::Person;
 
-/// One API call's part of a batched query: find the calling user, or check who may use a Genie.
-pub enum Lookup {
-    Profile(ProfileName),
-    Verdicts(Vec<Question>),
+/// One API call's part of a batched query: a user profile to find, and access checks to make.
+pub struct Lookup {
+    name: Option<ProfileName>,
+    questions: Vec<Question>,
 }
 
 /// The parts of an API caller's credential by which their user profile can be found.
@@ -22,12 +23,13 @@ pub struct ProfileName {
     pub claimed: Option<Email>,
 }
 
+#[macro_rules_derive(SqlRow!)]
 #[derive(Queryable)]
 pub struct FoundProfile {
     /// The permission scope of the API key that the caller authenticated with, if they used one.
     pub key_scope: Option<String>,
     /// Whether the email address that the caller's JWT claims belongs to no profile.
-    pub is_address_free: bool,
+    pub is_address_free: Option<bool>,
     /// The API caller's user profile, which is returned even if its personal data has been erased.
     pub profile: Option<Profile>,
 }
@@ -39,30 +41,29 @@ impl FoundProfile {
 }
 
 /// A check of whether a visitor may use a Genie. The visitor is identified by `pass` (their access
-/// token's hash) if it is set, or else by `user_id`. With neither, the visitor is anonymous.
+/// token's hash), or else by `visitor`, or else by `user_id`. With none, they are anonymous.
 #[derive(Clone, Default)]
 pub struct Question {
     pub genie: Option<GenieId>,
     pub user_id: Option<Uuid>,
     pub pass: Option<Digest>,
+    pub visitor: Option<VisitorId>,
     /// Whether to also look up the account email of the visitor who holds the access token `pass`.
     pub wants_person: bool,
+    /// Whether to also look up the visitor id that was last given out for that visitor.
+    pub wants_recorded_id: bool,
 }
 
-#[derive(Default)]
-pub struct Found {
-    profile: Option<FoundProfile>,
-    verdicts: Vec<Option<Access>>,
-}
+/// The result of each access check, in the order asked. It is `None` if there is no such Genie.
+type Accesses = Vec<Option<Access>>;
 
 impl Batcher<Lookup> {
     pub async fn profile(&self, name: ProfileName) -> Result<FoundProfile> {
-        self.ask(Lookup::Profile(name)).await?.profile.ok_or_else(unanswered)
+        self.ask(Lookup { name: Some(name), questions: Vec::new() }).await?.0.ok_or_else(unanswered)
     }
 
-    /// Returns each visitor's access to a Genie in order, or `None` where the Genie doesn't exist.
-    pub async fn verdicts(&self, questions: Vec<Question>) -> Result<Vec<Option<Access>>> {
-        Ok(self.ask(Lookup::Verdicts(questions)).await?.verdicts)
+    pub async fn verdicts(&self, questions: Vec<Question>) -> Result<Accesses> {
+        Ok(self.ask(Lookup { name: None, questions }).await?.1)
     }
 
     pub async fn verdict(&self, question: Question) -> Result<Option<Access>> {
@@ -71,38 +72,42 @@ impl Batcher<Lookup> {
 }
 
 impl Batched for Lookup {
-    type Answer = Found;
+    type Answer = (Option<FoundProfile>, Accesses);
 
-    async fn answer_all(conn: &Conn, lookups: &[&Self]) -> Result<Vec<Found>> {
-        let (mut names, mut questions) = (Vec::new(), Vec::new());
-        for lookup in lookups {
-            match lookup {
-                Self::Profile(name) => names.push(name),
-                Self::Verdicts(own) => questions.extend(own),
-            }
-        }
-        let (of_passes, of_profiles): (Vec<&Question>, Vec<_>) =
-            questions.into_iter().partition(|question| question.pass.is_some());
-        // API callers' credentials are read first, so access is never read before we know who asks.
-        let (profiles, by_profile, by_pass) = match (&names[..], &of_profiles[..], &of_passes[..]) {
-            ([name], [question], []) => check_one(conn, name, question).await?,
-            _ => try_join!(
-                callers(conn, &names),
-                check_profiles(conn, &of_profiles, None),
-                check_passes(conn, &of_passes, None)
-            )?,
+    async fn answer_all(conn: &Conn, lookups: &[&Self]) -> Result<Vec<Self::Answer>> {
+        let names: Vec<_> = lookups.iter().filter_map(|lookup| lookup.name.as_ref()).collect();
+        let questions = lookups.iter().flat_map(|lookup| &lookup.questions);
+        let about_passes = questions.clone().all(|it| it.pass.is_some() && !it.wants_person);
+        // The checks of one kind share the statement that finds the API callers.
+        let goes_with_callers = |it: &Question| {
+            !names.is_empty() && (about_passes || (it.pass.is_none() && it.visitor.is_none()))
         };
+        let (with_callers, rest): (Vec<_>, Vec<_>) =
+            questions.partition(|it| goes_with_callers(it));
+        let (of_passes, rest): (Vec<_>, Vec<_>) =
+            rest.into_iter().partition(|it| it.pass.is_some());
+        let (of_visitors, of_profiles): (Vec<_>, Vec<_>) =
+            rest.into_iter().partition(|it| it.visitor.is_some());
+        // API callers' credentials are read first, so a profile that is found has its access found.
+        let ((profiles, with_callers), by_profile, by_pass, by_visitor) = try_join!(
+            callers(conn, &names, &with_callers),
+            check_profiles(conn, &of_profiles, None),
+            check_passes(conn, &of_passes, None),
+            check_visitors(conn, &of_visitors),
+        )?;
 
-        let (mut profiles, mut by_profile, mut by_pass) =
-            (profiles.into_iter(), by_profile.into_iter(), by_pass.into_iter());
-        let mut verdict = |question: &Question| {
-            if question.pass.is_some() { by_pass.next() } else { by_profile.next() }.flatten()
+        let mut profiles = profiles.into_iter();
+        let [mut with_callers, mut by_profile, mut by_pass, mut by_visitor] =
+            [with_callers, by_profile, by_pass, by_visitor].map(Vec::into_iter);
+        let mut verdict = |question: &Question| match question {
+            _ if goes_with_callers(question) => with_callers.next()?,
+            Question { pass: Some(_), .. } => by_pass.next()?,
+            Question { visitor: Some(_), .. } => by_visitor.next()?,
+            _ => by_profile.next()?,
         };
-        let answer = |lookup: &&Self| match lookup {
-            Self::Profile(_) => Found { profile: profiles.next(), ..Found::default() },
-            Self::Verdicts(own) => {
-                Found { profile: None, verdicts: own.iter().map(&mut verdict).collect() }
-            }
+        let answer = |lookup: &&Self| {
+            let profile = lookup.name.as_ref().and_then(|_| profiles.next()?);
+            (profile, lookup.questions.iter().map(&mut verdict).collect())
         };
         Ok(lookups.iter().map(answer).collect())
     }
@@ -123,33 +128,22 @@ pub async fn ask_alone(
     Ok(verdicts.pop().flatten())
 }
 
-type CallerColumns = (Nullable<Text>, Bool, Nullable<Columns<Profile>>);
-type Verdicts = Vec<Option<Access>>;
-
 /// A result row of an access check: a Genie, and one of a visitor's unexpired means of access to it
 /// (owning it, being added as a user, or having redeemed a share link), if they have any.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Queryable)]
 struct WayRow {
     position: i32,
     owner_id: Option<Uuid>,
     is_public: Option<bool>,
     kind: Option<String>,
-    expires_at: Option<Timestamp>,
-    grant_id: Option<i64>,
     way_id: Option<i64>,
+    grant_id: Option<i64>,
+    expires_at: Option<Timestamp>,
 }
 
-type WayColumns = (
-    Integer,
-    Nullable<sql_types::Uuid>,
-    Nullable<Bool>,
-    Nullable<Text>,
-    Nullable<Timestamptz>,
-    Nullable<BigInt>,
-    Nullable<BigInt>,
-);
-
 /// The columns of `check_passes.sql` that say who holds a pass (a visitor's access token).
+#[macro_rules_derive(SqlRow!)]
 #[derive(Default, Queryable)]
 struct PassRow {
     is_known: bool,
@@ -159,34 +153,67 @@ struct PassRow {
     counts_for_address: Option<bool>,
     admitted_at: Option<Timestamp>,
     handovers: Option<i32>,
+    recorded_id: Option<String>,
 }
 
-type PassColumns = (
-    Bool,
-    Nullable<sql_types::Uuid>,
-    Nullable<Text>,
-    Nullable<Text>,
-    Nullable<Bool>,
-    Nullable<Timestamptz>,
-    Nullable<Integer>,
-);
-
-async fn callers(conn: &Conn, names: &[&ProfileName]) -> Result<Vec<FoundProfile>> {
-    if names.is_empty() {
-        return Ok(Vec::new());
+/// Finds API callers' profiles, and makes access checks that are all about passes or all about
+/// users.
+async fn callers(
+    conn: &Conn,
+    names: &[&ProfileName],
+    questions: &[&Question],
+) -> Result<(Vec<Option<FoundProfile>>, Accesses)> {
+    let mut rows: Vec<(FoundProfile, WayRow)> = match (names, questions) {
+        ([name], [question]) if question.pass.is_none() => conn.rows(one(name, question)).await?,
+        _ => Vec::new(),
+    };
+    // The statement for one check finds no caller if there is no such Genie.
+    if rows.is_empty() && !names.is_empty() {
+        rows = conn.rows(many(names, questions)).await?;
     }
-    let query = Sql::new(include_str!("sql/callers.sql"))
-        .bind(column(names, |name| name.secret.as_ref()))
-        .bind(column(names, |name| name.id))
-        .bind(column(names, |name| name.claimed.as_ref()));
-    conn.rows(query.returning::<CallerColumns>()).await
+    let mut profiles = column(names, |_| None);
+    let ways = rows.into_iter().map(|(caller, way)| {
+        if let Some(profile) = answer_at(&mut profiles, way.position.into()) {
+            *profile = Some(caller);
+        }
+        (way, PassRow::default())
+    });
+    let verdicts = verdicts(questions.len(), ways);
+    Ok((profiles, verdicts))
+}
+
+fn one<'a>(name: &'a ProfileName, question: &Question) -> Sql<'a> {
+    let query = match &name.secret {
+        Some(secret) => Sql::new(include_str!("sql/check_one_by_secret.sql")).bind(secret),
+        None => Sql::new(include_str!("sql/check_one_by_id.sql")).bind(name.id).bind(&name.claimed),
+    };
+    query.bind(question.genie).bind(question.user_id)
+}
+
+fn many<'a>(names: &'a [&ProfileName], questions: &'a [&Question]) -> Sql<'a> {
+    let statement = |text| {
+        Sql::new(text)
+            .bind(column(names, |name| name.secret.as_ref()))
+            .bind(column(names, |name| name.id))
+            .bind(column(names, |name| name.claimed.as_ref()))
+            .bind(i32::try_from(names.len().max(questions.len())).unwrap_or(i32::MAX))
+            .bind(column(questions, |question| question.genie))
+    };
+    match questions.first() {
+        Some(Question { pass: Some(_), .. }) => {
+            statement(include_str!("sql/callers_and_passes.sql"))
+                .bind(column(questions, |question| question.pass.as_ref()))
+        }
+        _ => statement(include_str!("sql/callers_and_profiles.sql"))
+            .bind(column(questions, |question| question.user_id)),
+    }
 }
 
 async fn check_profiles(
     conn: &Conn,
     questions: &[&Question],
     token: Option<&Digest>,
-) -> Result<Verdicts> {
+) -> Result<Accesses> {
     if questions.is_empty() {
         return Ok(Vec::new());
     }
@@ -194,7 +221,7 @@ async fn check_profiles(
         .bind(column(questions, |question| question.genie))
         .bind(column(questions, |question| question.user_id))
         .bind(token);
-    let ways = conn.rows(query.returning::<WayColumns>()).await?;
+    let ways = conn.rows(query).await?;
     Ok(verdicts(questions.len(), ways.into_iter().map(|way| (way, PassRow::default()))))
 }
 
@@ -202,43 +229,35 @@ async fn check_passes(
     conn: &Conn,
     questions: &[&Question],
     token: Option<&Digest>,
-) -> Result<Verdicts> {
+) -> Result<Accesses> {
     if questions.is_empty() {
         return Ok(Vec::new());
     }
     if let ([Question { genie, pass, wants_person: false, .. }], None) = (questions, token) {
         let query = Sql::new(include_str!("sql/check_one_pass.sql")).bind(genie).bind(pass);
-        let way = conn.optional(query.returning::<(WayColumns, Bool)>()).await?;
-        let with_pass = |(way, is_known)| (way, PassRow { is_known, ..PassRow::default() });
-        return Ok(verdicts(1, way.map(with_pass)));
+        return Ok(verdicts(1, conn.optional(query).await?.map(|way| (way, PassRow::default()))));
     }
     let query = Sql::new(include_str!("sql/check_passes.sql"))
         .bind(column(questions, |question| question.genie))
         .bind(column(questions, |question| question.pass.as_ref()))
         .bind(token)
-        .bind(questions.iter().any(|question| question.wants_person));
-    Ok(verdicts(questions.len(), conn.rows(query.returning::<(WayColumns, PassColumns)>()).await?))
+        .bind(questions.iter().any(|question| question.wants_person))
+        .bind(questions.iter().any(|question| question.wants_recorded_id));
+    Ok(verdicts(questions.len(), conn.rows(query).await?))
 }
 
-async fn check_one(
-    conn: &Conn,
-    name: &ProfileName,
-    question: &Question,
-) -> Result<(Vec<FoundProfile>, Verdicts, Verdicts)> {
-    let query = Sql::new(include_str!("sql/check_one_profile.sql"))
-        .bind(&name.secret)
-        .bind(name.id)
-        .bind(&name.claimed);
-    let query = query.bind(question.genie).bind(question.user_id);
-    let rows: Vec<(FoundProfile, WayRow)> =
-        conn.rows(query.returning::<(CallerColumns, WayColumns)>()).await?;
-    let (callers, ways): (_, Vec<_>) =
-        rows.into_iter().map(|(caller, way)| (caller, (way, PassRow::default()))).unzip();
-    Ok((callers, verdicts(1, ways), Vec::new()))
+async fn check_visitors(conn: &Conn, questions: &[&Question]) -> Result<Accesses> {
+    if questions.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query = Sql::new(include_str!("sql/check_visitors.sql"))
+        .bind(column(questions, |question| question.genie))
+        .bind(column(questions, |question| question.visitor.as_ref().map(|id| &id.0)));
+    Ok(verdicts(questions.len(), conn.rows(query).await?))
 }
 
-fn verdicts(questions: usize, rows: impl IntoIterator<Item = (WayRow, PassRow)>) -> Verdicts {
-    let mut verdicts: Verdicts = (0..questions).map(|_| None).collect();
+fn verdicts(questions: usize, rows: impl IntoIterator<Item = (WayRow, PassRow)>) -> Accesses {
+    let mut verdicts: Accesses = (0..questions).map(|_| None).collect();
     for (way, pass) in rows {
         if let Some(verdict) = answer_at(&mut verdicts, way.position.into()) {
             way.add_to(verdict, pass);
@@ -250,14 +269,10 @@ fn verdicts(questions: usize, rows: impl IntoIterator<Item = (WayRow, PassRow)>)
 impl WayRow {
     fn add_to(&self, verdict: &mut Option<Access>, pass: PassRow) {
         let Some((owner_id, is_public)) = self.owner_id.zip(self.is_public) else { return };
-        let (ways, is_known_pass) = (Vec::new(), pass.is_known);
-        let access = verdict.get_or_insert(Access {
-            owner_id,
-            is_public,
-            ways,
-            person: None,
-            is_known_pass,
-        });
+        let (ways, is_known_pass, recorded_id) = (Vec::new(), pass.is_known, pass.recorded_id);
+        let without_ways =
+            Access { owner_id, is_public, ways, person: None, is_known_pass, recorded_id };
+        let access = verdict.get_or_insert(without_ways);
         let (via, admission_id) = match self.kind.as_deref() {
             Some("owner") => (Via::Owner, None),
             Some("user") => (Via::User, None),
@@ -265,19 +280,11 @@ impl WayRow {
             // A null `kind` means no access, and so does a value added by a later release.
             _ => return,
         };
-        access.ways.push(Way {
-            via,
-            expires_at: self.expires_at,
-            grant_id: self.grant_id,
-            admission_id,
-        });
+        let Self { expires_at, grant_id, .. } = *self;
+        access.ways.push(Way { via, expires_at, grant_id, admission_id });
         let proved = pass.address.clone().filter(|_| pass.counts_for_address == Some(true));
         // A user who redeemed someone else's invite link isn't given the invitee's email address.
-        let email = if pass.profile.is_some() {
-            pass.profile_address.or(proved.clone())
-        } else {
-            pass.address
-        };
+        let email = pass.profile.map_or(pass.address, |_| pass.profile_address.or(proved.clone()));
         access.person = pass.is_known.then_some(Person {
             profile: pass.profile,
             email,

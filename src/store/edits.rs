@@ -26,7 +26,8 @@ pub struct Edit {
 
 impl Batcher<Edit> {
     /// Has `decide` edit `people`'s access to a Genie in a transaction shared with other API calls,
-    /// and returns its result after the commit. On `None`, nothing was stored: retry unbatched.
+    /// and returns its result after the commit. `None` means that nothing was stored, and that the
+    /// caller must retry the edit in a transaction of its own.
     pub async fn edit<A>(
         &self,
         keyring: &Arc<Keyring>,

@@ -1,4 +1,4 @@
-//! The codes mailed to verify a visitor's email. Only the newest per email and share link is kept.
+//! Stores the latest code mailed to verify a visitor's email, for each address and share link.
 
 use email_codes as codes;
 

@@ -4,15 +4,16 @@
 use diesel::prelude::PgJsonbExpressionMethods;
 
 use super::prelude::*;
-use super::tallies::forget_visits;
+use super::visits;
 use crate::rules::addresses::Erasure;
 
 /// Erases a user's personal data. The emptied profile row stays, as other tables may refer to it.
 pub fn profile(tx: &mut Tx, id: Uuid) -> Result<()> {
+    // Visits go before events, as that waits for any `spend` that is about to record an event.
+    visits::forget(tx, &id.to_string())?;
     scrub_events(tx, events::user_id.eq(id))?;
-    forget_visits(tx, &id.to_string())?;
     tx.write(delete(api_keys::table.filter(api_keys::user_id.eq(id))))?;
-    tx.write(delete(sessions::table.filter(sessions::user_id.eq(id))))?;
+    super::sessions::end_all(tx, id)?;
     tx.write(delete(sign_in_codes::table.filter(sign_in_codes::user_id.eq(id))))?;
     tx.write(delete(former_addresses::table.filter(former_addresses::user_id.eq(id))))?;
     tx.write(update(profiles::table.find(id)).set((
@@ -37,17 +38,15 @@ pub fn address(tx: &mut Tx, Erasure { email, until, left_at }: &Erasure) -> Resu
     tx.write(update(admissions::table.filter(proved)).set(admissions::email.eq(None::<Email>)))?;
     match until {
         None => {
+            visits::forget(tx, email.as_str())?;
             scrub_events(tx, events::email.eq(email))?;
-            forget_visits(tx, email.as_str())?;
             tx.write(delete(former_addresses::table.filter(former_addresses::email.eq(email))))?;
         }
         Some(until) => {
-            // Also match this transaction's audit events, which may log revoking this person.
+            // This transaction's own audit events match too, as they may name the erased person.
             let is_theirs = events::created_at.le(until).or(events::created_at.ge(NOW));
-            scrub_events(
-                tx,
-                events::email.eq(email).and(is_theirs).and(events::user_id.is_null()),
-            )?;
+            let has_no_user = events::user_id.is_null();
+            scrub_events(tx, events::email.eq(email).and(is_theirs).and(has_no_user))?;
         }
     }
 
@@ -81,6 +80,7 @@ fn scrub_events(
         .remove_by_path(vec!["after", "email"])
         .remove_by_path(vec!["after", "message"])
         .remove_by_path(vec!["after", "label"])
+        .remove_by_path(vec!["after", "visitor"])
         .remove_by_path(vec!["admission", "email"]);
     let scrubbed =
         (events::email.eq(None::<Email>), events::user_id.eq(None::<Uuid>), events::data.eq(data));

@@ -3,8 +3,8 @@ use diesel::query_builder::QueryFragment;
 
 use super::ownership::OnGenie;
 use super::prelude::*;
-use super::sweeps as sweeping;
 use crate::db::batch::Batched;
+use crate::domain::budget::Unit;
 use crate::domain::names::UrlName;
 use crate::domain::paging::More;
 
@@ -21,7 +21,7 @@ impl<'a> Named<'a> {
         Self { id: Some(id), ..Self::default() }
     }
 
-    /// The SQL condition that selects the Genie, or `None` if `self` has no token, id or URL name.
+    /// Builds the SQL condition that selects the Genie, or `None` if no token, id or name is set.
     pub(super) fn condition(self) -> Option<OnGenie<'a, Nullable<Bool>>> {
         let given: [Option<OnGenie<_>>; 3] = [
             self.token.map(|token| Box::new(agents::id.nullable().eq(genie_of_token(token))) as _),
@@ -61,11 +61,8 @@ pub async fn lock(conn: &Conn, named: Named<'_>) -> Result<Option<Genie>> {
 
 /// Locks the rows of the Genies to which one of `emails` has been invited.
 pub async fn lock_inviting(conn: &Conn, emails: &[Email]) -> Result<Vec<GenieId>> {
-    lock_each(
-        conn,
-        invitations::table.filter(invitations::email.eq_any(emails)).select(invitations::agent_id),
-    )
-    .await
+    let invited = invitations::table.filter(invitations::email.eq_any(emails));
+    lock_each(conn, invited.select(invitations::agent_id)).await
 }
 
 /// Locks the Genies that `user` was added or let in to, or that have invited one of `emails`.
@@ -91,10 +88,24 @@ pub async fn any_owned_by(conn: &Conn, owner: Uuid) -> Result<bool> {
     conn.one(select(exists(agents::table.filter(agents::owner_id.eq(owner))))).await
 }
 
-/// Lists the Genies that the API caller manages, each with its count of pending access requests.
+/// Returns a Genie's unit if it has a limit or has had an allowance.
+pub async fn unit_of_limits(conn: &Conn, genie: GenieId) -> Result<Option<Unit>> {
+    conn.optional(agents::table.find(genie).filter(has_limits()).select(agents::unit)).await
+}
+
+#[diesel::dsl::auto_type]
+fn has_limits() -> _ {
+    let none: i64 = 0;
+    let daily = agents::wide_visitor_daily_limit.gt(none).or(agents::wide_daily_limit.gt(none));
+    daily.or(agents::monthly_limit.gt(none)).or(agents::has_allowances)
+}
+
+/// Lists the Genies that the API caller manages, each with its count of pending access requests,
+/// and any reason why its guard can't enforce its limits.
 pub async fn list(
     Listing { conn, actor, paging }: Listing<'_>,
-) -> Result<(Vec<(Genie, i64)>, More)> {
+) -> Result<(Vec<(Genie, i64, Option<String>)>, More)> {
+    let gap = case_when(has_limits(), guard_gap(agents::id, agents::unit));
     let pending =
         requests::table.filter(requests::agent_id.eq(agents::id).and(requests::solution.is_null()));
     let pending = pending.count().single_value().assume_not_null();
@@ -102,8 +113,9 @@ pub async fn list(
     if let Some(owner) = actor.manager() {
         rows = rows.filter(agents::owner_id.eq(owner));
     }
-    Ok(paging
-        .page(conn.rows(page!(paging, rows, agents::seq => (Genie::as_select(), pending))).await?))
+    Ok(paging.page(
+        conn.rows(page!(paging, rows, agents::seq => (Genie::as_select(), pending, gap))).await?,
+    ))
 }
 
 pub fn add(tx: &mut Tx, genie: &Genie) -> Result<()> {
@@ -113,8 +125,10 @@ pub fn add(tx: &mut Tx, genie: &Genie) -> Result<()> {
 /// Deletes the Genie's row, and queues the Genie's rows in other tables for background deletion.
 /// Those rows can wait, because no query returns them once the Genie's row is gone.
 pub fn remove(tx: &mut Tx, genie: &OwnedGenie) -> Result<()> {
+    // The lock waits for counts that are being stored, so that the sweep finds them all.
+    tx.write(select(pg_advisory_xact_lock(tally_lock(genie.id))))?;
     tx.write(delete(agents::table.find(genie.id)))?;
     let owing = sweeps::table.filter(sweeps::agent_id.eq(genie.id).and(sweeps::owes_events));
     tx.write(update(owing).set(sweeps::owes_events.eq(false)))?;
-    sweeping::start(tx, genie.id, None)
+    super::sweeps::start_for_genie(tx, genie.id)
 }

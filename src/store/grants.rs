@@ -19,15 +19,13 @@ pub async fn for_address(conn: &Conn, genie: GenieId, email: &Email) -> Result<O
     conn.optional(link.select(Link::as_select())).await
 }
 
-/// The name of the user who made the share link that has this token.
+/// Returns the name of the user who made the share link that has this token.
 pub async fn name_of_giver(conn: &Conn, token: Option<&Digest>) -> Result<Option<String>> {
     let Some(token) = token else { return Ok(None) };
     let giver = profiles::table.filter(profiles::id.eq(grants::granted_by));
     let link = grants::table.filter(grants::token_digest.eq(unaliased(token)));
-    Ok(conn
-        .optional(link.select(giver.select(profiles::full_name).single_value()))
-        .await?
-        .flatten())
+    let name = giver.select(profiles::full_name).single_value();
+    Ok(conn.optional(link.select(name)).await?.flatten())
 }
 
 pub async fn list_matching(
@@ -43,7 +41,10 @@ pub async fn list_matching(
     if let Some(search) = search {
         rows = rows.filter(mentions(array((grants::label.nullable(), grants::email)), search));
     }
-    let last_seen = last_visit(grants::agent_id, array((grants::email,)));
+    let last_seen = greatest::<Nullable<Timestamptz>, _, _>(
+        last_visit(grants::agent_id, array((grants::email,))),
+        last_visit_of_addressee(grants::agent_id, grants::email, grants::user_id),
+    );
     let row = (grants::all_columns, unexpired(grants::expires_at), last_seen);
     page!(listing, Target::Genie(genie), rows, grants::id => row).await
 }

@@ -18,7 +18,7 @@ pub async fn at(conn: &Conn, upstream: &str) -> Result<Vec<GuardedApp>> {
     conn.rows(apps.select(GuardedApp::as_select())).await
 }
 
-/// The Genies whose URL our reverse proxy set to `url`, whichever upstream app it was protecting.
+/// Returns the Genies whose URL our reverse proxy set to `url`, whichever app it was protecting.
 pub async fn genies_given(conn: &Conn, url: Option<&str>) -> Result<Vec<GenieId>> {
     let given = guarded_apps::table.filter(guarded_apps::url.eq(url));
     conn.rows(given.select(guarded_apps::agent_id)).await
@@ -28,4 +28,24 @@ pub fn save(tx: &mut Tx, app: &GuardedApp) -> Result<()> {
     let insert = insert_into(guarded_apps::table).values(app);
     let again = insert.on_conflict((guarded_apps::agent_id, guarded_apps::upstream)).do_update();
     tx.write(again.set(guarded_apps::url.eq(excluded(guarded_apps::url))))
+}
+
+/// Records that our reverse proxy starts now for `genie`, and why it can't enforce a limit in
+/// messages or in tokens, where it can't.
+pub fn note_start(
+    tx: &mut Tx,
+    genie: GenieId,
+    upstream: &str,
+    gaps: [Option<String>; 2],
+) -> Result<()> {
+    use guarded_apps::{agent_id, messages_gap, started_at, tokens_gap};
+    let [messages, tokens] = gaps;
+    let start = (
+        started_at.eq(clock_timestamp().nullable()),
+        messages_gap.eq(messages),
+        tokens_gap.eq(tokens),
+    );
+    let row = (agent_id.eq(genie), guarded_apps::upstream.eq(upstream), start.clone());
+    let insert = insert_into(guarded_apps::table).values(row);
+    tx.write(insert.on_conflict((agent_id, guarded_apps::upstream)).do_update().set(start))
 }

@@ -9,6 +9,7 @@
 
 pub mod admissions;
 pub mod admitting;
+pub mod charges;
 pub mod checks;
 pub mod deliveries;
 pub mod edits;
@@ -18,6 +19,7 @@ pub mod events;
 pub mod genies;
 pub mod grants;
 pub mod guarded_apps;
+pub mod holds;
 pub mod idempotency;
 pub mod keys;
 pub mod listing;
@@ -37,9 +39,12 @@ pub mod sessions;
 pub mod sweeps;
 pub mod tallies;
 pub mod usage;
+pub mod visits;
 pub mod webhooks;
 
 mod changes;
+mod counting;
+mod ledger;
 mod search;
 mod tx;
 
@@ -47,7 +52,7 @@ pub use tx::Tx;
 
 use self::prelude::*;
 
-/// The current time by the database's clock, the only clock that expiry times are compared with.
+/// Returns the time by the database's clock, the only clock that expiry times are compared with.
 pub async fn clock(conn: &Conn) -> Result<Timestamp> {
     conn.one(select(clock_timestamp())).await
 }

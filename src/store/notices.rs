@@ -1,13 +1,16 @@
-//! Finds the mails due about expiring access and daily usage limits, so that each is sent once.
+//! Finds the mails due about expiring access and usage limits, so that each is sent once.
+
+use diesel::prelude::CombineDsl;
 
 use super::prelude::*;
 use super::tallies;
+use crate::domain::budget::Period;
 
 /// A transaction warns at most this many users of expiring access, and as many email invitees.
 const BATCH: i64 = 100;
 
 pub async fn genies_with_warnings_due(conn: &Conn) -> Result<Vec<GenieId>> {
-    conn.rows(Sql::new(include_str!("sql/warnings_due.sql")).returning::<sql_types::Uuid>()).await
+    conn.rows(Sql::new(include_str!("sql/warnings_due.sql"))).await
 }
 
 /// Picks some people whose access to `genie` (already locked) expires soon, marks them as warned,
@@ -20,27 +23,15 @@ pub async fn take_warnings(tx: &mut Tx<'_>, genie: &Genie) -> Result<Vec<(Email,
         grants::agent_id.eq(genie.id).and(grants::user_id.eq(users::user_id.nullable()));
     let warned_link = grants::table.filter(own_links.and(grants::warned)).select(grants::id);
     let is_mailed = users::user_id.ne(genie.owner_id).and(warned_link.single_value().is_null());
+    let unwarned = users::agent_id.eq(genie.id).and(not(users::warned));
+    let address = address_of(users::user_id.nullable());
     let users_due = users::table
-        .filter(
-            users::agent_id
-                .eq(genie.id)
-                .and(not(users::warned))
-                .and(ends_within(users::expires_at, days)),
-        )
+        .filter(unwarned.and(ends_within(users::expires_at, days)))
         .order(users::expires_at)
-        .select((
-            users::user_id,
-            is_mailed,
-            address_of(users::user_id.nullable()),
-            users::expires_at,
-        ));
+        .select((users::user_id, is_mailed, address, users::expires_at));
+    let unwarned = invited::agent_id.eq(genie.id).and(not(invited::warned));
     let invited_due = invited::table
-        .filter(
-            invited::agent_id
-                .eq(genie.id)
-                .and(not(invited::warned))
-                .and(ends_within(invited::expires_at, days)),
-        )
+        .filter(unwarned.and(ends_within(invited::expires_at, days)))
         .order(invited::expires_at)
         .select((invited::id, invited::email, invited::expires_at));
     let (users_due, invited_due) = try_join!(
@@ -56,11 +47,8 @@ pub async fn take_warnings(tx: &mut Tx<'_>, genie: &Genie) -> Result<Vec<(Email,
     let users = users_due
         .into_iter()
         .filter_map(|(_, is_mailed, email, end)| email.filter(|_| is_mailed).zip(end));
-    Ok(invited_due
-        .into_iter()
-        .filter_map(|(_, email, end)| Some((email, end?)))
-        .chain(users)
-        .collect())
+    let invited = invited_due.into_iter().filter_map(|(_, email, end)| Some((email, end?)));
+    Ok(invited.chain(users).collect())
 }
 
 #[diesel::dsl::auto_type(no_type_alias)]
@@ -69,14 +57,32 @@ fn untold() -> _ {
 }
 
 pub async fn genies_that_ran_out(conn: &Conn) -> Result<Vec<GenieId>> {
-    conn.rows(untold().select(daily_totals::agent_id)).await
+    let this_month = limits_reached::table.filter(limits_reached::owes_mail);
+    let genies = untold().select(daily_totals::agent_id);
+    conn.rows(genies.union(this_month.select(limits_reached::agent_id))).await
 }
 
-/// Returns each day on which a Genie hit its daily limit on usage (such as messages or tokens),
-/// with the amount used, unless the Genie's owner was already told. It marks those days as told.
-pub async fn take_days_run_out(conn: &Conn, genie: GenieId) -> Result<Vec<(time::Date, i64)>> {
-    let take = update(untold().filter(daily_totals::agent_id.eq(genie)))
-        .set(daily_totals::owner_told.eq(true));
-    let take = take.returning((daily_totals::day, daily_totals::spent));
-    Ok(try_join!(tallies::lock(conn, genie), conn.rows(take))?.1)
+/// Returns each day and month in which a Genie reached its limit, with the amount used, unless the
+/// Genie's owner was already told. It marks them as told. Days are marked in `daily_totals`, where
+/// a still-running older release looks too.
+pub async fn take_periods_run_out(
+    conn: &Conn,
+    genie: GenieId,
+) -> Result<Vec<(Period, String, i64)>> {
+    use limits_reached as reached;
+
+    let unit = agents::table.find(genie).select(agents::unit).into_boxed().single_value();
+    let days = update(untold().filter(daily_totals::agent_id.eq(genie)))
+        .set(daily_totals::owner_told.eq(true))
+        .returning((daily_totals::day, in_unit(unit, daily_totals::spent, daily_totals::tokens)));
+    let months = update(reached::table.filter(reached::owes_mail.and(reached::agent_id.eq(genie))))
+        .set(reached::owes_mail.eq(false))
+        .returning((reached::period, reached::spent));
+    let ((), days, months) = try_join!(
+        tallies::lock(conn, genie),
+        conn.rows::<(time::Date, i64), _>(days),
+        conn.rows(months)
+    )?;
+    let days = days.into_iter().map(|(day, spent)| (Period::Day, day.to_string(), spent));
+    Ok(days.chain(months.into_iter().map(|(month, spent)| (Period::Month, month, spent))).collect())
 }

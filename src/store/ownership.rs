@@ -42,7 +42,7 @@ pub async fn lock(conn: &Conn, actor: &Actor, target: Target) -> Result<OwnedGen
     }
 }
 
-/// The error for when `actor` couldn't lock `target`'s Genie: it is someone else's, or is missing.
+/// Returns why `actor` couldn't lock `target`'s Genie: the Genie is someone else's, or is missing.
 pub(super) async fn refusal(conn: &Conn, actor: &Actor, target: Target) -> Error {
     read(conn, actor, target).await.err().unwrap_or_else(|| target.missing())
 }
@@ -65,8 +65,8 @@ pub fn not_yours() -> Error {
     Error::forbidden("You do not own this Genie. Use its owner's credential.")
 }
 
-/// An SQL condition that `actor` manages `target`'s Genie. A query that is pipelined with a
-/// separate ownership check runs even if that check fails, so it needs this to return no rows then.
+/// Builds the SQL condition that `actor` manages `target`'s Genie. A query that is pipelined with
+/// an ownership check runs even if that check fails, and this condition then makes it read no rows.
 pub(super) fn is_managed<'a>(
     actor: &Actor,
     target: Target,
@@ -87,7 +87,7 @@ impl Target {
         }
     }
 
-    /// An SQL condition matching the Genie that the row `self` belongs to, unless the row is gone.
+    /// Builds an SQL condition that matches the Genie of the row `self`, unless that row is gone.
     fn is_its_genie(self) -> OnGenie<'static, Nullable<Bool>> {
         macro_rules! has_row {
             ($table:ident, $id:expr) => {{

@@ -14,9 +14,9 @@ use crate::domain::paging::Paging;
 /// A row type that the SQL in `STATEMENT` lists with pagination, for several Genies in one query.
 pub trait ListedRow: Sized + Send + 'static {
     const STATEMENT: &str;
-    type Fields: 'static;
 }
 
+#[macro_rules_derive(SqlRow!)]
 #[derive(Queryable)]
 pub struct ListedGrant {
     pub grant: Grant,
@@ -27,10 +27,10 @@ pub struct ListedGrant {
 
 impl ListedRow for ListedGrant {
     const STATEMENT: &str = include_str!("sql/list_grants.sql");
-    type Fields = (Columns<Grant>, Bool, Nullable<Timestamptz>);
 }
 
 /// A user who has been given direct access to a Genie, with their profile.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Serialize, JsonSchema, Queryable)]
 #[schemars(rename = "Person")]
 pub struct AgentUserWithProfile {
@@ -41,8 +41,8 @@ pub struct AgentUserWithProfile {
     last_seen_at: Option<Timestamp>,
 }
 
-#[derive(Serialize, JsonSchema, Queryable, Selectable)]
-#[diesel(table_name = profiles)]
+#[macro_rules_derive(SqlRow!)]
+#[derive(Serialize, JsonSchema, Queryable)]
 pub struct ProfileSummary {
     id: Uuid,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -54,7 +54,6 @@ pub struct ProfileSummary {
 
 impl ListedRow for AgentUserWithProfile {
     const STATEMENT: &str = include_str!("sql/list_agent_users.sql");
-    type Fields = (Columns<AgentUser>, Columns<ProfileSummary>, Nullable<Timestamptz>);
 }
 
 /// A request for one page of a list, such as a Genie's users. Only the Genie's manager gets rows.
@@ -73,7 +72,7 @@ impl<Row> PageOf<Row> {
 
 impl<Row: ListedRow> Batched for PageOf<Row>
 where
-    for<'a> Sql<'a, (BigInt, (BigInt, Row::Fields))>: Yields<(i64, (i64, Row))>,
+    for<'a> Sql<'a>: Yields<(i64, (i64, Row))>,
 {
     type Answer = Result<Page<Row>>;
 
@@ -88,7 +87,7 @@ where
             .bind(column(pages, |page| page.paging.fetch()));
         // Genies are read last, so that a Genie deleted meanwhile gives 404, not an empty page.
         let (rows, genies) = try_join!(
-            conn.rows(query.returning::<(BigInt, (BigInt, Row::Fields))>()),
+            conn.rows(query),
             conn.rows::<(GenieId, Uuid, String, Option<String>), _>(genies)
         )?;
 

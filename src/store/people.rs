@@ -1,12 +1,13 @@
 //! Lists and counts everyone with access to a Genie, once each. See the SQL function `people`.
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::prelude::*;
-use super::search;
+use super::{search, tallies};
+use crate::domain::budget::Allowance;
+use crate::domain::paging::Cursor;
+use crate::rules::budgets::{Budget, Limits};
 
 /// How a person can have access to a Genie: added as a user, invited by email, or by a share link.
 const KINDS: [&str; 3] = ["user", "invitation", "link"];
@@ -43,35 +44,16 @@ impl Filter<'_> {
         self.way.is_none_or(|way| (way == WayIn::Link) == (kind == "link"))
     }
 
-    /// Builds SQL with $1 the Genie's id, $2 its required owner (if any) and $3 the search regex.
+    /// Binds the Genie's id to $1, its required owner (if any) to $2, and the search regex to $3.
     fn statement<'a>(&self, text: &'static str, actor: &Actor) -> Sql<'a> {
         Sql::new(text).bind(self.genie).bind(actor.manager()).bind(self.search.map(search::pattern))
     }
 }
 
-/// A pagination cursor: the ids below which to list users, invitations and share link redemptions.
-#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
-#[serde(try_from = "String", into = "String")]
-#[schemars(inline, with = "String")]
-pub struct PeopleCursor([i64; 3]);
+/// This cursor holds the ids below which to list users, invitations and share link redemptions.
+pub type PeopleCursor = Cursor<3>;
 
-impl From<PeopleCursor> for String {
-    fn from(PeopleCursor(ids): PeopleCursor) -> Self {
-        BASE64_URL_SAFE_NO_PAD.encode(ids.map(i64::to_be_bytes).as_flattened())
-    }
-}
-
-impl TryFrom<String> for PeopleCursor {
-    type Error = &'static str;
-
-    fn try_from(text: String) -> Result<Self, Self::Error> {
-        match BASE64_URL_SAFE_NO_PAD.decode(text).unwrap_or_default().as_chunks() {
-            (&[a, b, c], []) => Ok(Self([a, b, c].map(i64::from_be_bytes))),
-            _ => Err("must be the `nextCursor` of an earlier answer"),
-        }
-    }
-}
-
+#[macro_rules_derive(SqlRow!)]
 #[derive(Serialize, JsonSchema, Queryable)]
 pub struct PersonWithWays {
     #[serde(skip)]
@@ -91,14 +73,42 @@ pub struct PersonWithWays {
     /// When the person got the means of access to the Genie that is listed first in `ways`.
     created_at: Timestamp,
     last_seen_at: Option<Timestamp>,
-    spent_today: i64,
-    /// The person's usage of the Genie (such as messages or tokens) in the last 30 days.
-    spent: i64,
+    /// What the person has spent today, this month, ever, and in the last 30 days.
+    #[serde(skip)]
+    sums: Vec<i64>,
+    /// The allowance of each of the person's live ways in, or `None` if the Genie has no allowances.
+    #[serde(skip)]
+    allowances: Option<Vec<Option<Allowance>>>,
+    #[serde(skip)]
+    today: time::Date,
     /// The encrypted token of the invite link made for this person's email, unless it has expired.
     #[serde(skip)]
     pub token_sealed: Option<Sealed>,
 }
 
+#[derive(Serialize, JsonSchema)]
+pub struct Spending {
+    spent_today: i64,
+    /// The person's usage of the Genie (such as messages or tokens) in the last 30 days.
+    spent: i64,
+    /// The person's own limit with what they have used of it, or null if they have none.
+    budget: Option<Budget>,
+}
+
+impl PersonWithWays {
+    pub fn spending(&self, genie: &Genie) -> Spending {
+        let Genie { is_public, unit, visitor_daily_limit, daily_limit, monthly_limit, .. } = *genie;
+        let (counts, today) = (tallies::counts_of(&self.sums), self.today);
+        let limits =
+            Limits { is_public, unit, visitor_daily_limit, daily_limit, monthly_limit, today };
+        let budget = limits.own_budget(self.allowances.as_deref().unwrap_or(&[None]), counts);
+        let has_access = self.status != <&str>::from(Status::Lapsed);
+        let spent = self.sums.last().copied().unwrap_or(0);
+        Spending { spent_today: counts.day, spent, budget: budget.filter(|_| has_access) }
+    }
+}
+
+#[macro_rules_derive(SqlRow!)]
 #[derive(Serialize, JsonSchema, Queryable)]
 pub struct PersonsWay {
     /// How a person got access to a Genie: `user` if their account was added directly, `invitation`
@@ -109,22 +119,9 @@ pub struct PersonsWay {
     /// If `kind` is `link`, the label of the share link that the person redeemed.
     label: Option<String>,
     expires_at: Option<Timestamp>,
+    #[serde(flatten)]
+    allowance: Option<Allowance>,
 }
-
-type PersonColumns = (
-    Text,
-    BigInt,
-    Nullable<sql_types::Uuid>,
-    Nullable<Text>,
-    Nullable<Text>,
-    Text,
-    Array<Record<(Text, Nullable<BigInt>, Nullable<Text>, Nullable<Timestamptz>)>>,
-    Timestamptz,
-    Nullable<Timestamptz>,
-    BigInt,
-    BigInt,
-    Nullable<Binary>,
-);
 
 /// Lists a page of the people with access to a Genie, newest first, merging all kinds of access.
 pub async fn list(
@@ -141,7 +138,7 @@ pub async fn list(
     }
     let (genie, mut rows): (_, Vec<PersonWithWays>) = try_join!(
         ownership::read(conn, actor, Target::Genie(filter.genie)),
-        conn.rows(query.bind(i64::from(limit) + 1).returning::<PersonColumns>()),
+        conn.rows(query.bind(i64::from(limit) + 1)),
     )?;
 
     let of_kind = |kind| rows.extract_if(.., |row| row.kind == kind).collect::<Vec<_>>();
@@ -158,9 +155,10 @@ pub async fn list(
     for (page, below) in pages.iter_mut().zip(&mut below) {
         *below = if page.peek().is_some() { *below } else { NO_MORE };
     }
-    Ok((genie, people, (below != [NO_MORE; 3]).then_some(PeopleCursor(below))))
+    Ok((genie, people, (below != [NO_MORE; 3]).then_some(Cursor(below))))
 }
 
+#[macro_rules_derive(SqlRow!)]
 #[derive(Serialize, JsonSchema, Queryable)]
 pub struct PeopleTotals {
     all: i64,
@@ -172,7 +170,7 @@ pub struct PeopleTotals {
 pub async fn count(conn: &Conn, actor: &Actor, filter: Filter<'_>) -> Result<PeopleTotals> {
     let kinds: Vec<_> = KINDS.into_iter().filter(|kind| filter.wants(kind)).collect();
     let query = filter.statement(include_str!("sql/count_people.sql"), actor).bind(kinds);
-    let totals = conn.one(query.returning::<(BigInt, BigInt, BigInt, BigInt)>());
+    let totals = conn.one(query);
     Ok(try_join!(ownership::read(conn, actor, Target::Genie(filter.genie)), totals)?.1)
 }
 

@@ -1,4 +1,5 @@
-//! Queries on user profiles. An erased one keeps an empty row, which only `lock_or_make` returns.
+//! These queries read and write user profiles. An erased profile keeps an empty row, which only
+//! `lock_or_make` returns.
 
 use std::slice;
 
@@ -45,6 +46,11 @@ pub async fn lock_addresses(conn: &Conn, emails: &[Email]) -> Result<()> {
     conn.execute(select(lock_people(Vec::<Uuid>::new(), column(emails, Some)))).await.map(drop)
 }
 
+/// Locks `emails` until the commit, and then returns the profiles that have one of them.
+pub async fn lock_addresses_and_find(conn: &Conn, emails: &[Email]) -> Result<Vec<Profile>> {
+    Ok(try_join!(lock_addresses(conn, emails), with_addresses(conn, emails))?.1)
+}
+
 /// Locks `email`, or else the email address of the user `signed_in`. With neither, it does nothing.
 pub async fn lock_claimed(
     conn: &Conn,
@@ -63,7 +69,7 @@ pub async fn former_addresses(conn: &Conn, id: Uuid) -> Result<Vec<FormerAddress
     conn.rows(theirs.select(FormerAddress::as_select())).await
 }
 
-/// The oldest user profile whose role allows it to create Genies.
+/// Returns the oldest user profile whose role allows it to create Genies.
 pub async fn first_owner(conn: &Conn) -> Result<Option<Profile>> {
     let owners = present().filter(profiles::role.ne("consumer"));
     conn.optional(owners.order(profiles::created_at).limit(1)).await
@@ -78,7 +84,8 @@ pub fn save(tx: &mut Tx, profile: &Profile) -> Result<()> {
 }
 
 /// Gives a locked user profile a new email, and access to the Genies that invited that email.
-/// Returns false if it is taken. This needs up to two round trips. The caller saves the profile.
+/// Returns false if another profile has that email. The function takes up to two round trips, and
+/// its caller must save `profile` afterwards.
 pub async fn take_address(tx: &mut Tx<'_>, profile: &mut Profile, email: &Email) -> Result<bool> {
     use former_addresses as former;
 
@@ -95,23 +102,18 @@ pub async fn take_address(tx: &mut Tx<'_>, profile: &mut Profile, email: &Email)
     let left = profile.email.replace(email.clone());
     if let Some(left) = &left {
         super::admissions::take_along(tx, profile.id, left)?;
-        super::tallies::take_along(tx, profile.id, left)?;
+        super::visits::take_along(tx, profile.id, left)?;
         let left_now = former::left_at.eq(clock_timestamp());
-        let insert = insert_into(former::table).values((
-            former::user_id.eq(profile.id),
-            former::email.eq(left),
-            left_now,
-        ));
+        let row = (former::user_id.eq(profile.id), former::email.eq(left), left_now);
+        let insert = insert_into(former::table).values(row);
         tx.write(insert.on_conflict((former::user_id, former::email)).do_update().set(left_now))?;
     }
     if !inviting.is_empty() {
         // The new email is written first, so that `rosters::load` sees it on the user's profile.
         let people =
             People { profiles: &[profile.id], emails: left.as_slice(), ..People::default() };
-        let (_, mut rosters) = try_join!(
-            set_address(tx.conn, profile.id, email),
-            rosters::load(tx, &inviting, people)
-        )?;
+        let load = rosters::load(tx, &inviting, people);
+        let ((), mut rosters) = try_join!(set_address(tx.conn, profile.id, email), load)?;
         for roster in &mut rosters {
             left.iter().try_for_each(|left| rules::addresses::leave(roster, left))?;
             rules::addresses::take(roster, profile.id)?;

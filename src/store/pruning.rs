@@ -1,10 +1,15 @@
-//! Deletes expired and old rows. This only frees space, and never affects who may use a Genie.
+//! Deletes expired and old rows. Pruning only frees space, and never changes anyone's access or
+//! count.
+
+use time::Date;
 
 use super::prelude::*;
 use crate::db::Writes;
 
 /// Each cleanup DELETE removes at most this many old rows, so that it holds no lock for long.
 const BATCH: i64 = 1000;
+/// Merging old counts takes a lock for each visitor, and Postgres has room for only a few thousand.
+const LOCKING_BATCH: i64 = 200;
 const DAY: f64 = 86_400.0;
 
 /// Deletes a limited number of expired or old rows from each table, and returns the total.
@@ -23,6 +28,7 @@ pub async fn delete_batches(conn: &Conn) -> Result<usize> {
             .eq(state)
             .and(deliveries::finished_at.lt(from_now(-days * DAY).nullable()))
     };
+    let is_a_year_old = || last_visits::day.le(days_before(utc_today(), 365).nullable());
     prune! {
         deliveries where ended_as("delivered", 7.0);
         deliveries where ended_as("failed", 30.0);
@@ -33,10 +39,18 @@ pub async fn delete_batches(conn: &Conn) -> Result<usize> {
         quota_uses where quota_uses::expires_at.lt(NOW);
         email_codes where email_codes::expires_at.lt(NOW);
         daily_admissions where is_past_retention(daily_admissions::day);
-        daily_totals where is_past_retention(daily_totals::day);
-        daily_visitors where is_past_retention(daily_visitors::day);
-        last_visits where last_visits::day.le(days_before(utc_today(), 365));
+        holds where holds::expires_at.lt(NOW);
+        limits_reached where limits_reached::ends_at.lt(from_now(-DAY).nullable()).and(not(limits_reached::owes_mail));
+        last_visits where is_a_year_old().and(last_visits::visitor_id.is_null());
     }
+    // A row that has a visitor's id loses only its time, as an app may still ask by that id.
+    let with_id = is_a_year_old().and(last_visits::visitor_id.is_not_null());
+    let batch = last_visits::table.filter(with_id).select(ctid()).limit(BATCH);
+    let old_visits = last_visits::table.filter(IsAmong(ctid(), batch.for_update().skip_locked()));
+    let no_time = (last_visits::seen_at.eq(None::<Timestamp>), last_visits::day.eq(None::<Date>));
+    writes.push(update(old_visits).set(no_time))?;
     writes.push(Sql::new(include_str!("sql/prune_requests.sql")).bind(BATCH))?;
+    writes.push(Sql::new(include_str!("sql/merge_old_genie_days.sql")).bind(BATCH))?;
+    writes.push(Sql::new(include_str!("sql/merge_old_visitor_days.sql")).bind(LOCKING_BATCH))?;
     conn.execute_all(writes).await
 }

@@ -1,5 +1,5 @@
-//! Counting mail against rate limits. `spend` and `spend_both` return `None` once they have counted
-//! the mail. If a limit would be exceeded, they count nothing, and return how long to wait for room.
+//! Outgoing mail is counted against rate limits. `spend` and `spend_both` return `None` if the mail
+//! fits. If it would exceed a limit, they don't count it against that limit, and return the wait.
 
 use std::time::Duration;
 

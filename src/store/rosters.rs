@@ -58,7 +58,7 @@ pub(super) async fn lock_all(
     let scopes = to_string(scopes)?;
     let lock = Sql::new(include_str!("sql/lock.sql")).bind(&scopes).bind(is_batch);
     let (genies, loaded): (Vec<(i64, Genie)>, _) =
-        try_join!(conn.rows(lock.returning::<(BigInt, Columns<Genie>)>()), query(conn, &scopes))?;
+        try_join!(conn.rows(lock), query(conn, &scopes))?;
     let with_genie = |loaded: Loaded| {
         Some((genies.iter().find(|(place, _)| *place == loaded.place)?.1.clone(), loaded))
     };
@@ -85,6 +85,7 @@ pub async fn allocate_grant(conn: &Conn) -> Result<(Timestamp, i64)> {
 }
 
 /// A result row of `load.sql`: all that is needed to edit some people's access to one Genie.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Queryable)]
 pub(super) struct Loaded {
     /// The 1-based position, in the query's input, of the set of people that this row describes.
@@ -92,34 +93,18 @@ pub(super) struct Loaded {
     genie: GenieId,
     is_personal: bool,
     solution: Option<String>,
-    profiles: Vec<(Uuid, Option<Email>)>,
+    profiles: Vec<Nested<(Uuid, Option<Email>)>>,
     grants: Vec<Nested<Grant>>,
     agent_users: Vec<Nested<AgentUser>>,
     requests: Vec<Nested<AccessRequest>>,
-    admissions: Vec<(Uuid, Vec<i64>)>,
+    admissions: Vec<Nested<(Uuid, Vec<i64>)>>,
     now: Timestamp,
     admission_id: i64,
     grant_ids: Vec<i64>,
 }
 
-type LoadedColumns = (
-    BigInt,
-    sql_types::Uuid,
-    Bool,
-    Nullable<Text>,
-    Array<Record<(sql_types::Uuid, Nullable<Text>)>>,
-    Array<Record<Columns<Grant>>>,
-    Array<Record<Columns<AgentUser>>>,
-    Array<Record<Columns<AccessRequest>>>,
-    Array<Record<(sql_types::Uuid, Array<BigInt>)>>,
-    Timestamptz,
-    BigInt,
-    Array<BigInt>,
-);
-
 async fn query(conn: &Conn, scopes: &str) -> Result<Vec<Loaded>> {
-    conn.rows(Sql::new(include_str!("sql/load.sql")).bind(scopes).returning::<LoadedColumns>())
-        .await
+    conn.rows(Sql::new(include_str!("sql/load.sql")).bind(scopes)).await
 }
 
 impl Loaded {
@@ -137,11 +122,12 @@ impl Loaded {
     fn into_roster(self, keyring: &Keyring) -> Roster<'_> {
         let Self { now, admission_id, grant_ids, .. } = self;
         let allocated = Allocated { now, admission_id, grant_ids };
-        let mut roster = Roster::new(self.genie, &self.profiles, allocated, keyring);
+        let profiles: Vec<_> = self.profiles.into_iter().map(|Nested(profile)| profile).collect();
+        let mut roster = Roster::new(self.genie, &profiles, allocated, keyring);
         self.grants.into_iter().for_each(|Nested(grant)| roster.include_grant(grant));
         self.agent_users.into_iter().for_each(|Nested(user)| roster.include_agent_user(user));
         self.requests.into_iter().for_each(|Nested(request)| roster.include_request(request));
-        roster.admissions.extend(self.admissions);
+        roster.admissions.extend(self.admissions.into_iter().map(|Nested(of_user)| of_user));
         roster
     }
 }

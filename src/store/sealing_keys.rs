@@ -12,7 +12,7 @@ const BATCH_BYTES: i32 = 2 << 20;
 
 /// Fails unless `keyring` has every encryption key that stored data needs. Records its current key.
 pub async fn register(conn: &Conn, keyring: &Keyring) -> Result<()> {
-    // Without the lock, two servers starting with different encryption keys could both see no rows.
+    // Without the lock, two servers could each find the table empty and record a different key.
     let lock = conn.execute(Sql::new("LOCK sealing_keys IN EXCLUSIVE MODE"));
     let in_use = conn.rows::<Vec<u8>, _>(sealing_keys::table.select(sealing_keys::fingerprint));
     let ((), _, in_use) = try_join!(conn.begin(), lock, in_use)?;
@@ -56,7 +56,7 @@ async fn reseal_everything(db: &Pool, keyring: &Keyring) -> Result<usize> {
             let (table, key, sealed) = ($table::table, $table::$key, $table::$sealed.nullable());
             let mut after = <$key_type>::default();
             loop {
-                // The limit covers rows needing no re-encryption too, or the scan could time out.
+                // Rows that need no re-encryption count towards the limit, to keep the scan short.
                 let is_stale = substr(sealed, 1, current.len() as i32).ne(current);
                 let next = table.filter(key.gt(&after)).order(key).limit(BATCH_ROWS);
                 let next = next.select((key, is_stale, octet_length(sealed)));

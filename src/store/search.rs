@@ -9,7 +9,7 @@ use super::prelude::*;
 /// Each string lists all forms of one letter, where case conversion alone would miss some of them.
 const RARE_FORMS: [&str; 3] = ["iIİ", "ßẞ", "σςΣ"];
 
-/// An SQL condition: `search` occurs, ignoring case, in the array `words` joined with spaces.
+/// Builds the SQL condition that `search` occurs, ignoring case, in `words` joined with spaces.
 pub(super) fn mentions<Words: AsExpression<Array<Nullable<Text>>>>(
     words: Words,
     search: &str,

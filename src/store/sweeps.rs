@@ -25,21 +25,19 @@ pub struct Sweep {
     actor_id: Option<Uuid>,
 }
 
-/// Deletes the first few rows that belonged to a deleted webhook or, if `webhook` is `None`, to a
-/// deleted Genie. The rest are queued for background deletion.
-pub(super) fn start(tx: &mut Tx, genie: GenieId, webhook: Option<Uuid>) -> Result<()> {
-    let Some(webhook) = webhook else {
-        delete_of_genie(&mut tx.writes, genie, AT_ONCE)?;
-        return tx.write(insert_into(sweeps::table).values(sweeps::agent_id.eq(genie)));
-    };
+/// Deletes the first few rows of a deleted Genie, and queues the rest for background deletion.
+pub(super) fn start_for_genie(tx: &mut Tx, genie: GenieId) -> Result<()> {
+    delete_of_genie(&mut tx.writes, genie, AT_ONCE)?;
+    tx.write(insert_into(sweeps::table).values(sweeps::agent_id.eq(genie)))
+}
+
+/// Deletes the first few calls of a deleted webhook, and queues any others for background deletion.
+pub(super) fn start_for_webhook(tx: &mut Tx, genie: GenieId, webhook: Uuid) -> Result<()> {
     delete_of_webhook(&mut tx.writes, webhook, AT_ONCE)?;
     let any_left = deliveries::table.filter(deliveries::webhook_id.eq(webhook)).limit(1);
     let sweep = any_left.select((genie.into_sql::<sql_types::Uuid>(), deliveries::webhook_id));
-    tx.write(
-        insert_into(sweeps::table)
-            .values(sweep)
-            .into_columns((sweeps::agent_id, sweeps::webhook_id)),
-    )
+    let columns = (sweeps::agent_id, sweeps::webhook_id);
+    tx.write(insert_into(sweeps::table).values(sweep).into_columns(columns))
 }
 
 /// Returns the longest-waiting background deletion's id, and moves it to the back of the queue.
@@ -50,7 +48,7 @@ pub async fn next_due(conn: &Conn) -> Result<Option<i64>> {
         .await
 }
 
-/// The seconds until the next queued background deletion is due, capped at a day.
+/// Returns the seconds until the next queued background deletion is due, capped at a day.
 pub async fn until_due(conn: &Conn) -> Result<f64> {
     conn.one(sweeps::table.select(seconds_until(diesel::dsl::min(sweeps::due_at)))).await
 }
@@ -58,11 +56,8 @@ pub async fn until_due(conn: &Conn) -> Result<f64> {
 /// Runs one batch of a queued deletion unless another process has it locked. Dequeues it when done.
 pub async fn advance(tx: &mut Tx<'_>, id: i64) -> Result<()> {
     let row = sweeps::table.find(id);
-    match tx
-        .conn
-        .optional::<Sweep>(row.select(Sweep::as_select()).for_update().skip_locked())
-        .await?
-    {
+    let unlocked = row.select(Sweep::as_select()).for_update().skip_locked();
+    match tx.conn.optional::<Sweep>(unlocked).await? {
         Some(sweep) if sweep.batch(tx.conn).await? == 0 => tx.write(delete(row)),
         _ => Ok(()),
     }
@@ -95,7 +90,7 @@ impl Sweep {
 
     /// Deletes this job's next batch of rows, and returns how many changed, or zero when done.
     async fn batch(&self, conn: &Conn) -> Result<usize> {
-        // This can be slow, as old data may hold any number of access tokens for one visitor.
+        // A batch can be slow, as old data may hold any number of access tokens for one visitor.
         deadline::allow(deadline::FOR_SLOW_WORK);
         let (mut writes, genie) = (Writes::default(), self.agent_id);
         match (self.webhook_id, self.grant_id, self.after_id, self.through_id) {
@@ -148,5 +143,6 @@ fn delete_of_genie(writes: &mut Writes, genie: GenieId, count: i32) -> Result<()
     delete_first!(writes, count, agent_users where agent_users::agent_id.eq(genie).and(are_last), by seq)?;
     delete_from!(requests by seq, deliveries by id, events by id, last_visits by visitor_key);
     delete_from!(daily_admissions by day, daily_totals by day, daily_visitors by day);
+    delete_from!(holds by id, limits_reached by visitor_key);
     Ok(())
 }

@@ -1,174 +1,198 @@
-//! Counts visitors' usage (such as messages or tokens) against a Genie's daily limits. Concurrent
-//! API calls share a transaction: one round trip locks and loads the counters, a second saves them.
+//! Loads what a Genie and its visitors have spent, together with the limits that apply to them.
 
 use std::collections::HashMap;
-use std::hash::Hash;
+
+use time::Date;
 
 use super::prelude::*;
-use crate::db::Writes;
-use crate::db::batch::Batched;
-use crate::rules::allowance::{Allowance, Tally};
-use crate::rules::visitors::{Person, Visitor};
+use crate::db::batch::answer_at;
+use crate::domain::budget::{Allowance, Unit};
+use crate::rules::budgets::{self, Budget, Counts, Judgement, Limits};
+use crate::rules::visitors::Person;
 
-/// Usage (such as messages) to count against a Genie's daily limits. Zero only records a visit.
-#[derive(Clone)]
-pub struct Charge {
-    pub genie: GenieId,
-    /// The visitor whose usage this is, or `None` for an anonymous visitor to a public Genie.
-    pub visitor: Option<Visitor>,
-    pub amount: i64,
+/// What is stored about one visitor's spending on one Genie.
+pub struct Account {
+    pub limits: Limits,
+    /// Whether the visitor may still use the Genie. Its owner, who needs no way in, may get false.
+    pub has_access: bool,
+    /// The address of the visitor's profile, if they have both.
+    pub own_address: Option<Email>,
+    /// The ids under which the visitor's spending is stored. New amounts go under the first. There
+    /// are none for a stranger, or for a visitor who no longer exists.
+    pub keys: Vec<String>,
+    allowances: Vec<Option<Allowance>>,
+    genie_spent: Counts,
+    spent_by_key: Vec<KeyCounts>,
 }
 
 #[derive(Clone, Copy)]
-pub enum Charged {
-    Judged {
-        allowance: Allowance,
-        resets_at: Timestamp,
-    },
-    /// No usage was recorded, as the visitor's data was erased or their access revoked meanwhile.
-    NoVisitor,
-    NoGenie,
+struct KeyCounts {
+    counts: Counts,
+    has_spent_today: bool,
 }
 
-impl Batched for Charge {
-    /// `None` means that the usage wasn't counted, because another transaction holds a needed lock.
-    type Answer = Option<Charged>;
+/// One Genie's counts in memory. The API calls of a batch share them, so that each call sees what
+/// the calls before it have spent.
+#[derive(Default)]
+pub struct Tally {
+    genie_spent: Option<Counts>,
+    spent_by_key: HashMap<String, KeyCounts>,
+}
 
-    fn subject(&self) -> impl Hash {
-        self.genie
+impl Tally {
+    /// Takes in the counts that were loaded for `account`, except those that it has already.
+    pub fn include(&mut self, account: &Account) {
+        self.genie_spent.get_or_insert(account.genie_spent);
+        for (key, counts) in account.keys.iter().zip(&account.spent_by_key) {
+            self.spent_by_key.entry(key.clone()).or_insert(*counts);
+        }
     }
 
-    async fn answer_all(conn: &Conn, charges: &[&Self]) -> Result<Vec<Self::Answer>> {
-        let mut writes = Writes::default();
-        let ((), outcomes) = try_join!(conn.begin(), count(conn, &mut writes, charges))?;
-        conn.commit(writes).await?;
-        Ok(outcomes)
+    /// Returns the visitor's own budget, if any, and then those that all visitors share. A
+    /// visitor's keys are summed, so that signing up doesn't give them a new count.
+    pub fn budgets(&self, Account { limits, allowances, keys, .. }: &Account) -> Vec<Budget> {
+        let of_keys = keys.iter().filter_map(|key| self.spent_by_key.get(key));
+        let spent = of_keys.fold(Counts::default(), |sum, key| sum.plus(key.counts));
+        let shared = limits.shared_budgets(self.genie_spent.unwrap_or_default());
+        limits.own_budget(allowances, spent).into_iter().chain(shared).collect()
+    }
+
+    /// Adds to the visitor's and the Genie's counts, and returns whether this is the first amount
+    /// that the visitor has spent today.
+    pub fn add(&mut self, account: &Account, added: Counts) -> bool {
+        self.genie_spent = self.genie_spent.map(|spent| spent.plus(added));
+        let mut of_keys = account.keys.iter().filter_map(|key| self.spent_by_key.get(key));
+        let is_first = added.day > 0 && !of_keys.any(|key| key.has_spent_today);
+        let Some(key) = account.keys.first().and_then(|key| self.spent_by_key.get_mut(key)) else {
+            return false;
+        };
+        key.counts = key.counts.plus(added);
+        key.has_spent_today |= is_first;
+        is_first
     }
 }
 
-/// Counts one visitor's usage (such as messages) in `tx`, waiting for the lock on the counters.
-pub async fn count_in(tx: &mut Tx<'_>, charge: &Charge) -> Result<Option<Charged>> {
-    let (conn, charges) = (tx.conn, [charge]);
-    Ok(try_join!(lock(conn, charge.genie), count(conn, &mut tx.writes, &charges))?
-        .1
-        .pop()
-        .flatten())
+impl Account {
+    pub fn budgets(&self) -> Vec<Budget> {
+        let mut tally = Tally::default();
+        tally.include(self);
+        tally.budgets(self)
+    }
+
+    /// Returns what an admitted visitor has left, or `None` if their access has ended meanwhile.
+    pub fn balance(&self, is_owner: bool) -> Option<Judgement> {
+        match is_owner {
+            true => Some(Judgement::default()),
+            false => self.has_access.then(|| budgets::balance(&self.budgets())),
+        }
+    }
 }
 
+/// Reads the account of one visitor, or of a stranger. It is `None` if the Genie doesn't exist.
+pub async fn find(conn: &Conn, genie: GenieId, person: Option<&Person>) -> Result<Option<Account>> {
+    Ok(load(conn, &[Some((genie, person))]).await?.pop().flatten())
+}
+
+/// Loads the limits and the counts of usage of each visitor in `wanted`, and returns them at the
+/// same indexes. An entry that is `None` is skipped, and if all are, no query is sent.
+pub(super) async fn load(
+    conn: &Conn,
+    wanted: &[Option<(GenieId, Option<&Person>)>],
+) -> Result<Vec<Option<Account>>> {
+    let mut accounts = column(wanted, |_| None);
+    let (mut places, wanted): (Vec<_>, Vec<_>) = accounts
+        .iter_mut()
+        .zip(wanted)
+        .filter_map(|(place, wanted)| Some((place, (*wanted)?)))
+        .unzip();
+    if wanted.is_empty() {
+        return Ok(accounts);
+    }
+    let wanted = wanted.as_slice();
+    let mut keys = column(wanted, |(_, person)| person.map(Person::keys).unwrap_or_default());
+    let query = Sql::new(include_str!("sql/spend_load.sql"))
+        .bind(column(wanted, |&(genie, _)| genie))
+        .bind(column(&keys, |keys| keys.join("\n")))
+        .bind(column(wanted, |&(_, person)| person?.profile))
+        .bind(column(wanted, |&(_, person)| person?.email.as_ref()))
+        .bind(column(wanted, |&(_, person)| person?.admission_id));
+    for (position, row) in conn.rows::<(i32, AccountRow), _>(query).await? {
+        let its =
+            answer_at(&mut places, position.into()).zip(answer_at(&mut keys, position.into()));
+        if let Some((account, keys)) = its {
+            **account = Some(row.into_account(std::mem::take(keys)));
+        }
+    }
+    Ok(accounts)
+}
+
+/// Waits for the lock on a Genie's counts.
 pub(super) async fn lock(conn: &Conn, genie: GenieId) -> Result<()> {
     conn.execute(select(pg_advisory_xact_lock(tally_lock(genie)))).await.map(drop)
 }
 
-/// Records when a person visited a Genie, unless their personal data has been or is being erased.
-pub fn note_visit(tx: &mut Tx, genie: GenieId, person: &Person) -> Result<()> {
-    let keys = person.keys();
-    let note = select(note_visits(vec![genie; keys.len()], &keys));
-    tx.write(note.filter(hold_visitor(&keys, person.profile, person.admission_id)))
+/// Reads the result of the SQL function `spent_under`, which starts with a day, a month and a
+/// total.
+pub(super) fn counts_of(sums: &[i64]) -> Counts {
+    let [day, month, total] = sums.first_chunk().copied().unwrap_or_default();
+    Counts { day, month, total }
 }
 
-/// Deletes the visit times and usage counts stored under `key`, a user id or email address, but not
-/// each Genie's totals. The lock waits for writes under `key`, and blocks new ones until commit.
-pub(super) fn forget_visits(tx: &mut Tx, key: &str) -> Result<()> {
-    tx.write(select(pg_advisory_xact_lock(visitor_lock(key))))?;
-    tx.write(delete(daily_visitors::table.filter(daily_visitors::visitor_key.eq(key))))?;
-    tx.write(delete(last_visits::table.filter(last_visits::visitor_key.eq(key))))
-}
+/// Today's count under one of a visitor's keys if there is one, and all its sums if they are
+/// needed.
+type KeyRow = Nested<(Option<i64>, Option<Vec<i64>>)>;
 
-/// Moves the visit times and usage counts stored under the email address `left` to `user`, who is
-/// giving that address up, so that whoever has the address next doesn't inherit them.
-pub(super) fn take_along(tx: &mut Tx, user: Uuid, left: &Email) -> Result<()> {
-    tx.write(select(pg_advisory_xact_lock(visitor_lock(left))))?;
-    tx.write(Sql::new(include_str!("sql/move_usage.sql")).bind(left).bind(user))
-}
-
-/// A Genie's daily limits on usage (such as messages), and whether we got the lock on its counters.
+#[macro_rules_derive(SqlRow!)]
 #[derive(Queryable)]
-struct Limits {
-    genie: GenieId,
+struct AccountRow {
     is_public: bool,
-    visitor_daily_limit: i32,
-    daily_limit: i32,
-    /// When the database transaction began. Usage counts against the limits of this UTC date.
-    began_at: Timestamp,
-    is_locked: bool,
+    unit: Unit,
+    visitor_daily_limit: i64,
+    daily_limit: i64,
+    monthly_limit: i64,
+    today: Date,
+    spent_today: i64,
+    spent_this_month: i64,
+    visitor_exists: bool,
+    /// A key of the visitor's that the caller didn't know: their new profile's, or their address.
+    other_key: Option<String>,
+    own_address: Option<Email>,
+    /// The allowance of each of the visitor's ways in, or `None` if the Genie has no allowances.
+    allowances: Option<Vec<Option<Allowance>>>,
+    by_key: Vec<KeyRow>,
 }
 
-/// Today's usage (such as messages or tokens) of a Genie: in total, and under each identifier (such
-/// as a user id or an email address) of one visitor.
-#[derive(Queryable)]
-struct SpentToday {
-    /// Whether the visitor being charged still exists, or `None` while their data is being erased.
-    visitor_exists: Option<bool>,
-    total: i64,
-    by_key: Vec<i64>,
-}
-
-async fn count(
-    conn: &Conn,
-    writes: &mut Writes,
-    charges: &[&Charge],
-) -> Result<Vec<Option<Charged>>> {
-    let people = column(charges, |charge| charge.visitor.as_ref().map(|visitor| &visitor.person));
-    let keys = column(&people, |person| person.map(Person::keys).unwrap_or_default());
-    let genies = column(charges, |charge| charge.genie);
-    let lock = Sql::new(include_str!("sql/spend_lock.sql")).bind(&genies);
-    let load = Sql::new(include_str!("sql/spend_load.sql"))
-        .bind(&genies)
-        .bind(column(&keys, |keys| keys.join("\n")))
-        .bind(column(&people, |person| (*person)?.profile))
-        .bind(column(&people, |person| (*person)?.admission_id));
-    let (limits, spent): (Vec<Limits>, Vec<SpentToday>) = try_join!(
-        conn.rows(lock.returning::<(sql_types::Uuid, Bool, Integer, Integer, Timestamptz, Bool)>()),
-        conn.rows(load.returning::<(Nullable<Bool>, BigInt, Array<BigInt>)>()),
-    )?;
-
-    let (mut tallies, mut outcomes, mut judged) = (HashMap::new(), Vec::new(), Vec::new());
-    for ((&charge, keys), spent) in charges.iter().zip(&keys).zip(spent) {
-        outcomes.push(
-            match (limits.iter().find(|limits| limits.genie == charge.genie), spent.visitor_exists)
-            {
-                (None, _) => Some(Charged::NoGenie),
-                (Some(Limits { is_public: false, .. }), Some(false)) => Some(Charged::NoVisitor),
-                (Some(Limits { is_locked: false, .. }), _) | (_, None) => None,
-                (
-                    Some(&Limits { is_public, visitor_daily_limit, daily_limit, began_at, .. }),
-                    Some(exists),
-                ) => {
-                    // On a public Genie, a visitor whose data or access is gone is anonymous.
-                    let keys = if exists { keys.as_slice() } else { &[] };
-                    let (total, by_key) = (spent.total, HashMap::new());
-                    let tally =
-                        Tally { is_public, visitor_daily_limit, daily_limit, total, by_key };
-                    let tally = tallies.entry(charge.genie).or_insert(tally);
-                    for (key, stored) in keys.iter().zip(spent.by_key) {
-                        tally.by_key.entry(key.clone()).or_insert(stored);
-                    }
-                    let allowance = tally.spend(keys, charge.amount);
-                    judged.push((charge, keys, allowance));
-                    Some(Charged::Judged { allowance, resets_at: began_at.next_utc_midnight() })
-                }
+impl AccountRow {
+    fn into_account(self, mut keys: Vec<String>) -> Account {
+        let Self {
+            is_public, unit, visitor_daily_limit, daily_limit, monthly_limit, today, ..
+        } = self;
+        let allowances = self.allowances.unwrap_or_else(|| vec![None]);
+        // Access that has ended since it was checked must not pass for access without an allowance.
+        let has_access = is_public || (self.visitor_exists && !allowances.is_empty());
+        keys.extend(self.other_key);
+        if !self.visitor_exists {
+            keys.clear();
+        }
+        let counts = |Nested((today, sums)): KeyRow| KeyCounts {
+            counts: Counts { day: today.unwrap_or(0), ..counts_of(&sums.unwrap_or_default()) },
+            has_spent_today: today.is_some(),
+        };
+        Account {
+            limits: Limits {
+                is_public,
+                unit,
+                visitor_daily_limit,
+                daily_limit,
+                monthly_limit,
+                today,
             },
-        );
+            has_access,
+            own_address: self.own_address,
+            allowances: if keys.is_empty() { Vec::new() } else { allowances },
+            keys,
+            genie_spent: Counts { day: self.spent_today, month: self.spent_this_month, total: 0 },
+            spent_by_key: self.by_key.into_iter().map(counts).collect(),
+        }
     }
-    if !judged.is_empty() {
-        writes.push(storing(&judged))?;
-    }
-    Ok(outcomes)
-}
-
-fn storing<'a>(judged: &[(&'a Charge, &'a [String], Allowance)]) -> Sql<'a> {
-    let visits =
-        judged.iter().flat_map(|&(charge, keys, _)| keys.iter().map(|key| (charge.genie, key)));
-    let (visited, visitor_keys): (Vec<_>, Vec<_>) = visits.unzip();
-    let spending: Vec<_> =
-        judged.iter().copied().filter(|(charge, ..)| charge.amount > 0).collect();
-    Sql::new(include_str!("sql/spend_store.sql"))
-        .bind(column(&spending, |(charge, ..)| charge.genie))
-        .bind(column(&spending, |&(_, keys, _)| keys.first()))
-        .bind(column(&spending, |&(charge, ..)| charge.visitor.as_ref().map(|visitor| &visitor.id)))
-        .bind(column(&spending, |(.., allowance)| allowance.counted))
-        .bind(column(&spending, |(.., allowance)| allowance.is_first))
-        .bind(column(&spending, |(.., allowance)| allowance.ran_out))
-        .bind(visited)
-        .bind(visitor_keys)
 }

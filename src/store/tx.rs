@@ -16,7 +16,7 @@ pub struct Tx<'a> {
 }
 
 impl<'a> Tx<'a> {
-    /// Doesn't send BEGIN: the caller pipelines `conn.begin()` with its first queries.
+    /// Creating a `Tx` sends no BEGIN. The caller sends `conn.begin()` with its first queries.
     pub fn new(conn: &'a Conn, keyring: &'a Keyring, actor_id: Option<Uuid>) -> Self {
         Self { conn, keyring, actor_id, writes: Writes::default(), commits_if_refused: false }
     }

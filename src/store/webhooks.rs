@@ -2,10 +2,9 @@ use super::prelude::*;
 use super::{deliveries as queue, sweeps};
 use crate::domain::secret::Secret;
 
-pub async fn list(listing: Listing<'_>, genie: GenieId) -> Result<Page<(Webhook, WebhookHealth)>> {
+pub async fn list(listing: Listing<'_>, genie: GenieId) -> Result<Page<ListedWebhook>> {
     let rows = webhooks::table.filter(webhooks::agent_id.eq(genie));
-    let row = (Webhook::as_select(), WebhookHealth::as_select());
-    page!(listing, Target::Genie(genie), rows, webhooks::seq => row).await
+    page!(listing, Target::Genie(genie), rows, webhooks::seq => ListedWebhook::as_select()).await
 }
 
 pub async fn ids(conn: &Conn, genie: GenieId) -> Result<Vec<Uuid>> {
@@ -24,7 +23,7 @@ pub fn add(tx: &mut Tx, genie: &OwnedGenie, webhook: &Webhook, secret: &Secret) 
 
 pub fn remove(tx: &mut Tx, genie: GenieId, id: Uuid) -> Result<()> {
     tx.write(delete(webhooks::table.find(id)))?;
-    sweeps::start(tx, genie, Some(id))
+    sweeps::start_for_webhook(tx, genie, id)
 }
 
 /// Re-enables a webhook, and queues a test event for it alone, whatever event types it listens to.

@@ -1,3 +1,3 @@
-//! One-off repairs of stored data, which run at startup because they can't be written in SQL alone.
+//! One-off data migrations that need Rust code, and so run at startup after the SQL migrations.
 
 pub mod respelling;

@@ -10,7 +10,8 @@ use crate::store::prelude::*;
 use crate::store::rosters::{self, People};
 use crate::store::{self, erasure, genies};
 
-/// Normalises each email address in `addresses_to_respell`, one per transaction, so it can resume.
+/// Normalises the stored email addresses queued in `addresses_to_respell`. Each has its own
+/// transaction, so that an interrupted upgrade can resume.
 pub async fn finish(services: &Services) -> Result<()> {
     let list = async |conn: &Conn| {
         conn.rows(addresses_to_respell::table.select(addresses_to_respell::email)).await
@@ -28,9 +29,8 @@ async fn respell(tx: &mut Tx<'_>, old: &Email) -> Result<()> {
         return Ok(());
     };
     let both = [old.clone(), new.clone()];
-    let ((), profiles, genies) = try_join!(
-        store::profiles::lock_addresses(tx.conn, &both),
-        store::profiles::with_addresses(tx.conn, &both),
+    let (profiles, genies) = try_join!(
+        store::profiles::lock_addresses_and_find(tx.conn, &both),
         genies::lock_knowing(tx.conn, None, &both),
     )?;
     match profiles.as_slice() {
@@ -55,13 +55,10 @@ fn respell_other_rows(tx: &mut Tx, old: &Email, new: &Email) -> Result<()> {
     tx.write(Sql::new(include_str!("merge_requests.sql")).bind(old).bind(new))?;
     tx.write(update(requests::table.filter(requests::email.eq(old))).set(requests::email.eq(new)))?;
     tx.write(update(events::table.filter(events::email.eq(old))).set(events::email.eq(new)))?;
-    tx.write(
-        update(deliveries::table.filter(deliveries::recipient.eq(old)))
-            .set(deliveries::recipient.eq(new)),
-    )?;
-    tx.write(
-        update(deliveries::table.filter(deliveries::about.eq(old))).set(deliveries::about.eq(new)),
-    )?;
+    let mail_to = deliveries::table.filter(deliveries::recipient.eq(old));
+    tx.write(update(mail_to).set(deliveries::recipient.eq(new)))?;
+    let mail_about = deliveries::table.filter(deliveries::about.eq(old));
+    tx.write(update(mail_about).set(deliveries::about.eq(new)))?;
 
     let misspelled = former::table.filter(former::email.eq(old));
     let respelled = misspelled.select((former::user_id, new.into_sql::<Text>(), former::left_at));

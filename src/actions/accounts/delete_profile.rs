@@ -39,9 +39,8 @@ async fn erase_profile(tx: &mut Tx<'_>, id: Uuid) -> Result<()> {
     }
     let emails: Vec<Email> =
         former.iter().map(|former| &former.email).chain(&profile.email).cloned().collect();
-    let ((), taken, genies, proofs) = try_join!(
-        profiles::lock_addresses(tx.conn, &emails),
-        profiles::with_addresses(tx.conn, &emails),
+    let (taken, genies, proofs) = try_join!(
+        profiles::lock_addresses_and_find(tx.conn, &emails),
         genies::lock_knowing(tx.conn, Some(id), &emails),
         admissions::of_addresses(tx.conn, &emails),
     )?;
@@ -59,9 +58,8 @@ async fn erase_profile(tx: &mut Tx<'_>, id: Uuid) -> Result<()> {
 
 async fn erase_address(tx: &mut Tx<'_>, email: &Email) -> Result<()> {
     let emails = slice::from_ref(email);
-    let ((), with_address, genies, proofs) = try_join!(
-        profiles::lock_addresses(tx.conn, emails),
-        profiles::with_addresses(tx.conn, emails),
+    let (with_address, genies, proofs) = try_join!(
+        profiles::lock_addresses_and_find(tx.conn, emails),
         genies::lock_knowing(tx.conn, None, emails),
         admissions::of_addresses(tx.conn, emails),
     )?;

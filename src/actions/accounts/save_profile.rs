@@ -44,8 +44,8 @@ pub async fn save_profile(
         role: params.role.clone().unwrap_or(before.role),
         ..before
     };
-    // The stored email address is normalized before the comparison, because this service's first
-    // release let two profiles spell one address differently, and the second keeps its spelling.
+    // The stored email address is normalized before the comparison. This service's first release
+    // let two profiles hold one address in different spellings, and each must keep its spelling.
     let stored = profile.email.as_ref().and_then(|email| Email::parse(email.as_str()).ok());
     if stored.as_ref() != Some(&params.email) {
         if profile.email.is_some() {

@@ -23,7 +23,7 @@ pub(super) struct VisitorInput<'a> {
 pub(super) async fn load(conn: &Conn, input: VisitorInput<'_>) -> Result<Arrival> {
     let (digest, id) = (input.token.map(Secret::digest), input.id);
     let (token, pass) = (digest.as_ref(), input.pass.map(Secret::digest));
-    let about_pass = Question { genie: id, pass, wants_person: true, user_id: None };
+    let about_pass = Question { genie: id, pass, wants_person: true, ..Question::default() };
     let about_profile = Question { genie: id, user_id: input.signed_in, ..Question::default() };
     let (genie, link, by_pass, by_profile, earlier) = try_join!(
         genies::find(conn, Named { id, token: token.filter(|_| id.is_none()), url_name: None }),

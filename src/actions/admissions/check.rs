@@ -1,6 +1,8 @@
 use crate::actions::prelude::*;
+use crate::domain::ids::VisitorId;
 use crate::domain::secret::Secret;
 use crate::rules::verdict::{Access, Via};
+use crate::rules::visitors::Person;
 use crate::services::Services;
 use crate::store::checks::Question;
 
@@ -12,8 +14,11 @@ pub struct Check {
     /// and the service's operator may ask.
     #[serde(rename = "userId")]
     pub(super) user_id: Option<UserId>,
-    /// The visitor's access token, from `redeem`. Without this or `userId`, they are anonymous.
+    /// The visitor's access token, from `redeem`. If nothing names the visitor, they are anonymous.
     pub(super) pass: Option<Secret>,
+    /// The visitor's id, as the guard sends it in the header `X-Genie-Visitor`. Only the Genie's
+    /// owner and the service's operator may ask by it.
+    pub(super) visitor: Option<VisitorId>,
 }
 
 #[derive(Clone, Copy, Default, Serialize, JsonSchema)]
@@ -52,21 +57,37 @@ impl Check {
 
     pub(super) fn question(&self) -> Question {
         let pass = self.pass.as_ref().map(Secret::digest);
-        Question { genie: Some(self.id), user_id: self.profile_id(), pass, wants_person: false }
+        let (user_id, visitor) = (self.profile_id(), self.visitor.clone());
+        Question { genie: Some(self.id), user_id, pass, visitor, ..Question::default() }
+    }
+
+    /// Looks up the visitor's access, and also who they are, which their counts are stored under.
+    pub(super) async fn ask_with_person(&self, services: &Services) -> Result<Option<Access>> {
+        let question = Question { wants_person: true, ..self.question() };
+        let access = services.reads.checks.verdict(question).await?;
+        let Some(id) = self.profile_id() else { return Ok(access) };
+        // The profile's address, and whether it exists, are read together with its counts.
+        let person = Some(Person { profile: Some(id), ..Person::default() });
+        Ok(access.map(|access| Access { person, ..access }))
     }
 
     /// Decides from `found` whether a visitor may use a Genie; `None` if there is no such Genie.
-    /// The visitor is named by `userId` or `pass` (an access token); `caller` is only the asker.
+    /// The parameters name the visitor, and `caller` is only the one who asks.
     pub(super) fn verdict(
         &self,
         caller: &Caller,
         found: Option<&Access>,
     ) -> Result<Option<Verdict>> {
-        match (&self.user_id, &self.pass, caller) {
-            (Some(_), Some(_), _) => {
+        match (&self.user_id, &self.pass, &self.visitor, caller) {
+            (Some(_), Some(_), ..) => {
                 return Err(Error::invalid("Give `userId` or `pass`, not both."));
             }
-            (Some(_), _, Caller::Visitor) => return Err(Error::unauthorized()),
+            (Some(_), _, Some(_), _) | (_, Some(_), Some(_), _) => {
+                return Err(Error::invalid("Give `visitor` without `userId` or `pass`."));
+            }
+            (Some(_), .., Caller::Visitor) | (.., Some(_), Caller::Visitor) => {
+                return Err(Error::unauthorized());
+            }
             _ => {}
         }
         let Some(access) = found else { return Ok(None) };
@@ -76,6 +97,13 @@ impl Check {
         {
             return Err(Error::forbidden(
                 "Only that profile, the Genie's owner or the service key may check a `userId`.",
+            ));
+        }
+        if self.visitor.is_some()
+            && caller.actor().is_ok_and(|actor| !actor.manages(access.owner_id))
+        {
+            return Err(Error::forbidden(
+                "Only the Genie's owner or the service key may ask about a `visitor`.",
             ));
         }
         let Some(way) = access.way_in() else { return Ok(Some(Verdict::default())) };

@@ -9,7 +9,7 @@ use crate::rules::proving::{ClaimedAddress, Proof};
 use crate::rules::visitors::Person;
 use crate::store::admitting::{self, Admitting, Destination, Newcomer};
 use crate::store::idempotency::IdempotencyKey;
-use crate::store::{admissions, email_codes, passes, tallies};
+use crate::store::{admissions, email_codes, passes, visits};
 use anyhow::anyhow;
 use serde_json::json;
 
@@ -53,7 +53,8 @@ pub async fn redeem(cx: &Context<'_>, params: &Redeem) -> Result<Written<Redeeme
     if params.code.is_some() && params.email.is_none() {
         return Err(Error::invalid("`code` needs the `email` that it was mailed to."));
     }
-    // Tying the idempotency key to the signed-in user keeps API keys from replaying the response.
+    // The idempotency key is tied to the signed-in user, so that a call made with that user's API
+    // key can't fetch the stored response, which holds the user's access token.
     let (token, signed_in) = (params.token.as_ref(), cx.caller.signed_in());
     let key = cx.key_header.as_ref().map(|header| header.scoped_to(cx.caller, token, signed_in));
     let key = key.transpose()?.flatten();
@@ -99,7 +100,7 @@ async fn enter(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Redeem) -> Result<Red
         Entrance::NoPass => (None, None),
         Entrance::SamePass(way) => {
             if let Some(person) = &arrival.person_of_pass {
-                tallies::note_visit(tx, genie, person)?;
+                visits::note(tx, genie, person)?;
             }
             (params.pass.clone(), way.expires_at)
         }
@@ -109,7 +110,7 @@ async fn enter(cx: &Context<'_>, tx: &mut Tx<'_>, params: &Redeem) -> Result<Red
             }
             let (email, admission_id) = (email.cloned(), way.admission_id);
             let person = Person { profile: signed_in, email, admission_id, ..Person::default() };
-            tallies::note_visit(tx, genie, &person)?;
+            visits::note(tx, genie, &person)?;
             let expires_at = passes::issue(tx, &new_pass.digest(), genie, signed_in, way, now)?;
             (Some(new_pass), expires_at)
         }

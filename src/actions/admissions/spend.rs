@@ -1,14 +1,15 @@
 use super::{Check, ReadsAccess, Verdict};
 use crate::actions::prelude::*;
 use crate::actions::reply::Answer;
-use crate::domain::numbers::Between;
+use crate::domain::ids::VisitorId;
+use crate::domain::numbers::Amount;
 use crate::domain::secret::Secret;
-use crate::rules::allowance::Denial;
-use crate::rules::verdict::{Access, Via};
-use crate::rules::visitors::{Person, Visitor};
+use crate::rules::budgets::{Denial, Judgement};
+use crate::rules::verdict::Access;
+use crate::rules::visitors::Visitor;
 use crate::services::Services;
-use crate::store::checks::{ProfileName, Question};
-use crate::store::tallies::{self, Charge, Charged};
+use crate::store::charges::{self, Charge, ChargeKind, Charged};
+use crate::store::holds;
 use anyhow::anyhow;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -18,24 +19,55 @@ pub struct Spend {
     /// The user id of the visitor whose use of the Genie is being counted.
     #[serde(rename = "userId")]
     user_id: Option<UserId>,
-    /// The visitor's access token, from `redeem`. Without this or `userId`, they are anonymous.
+    /// The visitor's access token, from `redeem`. If nothing names the visitor, they are anonymous.
     pass: Option<Secret>,
-    /// The usage to count, in a unit of your choice, such as messages or tokens. 1 by default.
-    amount: Option<Between<1, { i32::MAX }>>,
+    /// The visitor's id, as the guard sends it in the header `X-Genie-Visitor`.
+    visitor: Option<VisitorId>,
+    /// How much to count, in the Genie's unit. 1 by default.
+    amount: Option<Amount<1>>,
+    /// Whether `amount` is only an estimate, which `settle` will replace with what was used.
+    hold: Option<bool>,
 }
 
 #[derive(Default, Serialize, JsonSchema)]
-pub struct Spent {
+#[schemars(inline)]
+pub struct Remaining {
     #[serde(flatten)]
     verdict: Verdict,
-    /// The usage (such as messages or tokens) that the visitor has left today. Null if unlimited.
+    /// The usage (such as messages or tokens) that the visitor has left. Null if unlimited.
     remaining: Option<i64>,
-    /// When the Genie's daily usage limits reset, and `remaining` starts afresh.
+    /// When the limit that binds starts afresh. Null if that is a total, or if there is no limit.
     resets_at: Option<Timestamp>,
     /// Why the visitor's requested usage (such as messages or tokens) was refused, if it was.
     reason: Option<Denial>,
     /// A stable id for the person using the Genie, or null if they can't be identified.
     visitor: Option<String>,
+}
+
+impl Remaining {
+    pub(super) fn no_access() -> Self {
+        Self { reason: Some(Denial::NoAccess), ..Self::default() }
+    }
+
+    pub(super) fn new(verdict: Verdict, visitor: Option<&Visitor>, judgement: Judgement) -> Self {
+        let Judgement { refused_by, remaining, resets_at, .. } = judgement;
+        Self {
+            verdict: if refused_by.is_none() { verdict } else { Verdict::default() },
+            remaining,
+            resets_at,
+            reason: refused_by.map(|budget| budget.limit.into()),
+            visitor: visitor.map(|visitor| visitor.id.clone()),
+        }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Spent {
+    #[serde(flatten)]
+    remaining: Remaining,
+    /// The id to give to `settle`, or null if the amount was refused. It is absent without `hold`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hold_id: Option<Option<Uuid>>,
 }
 
 impl Spend {
@@ -44,7 +76,8 @@ impl Spend {
     }
 
     fn check(&self) -> Check {
-        Check { id: self.id, user_id: self.user_id.clone(), pass: self.pass.clone() }
+        let Self { id, user_id, pass, visitor, .. } = self;
+        Check { id: *id, user_id: user_id.clone(), pass: pass.clone(), visitor: visitor.clone() }
     }
 }
 
@@ -52,15 +85,7 @@ impl ReadsAccess for Spend {
     type Found = Option<Access>;
 
     async fn ask(&self, services: &Services) -> Result<Self::Found> {
-        let (checks, question) = (&services.reads.checks, self.check().question());
-        let Some(id) = question.user_id else {
-            return checks.verdict(Question { wants_person: true, ..question }).await;
-        };
-        let name = ProfileName { id: Some(id), ..ProfileName::default() };
-        let (found, access) = try_join!(checks.profile(name), checks.verdict(question))?;
-        let email = found.present().map(|profile| profile.email);
-        let person = email.map(|email| Person { profile: Some(id), email, ..Person::default() });
-        Ok(access.map(|access| Access { person, ..access }))
+        self.check().ask_with_person(services).await
     }
 }
 
@@ -70,39 +95,66 @@ pub async fn spend(
     found: Option<Access>,
 ) -> Result<Written<Spent>> {
     let access = found.ok_or_else(Error::no_genie)?;
-    if cx.actor().is_ok_and(|actor| !actor.manages(access.owner_id)) {
-        return Err(ownership::not_yours());
-    }
-    let no_access = || Spent { reason: Some(Denial::NoAccess), ..Spent::default() };
+    require_spender(cx, &access)?;
+    let hold = params.hold.unwrap_or(false).then(Uuid::new_v4);
+    let spent = |remaining: Remaining| {
+        let hold_id = hold.map(|id| remaining.verdict.allowed.then_some(id));
+        Spent { remaining, hold_id }
+    };
     let verdict = params.check().verdict(cx.caller, Some(&access))?.unwrap_or_default();
     if !verdict.allowed {
-        return no_access().into_written();
+        return spent(Remaining::no_access()).into_written();
     }
 
-    let is_owner = access.ways.iter().any(|way| way.via == Via::Owner);
-    let visitor = access.person.and_then(|person| Visitor::of(params.id, person));
-    let visitor_id = visitor.as_ref().map(|visitor| visitor.id.clone());
-    if is_owner {
-        return Spent { verdict, visitor: visitor_id, ..Spent::default() }.into_written();
+    let (genie, amount, is_owner) =
+        (params.id, params.amount.map_or(1, Amount::get), access.is_owner());
+    let visitor = access.person.and_then(|person| Visitor::of(genie, person));
+    let exempt = || spent(Remaining::new(verdict, visitor.as_ref(), Judgement::default()));
+    // The owner is charged nothing, but their id must work all the same.
+    if let Some(owner) = visitor.as_ref().filter(|_| is_owner) {
+        cx.services.charges.record_id(genie, owner, true).await;
     }
+    match (is_owner, hold) {
+        (true, None) => exempt().into_written(),
+        (true, Some(id)) => {
+            cx.write(async |tx| {
+                holds::add_uncounted(tx, (genie, id), access.owner_id, amount).map(|()| exempt())
+            })
+            .await
+        }
+        (false, _) => {
+            let kind = ChargeKind::Spend { amount, hold };
+            let answer = |charged| match charged {
+                Charged::Judged { judgement, is_stranger, .. } => {
+                    let visitor = visitor.as_ref().filter(|_| !is_stranger);
+                    Ok(spent(Remaining::new(verdict, visitor, judgement)))
+                }
+                Charged::NoGenie => Err(Error::no_genie()),
+                _ => Ok(spent(Remaining::no_access())),
+            };
+            make_charge(cx, &Charge { genie, visitor: visitor.clone(), kind }, answer).await
+        }
+    }
+}
 
-    let charge =
-        Charge { genie: params.id, visitor, amount: params.amount.map_or(1, Between::get).into() };
-    let answer = |charged| match charged {
-        Charged::Judged { allowance, resets_at } => Ok(Spent {
-            verdict: if allowance.denial.is_none() { verdict } else { Verdict::default() },
-            remaining: allowance.remaining,
-            resets_at: allowance.remaining.and(Some(resets_at)),
-            reason: allowance.denial,
-            visitor: visitor_id.clone(),
-        }),
-        Charged::NoVisitor => Ok(no_access()),
-        Charged::NoGenie => Err(Error::no_genie()),
-    };
+/// Fails unless the API caller may change the Genie's counts, as its owner and the service key may.
+pub(super) fn require_spender(cx: &Context<'_>, access: &Access) -> Result<()> {
+    match cx.actor().is_ok_and(|actor| !actor.manages(access.owner_id)) {
+        true => Err(ownership::not_yours()),
+        false => Ok(()),
+    }
+}
+
+/// Makes `charge` in a batch. An API call with an `Idempotency-Key` gets a transaction of its own
+/// instead, as the key must be committed with the counts.
+pub(super) async fn make_charge<A: Answer>(
+    cx: &Context<'_>,
+    charge: &Charge,
+    answer: impl Fn(Charged) -> Result<A>,
+) -> Result<Written<A>> {
     if cx.key_header.is_none() {
-        return answer(cx.services.charges.ask_until_free(&charge).await?)?.into_written();
+        return answer(cx.services.charges.ask_until_free(charge).await?)?.into_written();
     }
-    // An API call with an `Idempotency-Key` isn't batched, as the key must commit with the usage.
     let busy = || Error::Locked(anyhow!("the Genie or the visitor is being changed"));
-    cx.write(async |tx| answer(tallies::count_in(tx, &charge).await?.ok_or_else(busy)?)).await
+    cx.write(async |tx| answer(charges::count_in(tx, charge).await?.ok_or_else(busy)?)).await
 }

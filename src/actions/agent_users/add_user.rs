@@ -1,5 +1,6 @@
 use super::OneAgentUser;
 use crate::actions::prelude::*;
+use crate::domain::allowance_params::GivenAllowance;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct AddUser {
@@ -11,6 +12,8 @@ pub struct AddUser {
     user_id: UserId,
     /// When the user's access to the Genie ends. Without this, the access is permanent.
     expires_at: Option<Timestamp>,
+    #[serde(flatten)]
+    allowance: GivenAllowance,
 }
 
 pub async fn add_user(
@@ -23,8 +26,13 @@ pub async fn add_user(
         if !roster.has_profile(user) {
             return Err(Error::no_profile("userId"));
         }
-        let agent_user =
-            rules::granting::add_user(roster, user, cx.actor()?.id, params.expires_at)?;
+        let agent_user = rules::granting::add_user(
+            roster,
+            user,
+            cx.actor()?.id,
+            params.expires_at,
+            &params.allowance,
+        )?;
         Ok(Created(OneAgentUser { agent_user }))
     })
     .await

@@ -1,6 +1,8 @@
 use super::{OneAgentUser, no_agent_user};
 use crate::actions::prelude::*;
+use crate::domain::allowance_params::UpdatedAllowance;
 use crate::domain::patch::Patch;
+use crate::rules::granting::{self, Terms};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct UpdateUser {
@@ -13,6 +15,8 @@ pub struct UpdateUser {
     /// When the user's access to the Genie ends. Null makes the access permanent.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     expires_at: Patch<Timestamp>,
+    #[serde(flatten)]
+    allowance: UpdatedAllowance,
 }
 
 pub async fn update_user(cx: &Context<'_>, params: &UpdateUser) -> Result<Written<OneAgentUser>> {
@@ -21,7 +25,9 @@ pub async fn update_user(cx: &Context<'_>, params: &UpdateUser) -> Result<Writte
     cx.edit(Target::Genie(params.agent_id), people, |Locked { roster, .. }| {
         let before = roster.agent_user(user).ok_or_else(no_agent_user)?;
         let expires_at = params.expires_at.applied_to(before.expires_at, Clone::clone);
-        Ok(OneAgentUser { agent_user: rules::granting::move_expiry(roster, before, expires_at) })
+        let terms =
+            Terms { expires_at, allowance: params.allowance.applied_to(before.allowance())? };
+        Ok(OneAgentUser { agent_user: granting::change_terms(roster, before, terms) })
     })
     .await
 }

@@ -1,6 +1,7 @@
 use crate::actions::prelude::*;
+use crate::domain::budget::Unit;
 use crate::domain::names::{UrlName, WebUrl};
-use crate::domain::numbers::{Between, DailyLimit};
+use crate::domain::numbers::{Amount, Between};
 use crate::domain::patch::Patch;
 use crate::domain::secret::Secret;
 use crate::domain::text::{ShortText, Text};
@@ -29,10 +30,17 @@ pub struct SaveGenie {
     description: Patch<Text<500>>,
     /// One visitor's limit on usage (such as messages) per UTC day. 0 or null is unlimited.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
-    visitor_daily_limit: Patch<DailyLimit>,
+    visitor_daily_limit: Patch<Amount<0>>,
     /// The Genie's limit on total usage (such as messages) per UTC day. 0 or null is unlimited.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
-    daily_limit: Patch<DailyLimit>,
+    daily_limit: Patch<Amount<0>>,
+    /// The Genie's limit on total usage per UTC calendar month. 0 or null is unlimited.
+    #[serde(default, skip_serializing_if = "Patch::is_keep")]
+    monthly_limit: Patch<Amount<0>>,
+    /// What the Genie's limits and allowances count: `messages`, the default, or `tokens`. A change
+    /// keeps their numbers, and each unit keeps counts of its own.
+    #[serde(default, skip_serializing_if = "Patch::is_keep")]
+    unit: Patch<Unit>,
     /// How many days before their access expires invited or added users are mailed a warning. 0 or
     /// null sends no warning.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
@@ -43,7 +51,7 @@ pub struct SaveGenie {
 }
 
 impl SaveGenie {
-    /// An API call with no user may be for any Genie's owner, so it queues by Genie, not by caller.
+    /// Calls made with the service key alone queue by Genie, as that key acts for every owner.
     pub fn queue(&self, caller: &Caller) -> Option<Queue> {
         caller.id().is_none().then(|| Queue::of(self.id))
     }
@@ -61,6 +69,8 @@ impl SaveGenie {
             description: self.description.applied_to(genie.description, Text::to_string),
             visitor_daily_limit: self.visitor_daily_limit.limit_after(genie.visitor_daily_limit),
             daily_limit: self.daily_limit.limit_after(genie.daily_limit),
+            monthly_limit: self.monthly_limit.limit_after(genie.monthly_limit),
+            unit: self.unit.applied_to(Some(genie.unit), Clone::clone).unwrap_or_default(),
             warn_days: self.warn_days.limit_after(genie.warn_days),
             ..genie
         }

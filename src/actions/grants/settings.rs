@@ -1,6 +1,7 @@
-//! What a Genie's owner can set on a share link, when making it and when changing it.
+//! A Genie's owner gives these settings when making or changing a share link.
 
 use crate::actions::prelude::*;
+use crate::domain::allowance_params::{GivenAllowance, UpdatedAllowance};
 use crate::domain::domains::Domain;
 use crate::domain::keyring::Keyring;
 use crate::domain::numbers::MaxUses;
@@ -23,6 +24,8 @@ pub struct Create {
     /// The exact email domains that the share link admits. Listing any implies `require_email`.
     #[schemars(length(max = 100))]
     domains: Option<Vec<Domain>>,
+    #[serde(flatten)]
+    allowance: GivenAllowance,
 }
 
 impl Create {
@@ -33,6 +36,7 @@ impl Create {
             label: self.label.as_ref().map_or(new.label, ShortText::to_string),
             ..new
         };
+        let grant = grant.with_allowance(self.allowance.applied_to(None)?);
         proving::with_email_rules(grant, false, self.require_email, self.domains.as_deref())
     }
 }
@@ -59,6 +63,8 @@ pub struct Update {
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     #[schemars(length(max = 100))]
     domains: Patch<Vec<Domain>>,
+    #[serde(flatten)]
+    allowance: UpdatedAllowance,
 }
 
 impl Update {
@@ -73,7 +79,7 @@ impl Update {
             max_uses: self.max_uses.limit_after(before.max_uses),
             expires_at: self.expires_at.applied_to(before.expires_at, Clone::clone),
             label: label.map_or_else(|| tokens::default_label(before, keyring), Ok)?,
-            ..before.clone()
+            ..before.clone().with_allowance(self.allowance.applied_to(before.allowance())?)
         };
         let require_email = self.require_email.given().map(|given| given == Some(&true));
         let domains = self.domains.given().map(|given| given.map_or(&[][..], Vec::as_slice));

@@ -2,7 +2,7 @@ use crate::actions::prelude::*;
 use crate::domain::numbers::PageSize;
 use crate::domain::secret::Secret;
 use crate::domain::text::ShortText;
-use crate::store::people::{self, Filter, PeopleCursor, PersonWithWays, Status, WayIn};
+use crate::store::people::{self, Filter, PeopleCursor, PersonWithWays, Spending, Status, WayIn};
 
 const USUAL_PAGE: i32 = 100;
 
@@ -35,6 +35,8 @@ pub struct PeoplePage {
 struct ListedPerson {
     #[serde(flatten)]
     person: PersonWithWays,
+    #[serde(flatten)]
+    spending: Spending,
     /// The share link made for this person's email address, if there is an unexpired one.
     url: Option<Secret>,
 }
@@ -57,7 +59,8 @@ pub async fn list_people(cx: &Context<'_>, conn: &Conn, params: &ListPeople) -> 
     let with_link = |person: PersonWithWays| {
         let token =
             person.token_sealed.as_ref().map(|token| cx.services.keyring.open_secret(token));
-        Ok(ListedPerson { url: token.transpose()?.map(|token| links.with(&token)), person })
+        let url = token.transpose()?.map(|token| links.with(&token));
+        Ok(ListedPerson { spending: person.spending(&genie), url, person })
     };
     let people = people.into_iter().map(with_link).collect::<Result<_>>()?;
     Ok(PeoplePage { people, next_cursor })

@@ -1,4 +1,5 @@
 use crate::actions::prelude::*;
+use crate::domain::allowance_params::GivenAllowance;
 use crate::domain::text::Message;
 use crate::mail_templates::MailKind;
 use crate::rules::granting::Invitation;
@@ -17,6 +18,8 @@ pub struct Invite {
     require_email: Option<bool>,
     /// A note to include in the invitation mail.
     message: Option<Message>,
+    #[serde(flatten)]
+    allowance: GivenAllowance,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -45,6 +48,7 @@ pub async fn invite(cx: &Context<'_>, params: &Invite) -> Result<Written<Invitat
             genie,
             giver: cx.actor()?,
             expires_at: params.expires_at,
+            allowance: &params.allowance,
             require_email: params.require_email,
             note: params.message.as_ref().map(Message::as_str),
             links: &cx.services.links,

@@ -59,7 +59,8 @@ pub async fn request_access(
     let email = email.ok_or_else(|| {
         Error::invalid("`email` is required, unless the visitor is signed in and has an address.")
     })?;
-    // At the limit on pending access requests, repeats fail too, or success would show who asked.
+    // When a Genie has too many pending requests, a repeated request is refused like a new one.
+    // Otherwise a success would reveal that this email address has already asked for access.
     let room = room(tx.conn, genie.id, inbox.room).await?;
     if inbox.has_asked {
         return Ok(REQUESTED);

@@ -2,7 +2,7 @@ use crate::actions::prelude::*;
 use crate::mail_templates::{self, MailKind};
 use crate::rules::changes::Mail;
 use crate::rules::quota::{self, LINKS_TO_AN_ADDRESS, RESENT_LINKS};
-use crate::rules::{granting, tokens};
+use crate::rules::tokens;
 use crate::store::genies::{self, Named};
 use crate::store::{grants, quotas};
 use std::slice;
@@ -47,7 +47,7 @@ pub async fn resend_link(
     }
     let links = genie.links(&cx.services.links);
     let link = links.with(&tokens::token_of(&grant, tx.keyring)?);
-    let draft = mail_templates::link_again(&genie.name, granting::terms(&grant), link);
+    let draft = mail_templates::link_again(&genie.name, &grant, link);
     tx.store(vec![Mail::of(id, MailKind::ResentLink, email.clone(), draft)].into())?;
     Ok(REQUESTED)
 }

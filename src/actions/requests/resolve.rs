@@ -1,4 +1,5 @@
 use crate::actions::prelude::*;
+use crate::domain::allowance_params::GivenAllowance;
 use crate::mail_templates::MailKind;
 use crate::rules::changes::Solution;
 use crate::rules::granting::Invitation;
@@ -14,6 +15,8 @@ pub struct Resolve {
     /// When the access to the Genie ends, if approved. It never shortens a person's existing
     /// access.
     expires_at: Option<Timestamp>,
+    #[serde(flatten)]
+    allowance: GivenAllowance,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -39,6 +42,7 @@ pub async fn resolve(cx: &Context<'_>, params: &Resolve) -> Result<Written<Resol
                 genie,
                 giver: cx.actor()?,
                 expires_at: params.expires_at,
+                allowance: &params.allowance,
                 require_email: None,
                 note: None,
                 links: &cx.services.links,

@@ -1,4 +1,4 @@
-//! Signing in by an emailed link, for deployments where no other application signs users in.
+//! These API actions sign users in by an emailed link, where no other application signs them in.
 
 mod request_sign_in;
 mod sign_in;

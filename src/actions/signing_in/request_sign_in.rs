@@ -17,23 +17,15 @@ pub async fn request_sign_in(
     params: &RequestSignIn,
 ) -> Result<Requested> {
     super::must_be_on(cx)?;
-    let emails = slice::from_ref(&params.email);
-    let ((), mut found) = try_join!(
-        profiles::lock_addresses(tx.conn, emails),
-        profiles::with_addresses(tx.conn, emails)
-    )?;
+    let email = &params.email;
+    let mut found = profiles::lock_addresses_and_find(tx.conn, slice::from_ref(email)).await?;
     if let Some(profile) = found.pop()
         && quotas::spend(tx.conn, SIGN_IN_MAILS, profile.id, 1).await?.is_none()
     {
-        let code = sessions::new_code(tx, profile.id, &params.email)?;
+        let code = sessions::new_code(tx, profile.id, email)?;
         let draft = mail_templates::sign_in(cx.services.links.sign_in(&code));
-        let mail = Mail {
-            genie: None,
-            kind: MailKind::SignIn,
-            to: params.email.clone(),
-            about: None,
-            draft,
-        };
+        let mail =
+            Mail { genie: None, kind: MailKind::SignIn, to: email.clone(), about: None, draft };
         tx.store(vec![mail].into())?;
     }
     Ok(REQUESTED)

@@ -19,7 +19,7 @@ use super::server::{RawConnection, Server, may_be_read_only, says_full};
 use super::tls::Tls;
 use super::url::DatabaseUrl;
 
-/// Each Postgres host is tried within this time, so silent ones can't use up an API call's timeout.
+/// Connecting to each Postgres host starts within this time, so hung hosts can't stall an API call.
 const ALL_TRIED_WITHIN: Duration = Duration::from_secs(2);
 /// The cap on the database URL's `connect_timeout`, which keeps sums of timeouts from overflowing.
 const MAX_TIMEOUT: Duration = Duration::from_secs(u32::MAX as u64);
@@ -72,7 +72,7 @@ impl Hosts {
         })
     }
 
-    /// Asks Postgres to cancel a connection's running statement. Postgres never confirms that.
+    /// Asks Postgres to cancel a connection's running statement. Postgres sends no confirmation.
     pub async fn cancel(&self, token: CancelToken) {
         token.cancel_query(self.tls.connector.clone()).await.ok();
     }

@@ -9,6 +9,8 @@ mod tls;
 mod url;
 mod verifier;
 
+pub use tls::verifying_client;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -61,7 +63,7 @@ pub struct Database {
 }
 
 impl Database {
-    /// Parses a database URL. The lower of its `connection_limit` and `most_connections` applies.
+    /// Parses a database URL. The pool size is capped by `connection_limit` and `most_connections`.
     pub fn at(url: &str, most_connections: Option<usize>) -> Result<Self> {
         let read = || {
             let url = DatabaseUrl::parse(url)?;
@@ -131,8 +133,8 @@ impl Database {
     }
 }
 
-/// How long a statement waits for a lock before its transaction is rolled back and tried again. It
-/// grows with the round-trip time to Postgres, as a transaction holds locks for up to three trips.
+/// Returns Postgres's `lock_timeout` in ms, after which a transaction is rolled back and retried.
+/// It grows with network latency, as a transaction holds its locks for up to three round trips.
 pub(super) fn lock_timeout() -> String {
     (Duration::from_millis(50) + deadline::round_trip_time() * 3).as_millis().to_string()
 }

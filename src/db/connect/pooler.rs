@@ -16,11 +16,11 @@ use super::hosts::Hosts;
 use super::server::{RawConnection, is_true};
 use super::{UNREACHABLE, backend_exit};
 
-/// How long the test for a session-sharing Postgres pooler waits for a second connection, which a
-/// full pooler may never give, and for a disconnected client's advisory lock to be released.
+/// When testing whether a pooler such as PgBouncer shares Postgres sessions between clients, we
+/// wait this long for a second connection, or for a disconnected client's lock to be released.
 pub const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 
-/// How often to test if a pooler shares Postgres sessions, as one test may miss that by chance.
+/// The test for a pooler that shares Postgres sessions runs this many times, as one run may miss.
 const PROBES: usize = 3;
 
 const NEED: &str =
@@ -80,7 +80,7 @@ pub async fn refuse_shared_sessions(
     Ok(())
 }
 
-/// Says how to fix `DATABASE_URL`, if `address` looks like Neon's or Supabase's transaction pooler.
+/// Says how to bypass the connection pooler of a Postgres host that looks like Neon or Supabase.
 fn providers_remedy(address: &HostAddress) -> Option<String> {
     let HostAddress::Tcp { name, port, .. } = address else { return None };
     if let Some((endpoint, domain)) = name.split_once('.')

@@ -1,4 +1,4 @@
-//! Logging in to one Postgres server, with TLS or without.
+//! Logs in to one Postgres server, with or without TLS.
 
 use std::error::Error as _;
 use std::io;
@@ -108,8 +108,8 @@ pub fn says_full(error: &Error) -> bool {
     })
 }
 
-/// Whether `error` may mean that Postgres is read-only. Any I/O error but a timeout counts, because
-/// `tokio_postgres` reports read-only as an I/O error, which a later IP address's error overwrites.
+/// Whether a login error may mean that Postgres is read-only. `tokio_postgres` reports that as an
+/// I/O error but keeps only the last IP address's error, so any I/O error but a timeout counts.
 pub fn may_be_read_only(error: &Error) -> bool {
     io_cause(error).is_some_and(|cause| cause.kind() != io::ErrorKind::TimedOut)
 }
@@ -136,7 +136,7 @@ fn chain_errors(first: Error, second: Error) -> anyhow::Error {
     }
 }
 
-/// Runs a query for one boolean. It isn't prepared, as poolers such as PgBouncer can break that.
+/// Runs a boolean query without preparing it, as connection poolers can break prepared statements.
 pub async fn is_true(client: &Client, query: &str, value: Option<&str>) -> Result<bool> {
     let values: Vec<_> = value.iter().map(|value| (value as _, Type::TEXT)).collect();
     let rows = client.query_typed(query, &values).await?;

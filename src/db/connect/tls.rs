@@ -107,6 +107,14 @@ fn certificates(parameter: &str, path: &Path) -> Result<Vec<CertificateDer<'stat
     Ok(found)
 }
 
+/// Verifies a server other than Postgres against `roots`, as `sslmode=verify-full` does, and so
+/// also accepts a self-signed certificate that is among them.
+pub fn verifying_client(roots: Vec<CertificateDer<'static>>) -> Result<ClientConfig> {
+    let mut config = client_config(Mode::VerifyFull, Some(roots), None)?;
+    config.alpn_protocols.clear();
+    Ok(config)
+}
+
 fn client_config(
     mode: Mode,
     roots: Option<Vec<CertificateDer<'static>>>,

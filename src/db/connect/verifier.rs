@@ -36,8 +36,8 @@ impl ServerCertVerifier for CertificateVerifier {
             now,
             self.algorithms.all,
         ) {
-            // OpenSSL marks a self-signed certificate as a CA, which rustls rejects from a server
-            // even if it is a trusted root. An expired one gives another error, and still fails.
+            // OpenSSL marks self-signed certificates as CAs, and rustls refuses a CA certificate
+            // from a server. We accept it if it is a trusted root. Expiry is a different error.
             Err(Error::InvalidCertificate(CertificateError::Other(_))) if is_a_root() => {}
             verdict => verdict?,
         }
@@ -83,8 +83,8 @@ impl ServerCertVerifier for CertificateVerifier {
     }
 }
 
-/// Extracts a certificate's key with webpki's parser for roots, because only that one accepts X.509
-/// version 1. Parsing the certificate as a root doesn't make it trusted.
+/// Extracts a certificate's public key. webpki's parser for root certificates is used, as its other
+/// parser refuses X.509 version 1. Parsing a certificate as a root doesn't make it trusted.
 fn public_key(certificate: &CertificateDer) -> Result<SubjectPublicKeyInfoDer<'static>, Error> {
     let read = anchor_from_trusted_cert(certificate).map_err(|_| CertificateError::BadEncoding)?;
     Ok(spki_for_anchor(&read))

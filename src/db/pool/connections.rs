@@ -61,7 +61,7 @@ struct Idle {
     since: Instant,
 }
 
-enum Choice {
+enum NextStep {
     Reuse(Box<Idle>),
     Open,
     /// Close this idle Postgres connection, to make room for a new one on another thread.
@@ -90,7 +90,9 @@ impl Connections {
         let watched = Arc::downgrade(&pool);
         pool.main.spawn(async move {
             while let Some(pool) = watched.upgrade() {
-                pool.close_idle(|idle| idle.since.elapsed() > IDLE_TIMEOUT.get());
+                pool.close_idle(|idle| {
+                    idle.since.elapsed() > IDLE_TIMEOUT.get() || idle.conn.socket.is_closed()
+                });
                 drop(pool);
                 sleep(IDLE_TIMEOUT.get() / 10).await;
             }
@@ -114,35 +116,30 @@ impl Connections {
                 is_due || writability.is_outdated(idle.opening) || idle.conn.socket.is_closed()
             });
             match self.choose(driver) {
-                Choice::Reuse(idle) => {
-                    let (pool, conn) = (self.clone(), Some(idle.conn));
-                    return Ok(PooledConnection {
-                        pool,
-                        conn,
-                        driver: idle.driver,
-                        opening: idle.opening,
-                        permit,
-                    });
+                NextStep::Reuse(idle) => {
+                    let Idle { conn, driver, opening, .. } = *idle;
+                    let (pool, conn) = (self.clone(), Some(conn));
+                    return Ok(PooledConnection { pool, conn, driver, opening, permit });
                 }
-                Choice::Open => self.open(driver).await?,
-                Choice::Replace(idle) => self.close(*idle),
-                Choice::Wait => drop(timeout(REFUSED_FOR, changed).await),
+                NextStep::Open => self.open(driver).await?,
+                NextStep::Replace(idle) => self.close(*idle),
+                NextStep::Wait => drop(timeout(REFUSED_FOR, changed).await),
             }
         }
     }
 
-    fn choose(&self, driver: Driver) -> Choice {
+    fn choose(&self, driver: Driver) -> NextStep {
         let mut state = self.state();
         let was_refused = state.refused_at.is_some_and(|at| at.elapsed() < REFUSED_FOR);
         if let Some(index) = state.idle.iter().rposition(|idle| idle.driver == driver) {
-            return Choice::Reuse(Box::new(state.idle.remove(index)));
+            return NextStep::Reuse(Box::new(state.idle.remove(index)));
         }
         let open_for_work = state.open.iter().filter(|open| !open.is_for_checks()).count();
         let has_room = state.open.len() < self.database.most_connections
             && (driver.is_for_checks() || open_for_work < self.most_for_work);
         if has_room && !was_refused {
             state.open.push(driver);
-            return Choice::Open;
+            return NextStep::Open;
         }
         // Other queries borrow a connection reserved for permission checks only if no other exists.
         let may_take_any = driver.is_for_checks() || open_for_work == 0;
@@ -150,10 +147,10 @@ impl Connections {
             state.idle.iter().rposition(|idle| may_take_any || !idle.driver.is_for_checks());
         match spare.map(|index| state.idle.remove(index)) {
             Some(idle @ Idle { driver: Driver::Pages(_), .. }) if driver == Driver::Main => {
-                Choice::Replace(Box::new(idle))
+                NextStep::Replace(Box::new(idle))
             }
-            Some(idle) => Choice::Reuse(Box::new(idle)),
-            None => Choice::Wait,
+            Some(idle) => NextStep::Reuse(Box::new(idle)),
+            None => NextStep::Wait,
         }
     }
 

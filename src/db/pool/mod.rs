@@ -130,16 +130,13 @@ impl Pool {
 
     async fn attempt<T>(&self, queue: Queue, work: impl AsyncFn(&Conn) -> Result<T>) -> Result<T> {
         let Inner { connections, permits, .. } = &*self.0;
+        let thread = thread::current().id();
         let borrow = async {
             if queue == Queue::Checks {
-                return connections.get(Driver::Checks(thread::current().id()), None).await;
+                return connections.get(Driver::Checks(thread), None).await;
             }
             let permit = permits.clone().acquire_owned().await?;
-            let driver = if queue == Queue::Pages {
-                Driver::Pages(thread::current().id())
-            } else {
-                Driver::Main
-            };
+            let driver = if queue == Queue::Pages { Driver::Pages(thread) } else { Driver::Main };
             connections.get(driver, Some(permit)).await
         };
         let pooled = self.waiting(borrow).await?;

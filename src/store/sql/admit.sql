@@ -71,7 +71,7 @@ WITH newcomer AS (
     ON CONFLICT (agent_id, day, backend_pid) DO UPDATE SET admitted = daily.admitted + excluded.admitted
 ), seen AS (
     -- An anonymous visitor needs no row in `last_visits` yet, as their row in `admissions` has the time of this visit.
-    SELECT note_visits(array_agg(admitted.agent_id), array_agg(key))
+    SELECT note_visits(array_agg(admitted.agent_id), array_agg(key), '{}')
     FROM admitted, unnest(visitor_keys(coalesce(admitted.user_id, admitted.bound_to), admitted.address, NULL)) AS key
     WHERE key IS NOT NULL AND (admitted.is_addressee OR num_nonnulls(admitted.user_id, admitted.proved) > 0)
 ), issued AS (

@@ -2,7 +2,8 @@
 -- addresses and visitors let in by a share link, with ids below the pagination cursors $5, $6 and $7 respectively.
 SELECT own.kind, own.id, person.user_id, coalesce(own.email, person.email),
        (SELECT full_name FROM profiles WHERE id = person.user_id), own.status,
-       ARRAY (SELECT ROW(way.kind, way.id, way.label, way.expires_at)
+       ARRAY (SELECT ROW(way.kind, way.id, way.label, way.expires_at,
+                         CASE WHEN genie.has_allowances THEN allowance_of($1, person.user_id, way.kind, way.id) END)
               FROM (SELECT kind, id, label, expires_at
                     FROM ways_of_person($1, NULL, person.user_id, person.email) WHERE NOT is_by_own_link
                     -- The share link that let this person in is added, as `ways_of_person` misses anonymous visitors.
@@ -10,8 +11,12 @@ SELECT own.kind, own.id, person.user_id, coalesce(own.email, person.email),
               ORDER BY listing_order(way.kind, way.expires_at, way.id)),
        own.created_at,
        greatest(last_visit($1, known.keys), CASE WHEN own.kind = 'link' THEN own.created_at END, personal.last_used_at),
-       used.today, used.in_all, CASE WHEN unexpired(personal.expires_at) THEN personal.token_sealed END
-FROM ((SELECT * FROM people($1::uuid, $3::text)
+       spent_under($1, genie.unit, known.keys, first_of_month(utc_today())),
+       CASE WHEN genie.has_allowances
+            THEN allowances_of($1, person.user_id, person.email, CASE WHEN own.kind = 'link' THEN own.id END) END,
+       utc_today(), CASE WHEN unexpired(personal.expires_at) THEN personal.token_sealed END
+FROM (SELECT unit, has_allowances FROM agents WHERE id = $1 OFFSET 0) AS genie
+CROSS JOIN ((SELECT * FROM people($1::uuid, $3::text)
        WHERE kind = 'user' AND id < $5::bigint AND status = coalesce($4::text, status) ORDER BY id DESC LIMIT $8::bigint)
       UNION ALL
       (SELECT * FROM people($1, $3)
@@ -23,10 +28,6 @@ CROSS JOIN LATERAL (SELECT coalesce(own.user_id, profile_with(own.email)) AS use
                            coalesce(address_of(own.user_id), own.email) AS email OFFSET 0) AS person
 CROSS JOIN LATERAL (SELECT visitor_keys(person.user_id, person.email, CASE WHEN own.kind = 'link' THEN own.id END))
     AS known (keys)
-CROSS JOIN LATERAL (
-    SELECT coalesce(sum(spent) FILTER (WHERE day = utc_today()), 0)::bigint AS today, coalesce(sum(spent), 0)::bigint AS in_all
-    FROM (SELECT agent_id, day, spent FROM daily_visitors WHERE visitor_key = ANY (known.keys) OFFSET 0) AS daily
-    WHERE agent_id = $1 AND day > utc_today() - 30) AS used
 LEFT JOIN LATERAL (SELECT token_sealed, expires_at, last_used_at, user_id FROM agent_access_grants
                    WHERE email = person.email AND agent_id = $1 OFFSET 0) AS personal
     ON personal.user_id IS NULL OR personal.user_id = person.user_id

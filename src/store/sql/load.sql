@@ -11,7 +11,7 @@ SELECT scope.place, scope.genie, scope.is_personal, scope.solution, coalesce(per
                SELECT unnest(ARRAY (SELECT id FROM agent_access_grants WHERE agent_id = scope.genie AND user_id = each.profile))
                FROM (SELECT unnest(person.ids)) AS each (profile)) AS wanted (id),
            LATERAL (SELECT * FROM agent_access_grants WHERE id = wanted.id FOR NO KEY UPDATE) AS link),
-    ARRAY (SELECT ROW(agent_id, user_id, granted_by, expires_at, created_at)
+    ARRAY (SELECT ROW(agent_id, user_id, granted_by, expires_at, created_at, allowance, allowance_period)
            FROM (SELECT unnest(person.ids)) AS each (profile),
            LATERAL (SELECT * FROM agent_users WHERE agent_id = scope.genie AND user_id = each.profile OFFSET 0) AS agent_user),
     ARRAY (SELECT ROW(id, agent_id, email, created_at, resolved_at, solution, created_at, message)
@@ -20,7 +20,8 @@ SELECT scope.place, scope.genie, scope.is_personal, scope.solution, coalesce(per
                     WHERE agent_id = scope.genie AND email = each.address AND solution IS NULL FOR NO KEY UPDATE) AS request),
     ARRAY (SELECT ROW(each.profile, admissions_of_person(scope.genie, each.profile, address_of(each.profile)))
            FROM (SELECT unnest(person.ids)) AS each (profile) WHERE scope.with_admissions),
-    -- The time and a new `admissions` id are read after locking the share links, to exceed any stored for those links.
+    -- The time and a new `admissions` id are taken after the share links were locked, so they are later than those of
+    -- every visitor whom the links have let in. Renewing a link stores that id to put all those earlier visitors out.
     clock_timestamp(), nextval('admissions_id_seq'),
     ARRAY (SELECT nextval('agent_access_grants_id_seq') FROM (SELECT generate_series(1, scope.new_grants)) AS each)
 FROM scopes($1::text::jsonb) AS scope,

@@ -7,7 +7,7 @@ WITH scope AS MATERIALIZED (
 )
 SELECT scope.place, genie.*
 FROM scope, LATERAL (
-    SELECT id, owner_id, name, url_name, is_public, url, created_at, visitor_daily_limit, daily_limit, warn_days,
-           description
+    SELECT id, owner_id, name, url_name, is_public, url, created_at, wide_visitor_daily_limit, wide_daily_limit,
+           warn_days, description, monthly_limit, unit
     FROM agents WHERE id = scope.genie FOR NO KEY UPDATE) AS genie
 WHERE (SELECT lock_people(ARRAY (SELECT unnest(profiles) FROM scope), ARRAY (SELECT unnest(emails) FROM scope)))

@@ -1,18 +1,20 @@
--- Adds a batch of usage (such as messages or tokens) to today's counters, per visitor and per Genie, and records when
--- each visitor was last seen. The caller has already locked the counters and checked the daily limits.
-WITH charge AS (
-    SELECT * FROM unnest($1::uuid[], $2::text[], $3::text[], $4::bigint[], $5::boolean[], $6::boolean[])
-        AS charge (genie, visitor_key, visitor_id, amount, is_first, ran_out)
+-- Adds a batch of amounts, which are negative for refunds, to the counts of their days, per visitor and per Genie. The
+-- caller has already locked the counts and checked the limits. It also records a visit under each of the keys $10, with
+-- the visitor ids $11.
+WITH entry AS (
+    SELECT * FROM unnest($1::uuid[], $2::date[], $3::text[], $4::text[], $5::bigint[], $6::bigint[], $7::boolean[], $8::boolean[])
+        AS entry (genie, day, visitor_key, visitor_id, messages, tokens, is_first, ran_out)
 ), by_visitor AS (
-    INSERT INTO daily_visitors AS daily (agent_id, day, visitor_key, visitor_id, spent)
-    SELECT genie, utc_today(), visitor_key, min(visitor_id), sum(amount)
-    FROM charge WHERE visitor_key IS NOT NULL AND amount > 0 GROUP BY genie, visitor_key
-    ON CONFLICT (agent_id, day, visitor_key) DO UPDATE SET spent = daily.spent + excluded.spent
+    INSERT INTO daily_visitors AS daily (agent_id, day, visitor_key, visitor_id, spent, tokens)
+    SELECT genie, day, visitor_key, min(visitor_id), sum(messages), sum(tokens)
+    FROM entry WHERE visitor_key IS NOT NULL AND (messages <> 0 OR tokens <> 0) GROUP BY genie, day, visitor_key
+    ON CONFLICT (agent_id, day, visitor_key) DO UPDATE
+    SET spent = capped(daily.spent + excluded.spent), tokens = capped(daily.tokens + excluded.tokens)
 ), in_all AS (
-    INSERT INTO daily_totals AS daily (agent_id, day, spent, visitors, ran_out)
-    SELECT genie, utc_today(), sum(amount), sum(is_first::integer), bool_or(ran_out) FROM charge GROUP BY genie
+    INSERT INTO daily_totals AS daily (agent_id, day, spent, tokens, visitors, ran_out)
+    SELECT genie, day, sum(messages), sum(tokens), sum(is_first::integer), bool_or(ran_out) FROM entry GROUP BY genie, day
     ON CONFLICT (agent_id, day) DO UPDATE
-    SET spent = daily.spent + excluded.spent, visitors = daily.visitors + excluded.visitors,
-        ran_out = daily.ran_out OR excluded.ran_out
+    SET spent = capped(daily.spent + excluded.spent), tokens = capped(daily.tokens + excluded.tokens),
+        visitors = daily.visitors + excluded.visitors, ran_out = daily.ran_out OR excluded.ran_out
 )
-SELECT note_visits($7::uuid[], $8::text[])
+SELECT note_visits($9::uuid[], $10::text[], $11::text[])

@@ -1,23 +1,28 @@
 -- Saves changes to who may use Genies: users' direct access, share links, access requests, audit events and outgoing
--- email. Each kind of row is passed as an array, of any length.
+-- email. Each kind of row is passed as an array, of any length. $11 lists the Genies on which an allowance is saved.
 WITH saved_agent_users AS (
-    INSERT INTO agent_users (agent_id, user_id, granted_by, expires_at, created_at)
-    SELECT agent_id, user_id, granted_by, expires_at, created_at
+    INSERT INTO agent_users (agent_id, user_id, granted_by, expires_at, created_at, allowance, allowance_period)
+    SELECT agent_id, user_id, granted_by, expires_at, created_at, allowance, allowance_period
     FROM jsonb_populate_recordset(NULL::agent_users, $1::text::jsonb)
-    ON CONFLICT (agent_id, user_id) DO UPDATE SET expires_at = excluded.expires_at, warned = false
+    ON CONFLICT (agent_id, user_id) DO UPDATE SET
+        expires_at = excluded.expires_at, warned = agent_users.warned AND agent_users.expires_at = excluded.expires_at IS TRUE,
+        allowance = excluded.allowance, allowance_period = excluded.allowance_period
 ), saved_grants AS (
     INSERT INTO agent_access_grants (
         id, agent_id, token_digest, token_sealed, label, max_uses, use_count, expires_at, last_used_at,
-        granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned)
+        granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned, allowance, allowance_period)
     SELECT id, agent_id, token_digest, token_sealed, label, max_uses, use_count, expires_at, last_used_at,
-           granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned
+           granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned, allowance, allowance_period
     FROM jsonb_populate_recordset(NULL::agent_access_grants, $2::text::jsonb)
     ON CONFLICT (id) DO UPDATE SET
         token_digest = excluded.token_digest, token_sealed = excluded.token_sealed, label = excluded.label,
         max_uses = excluded.max_uses, use_count = excluded.use_count, expires_at = excluded.expires_at,
         last_used_at = excluded.last_used_at, email = excluded.email, user_id = excluded.user_id,
         admissions_after = excluded.admissions_after, require_email = excluded.require_email,
-        domains = excluded.domains, warned = excluded.warned
+        domains = excluded.domains, warned = excluded.warned, allowance = excluded.allowance,
+        allowance_period = excluded.allowance_period
+), marked_genies AS (
+    UPDATE agents SET has_allowances = true WHERE id = ANY ($11::uuid[]) AND has_allowances IS NOT TRUE
 ), saved_requests AS (
     INSERT INTO agent_access_requests (id, agent_id, email, message, solution, resolved_at, created_at)
     SELECT id, agent_id, email, message, solution, resolved_at, created_at

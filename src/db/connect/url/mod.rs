@@ -1,6 +1,6 @@
 //! Parses `DATABASE_URL` with `tokio_postgres`, correcting where that crate differs from libpq.
 //!
-//! No error here quotes a value, since a badly escaped password may have ended up in any of them.
+//! Error messages never quote the URL's values, as any could hold part of a badly escaped password.
 
 mod query;
 #[cfg(test)]
@@ -21,7 +21,7 @@ const DEFAULTS: &str = concat!(
 );
 const KEEPALIVES_COUNT: u32 = 3;
 
-/// The database URL's TLS parameters. We read them ourselves, as `tokio_postgres` knows only some.
+/// We parse these TLS parameters of the database URL ourselves, as `tokio_postgres` lacks some.
 const TLS: [&str; 4] = ["sslmode", "sslrootcert", "sslcert", "sslkey"];
 
 pub struct DatabaseUrl {

@@ -25,7 +25,7 @@ const IGNORED: &[&str] = &[
     "workaround",
 ];
 
-/// The last value of each database URL parameter, still percent-encoded. Empty means the default.
+/// Maps each database URL parameter to its last value, percent-encoded. An empty value means unset.
 pub struct Query(BTreeMap<String, String>);
 
 impl Query {

@@ -1,0 +1,1 @@
+DROP INDEX agent_users_by_age, daily_visitors_by_visitor, last_visits_by_id, daily_visitors_to_merge, daily_totals_to_merge;

@@ -1,0 +1,2 @@
+DROP INDEX agent_users_agent_id_seq_user_id_granted_by_expires_at_crea_idx, daily_visitors_visitor_key_idx,
+    daily_visitors_expr_idx, daily_totals_expr_idx;

@@ -1,0 +1,79 @@
+//! Reads and writes holds: amounts that were counted in advance, to be settled at what was used.
+
+use serde::{Serialize, Serializer};
+use time::Date;
+
+use super::prelude::*;
+use crate::domain::budget::Unit;
+use crate::rules::visitors::{Person, Visitor};
+
+#[macro_rules_derive(SqlRow!)]
+#[derive(Clone, Default, Serialize, Queryable)]
+pub struct Hold {
+    /// The day whose counts have the amount. For a new hold, `None` means today.
+    #[serde(serialize_with = "as_text")]
+    pub day: Option<Date>,
+    pub visitor_key: Option<String>,
+    pub visitor_id: Option<String>,
+    pub admission_id: Option<i64>,
+    /// The unit in which the amount was counted, or `None` if it wasn't, as the owner's never is.
+    pub unit: Option<Unit>,
+    pub amount: i64,
+    pub settled: Option<i64>,
+}
+
+fn as_text<S: Serializer>(day: &Option<Date>, serializer: S) -> Result<S::Ok, S::Error> {
+    day.map(|day| day.to_string()).serialize(serializer)
+}
+
+pub type HoldKey = (GenieId, Uuid);
+
+/// A hold that this transaction has locked, with the visitor whom it was made for.
+pub(super) struct LockedHold {
+    pub hold: Hold,
+    pub visitor: Option<Visitor>,
+}
+
+/// Locks the holds that can still be settled at the amounts in `wanted`. A hold that is locked
+/// elsewhere comes as `None`.
+pub(super) async fn lock(
+    conn: &Conn,
+    wanted: &[(HoldKey, i64)],
+) -> Result<Vec<(HoldKey, Option<LockedHold>)>> {
+    if wanted.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query = Sql::new(include_str!("sql/holds_lock.sql"))
+        .bind(column(wanted, |&((genie, _), _)| genie))
+        .bind(column(wanted, |&((_, id), _)| id))
+        .bind(column(wanted, |&(_, amount)| amount));
+    let with_visitor = |(key, hold, (profile, email)): (HoldKey, Option<Hold>, _)| {
+        let locked = hold.map(|hold| {
+            let person =
+                Person { profile, email, admission_id: hold.admission_id, ..Person::default() };
+            LockedHold { visitor: hold.visitor_id.clone().map(|id| Visitor { id, person }), hold }
+        });
+        (key, locked)
+    };
+    let rows: Vec<(_, _, (Option<Uuid>, Option<Email>))> = conn.rows(query).await?;
+    Ok(rows.into_iter().map(with_visitor).collect())
+}
+
+/// Adds a hold for which nothing is counted, so that a backend can treat the Genie's owner like any
+/// other visitor.
+pub fn add_uncounted(tx: &mut Tx, key: HoldKey, owner: Uuid, amount: i64) -> Result<()> {
+    let visitor_key = Some(owner.to_string());
+    tx.write(saving(&[(key, Hold { visitor_key, amount, ..Hold::default() })])?)
+}
+
+pub(super) fn saving(holds: &[(HoldKey, Hold)]) -> Result<Sql<'static>> {
+    #[derive(Serialize)]
+    struct Row<'a> {
+        agent_id: GenieId,
+        id: Uuid,
+        #[serde(flatten)]
+        hold: &'a Hold,
+    }
+    let rows = column(holds, |&((agent_id, id), ref hold)| Row { agent_id, id, hold });
+    Ok(Sql::new(include_str!("sql/holds_store.sql")).bind(serde_json::to_string(&rows)?))
+}

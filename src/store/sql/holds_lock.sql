@@ -1,0 +1,11 @@
+-- Finds the holds that can still be settled, and locks each, so that it can't be erased or moved to another key meanwhile.
+-- If another transaction has that lock, `day` and the rest are null. The person whom a hold was made for is looked up
+-- only if the amount in $3 exceeds it.
+SELECT found.agent_id, found.id, hold.day, hold.visitor_key, hold.visitor_id, hold.admission_id, hold.unit, hold.amount,
+       hold.settled, person.profile, person.address
+FROM (SELECT unnest($1::uuid[]) AS genie, unnest($2::uuid[]) AS id, unnest($3::bigint[]) AS amount) AS asked
+CROSS JOIN LATERAL (SELECT agent_id, id, expires_at FROM holds WHERE agent_id = asked.genie AND id = asked.id OFFSET 0) AS found
+LEFT JOIN LATERAL (SELECT * FROM holds WHERE agent_id = found.agent_id AND id = found.id
+                   FOR NO KEY UPDATE SKIP LOCKED) AS hold ON true
+CROSS JOIN person_of_key(CASE WHEN asked.amount > hold.amount THEN hold.visitor_key END) AS person
+WHERE unexpired(found.expires_at) AND (SELECT true FROM agents WHERE id = asked.genie)

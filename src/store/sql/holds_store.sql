@@ -1,0 +1,5 @@
+-- Saves the holds in the JSON array $1: it adds the new ones, and records what the others were settled at.
+INSERT INTO holds (agent_id, id, visitor_key, visitor_id, admission_id, day, unit, amount, settled)
+SELECT agent_id, id, visitor_key, visitor_id, admission_id, coalesce(day, utc_today()), unit, amount, settled
+FROM jsonb_populate_recordset(NULL::holds, $1::text::jsonb)
+ON CONFLICT (agent_id, id) DO UPDATE SET settled = excluded.settled
