@@ -2,6 +2,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::logging;
+use crate::guard::coverage::Coverage;
+use crate::guard::paths::AppKind;
+use crate::guard::proxy::Settings;
 use crate::guard::setup::{Prepared, Wanted};
 
 pub fn print(url: &str, console: &str, owner_key: Option<&Path>) {
@@ -13,7 +16,7 @@ pub fn print(url: &str, console: &str, owner_key: Option<&Path>) {
     show(banner);
 }
 
-pub fn print_guard(wanted: &Wanted, prepared: &Prepared, console: &str) {
+pub fn print_guard(wanted: &Wanted, prepared: &Prepared, settings: &Settings, console: &str) {
     let Prepared { genie, link, displaced } = prepared;
     let (Wanted { upstream, origin, .. }, page) = (wanted, wanted.page());
     let mut banner = format!("genie-access guards {upstream} at {origin}, as {:?}\n", genie.name);
@@ -39,11 +42,34 @@ pub fn print_guard(wanted: &Wanted, prepared: &Prepared, console: &str) {
     if genie.is_public {
         banner += "\nThis Genie is public, so everyone gets in.\n";
     }
-    banner += &format!(
-        "\nKeep the app's own port, {}, private: whoever reaches it gets past the guard.\n\n",
-        upstream.port
-    );
+    banner += &what_is_counted(wanted.coverage);
+    if settings.paths.kind == AppKind::OpenWebui {
+        banner += "\nSign in to Open WebUI yourself before you share a link: its first user becomes its admin.\n\
+   Its speech and its indexing of documents are not counted.\n";
+    }
+    if settings.key.is_none() {
+        banner += &format!(
+            "\nKeep the app's own port, {}, private: whoever reaches it gets past the guard.\n",
+            upstream.port
+        );
+    } else if genie.daily_limit == 0 && genie.monthly_limit == 0 {
+        banner += "\nGuests' calls go out under your key, and nothing bounds their total cost yet. Set \
+                   a daily or\nmonthly limit in the Genie's settings.\n";
+    }
+    banner += "\n";
     show(banner);
+}
+
+fn what_is_counted(Coverage { counted, uncounted, .. }: &Coverage) -> String {
+    let list = |title, items: &[String]| format!("\n{title}\n\n  {}\n", items.join("\n  "));
+    let mut text = match counted.is_empty() {
+        true => "\nNo request counts towards the Genie's limits; --app or --count names those that do.\n".into(),
+        false => list("These requests count towards the Genie's limits:", counted),
+    };
+    if !uncounted.is_empty() {
+        text += &list("Warning: guests may also use these, which are not counted:", uncounted);
+    }
+    text
 }
 
 /// Flushes the log, then prints the banner. A failure to print doesn't stop the service starting.
@@ -52,7 +78,8 @@ fn show(banner: String) {
     logging::with_timeout(move || io::stdout().write_all(banner.as_bytes()));
 }
 
-/// Returns a sample curl command. It reads the API key from its file, as stdout is often logged.
+/// Returns a sample curl command that lists Genies. The command reads the API key from the file
+/// `owner_key`, so that the key itself isn't printed to stdout, which is often logged.
 fn first_call(url: &str, owner_key: &Path) -> Option<String> {
     let endpoint = format!("{url}/genie-access");
     let endpoint = shlex::try_quote(&endpoint).ok()?;

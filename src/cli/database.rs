@@ -1,10 +1,10 @@
-//! Falls back to a Postgres that this program runs, and to generated secrets, if none are set.
+//! Supplies a local Postgres and generated secret keys when `DATABASE_URL` isn't set.
 
 use std::path::Path;
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
 
-use crate::config::{Config, parse_secret_key, parse_service_key};
+use crate::config::{Config, parse};
 use crate::private_db::{PrivateDatabase, Purpose, disk, key_file};
 
 /// Without `DATABASE_URL`, starts or joins this program's own Postgres, which stays up until the
@@ -23,7 +23,7 @@ pub async fn provide(config: &mut Config, purpose: Purpose) -> Result<Option<Pri
     config.old_secret_keys.extend(outgoing_key(folder)?);
     if config.secret_key.is_none() {
         let file = folder.join(key_file::SECRET);
-        // `file` is checked last, as another process may just have made it and encrypted with it.
+        // Another process may just have created the key file, so `file.exists()` is checked last.
         ensure!(
             database.is_readable_with(&config.old_secret_keys).await? || file.exists(),
             "the database is encrypted with a key that is missing. Set GENIE_SECRET_KEY as it \
@@ -31,18 +31,18 @@ pub async fn provide(config: &mut Config, purpose: Purpose) -> Result<Option<Pri
             file.display()
         );
         config.secret_key =
-            Some(key_file::read_or_generate(folder, key_file::SECRET, parse_secret_key)?);
+            Some(key_file::read_or_generate(folder, key_file::SECRET, parse::secret_key)?);
     }
     if config.service_key.is_none() {
         config.service_key =
-            Some(key_file::read_or_generate(folder, key_file::SERVICE, parse_service_key)?);
+            Some(key_file::read_or_generate(folder, key_file::SERVICE, parse::service_key)?);
     }
     Ok(Some(database))
 }
 
 /// Reads the old encryption key that an unfinished `rotate-key` command is replacing, if any.
 pub fn outgoing_key(folder: &Path) -> Result<Option<[u8; 32]>> {
-    let key = key_file::read(folder, key_file::OLD_SECRET)?.map(|key| parse_secret_key(&key));
+    let key = key_file::read(folder, key_file::OLD_SECRET)?.map(|key| parse::secret_key(&key));
     key.transpose()
         .with_context(|| format!("cannot use {}", folder.join(key_file::OLD_SECRET).display()))
 }

@@ -39,7 +39,7 @@ enum Command {
     /// Run the HTTP service that decides who may use each Genie (the default command)
     Serve,
     /// Run the service, and a reverse proxy that lets only a Genie's permitted users reach an app
-    Guard(guard::Options),
+    Guard(guard::GuardArgs),
     /// Bring the database's schema up to date, and exit
     Migrate,
     /// Save the built-in Postgres database (used without DATABASE_URL) and its secrets to one file

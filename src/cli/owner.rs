@@ -39,7 +39,8 @@ pub async fn add(mut config: Config, owner: NewOwner) -> Result<()> {
     Ok(writeln!(io::stdout(), "{key}")?)
 }
 
-/// Finds or creates a Genie owner's profile. A "consumer" role, which can't own Genies, is raised.
+/// Finds or creates a Genie owner's profile. An existing profile with the role `consumer`, which
+/// can't own Genies, is promoted to `standard_user`.
 pub async fn ensure_profile(app: &App, owner: &NewOwner) -> Result<Uuid> {
     let NewOwner { email, id, name } = owner;
     let id = id.as_deref().map(|id| app.user_id(id)).transpose()?;

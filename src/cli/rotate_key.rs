@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::database;
 use crate::app::App;
-use crate::config::{Config, parse_secret_key};
+use crate::config::{Config, parse};
 use crate::domain::secret::random_hex;
 use crate::private_db::{self, Purpose, key_file};
 
@@ -25,19 +25,20 @@ pub async fn run(mut config: Config) -> Result<()> {
 /// Replaces the encryption key in `secret.key`, and encrypts the stored secrets again. If it is
 /// interrupted, the old and new key files still decrypt everything, and another run finishes.
 async fn replace_generated_key(mut config: Config) -> Result<usize> {
-    // `Maintenance` fails if the service is running, as it would miss the new encryption key.
+    // Opening for `Maintenance` fails if the service is running, as it would keep using the old
+    // key.
     let _private_database = database::provide(&mut config, Purpose::Maintenance).await?;
-    // This fails if the current encryption key can't decrypt the database, before any file changes.
+    // Opening the app checks that the current key decrypts the database, before any file changes.
     App::open(&config).await?;
 
     let folder = config.data_dir.clone();
-    let present = key_file::read_or_generate(&folder, key_file::SECRET, parse_secret_key)?;
+    let present = key_file::read_or_generate(&folder, key_file::SECRET, parse::secret_key)?;
     if database::outgoing_key(&folder)?.is_none_or(|outgoing| outgoing == present) {
         let fresh = random_hex();
         key_file::write(&folder, key_file::OLD_SECRET, &hex::encode(present))?;
         key_file::write(&folder, key_file::SECRET, &fresh)?;
         config.old_secret_keys.push(present);
-        config.secret_key = Some(parse_secret_key(&fresh)?);
+        config.secret_key = Some(parse::secret_key(&fresh)?);
     }
     let count = App::open(&config).await?.retire_old_keys().await?;
     key_file::remove(&folder, key_file::OLD_SECRET)?;

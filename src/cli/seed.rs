@@ -1,5 +1,3 @@
-//! Seeds an empty built-in database with a sample Genie, its owner and the owner's API key.
-
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 

@@ -48,7 +48,7 @@ pub async fn start(mut config: Config, is_database_private: bool) -> Result<Star
         key_file::write(&config.data_dir, key_file::RUNNING, &service.to_string())?;
     }
     let signed_in = match &owner_key {
-        // The web UI's URL with a session token is printed only to a terminal, never to a log.
+        // A URL that signs the owner in is made only for a terminal, to keep it out of log files.
         Some(file) if config.email_sign_in && io::stdout().is_terminal() => {
             signed_in_link(&app, file).await
         }

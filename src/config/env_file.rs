@@ -65,7 +65,8 @@ fn quoted(text: &str, quote: char) -> Result<&str> {
 
 const BLANKS: [char; 2] = [' ', '\t'];
 
-/// Reads an unquoted `.env` value. `#` starts a comment only after a blank, unlike in `pass#word`.
+/// Reads an unquoted `.env` value. A `#` starts a comment only after a space or tab, so that a
+/// password such as `pass#word` stays whole.
 fn bare(text: &str) -> Result<&str> {
     let mut splits = text.match_indices('#').map(|(at, _)| text.split_at(at));
     let Some((value, comment)) = splits.find(|(before, _)| before.ends_with(BLANKS)) else {

@@ -42,7 +42,8 @@ impl JwtConfig {
     }
 }
 
-/// Splits a setting at commas, and adds the unsplit text too, as one value may contain a comma.
+/// Returns a setting's comma-separated values, and also its whole text, in case the setting is one
+/// JWT issuer or audience that contains a comma.
 fn alternatives(text: &str) -> Result<Vec<String>> {
     let parts = text.split(',').map(str::trim).filter(|part| !part.is_empty() && *part != text);
     Ok(parts.chain([text]).map(str::to_owned).collect())

@@ -1,9 +1,10 @@
 //! The settings, read from the environment and `.env` and checked once, at start.
 
+pub mod parse;
+
 mod env_file;
 mod jwt;
 mod mail;
-mod parse;
 mod variables;
 
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
@@ -16,10 +17,6 @@ use lettre::message::Mailbox;
 use crate::domain::user_id::UserIds;
 pub use jwt::JwtConfig;
 pub use mail::{MailTransport, SmtpServer, SmtpTls};
-pub use parse::{
-    secret_key as parse_secret_key, service_key as parse_service_key,
-    socket_address as parse_socket_address,
-};
 use variables::Variables;
 
 const DEFAULT_SENDER: &str = "Genie Access <genie@localhost>";
@@ -37,6 +34,8 @@ pub struct Config {
     pub secret_key: Option<[u8; 32]>,
     pub old_secret_keys: Vec<[u8; 32]>,
     pub service_key: Option<String>,
+    /// The owner's key to the paid API that the `guard` command stands before.
+    pub upstream_key: Option<String>,
     pub jwt: JwtConfig,
     pub user_ids: UserIds,
     pub email_sign_in: bool,
@@ -72,6 +71,7 @@ impl Config {
             secret_key: vars.optional("GENIE_SECRET_KEY", parse::secret_key)?,
             old_secret_keys: vars.list("GENIE_OLD_SECRET_KEYS", parse::secret_key)?,
             service_key: vars.optional("GENIE_SERVICE_KEY", parse::service_key)?,
+            upstream_key: vars.optional("GENIE_UPSTREAM_KEY", parse::upstream_key)?,
             jwt: JwtConfig::load(&vars)?,
             user_ids: vars.or("GENIE_USER_IDS", "uuid", parse::user_ids)?,
             cors_origins: Some(vars.list("GENIE_CORS_ORIGINS", parse::origin)?).filter(|origins| {

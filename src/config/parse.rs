@@ -125,6 +125,15 @@ pub fn service_key(text: &str) -> Result<String> {
     Ok(text.to_owned())
 }
 
+/// A shorter key could occur in ordinary answers, where the guard would mask it.
+pub fn upstream_key(text: &str) -> Result<String> {
+    ensure!(
+        text.len() >= 8 && text.bytes().all(|byte| byte.is_ascii_graphic()),
+        "it must be the key alone: 8 or more ASCII characters, with no spaces"
+    );
+    Ok(text.to_owned())
+}
+
 /// Parses an email sender such as `Name <address>`. A name with punctuation needs no quotes.
 pub fn mailbox(text: &str) -> Result<Mailbox> {
     let unquoted = || {

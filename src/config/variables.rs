@@ -28,7 +28,7 @@ impl Variables {
         check(name, self.text(name)?.as_deref().unwrap_or(default), parse)
     }
 
-    /// Parses a variable as a list whose items are separated by commas or spaces.
+    /// Parses an environment variable as a list whose items are separated by commas or spaces.
     pub fn list<T>(&self, name: &str, parse: Parser<T>) -> Result<Vec<T>> {
         let text = self.text(name)?.unwrap_or_default();
         let items = text.split([',', ' ']).filter(|item| !item.is_empty());

@@ -2,16 +2,21 @@
 
 use hyper::body::Bytes;
 use hyper::header::{self, HeaderValue};
-use hyper::{Response, StatusCode};
+use hyper::{HeaderMap, Response, StatusCode};
+use serde_json::Value;
 
+use super::headers;
+use crate::domain::budget::Unit;
 use crate::domain::error::{ErrorBody, Refusal};
 use crate::domain::links::GUARD_PATH;
+use crate::rules::budgets::Budget;
 use crate::web::{self, File};
 
-/// Builds an error response: HTML for a browser navigation, and JSON otherwise. An HTML 401 is
-/// itself the page for getting access, as redirecting there would need a forgeable return URL.
+/// Builds an error response: HTML for a page load, and JSON otherwise. A 401 page shows the form
+/// for getting access directly, since a redirect to that form would need a forgeable return URL.
 pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
     let status = StatusCode::from_u16(refusal.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    let retry_after = refusal.retry_after.map(|wait| (header::RETRY_AFTER, wait.as_secs().into()));
     let notice = |title| web::notice(GUARD_PATH, title, &refusal.message.replace('`', ""));
     let File { content_type, content } = match refusal.status {
         _ if !is_navigation => {
@@ -27,6 +32,7 @@ pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
     let mut response = uncached(status, content.into_owned().into());
     let headers = response.headers_mut();
     headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+    headers.extend(retry_after);
     if status == StatusCode::UNAUTHORIZED {
         headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
     }
@@ -37,6 +43,40 @@ pub fn redirect(path: &'static str) -> Response<Bytes> {
     let mut response = uncached(StatusCode::FOUND, Bytes::new());
     response.headers_mut().insert(header::LOCATION, HeaderValue::from_static(path));
     response
+}
+
+pub fn empty(status: StatusCode) -> Response<Bytes> {
+    uncached(status, Bytes::new())
+}
+
+pub fn json(body: &Value) -> Response<Bytes> {
+    let mut response = uncached(StatusCode::OK, body.to_string().into());
+    response
+        .headers_mut()
+        .insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response
+}
+
+/// Says what is left of `budget` in the headers that OpenAI uses for that, in place of the app's
+/// own.
+pub fn state_balance(headers: &mut HeaderMap, budget: &Budget, unit: Unit) {
+    headers::retain(headers, |name, _| !name.starts_with("x-ratelimit-"));
+    let [limit, remaining, reset] = match unit {
+        Unit::Tokens => {
+            ["x-ratelimit-limit-tokens", "x-ratelimit-remaining-tokens", "x-ratelimit-reset-tokens"]
+        }
+        Unit::Messages => [
+            "x-ratelimit-limit-requests",
+            "x-ratelimit-remaining-requests",
+            "x-ratelimit-reset-requests",
+        ],
+    };
+    headers.insert(limit, budget.amount.into());
+    headers.insert(remaining, budget.remaining.into());
+    let wait = budget.resets_at.map(|time| format!("{}s", time.seconds_from_now() + 1));
+    if let Some(wait) = wait.and_then(|wait| wait.parse().ok()) {
+        headers.insert(reset, wait);
+    }
 }
 
 fn uncached(status: StatusCode, body: Bytes) -> Response<Bytes> {

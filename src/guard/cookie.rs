@@ -1,4 +1,4 @@
-//! The cookie that holds a visitor's secret access token. The proxied app's cookies aren't parsed.
+//! Reads and sets the cookie in which our reverse proxy keeps a visitor's secret access token.
 
 use hyper::HeaderMap;
 use hyper::header::{COOKIE, HeaderValue};
@@ -41,7 +41,7 @@ impl PassCookie {
     }
 }
 
-/// Whether a cookie's `name=value` pair is one in which we keep a visitor's token for any Genie.
+/// Whether a `name=value` cookie is one of our access token cookies, rather than the proxied app's.
 pub fn is_ours(pair: &[u8]) -> bool {
     let pair = pair.trim_ascii_start();
     pair.strip_prefix(HOST_ONLY.as_bytes()).unwrap_or(pair).starts_with(PREFIX.as_bytes())

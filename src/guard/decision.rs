@@ -15,8 +15,8 @@ use crate::rules::visitors::Visitor;
 use crate::services::Services;
 use crate::store::checks::Question;
 
-/// How many access tokens are tried from each of the `X-Genie-Pass`, `Authorization` and `Cookie`
-/// headers. It is above 1, as a sibling subdomain can set a second cookie of the same name.
+/// At most this many access tokens are tried from each request header that can carry them. One
+/// isn't enough, as a sibling subdomain can set a second cookie with the same name as ours.
 const MAX_PASSES_PER_CARRIER: usize = 2;
 
 /// A visitor's HTTP request to the app behind a reverse proxy, with the parts that decide access.
@@ -25,6 +25,9 @@ pub struct AppRequest<'a> {
     pub origin: &'a Origin,
     pub method: &'a Method,
     pub headers: &'a HeaderMap,
+    /// Whether a pass may come as `x-api-key`. Under forward-auth, nothing would keep it from the
+    /// app.
+    pub reads_api_key: bool,
 }
 
 pub struct Admitted {
@@ -36,6 +39,8 @@ pub struct Admitted {
     /// Whether the request's `Authorization` header holds an access token that we issued to a
     /// visitor. If it doesn't, the header is forwarded to the proxied app.
     pub is_bearer_a_pass: bool,
+    /// Whether the `x-api-key` header holds such a token.
+    pub is_api_key_a_pass: bool,
     /// A `Set-Cookie` value by which a public Genie will recognize this anonymous visitor again.
     pub new_cookie: Option<String>,
 }
@@ -44,13 +49,19 @@ pub struct Admitted {
 enum Carrier {
     Header,
     Bearer,
+    ApiKey,
     Cookie,
 }
 
 pub async fn decide(services: &Services, request: &AppRequest<'_>) -> Result<Admitted> {
     let shown = request.shown_passes();
-    let about =
-        |pass| Question { genie: Some(request.genie), user_id: None, pass, wants_person: true };
+    let about = |pass| Question {
+        genie: Some(request.genie),
+        pass,
+        wants_person: true,
+        wants_recorded_id: true,
+        ..Question::default()
+    };
     let mut questions: Vec<_> =
         shown.iter().map(|(_, pass)| about(Some(Digest::of(pass)))).collect();
     if shown.is_empty() {
@@ -61,8 +72,9 @@ pub async fn decide(services: &Services, request: &AppRequest<'_>) -> Result<Adm
     let is_public = verdicts.iter().flatten().any(|access| access.is_public);
     let found: Vec<_> =
         shown.iter().zip(verdicts).filter_map(|(&shown, access)| Some((shown, access?))).collect();
-    let is_bearer_a_pass =
-        found.iter().any(|((by, _), access)| *by == Carrier::Bearer && access.is_known_pass);
+    let [is_bearer_a_pass, is_api_key_a_pass] = [Carrier::Bearer, Carrier::ApiKey].map(|carrier| {
+        found.iter().any(|((by, _), access)| *by == carrier && access.is_known_pass)
+    });
     let is_usable = |by: Carrier| by != Carrier::Cookie || request.may_use_cookie();
     let mut refusal = no_access();
     for ((by, pass), access) in found {
@@ -71,12 +83,17 @@ pub async fn decide(services: &Services, request: &AppRequest<'_>) -> Result<Adm
         match way.zip(visitor) {
             Some((way, visitor)) if is_usable(by) => {
                 let (pass, is_owner) = (Some(pass.to_owned().into()), way.via == Via::Owner);
+                // The app may ask about this visitor by their id as soon as it gets the request.
+                if access.recorded_id.as_ref() != Some(&visitor.id) {
+                    services.charges.record_id(request.genie, &visitor, is_owner).await;
+                }
                 return Ok(Admitted {
                     visitor,
                     pass,
                     expires_at: way.expires_at,
                     is_owner,
                     is_bearer_a_pass,
+                    is_api_key_a_pass,
                     new_cookie: None,
                 });
             }
@@ -96,7 +113,8 @@ pub async fn decide(services: &Services, request: &AppRequest<'_>) -> Result<Adm
         expires_at: None,
         is_owner: false,
         is_bearer_a_pass,
-        // Only page loads get a new visitor cookie, as other requests may just have omitted theirs.
+        is_api_key_a_pass,
+        // Only page loads set a cookie, as other requests may omit one that the browser has.
         new_cookie: (shown.is_empty() && request.opens_a_page())
             .then(|| request.cookie().set_to(Some(&new_mark))),
     })
@@ -134,8 +152,8 @@ impl<'a> AppRequest<'a> {
             && text(self.headers, "sec-fetch-dest").is_none_or(|place| place == "document")
     }
 
-    /// Whether an access token in a cookie may authorize this request. Sibling subdomains' pages
-    /// can send the cookie too, so other origins may only make a GET or HEAD that they can't read.
+    /// Whether an access token in a cookie may authorize this request. To prevent CSRF from sibling
+    /// subdomains, other origins may use it only for a GET or HEAD without CORS or WebSocket.
     fn may_use_cookie(&self) -> bool {
         let has = |name| self.headers.contains_key(name);
         let is_plain_read = matches!(*self.method, Method::GET | Method::HEAD)
@@ -153,6 +171,7 @@ impl<'a> AppRequest<'a> {
         };
         add(Carrier::Header, &mut all(headers::PASS));
         add(Carrier::Bearer, &mut all("authorization").filter_map(bearer));
+        add(Carrier::ApiKey, &mut all(headers::API_KEY).filter(|_| self.reads_api_key));
         add(Carrier::Cookie, &mut cookie.values(self.headers));
         shown
     }

@@ -1,115 +1,175 @@
-//! Decides which proxied requests count towards a Genie's daily limits on chat messages, and builds
-//! the error response for a request that exceeds a limit.
+//! Decides which of a guest's requests count towards a Genie's limits, and how they are measured.
 
-use hyper::body::Bytes;
-use hyper::header::{self, HeaderValue};
-use hyper::{Method, Response};
-use serde_json::{Value, json};
+use std::fmt;
 
-use super::answers;
-use super::paths::{AppKind, Subtree, normalized_segments};
-use crate::domain::error::{Code, ErrorBody, Refusal};
-use crate::domain::time::Timestamp;
-use crate::rules::allowance::Denial;
+use hyper::Method;
+
+use super::model::endpoint::Endpoint;
+use super::paths::{AppKind, normalized_segments};
 
 pub struct MessagePaths {
     pub kind: AppKind,
-    /// URL paths whose requests count as chat messages. If empty, `kind` decides which paths do.
-    pub listed: Vec<Subtree>,
+    /// The requests that `--count` names. If it names none, `kind` decides which requests count
+    /// towards the Genie's limits.
+    pub listed: Vec<Pattern>,
 }
 
-#[derive(PartialEq)]
-pub enum Counted {
-    No,
-    Once,
-    /// The request counts as one chat message per Model Context Protocol tool call in its body.
-    ByToolCall,
-    /// A request to a Gradio app counts as a chat message only if its body has input values,
-    /// because Gradio sends plain UI updates to the same endpoint.
-    IfItHasInputs,
+/// What the proxy does with a guest's request before it forwards it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Handling {
+    Free,
+    /// The request is one message, and its body isn't read.
+    OneMessage,
+    /// Each tool call in the body is a message.
+    Mcp,
+    /// The request counts as a chat message if it runs one of the Gradio app's own functions,
+    /// rather than an update of the page.
+    Gradio,
+    /// Each completion that the request asks Open WebUI for counts as a chat message.
+    ByAnswers(Endpoint),
+    /// The call to a model is checked and bounded, and with `is_counted` it is metered too.
+    Model {
+        endpoint: Endpoint,
+        is_counted: bool,
+    },
+    /// The answer lists models, of which a guest may see only some.
+    ModelListing,
+}
+
+impl Handling {
+    pub fn is_counted(self) -> bool {
+        !matches!(self, Self::Free | Self::ModelListing | Self::Model { is_counted: false, .. })
+    }
 }
 
 impl MessagePaths {
-    /// Decides how an HTTP request counts towards a Genie's daily limits on chat messages. The path
-    /// is normalized first, so that a visitor can't avoid the count by spelling it differently.
-    pub fn count(&self, method: &Method, path: &str) -> Counted {
-        let is_chat = self.kind != AppKind::Web && method == Method::POST;
-        if self.listed.is_empty() && !is_chat {
-            return Counted::No;
+    /// The path is normalized first, so that a guest can't avoid the count by spelling it
+    /// differently.
+    pub fn handling(&self, method: &Method, path: &str) -> Handling {
+        if self.listed.is_empty() && self.kind == AppKind::Web {
+            return Handling::Free;
         }
-        let Some(segments) = normalized_segments(path) else { return Counted::Once };
-        if !self.listed.is_empty() {
-            let is_listed = self.listed.iter().any(|subtree| subtree.might_contain(&segments));
-            return if is_listed { Counted::Once } else { Counted::No };
-        }
-        let segments: Vec<&str> = segments.iter().map(String::as_str).collect();
-        match (self.kind, segments.as_slice()) {
-            (AppKind::Mcp, _) => Counted::ByToolCall,
-            (AppKind::Gradio, [.., "queue", "join"]) => Counted::IfItHasInputs,
-            (AppKind::Gradio, [.., "call", _] | [.., "call", "v2", _])
-            | (AppKind::Ollama, ["api", "chat" | "generate"])
-            | (AppKind::Ollama | AppKind::Openai, [.., "completions" | "responses"]) => {
-                Counted::Once
-            }
-            _ => Counted::No,
-        }
-    }
-}
-
-/// Returns the number of MCP tool calls in a JSON-RPC body, and the request's id. A body that
-/// doesn't parse counts as one call, because the MCP server's parser may be more lenient than ours.
-pub fn tool_calls(body: &[u8]) -> (usize, Value) {
-    let Ok(sent) = serde_json::from_slice::<Value>(body) else { return (1, Value::Null) };
-    let calls_a_tool = |request: &&Value| {
-        let mut members = request.as_object().into_iter().flatten();
-        members.any(|(name, value)| name.eq_ignore_ascii_case("method") && value == "tools/call")
-    };
-    let requests = sent.as_array().map_or(std::slice::from_ref(&sent), Vec::as_slice);
-    (requests.iter().filter(calls_a_tool).count(), sent.get("id").cloned().unwrap_or_default())
-}
-
-/// Whether a request to a Gradio app (a Python web UI) has an empty `data` list of input values.
-/// Gradio runs a handler only if given all of its inputs, so this can't carry a chat message.
-pub fn has_no_inputs(event: &[u8]) -> bool {
-    serde_json::from_slice::<Value>(event).is_ok_and(|event| event.get("data") == Some(&json!([])))
-}
-
-/// The details of refusing a visitor's chat message because a daily message limit has been reached.
-pub struct OverDailyLimit {
-    pub denial: Denial,
-    pub resets_at: Timestamp,
-    pub request_id: Value,
-}
-
-impl OverDailyLimit {
-    pub fn answer(self, kind: AppKind, path: &str, is_navigation: bool) -> Response<Bytes> {
-        let whose = if self.denial == Denial::DailyLimit { "This app has" } else { "You have" };
-        let reset = self.resets_at.in_words();
-        let message = format!("{whose} reached today's limit. It starts afresh on {reset}.");
-        let refusal: Refusal = Code::RateLimitExceeded.refusal(&message);
-        let mut response = answers::refusal(refusal.clone(), is_navigation);
-
-        let body = match kind {
-            AppKind::Ollama if path.starts_with("/api/") => json!({"error": message}),
-            AppKind::Mcp => {
-                json!({"jsonrpc": "2.0", "id": self.request_id, "error": {"code": -32000, "message": message}})
-            }
-            // OpenAI clients show `error.message` and Gradio clients show `detail`, so send both.
-            _ => json!(WithDetail { envelope: refusal.into(), detail: message }),
+        let Some(segments) = normalized_segments(path) else {
+            let may_count = !self.listed.is_empty() || method == Method::POST;
+            return if may_count { Handling::OneMessage } else { Handling::Free };
         };
-        if !is_navigation {
-            *response.body_mut() = body.to_string().into();
+        let segments: Vec<&str> = segments.iter().map(String::as_str).collect();
+        let is_listed = self.listed.iter().any(|pattern| pattern.matches(method, &segments));
+        match usual_handling(self.kind, method, &segments) {
+            usual if self.listed.is_empty() => usual,
+            Handling::Model { endpoint, is_counted } => {
+                Handling::Model { endpoint, is_counted: is_counted && is_listed }
+            }
+            usual @ Handling::ByAnswers(_) if is_listed => usual,
+            Handling::ModelListing => Handling::ModelListing,
+            _ if is_listed => Handling::OneMessage,
+            _ => Handling::Free,
         }
-        let headers = response.headers_mut();
-        headers.insert("x-should-retry", HeaderValue::from_static("false"));
-        headers.insert(header::RETRY_AFTER, (self.resets_at.seconds_from_now() + 1).into());
-        response
     }
 }
 
-#[derive(serde::Serialize)]
-struct WithDetail {
-    #[serde(flatten)]
-    envelope: ErrorBody,
-    detail: String,
+fn usual_handling(kind: AppKind, method: &Method, segments: &[&str]) -> Handling {
+    let is_post = method == Method::POST;
+    match (kind, segments) {
+        (AppKind::Ollama | AppKind::Openai, [.., "models"] | ["api", "tags" | "ps"])
+            if !is_post =>
+        {
+            Handling::ModelListing
+        }
+        _ if !is_post => Handling::Free,
+        (AppKind::Ollama | AppKind::Openai, _) => match Endpoint::of(segments) {
+            Some(endpoint) => Handling::Model { endpoint, is_counted: endpoint != Endpoint::Show },
+            None => Handling::Free,
+        },
+        (AppKind::Mcp, _) => Handling::Mcp,
+        (AppKind::Gradio, _) => in_gradio(segments),
+        (AppKind::OpenWebui, _) => in_open_webui(segments),
+        (AppKind::Web, _) => Handling::Free,
+    }
+}
+
+fn in_gradio(segments: &[&str]) -> Handling {
+    match segments {
+        [.., "queue", "join"] | [.., "gradio_api", "run" | "api", _] => Handling::Gradio,
+        [.., "call", _] | [.., "call", "v2", _] => Handling::OneMessage,
+        _ if segments.windows(2).any(|pair| pair == ["gradio_api", "mcp"]) => Handling::Mcp,
+        _ => Handling::Free,
+    }
+}
+
+fn in_open_webui(segments: &[&str]) -> Handling {
+    // A path that Open WebUI passes on to Ollama may end in the number of one of its servers.
+    let path = match segments {
+        [path @ .., server]
+            if segments.first() == Some(&"ollama") && !server.contains(char::is_alphabetic) =>
+        {
+            path
+        }
+        path => path,
+    };
+    match (path, Endpoint::of(path)) {
+        (_, Some(Endpoint::Show)) => Handling::Free,
+        (["ollama" | "openai", ..], Some(endpoint))
+        | (["api", "chat", _] | ["api", "v1", "chat", _], Some(endpoint))
+        | (["api", _] | ["api", "v1", _], Some(endpoint)) => Handling::ByAnswers(endpoint),
+        (
+            ["openai", ..]
+            | ["api", "message"]
+            | ["api", "chat", "actions", ..]
+            | ["api", "v1", "tasks", _, "completions"]
+            | ["api", "v1", "images", "generations" | "edit"]
+            | ["api", "v1", "chats", .., "resolve" | "compact"]
+            | ["api", "v1", "channels", _, "messages", "post"],
+            _,
+        ) => Handling::OneMessage,
+        _ => Handling::Free,
+    }
+}
+
+/// A value of `--count`: a path with all that is under it, and perhaps a method. A `*` stands for
+/// any one segment.
+#[derive(Clone)]
+pub struct Pattern {
+    method: Option<Method>,
+    path: String,
+    segments: Vec<String>,
+}
+
+impl Pattern {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        const FORM: &str = "it must be a path with no query, such as /ask, or a method and a path, \
+                            such as 'POST /threads/*/runs', where * is one whole segment";
+        let (method, path) = match text.split_whitespace().collect::<Vec<_>>()[..] {
+            [path] => (None, path),
+            [method, path] => {
+                let known = [Method::GET, Method::POST, Method::PUT, Method::PATCH, Method::DELETE];
+                let found = known.into_iter().find(|it| it.as_str().eq_ignore_ascii_case(method));
+                (Some(found.ok_or("its method must be GET, POST, PUT, PATCH or DELETE")?), path)
+            }
+            _ => return Err(FORM),
+        };
+        let is_plain = |c: char| c.is_ascii_graphic() && !"?#".contains(c);
+        let segments = normalized_segments(path)
+            .filter(|_| path.starts_with('/') && path.chars().all(is_plain))
+            .filter(|segments| segments.iter().all(|it| it == "*" || !it.contains('*')));
+        Ok(Self { method, path: path.to_owned(), segments: segments.ok_or(FORM)? })
+    }
+
+    fn matches(&self, method: &Method, segments: &[&str]) -> bool {
+        // Many apps answer a HEAD by running the handler of the GET.
+        let method = if method == Method::HEAD { "GET" } else { method.as_str() };
+        let is_alike = |(own, other): (&String, &&str)| own == "*" || own == other;
+        self.method.as_ref().is_none_or(|own| own.as_str().eq_ignore_ascii_case(method))
+            && self.segments.len() <= segments.len()
+            && self.segments.iter().zip(segments).all(is_alike)
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.method {
+            Some(method) => write!(f, "{method} {}", self.path),
+            None => write!(f, "{} (any method)", self.path),
+        }
+    }
 }

@@ -3,13 +3,22 @@
 
 pub mod answers;
 pub mod cookie;
+pub mod cors;
+pub mod coverage;
 pub mod decision;
+pub mod gateway;
+pub mod gradio;
 pub mod headers;
+pub mod json;
+pub mod mcp;
 pub mod messages;
+pub mod model;
 pub mod origin;
+pub mod over_limit;
 pub mod paths;
 pub mod proxy;
 pub mod relay;
 pub mod rewriting;
 pub mod setup;
 pub mod upstream;
+pub mod upstream_key;

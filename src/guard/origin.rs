@@ -29,8 +29,8 @@ impl Origin {
             .then(|| Self { is_https: url.scheme() == "https", host })
     }
 
-    /// Reads a request's origin from `X-Forwarded-*` or `Host`. Any sender is trusted, as a forged
-    /// header affects only its own request, and another site can't make a browser forge these.
+    /// Reads a request's origin from `X-Forwarded-*` or `Host`. The headers are trusted, as forging
+    /// them affects only the forger's request, and a website can't make a browser forge them.
     pub fn of_request(headers: &HeaderMap) -> Result<Self> {
         let first = |name| text(headers, name)?.split(',').next().map(str::trim);
         let is_secure = |scheme: &str| ["https", "wss"].contains(&&*scheme.to_ascii_lowercase());
@@ -39,6 +39,13 @@ impl Origin {
         let host = first("x-forwarded-host").or(first("host")).unwrap_or_default();
         Self::parse(&format!("{scheme}://{host}"))
             .map_err(|_| Error::invalid("The `Host` header must be a host name, with any port."))
+    }
+
+    /// Whether the host is an IP address or `localhost`. Unlike a domain name, neither can be used
+    /// for DNS rebinding, where a site points its own name at this proxy.
+    pub fn is_address(&self) -> bool {
+        let url = Url::parse(&self.to_string());
+        url.is_ok_and(|url| url.domain().is_none_or(|name| name == "localhost"))
     }
 
     pub fn scheme(&self) -> &'static str {

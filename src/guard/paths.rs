@@ -9,11 +9,13 @@ pub enum AppKind {
     /// A website for browsers, such as a chat UI built with Gradio, Streamlit or Chainlit
     #[default]
     Web,
-    /// A web UI built with Gradio, whose chat messages count towards the Genie's daily limits
+    /// A web UI built with Gradio, whose chat messages count towards the Genie's limits
     Gradio,
+    /// Open WebUI, whose chat messages count towards the Genie's limits
+    OpenWebui,
     /// The HTTP API of Ollama, a program that runs language models
     Ollama,
-    /// An HTTP server with an OpenAI-compatible API, such as vLLM or llama.cpp
+    /// A server or a provider with OpenAI's or Anthropic's API, such as vLLM or llama.cpp
     Openai,
     /// A Model Context Protocol (MCP) server that is reached over HTTP
     Mcp,
@@ -22,13 +24,17 @@ pub enum AppKind {
 impl AppKind {
     /// Whether the proxied app is a website, rather than an API server such as Ollama.
     pub fn is_for_browsers(self) -> bool {
-        matches!(self, Self::Web | Self::Gradio)
+        matches!(self, Self::Web | Self::Gradio | Self::OpenWebui)
+    }
+
+    pub fn is_model_api(self) -> bool {
+        matches!(self, Self::Ollama | Self::Openai)
     }
 
     /// The path that API clients append to the proxied app's scheme and host to get its base URL.
     pub fn base_path(self) -> &'static str {
         match self {
-            Self::Web | Self::Gradio => "",
+            Self::Web | Self::Gradio | Self::OpenWebui => "",
             Self::Ollama | Self::Openai => "/v1",
             Self::Mcp => "/mcp",
         }
@@ -37,11 +43,17 @@ impl AppKind {
     fn is_needed_to_chat(self, method: &str, path: &str) -> bool {
         match (self, method, path) {
             (Self::Ollama, "GET", "/" | "/api/tags" | "/api/version")
-            | (Self::Ollama, "POST", "/api/chat" | "/api/generate" | "/api/show") => true,
+            | (Self::Ollama, "POST", "/api/chat" | "/api/generate" | "/api/show")
+            | (Self::Ollama, "POST", "/api/embed" | "/api/embeddings") => true,
             (Self::Ollama | Self::Openai, "GET", _) => is_under(path, "/v1/models"),
-            (Self::Ollama | Self::Openai, "POST", _) => {
-                ["/v1/chat/completions", "/v1/completions", "/v1/responses"].contains(&path)
-            }
+            (Self::Ollama | Self::Openai, "POST", _) => [
+                "/v1/chat/completions",
+                "/v1/completions",
+                "/v1/responses",
+                "/v1/messages",
+                "/v1/embeddings",
+            ]
+            .contains(&path),
             (Self::Mcp, "GET" | "POST" | "DELETE", "/mcp" | "/mcp/")
             | (Self::Mcp, "GET", "/sse")
             | (Self::Mcp, "POST", "/messages" | "/messages/") => true,
@@ -63,6 +75,10 @@ impl Subtree {
         )
     }
 
+    pub fn path(&self) -> &str {
+        if self.0.is_empty() { "/" } else { &self.0 }
+    }
+
     /// Whether the proxied app might treat the URL path in `segments` as this path or one below it.
     pub(super) fn might_contain(&self, segments: &[String]) -> bool {
         normalized_segments(&self.0).is_none_or(|root| segments.starts_with(&root))
@@ -77,10 +93,12 @@ pub struct GuestPaths {
 
 impl GuestPaths {
     /// Whether visitors other than the Genie's owner may make this request. `allowed` is matched to
-    /// the path as sent, and `denied` to its normalized form, so an odd spelling gains nothing.
+    /// the raw path and `denied` to the normalized path, so that URL encoding can't bypass either.
     pub fn admit(&self, method: &Method, path: &str) -> bool {
         let is_all_allowed = self.kind.is_for_browsers() && self.allowed.is_empty();
-        if is_all_allowed && self.denied.is_empty() {
+        // An automation has Open WebUI ask a model on a schedule, with no request to count.
+        let may_schedule = self.kind == AppKind::OpenWebui && method == Method::POST;
+        if is_all_allowed && self.denied.is_empty() && !may_schedule {
             return true;
         }
         let Some(segments) = normalized_segments(path) else { return false };
@@ -89,7 +107,8 @@ impl GuestPaths {
         let is_allowed = is_all_allowed
             || self.kind.is_needed_to_chat(method, path)
             || self.allowed.iter().any(|Subtree(root)| is_under(path, root));
-        is_allowed && !self.denied.iter().any(is_denied)
+        let schedules = may_schedule && segments.iter().take(3).eq(["api", "v1", "automations"]);
+        is_allowed && !schedules && !self.denied.iter().any(is_denied)
     }
 }
 

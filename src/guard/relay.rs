@@ -6,11 +6,11 @@ use std::net::SocketAddr;
 
 use crate::domain::secret::Secret;
 
-/// The header whose secret proves that our reverse proxy sent a request and its client IP header.
+/// This header's secret proves to our API server that a request came from our own reverse proxy.
 pub const KEY: &str = "x-genie-guard-key";
 /// The header in which our reverse proxy gives our API server the client's IP, for rate limiting.
 pub const CLIENT: &str = "x-genie-client";
-/// The header with the proxied app's API path, such as `/v1`, which we show next to an API key.
+/// This header gives the proxied app's API path, such as `/v1`, for the page that shows API keys.
 pub const BASE_PATH: &str = "x-genie-base-path";
 
 /// The address of our API server, and the secret with which our reverse proxy authenticates to it.

@@ -4,16 +4,15 @@ use std::net::IpAddr;
 
 use anyhow::Result;
 use hyper::HeaderMap;
-use hyper::header::{self, HeaderName, HeaderValue};
+use hyper::header::{self, HeaderValue};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use url::{Host, Position, Url};
 
 use super::cookie;
 use super::decision::Admitted;
-use super::headers::{PASS, hyphenated, text};
+use super::headers::{self, API_KEY, PASS, hyphenated, items, text};
 use super::origin::Origin;
 use super::upstream::Upstream;
-use crate::domain::secret::Secret;
 use crate::rules::visitors::Visitor;
 
 const VISITOR: &str = "x-genie-visitor";
@@ -45,6 +44,9 @@ const TRUSTED_BY_APPS: [&str; 8] = [
     "x-rewrite-url",
 ];
 
+/// A CDN obeys these headers, and those such as `CDN-Cache-Control`, in place of `Cache-Control`.
+const FOR_CDNS: [&str; 3] = ["surrogate-control", "edge-control", "x-accel-expires"];
+
 const ENCODED_IN_LOCAL_PART: &AsciiSet = &CONTROLS.add(b'%');
 
 /// Returns the headers that tell the proxied app who the visitor is and hide their access token.
@@ -63,12 +65,20 @@ pub fn identity(
     ])
 }
 
-/// Removes every header whose value is the access token `pass`, which some clients send in several.
-pub fn remove_copies(headers: &mut HeaderMap, pass: &Secret) {
-    let copies = headers.iter().filter(|(_, value)| *value == pass.expose());
-    for name in copies.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
-        headers.remove(name);
+/// Sets the headers of `identity`, and removes every other that has a pass, as some clients send
+/// their key in several.
+pub fn identify(headers: &mut HeaderMap, admitted: &Admitted) -> Result<()> {
+    for (name, value) in identity(headers, admitted)? {
+        match value {
+            Some(value) => headers.insert(name, value),
+            None => headers.remove(name),
+        };
     }
+    let pass = admitted.pass.as_ref().map(|pass| pass.expose().as_bytes());
+    headers::retain(headers, |name, value| {
+        Some(value.as_bytes()) != pass && !(name == API_KEY && admitted.is_api_key_a_pass)
+    });
+    Ok(())
 }
 
 fn ascii_address(Visitor { id, person }: &Visitor) -> String {
@@ -83,13 +93,10 @@ fn ascii_address(Visitor { id, person }: &Visitor) -> String {
 /// adding other headers, or a visitor could have those removed by listing them in `Connection`.
 pub fn prepare_request(headers: &mut HeaderMap, origin: &Origin, client: IpAddr) -> Result<()> {
     remove_hop_by_hop(headers);
-    let is_trusted = |name: &&HeaderName| {
+    headers::retain(headers, |name, _| {
         let name = hyphenated(name);
-        TRUSTED_BY_APPS.iter().any(|start| name.starts_with(start))
-    };
-    for name in headers.keys().filter(is_trusted).cloned().collect::<Vec<_>>() {
-        headers.remove(name);
-    }
+        !TRUSTED_BY_APPS.iter().any(|start| name.starts_with(start))
+    });
     headers.insert(header::HOST, origin.host.parse()?);
     headers.insert("x-forwarded-host", origin.host.parse()?);
     headers.insert("x-forwarded-proto", HeaderValue::from_static(origin.scheme()));
@@ -130,7 +137,7 @@ pub fn prepare_response(
     let location = text(headers, header::LOCATION).and_then(|url| Url::parse(url).ok());
     let is_public_host = |url: &Url| Origin::of_url(url).is_some_and(|to| to.host == origin.host);
     if let Some(url) = location.filter(|url| upstream.is_host_of(url) || is_public_host(url)) {
-        let on_origin = format!("{origin}{}", &url[Position::BeforePath..]);
+        let on_origin = format!("{origin}{}", upstream.public_target(&url[Position::BeforePath..]));
         headers.insert(header::LOCATION, on_origin.parse()?);
     }
 
@@ -142,11 +149,17 @@ pub fn prepare_response(
     let rules = items(headers, header::CACHE_CONTROL).filter(|rule| !is_for_shared_caches(rule));
     let rules = rules.chain(["private"]).collect::<Vec<_>>().join(", ");
     headers.insert(header::CACHE_CONTROL, rules.parse()?);
-    Ok(())
-}
+    headers::retain(headers, |name, _| {
+        !name.ends_with("-cache-control") && !FOR_CDNS.contains(&name)
+    });
 
-fn items(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
-    let lists =
-        headers.get_all(name).into_iter().flat_map(|list| list.as_bytes().split(|&b| b == b','));
-    lists.filter_map(|item| str::from_utf8(item.trim_ascii()).ok()).filter(|item| !item.is_empty())
+    if headers::is_stream(headers) {
+        headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
+    }
+    // Under `no-referrer`, a browser posts the app's own forms with `Origin: null`, and over plain
+    // HTTP nothing else shows where they came from. `same-origin` tells other sites just as little.
+    if !origin.is_https && items(headers, header::REFERRER_POLICY).last() == Some("no-referrer") {
+        headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("same-origin"));
+    }
+    Ok(())
 }

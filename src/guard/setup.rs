@@ -4,9 +4,11 @@ use anyhow::Context;
 use futures_util::try_join;
 use uuid::Uuid;
 
+use super::coverage::Coverage;
 use super::origin::Origin;
 use super::upstream::Upstream;
 use crate::db::{Conn, Queue};
+use crate::domain::budget::Unit;
 use crate::domain::error::{Error, Result};
 use crate::domain::ids::GenieId;
 use crate::domain::links::GUARD_PATH;
@@ -23,16 +25,17 @@ use crate::store::{Tx, grants, profiles, rosters};
 pub struct Wanted<'a> {
     pub upstream: &'a Upstream,
     pub origin: &'a Origin,
+    pub coverage: &'a Coverage,
     /// The URL slug of an existing Genie. If `None`, one is created when the app is first proxied.
     pub url_name: Option<&'a str>,
 }
 
 pub struct Prepared {
     pub genie: Genie,
-    /// The secret URL for sharing the Genie that was created with it, unless expired or deleted.
+    /// The share link that was created along with the Genie, unless it has expired or been deleted.
     pub link: Option<Secret>,
-    /// Another Genie whose share links lead to the reverse proxy that is being set up for `genie`.
-    /// This happens after the app behind the proxy changes its port.
+    /// A different Genie whose share links still point at this reverse proxy's address. That
+    /// happens when the proxied app moves to a new port, and so gets a new Genie.
     pub displaced: Option<Genie>,
 }
 
@@ -65,6 +68,8 @@ pub async fn prepare(services: &Services, wanted: &Wanted<'_>) -> Result<Prepare
                 )));
             }
         };
+        let gaps = [Unit::Messages, Unit::Tokens].map(|unit| wanted.coverage.gap(unit));
+        guarded_apps::note_start(tx, genie.id, &wanted.upstream.identity(), gaps)?;
         let displaced = displaced(conn, &wanted.page(), genie.id).await?;
         let links = genie.links(&services.links);
         let token = grant.map(|grant| tokens::token_of(&grant, &services.keyring)).transpose()?;
@@ -114,7 +119,11 @@ async fn make(tx: &mut Tx<'_>, wanted: &Wanted<'_>) -> Result<(Genie, Option<Gra
         url_name = format!("{url_name}-{}", Secret::generate().start(6));
     }
 
-    let (id, name) = (GenieId(Uuid::new_v4()), format!("App on port {port}"));
+    let name = match wanted.upstream {
+        Upstream { is_https: true, host, .. } => host.to_string().chars().take(200).collect(),
+        _ => format!("App on port {port}"),
+    };
+    let id = GenieId(Uuid::new_v4());
     let genie = Genie { url: Some(wanted.page()), ..Genie::new(id, owner.id, name, url_name, now) };
     let grant = Grant::new(grant_id, genie.id, owner.id, now, tx.keyring)?;
     let grant = Grant { label: "First link".into(), ..grant };

@@ -1,39 +1,70 @@
-//! The host and port of the app that our reverse proxy forwards requests to.
+//! Where the app is that our reverse proxy forwards requests to.
 
 use std::fmt;
 
 use url::{Host, Position, Url};
 
+/// Guests call a model's API under this path. The proxy replaces it with the provider's own base
+/// path.
+const API_PATH: &str = "/v1";
+
 #[derive(Clone)]
 pub struct Upstream {
-    host: Host,
+    pub is_https: bool,
+    pub host: Host,
     pub port: u16,
+    /// The path that a model's provider prints as part of its base URL, or else empty.
+    pub base_path: String,
 }
 
 impl Upstream {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
-        const FORM: &str = "it must look like http://127.0.0.1:7860";
+        const FORM: &str = "it must look like http://127.0.0.1:7860 or https://api.example.com/v1";
         let scheme = if text.contains("://") { "" } else { "http://" };
         let url = Url::parse(&format!("{scheme}{text}")).map_err(|_| FORM)?;
+        let has_login = !url.username().is_empty() || url.password().is_some();
         match url.scheme() {
-            "http" if &url[Position::BeforePath..] == "/" && url.username().is_empty() => {
-                Self::of(&url).ok_or(FORM)
+            _ if has_login || !url[Position::AfterPath..].is_empty() => {
+                Err("it can have no login and no query; a key goes in GENIE_UPSTREAM_KEY")
             }
-            "http" => Err("give only its host and port, as in http://127.0.0.1:7860: the guard \
-                           passes each path on as it is"),
-            "https" => {
-                Err("it must be http: the guard belongs beside the app, on a private network")
-            }
+            "http" | "https" => Self::of(&url).ok_or(FORM),
             _ => Err(FORM),
         }
     }
 
     fn of(url: &Url) -> Option<Self> {
-        Some(Self { host: url.host()?.to_owned(), port: url.port_or_known_default()? })
+        Some(Self {
+            is_https: url.scheme() == "https",
+            host: url.host()?.to_owned(),
+            port: url.port_or_known_default()?,
+            base_path: url.path().trim_end_matches('/').to_owned(),
+        })
     }
 
     pub fn address(&self) -> String {
         format!("{}:{}", self.host, self.port)
+    }
+
+    /// Returns the value of a `Host` header, which leaves out the usual port of https.
+    pub fn authority(&self) -> String {
+        if self.is_https && self.port == 443 { self.host.to_string() } else { self.address() }
+    }
+
+    /// Turns a guest's path and query into the upstream's, where the base path replaces `/v1`.
+    pub fn target(&self, target: &str) -> String {
+        let base = self.base_path.as_str();
+        match target.strip_prefix(API_PATH) {
+            Some(rest) if rest.starts_with('/') && !base.is_empty() => format!("{base}{rest}"),
+            _ => format!("{}{target}", base.strip_suffix(API_PATH).unwrap_or(base)),
+        }
+    }
+
+    /// Turns a path and query of the upstream's into the guest's, as the reverse of `target`.
+    pub fn public_target(&self, target: &str) -> String {
+        match target.strip_prefix(&self.base_path).filter(|_| !self.base_path.is_empty()) {
+            Some(rest) if rest.starts_with('/') => format!("{API_PATH}{rest}"),
+            _ => target.to_owned(),
+        }
     }
 
     /// Returns a `host:port` that identifies the proxied app, writing local hosts as `localhost`.
@@ -53,6 +84,7 @@ impl Upstream {
 
 impl fmt::Display for Upstream {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "http://{}", self.address())
+        let scheme = if self.is_https { "https" } else { "http" };
+        write!(f, "{scheme}://{}{}", self.authority(), self.base_path)
     }
 }

@@ -11,7 +11,7 @@ use uuid::Uuid;
 use crate::domain::error::{Error, Result};
 
 const MOST_CALLS: usize = 1024;
-/// This much of each request body is exempt from the shared memory cap, so small ones always fit.
+/// This many bytes of each request body are exempt from `MOST_BYTES`, so a small body always fits.
 const FREE_BYTES: usize = 16 << 10;
 const MOST_BYTES: usize = 16 << 20;
 const MOST_UPLOADS: usize = 4;
@@ -74,7 +74,7 @@ impl Share<'_> {
         Ok(())
     }
 
-    /// Counts a request as in flight. Call it once the body is in, so slow clients hold no slot.
+    /// Counts a request as in flight. Its body must be read first, so slow clients hold no slot.
     pub fn hold_call(&mut self) -> Result<()> {
         self.held.push(self.capacity.calls.try_acquire().map_err(|_| busy())?);
         Ok(())

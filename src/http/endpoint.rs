@@ -132,10 +132,8 @@ async fn perform(
     let action = request.into_action(|name| headers::text(http, name));
     match action.and_then(|action| Ok((action, headers::idempotency_key(http)?))) {
         Ok((action, idempotency_key)) => {
-            let reply = action
-                .perform(services, identify, Options { idempotency_key, chunk: None })
-                .await?;
-            Ok((action, reply))
+            let options = Options { idempotency_key, chunk: None };
+            action.perform(services, identify, options).await.map(|reply| (action, reply))
         }
         // If the caller may not use this API action, that error replaces the validation error.
         Err(error) => identify.await?.caller.must_be_in(entry.audience).and(Err(error)),

@@ -26,8 +26,8 @@ const LONGEST_UNCOUNTED: usize = 64 << 10;
 const SLICE: usize = 16 << 10;
 /// A response is aborted if its client reads nothing for this long.
 static STALL_TIMEOUT: Timer = Timer::new("STALLED_READER", 30_000);
-/// Caps on the response bytes that clients have yet to read, per account and in total. Above a cap,
-/// read-only requests with long responses are refused. Above twice a cap, responses are aborted.
+/// These two caps limit the response bytes that clients have yet to read, per account and in total.
+/// Above a cap, reads with long responses are refused. Above twice a cap, responses are aborted.
 const MOST_FOR_A_PROFILE: usize = 24 << 20;
 const MOST_IN_ALL: usize = 96 << 20;
 
@@ -111,11 +111,8 @@ impl Sending {
             drop(reply);
             reply = deadline::enforce(read_chunk(chunk)).await?;
             self.count(reply.json.capacity());
-            from = 1 + reply
-                .json
-                .iter()
-                .position(|&byte| byte == b'[')
-                .context("a chunk has no rows")?;
+            let start = reply.json.iter().position(|&byte| byte == b'[');
+            from = start.context("a chunk has no rows")? + 1;
             if reply.json.get(from) != Some(&b']') {
                 self.send(b",").await?;
             }
@@ -136,12 +133,8 @@ impl Sending {
     }
 
     async fn hand_over(&self, slice: Option<Bytes>) -> Result<()> {
-        Ok(self
-            .slices
-            .send_timeout(slice, STALL_TIMEOUT.get())
-            .await
-            .ok()
-            .context("its reader has stopped")?)
+        let sent = self.slices.send_timeout(slice, STALL_TIMEOUT.get()).await;
+        Ok(sent.ok().context("its reader has stopped")?)
     }
 
     fn count(&mut self, now_held: usize) {

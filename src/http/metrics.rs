@@ -7,7 +7,7 @@ use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
 use anyhow::Context;
 use futures_util::try_join;
-use prometheus_client::encoding::text::{encode_eof, encode_registry};
+use prometheus_client::encoding::text::encode;
 use prometheus_client::metrics::counter::ConstCounter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
@@ -32,15 +32,12 @@ pub async fn serve(
     shared: Data<Shared>,
     services: Data<Services>,
 ) -> HttpResponse {
-    match report(&http, &shared, &services).await {
-        Ok(text) if asks_for_open_metrics(&http) => {
-            HttpResponse::Ok().content_type(OPEN_METRICS).body(text)
-        }
-        Ok(text) => {
-            HttpResponse::Ok().content_type(PROMETHEUS_TEXT).body(as_prometheus_text(&text))
-        }
-        Err(error) => envelope::failure(error),
-    }
+    let (content_type, text) = match report(&http, &shared, &services).await {
+        Ok(text) if asks_for_open_metrics(&http) => (OPEN_METRICS, text),
+        Ok(text) => (PROMETHEUS_TEXT, as_prometheus_text(&text)),
+        Err(error) => return envelope::failure(error),
+    };
+    HttpResponse::Ok().content_type(content_type).body(text)
 }
 
 fn asks_for_open_metrics(http: &HttpRequest) -> bool {
@@ -72,9 +69,7 @@ async fn report(http: &HttpRequest, shared: &Shared, services: &Services) -> Res
     register_outbox(&mut registry, &services.db).await;
 
     let mut text = String::new();
-    encode_registry(&mut text, &registry)
-        .and_then(|()| encode_eof(&mut text))
-        .context("can't write the metrics")?;
+    encode(&mut text, &registry).context("can't write the metrics")?;
     Ok(text)
 }
 

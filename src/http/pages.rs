@@ -11,7 +11,6 @@ use crate::db::{Conn, Queue};
 use crate::domain::error::Code;
 use crate::domain::names::UrlName;
 use crate::domain::secret::Digest;
-use crate::records::Genie;
 use crate::services::Services;
 use crate::store::genies::{self, Named};
 use crate::web::{self, File, Preview};
@@ -34,20 +33,16 @@ pub async fn visitor(http: HttpRequest, services: Data<Services>) -> HttpRespons
     let url_name = http.path().rsplit('/').next().unwrap_or_default().to_ascii_lowercase();
     let url_name = UrlName::try_from(url_name).ok();
     let named = Named { url_name: url_name.as_ref().map(UrlName::as_str), ..Named::default() };
-    let genie = find_for_preview(&services, named).await;
-    serve(&http, web::visitor(preview(genie.as_ref(), &services.links.root())))
+    serve(&http, web::visitor(preview(&services, named, services.links.root()).await))
 }
 
 /// Loads the Genie for the preview that chat apps show of its share link. The link's page works
 /// without a preview, so a slow or failed query gives `None` instead of delaying or breaking it.
-pub async fn find_for_preview(services: &Services, named: Named<'_>) -> Option<Genie> {
+pub async fn preview(services: &Services, named: Named<'_>, root: String) -> Option<Preview> {
     let find = async |conn: &Conn| genies::find(conn, named).await;
-    timeout(PREVIEW_TIMEOUT, services.db.run(Queue::of("previews"), find)).await.ok()?.ok()?
-}
-
-pub fn preview<'a>(genie: Option<&'a Genie>, root: &'a str) -> Option<Preview<'a>> {
-    let Genie { name, description, .. } = genie?;
-    Some(Preview { name, description: description.as_deref(), root })
+    let found = timeout(PREVIEW_TIMEOUT, services.db.run(Queue::of("previews"), find)).await;
+    let Ok(Ok(Some(genie))) = found else { return None };
+    Some(Preview { genie, root })
 }
 
 pub async fn no_such_path(http: HttpRequest) -> HttpResponse {

@@ -23,7 +23,7 @@ static QUEUE: Mutex<Vec<Vec<u8>>> = Mutex::new(Vec::new());
 
 pub struct LogBuffer {
     flusher: Thread,
-    /// Whether stderr is a regular file. Unlike a pipe, it can't fill up, so any thread may flush.
+    /// Whether stderr is a regular file, to which a write never waits for a reader as a pipe's can.
     is_file: bool,
 }
 
@@ -67,7 +67,7 @@ impl Write for LineWriter<'_> {
         if buffer.is_file && (level <= Level::WARN || chunks > MAX_CHUNKS / 2) {
             flush();
         } else {
-            // `unpark` makes a system call only if `flusher` is asleep, so not for every log line.
+            // Waking the flusher thread is cheap, as `unpark` does nothing slow if it is awake.
             buffer.flusher.unpark();
         }
         Ok(line.len())
@@ -78,7 +78,7 @@ impl Write for LineWriter<'_> {
     }
 }
 
-/// Queues a log line, unless the queue is full. Returns how many batches of lines it held before.
+/// Queues a log line, or drops it if the queue is full. Returns the queue's prior length in chunks.
 pub fn enqueue(line: &[u8]) -> usize {
     let mut queue = queue();
     let chunks = queue.len();

@@ -39,7 +39,7 @@ pub fn with_timeout<T: Send + 'static>(write: impl FnOnce() -> T + Send + 'stati
     finished.recv_timeout(OUTPUT_TIMEOUT).ok();
 }
 
-/// Rejects libraries' log events below `warn`, which would print SQL parameters and whole emails.
+/// Filters out libraries' info and debug logs, as they can contain SQL parameters and whole emails.
 fn is_safe(event: &Metadata) -> bool {
     *event.level() <= Level::WARN || event.target().starts_with(env!("CARGO_CRATE_NAME"))
 }

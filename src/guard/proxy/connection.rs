@@ -19,7 +19,7 @@ use super::outbound::Outbound;
 use super::watch::{ActiveRequest, Watchdog};
 use super::{Proxy, exchange};
 
-/// The idle timeout of an HTTP keep-alive connection. It exceeds a load balancer's usual 60 s.
+/// Keep-alive connections may idle this long, so a load balancer (usually 60 s) closes them first.
 const KEEP_ALIVE: Duration = Duration::from_secs(75);
 /// The maximum size of an HTTP request's headers, and of the data buffered for a slow client.
 const BUFFER_BYTES: usize = 64 << 10;
@@ -27,7 +27,7 @@ const BUFFER_BYTES: usize = 64 << 10;
 pub struct Connection {
     pub proxy: Rc<Proxy>,
     pub peer: IpAddr,
-    pub watch: Watchdog,
+    pub watch: Rc<Watchdog>,
     pub to_app: Outbound,
     pub to_service: Outbound,
     /// The client's and the proxied app's halves of a WebSocket, kept until the handshake is done.
@@ -40,12 +40,12 @@ pub struct Tunnel {
     pub _active: Rc<ActiveRequest>,
 }
 
-pub async fn serve(proxy: Rc<Proxy>, stream: TcpStream, peer: IpAddr) {
+pub async fn serve(proxy: Rc<Proxy>, watch: Rc<Watchdog>, stream: TcpStream, peer: IpAddr) {
     stream.set_nodelay(true).ok();
     let connection = &Connection {
         proxy,
         peer,
-        watch: Watchdog::default(),
+        watch,
         to_app: Outbound::default(),
         to_service: Outbound::default(),
         tunnel: Cell::default(),

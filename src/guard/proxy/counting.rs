@@ -1,100 +1,147 @@
-//! Counts proxied chat messages against a Genie's daily limits, and records visitors' page loads.
+//! Counts the messages in a guest's request to an app, an MCP server or a chat UI, and forwards it.
 
-use anyhow::anyhow;
-use http_body_util::{BodyExt, Either, Full, LengthLimitError, Limited};
-use hyper::Request;
-use hyper::body::{Body, Incoming};
-use serde_json::Value;
-use tokio::task::spawn_local;
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Duration;
 
-use super::Proxy;
-use super::watch::AnyBody;
-use crate::db::{Conn, Queue, deadline};
-use crate::domain::error::{Error, Result};
-use crate::guard::decision::{Admitted, no_access};
-use crate::guard::messages::{self, Counted, OverDailyLimit};
-use crate::store::genies::{self, Named};
-use crate::store::tallies::{Charge, Charged};
+use hyper::body::{Body, Bytes};
+use hyper::header::{self, HeaderValue};
+use hyper::http::request::Parts;
+use hyper::{Request, StatusCode};
+use serde_json::value::RawValue;
+use tokio::time::Instant;
 
-/// How much of a request body is buffered to count its Model Context Protocol (MCP) tool calls. MCP
-/// servers have the same size limit.
-const MCP_BODY_BYTES: usize = 4 << 20;
-/// A request to a Gradio app with a larger body is counted as a chat message without being read.
-const BARE_EVENT_BYTES: u64 = 1024;
+use super::bill::Bill;
+use super::body::ProxiedBody;
+use super::forwarding::{Answer, Forwarding, with_body};
+use super::reading::{self, MAX_CALL_BYTES, MAX_MESSAGE_BYTES};
+use crate::domain::error::Result;
+use crate::guard::json::{self, Object};
+use crate::guard::model::call::Answers;
+use crate::guard::model::endpoint::Endpoint;
+use crate::guard::over_limit::OverLimit;
+use crate::guard::{answers, gradio, headers, mcp};
 
-/// Counts a request's chat messages against the Genie's daily limits, and returns it if they fit.
-pub async fn count(
-    proxy: &Proxy,
-    request: Request<Incoming>,
-    admitted: &Admitted,
-) -> Result<Result<Request<AnyBody>, OverDailyLimit>> {
-    let counted = match admitted.is_owner {
-        true => Counted::No,
-        false => proxy.messages.count(request.method(), request.uri().path()),
+/// A Gradio app's config is kept this long, as each chat message comes with several other events.
+const GRADIO_CONFIG_LIFETIME: Duration = Duration::from_secs(5);
+
+/// The Gradio app's config that was fetched last, with its URL path and the time of fetching it.
+pub type GradioConfig = RefCell<Option<(String, Instant, Rc<gradio::Config>)>>;
+
+/// Counts a request as this many chat messages and forwards it, or responds with 429 if they would
+/// exceed a limit.
+pub async fn forward(
+    forwarding: &Forwarding<'_>,
+    request: Request<ProxiedBody>,
+    messages: i64,
+) -> Result<Answer> {
+    let answered = try_forward(forwarding, request, messages).await?;
+    Ok(answered.unwrap_or_else(|over| forwarding.refuse(&over)))
+}
+
+async fn try_forward(
+    forwarding: &Forwarding<'_>,
+    request: Request<ProxiedBody>,
+    messages: i64,
+) -> Result<Result<Answer, OverLimit>> {
+    if messages == 0 {
+        return forwarding.send(request, None).await.map(Ok);
+    }
+    let mut bill = match Bill::open(forwarding).await {
+        Ok(bill) => bill,
+        Err(over) => return Ok(Err(over)),
     };
+    if let Some(over) = bill.hold(forwarding, messages, None).await? {
+        return Ok(Err(over));
+    }
+    let outcome = forwarding.send(request, Some(&bill)).await;
+    bill.settle_if_unanswered(&outcome).await;
+    let mut response = outcome?;
+    bill.state_balance(response.headers_mut());
+    Ok(Ok(response.map(|body| body.keeping(Rc::new(bill)))))
+}
+
+pub async fn forward_to_mcp(
+    forwarding: &Forwarding<'_>,
+    request: Request<ProxiedBody>,
+) -> Result<Answer> {
     let (head, body) = request.into_parts();
-    let (body, amount, request_id) = measure(counted, body).await?;
-    if amount > 0 {
-        let amount = amount.try_into().unwrap_or(i64::MAX);
-        let charge = Charge { genie: proxy.genie, visitor: Some(admitted.visitor.clone()), amount };
-        let ask = proxy.services.charges.ask_until_free(&charge);
-        match deadline::enforce(ask).await {
-            Ok(Charged::Judged { allowance, resets_at }) => {
-                if let Some(denial) = allowance.denial {
-                    return Ok(Err(OverDailyLimit { denial, resets_at, request_id }));
-                }
-            }
-            Ok(Charged::NoVisitor) => return Err(no_access()),
-            Ok(Charged::NoGenie) => return Err(anyhow!("the Genie was deleted").into()),
-            Err(Error::ReadOnly(_)) if is_unlimited(proxy).await? => {}
-            Err(error) => return Err(error),
-        }
-        // Keep background jobs polling: a used-up daily limit means an email to the Genie's owner.
-        proxy.services.polling.note_work();
+    let (body, _share) = reading::read(forwarding, body, MAX_MESSAGE_BYTES).await?;
+    let batch = mcp::Batch::read(&body)?;
+    let reason =
+        match try_forward(forwarding, with_body(&head, body.clone()), batch.tool_calls()).await? {
+            Ok(answer) => return Ok(answer),
+            Err(over) => over.message(),
+        };
+    if head.uri.path().trim_end_matches('/').ends_with("/messages") {
+        return forwarding.send(with_body(&head, batch.without_tools(&reason)?.into()), None).await;
     }
-    Ok(Ok(Request::from_parts(head, body)))
+    let refusal = batch.refusal(&reason);
+    let refusal =
+        refusal.map_or_else(|| answers::empty(StatusCode::ACCEPTED), |it| answers::json(&it));
+    Ok(refusal.map(Into::into))
 }
 
-/// Counts the chat messages in a request's body. Returns the body, the count and any JSON-RPC id.
-async fn measure(counted: Counted, body: Incoming) -> Result<(AnyBody, usize, Value)> {
-    let is_small = body.size_hint().exact().is_some_and(|bytes| bytes <= BARE_EVENT_BYTES);
-    let read = async |body| Limited::new(body, MCP_BODY_BYTES).collect().await.map_err(unread);
-    Ok(match counted {
-        Counted::No => (Either::Left(body), 0, Value::Null),
-        Counted::ByToolCall => {
-            let bytes = read(body).await?.to_bytes();
-            let (calls, id) = messages::tool_calls(&bytes);
-            (Either::Right(Full::new(bytes)), calls, id)
-        }
-        Counted::IfItHasInputs if is_small => {
-            let bytes = read(body).await?.to_bytes();
-            let amount = usize::from(!messages::has_no_inputs(&bytes));
-            (Either::Right(Full::new(bytes)), amount, Value::Null)
-        }
-        Counted::Once | Counted::IfItHasInputs => (Either::Left(body), 1, Value::Null),
-    })
+/// Forwards a request to Open WebUI, which may ask several models at once.
+pub async fn forward_by_answers(
+    forwarding: &Forwarding<'_>,
+    request: Request<ProxiedBody>,
+    endpoint: Endpoint,
+) -> Result<Answer> {
+    let (head, body) = request.into_parts();
+    let (body, _share) = reading::read(forwarding, body, MAX_CALL_BYTES).await?;
+    let fields = Object::read(&body)?;
+    let mut models =
+        fields.object("message_ids").map_or(0, |by_model| by_model.fields().count() as i64);
+    json::for_each_item(fields.raw("message_ids").unwrap_or(RawValue::NULL), |_| {
+        models += 1;
+        Ok(())
+    })?;
+    let messages = Answers::of(endpoint, &fields)?.total().saturating_mul(models.max(1));
+    forward(forwarding, with_body(&head, fields.to_bytes()?.into()), messages).await
 }
 
-/// Records a visit to the Genie in a separate task, so that it can't delay or fail the request.
-pub fn note_visit(proxy: &Proxy, admitted: &Admitted) {
-    if admitted.pass.is_some() {
-        let visit =
-            Charge { genie: proxy.genie, visitor: Some(admitted.visitor.clone()), amount: 0 };
-        let charges = proxy.services.charges.clone();
-        spawn_local(async move { deadline::enforce(charges.ask_until_free(&visit)).await.ok() });
+/// Forwards a request to run a Gradio app's function. It counts as a chat message unless it is
+/// known to be a thumbs-up or an update of the page.
+pub async fn forward_to_gradio(
+    forwarding: &Forwarding<'_>,
+    request: Request<ProxiedBody>,
+) -> Result<Answer> {
+    if request.body().size_hint().exact().is_none_or(|bytes| bytes > MAX_CALL_BYTES as u64) {
+        return forward(forwarding, request, 1).await;
     }
+    let (head, body) = request.into_parts();
+    let (body, _share) = reading::read(forwarding, body, MAX_CALL_BYTES).await?;
+    let api_name = head.uri.path().trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+    let is_message = match gradio::Event::read(&body) {
+        Some(event) if !event.has_inputs => false,
+        Some(event) if event.claims_to_be_a_like || api_name != "join" => {
+            let config = gradio_config(forwarding, &head).await;
+            config.is_none_or(|config| config.is_message(&event, api_name))
+        }
+        _ => true,
+    };
+    forward(forwarding, Request::from_parts(head, body.into()), is_message.into()).await
 }
 
-async fn is_unlimited(proxy: &Proxy) -> Result<bool> {
-    let find = async |conn: &Conn| genies::find(conn, Named::by_id(proxy.genie)).await;
-    let genie = proxy.services.db.run(Queue::None, find).await?;
-    Ok(genie.is_some_and(|genie| genie.visitor_daily_limit == 0 && genie.daily_limit == 0))
-}
-
-fn unread(cause: Box<dyn std::error::Error + Send + Sync>) -> Error {
-    if cause.is::<LengthLimitError>() {
-        Error::invalid_as(413, "A message to an MCP server may have at most 4 MiB.")
-    } else {
-        Error::invalid("The request's body broke off.")
+/// Asks a Gradio app for its config, with the cookies of the request `event`, as it may have a
+/// login.
+async fn gradio_config(forwarding: &Forwarding<'_>, event: &Parts) -> Option<Rc<gradio::Config>> {
+    let path = format!("{}/config", event.uri.path().split_once("/gradio_api/")?.0);
+    let kept = &forwarding.proxy().gradio_config;
+    if let Some((kept_path, read_at, config)) = &*kept.borrow()
+        && *kept_path == path
+        && read_at.elapsed() < GRADIO_CONFIG_LIFETIME
+    {
+        return Some(config.clone());
     }
+    let mut request = Request::get(&path).body(Bytes::new().into()).ok()?;
+    *request.headers_mut() = event.headers.clone();
+    headers::retain(request.headers_mut(), |name, _| matches!(name, "cookie" | "authorization"));
+    request.headers_mut().insert(header::ACCEPT, HeaderValue::from_static("application/json"));
+    let mut answer = forwarding.send(request, None).await.ok()?.into_body();
+    let (json, _) = answer.read_up_to(MAX_CALL_BYTES).await.ok()?;
+    let config: Rc<gradio::Config> = Rc::new(serde_json::from_slice(&json).ok()?);
+    kept.replace(Some((path, Instant::now(), config.clone())));
+    Some(config)
 }

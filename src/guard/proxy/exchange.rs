@@ -1,33 +1,37 @@
-//! Refuses a proxied request, or forwards it to the Genie's app or (for `/.genie/`) to our own API.
+//! Refuses a proxied request, or routes it to the Genie's app or (for `/.genie/`) to our own API.
 
 use std::net::IpAddr;
 use std::time::Instant;
 
-use anyhow::{Context, anyhow};
-use http_body_util::{Either, Full};
-use hyper::body::{Bytes, Incoming};
+use anyhow::Context;
+use hyper::body::Incoming;
 use hyper::header::{self, HeaderName, HeaderValue};
-use hyper::{Request, Response, StatusCode, Uri, upgrade};
+use hyper::{Method, Request, Uri};
+use tokio::task::spawn_local;
 use tracing::{error, info};
 use uuid::Uuid;
 
-use super::connection::{Connection, Tunnel};
-use super::counting;
-use super::watch::{AnyBody, ProxiedBody};
+use super::body::ProxiedBody;
+use super::connection::Connection;
+use super::forwarding::{Answer, Forwarding};
+use super::{Proxy, counting, model_calls};
+use crate::db::deadline;
 use crate::domain::client_address;
-use crate::domain::error::{Code, Error, Refusal, Result};
+use crate::domain::error::{Code, Error, Result};
 use crate::domain::links::GUARD_PATH;
 use crate::domain::secret::Secret;
+use crate::domain::text::percent_decode_nested;
 use crate::guard::decision::{self, Admitted, AppRequest};
+use crate::guard::messages::Handling;
 use crate::guard::origin::Origin;
-use crate::guard::{answers, headers, relay, rewriting};
+use crate::guard::paths::{AppKind, normalized_segments};
+use crate::guard::{answers, cors, gateway, headers, relay, rewriting};
+use crate::store::charges::{Charge, ChargeKind};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const KEY_PAGE: &str = "/.genie/key";
 /// Model Context Protocol clients probe these paths for OAuth. Given a 404, they use their API key.
 const OAUTH_PROBES: [&str; 2] = ["/.well-known/oauth-", "/.well-known/openid-configuration"];
-
-type Answer = Response<ProxiedBody>;
 
 struct Exchange<'a> {
     connection: &'a Connection,
@@ -39,16 +43,25 @@ struct Exchange<'a> {
 pub async fn answer(connection: &Connection, request: Request<Incoming>) -> Answer {
     connection.watch.note_request();
     let (started, is_navigation) = (Instant::now(), headers::is_navigation(request.headers()));
-    let mut visitor = None;
-    let answered = async { Exchange::of(connection, &request)?.route(request, &mut visitor).await };
-    let answer = answered.await.unwrap_or_else(|error| failure(error, is_navigation));
+    let is_cross_origin_call = !connection.proxy.paths.kind.is_for_browsers()
+        && request.headers().contains_key(header::ORIGIN)
+        && guard_page(request.uri()).is_none();
+    let (mut request, mut visitor) = (request.map(ProxiedBody::from), None);
+    let answered = async {
+        gateway::check(&mut request)?;
+        Exchange::of(connection, &request)?.route(request, &mut visitor).await
+    };
+    let mut answer = answered.await.unwrap_or_else(|error| failure(error, is_navigation));
+    if is_cross_origin_call {
+        cors::allow_any_origin(answer.headers_mut());
+    }
     let micros = u64::try_from(started.elapsed().as_micros()).unwrap_or(u64::MAX);
     info!(visitor, status = answer.status().as_u16(), micros, "guarded request");
     answer
 }
 
 impl<'a> Exchange<'a> {
-    fn of(connection: &'a Connection, request: &Request<Incoming>) -> Result<Self> {
+    fn of(connection: &'a Connection, request: &Request<ProxiedBody>) -> Result<Self> {
         let (proxy, headers) = (&connection.proxy, request.headers());
         let origin = proxy.public_origin.clone().map_or_else(|| Origin::of_request(headers), Ok)?;
         let hops = headers.get_all("x-forwarded-for").iter().map(HeaderValue::as_bytes);
@@ -59,21 +72,22 @@ impl<'a> Exchange<'a> {
 
     async fn route(
         &self,
-        request: Request<Incoming>,
+        mut request: Request<ProxiedBody>,
         visitor: &mut Option<String>,
     ) -> Result<Answer> {
-        let (proxy, path) = (&self.connection.proxy, request.uri().path());
-        if !path.starts_with('/') {
-            return Err(Error::invalid("The request's target must be a path."));
-        }
+        let proxy = &self.connection.proxy;
         if let Some(page) = guard_page(request.uri()) {
             return Ok(self.relay(&page, request).await?);
         }
-
-        let (method, headers) = (request.method(), request.headers());
-        let app_request = AppRequest { genie: proxy.genie, origin: &self.origin, method, headers };
-        let decided = decision::decide(&proxy.services, &app_request).await;
         let is_api = !proxy.paths.kind.is_for_browsers();
+        if let Some(answer) = cors::preflight(&request).filter(|_| is_api) {
+            return Ok(answer.map(Into::into));
+        }
+
+        let (method, path, headers) = (request.method(), request.uri().path(), request.headers());
+        let (genie, origin) = (proxy.genie, &self.origin);
+        let app_request = AppRequest { genie, origin, method, headers, reads_api_key: true };
+        let decided = decision::decide(&proxy.services, &app_request).await;
         let is_oauth_probe = OAUTH_PROBES.iter().any(|probe| path.starts_with(probe));
         if is_oauth_probe && (is_api || decided.is_err()) {
             let message = "There is no OAuth here. Send your pass as a bearer.";
@@ -83,82 +97,80 @@ impl<'a> Exchange<'a> {
         *visitor = Some(admitted.visitor.id.clone());
 
         if is_api && path == "/" && headers::is_navigation(headers) {
-            return Ok(buffered(answers::redirect(KEY_PAGE)));
+            return Ok(answers::redirect(KEY_PAGE).map(Into::into));
         }
-        if !admitted.is_owner && !proxy.paths.admit(method, path) {
-            return Err(Error::forbidden("Guests may not use this path of the app."));
+        if is_api && admitted.pass.is_none() && self.is_from_a_foreign_page(&app_request) {
+            return Err(Error::forbidden("A page on another origin needs a key to call this app."));
+        }
+        if !admitted.is_owner {
+            require_open_path(proxy, method, path, &admitted)?;
         }
         if app_request.opens_a_page() {
-            counting::note_visit(proxy, &admitted);
+            note_visit(proxy, &admitted);
         }
-        self.forward_to_app(request, admitted).await
+        match gateway::count_hop(&mut request) {
+            Some(answer) => Ok(answer.map(Into::into)),
+            None => self.forward(request, admitted).await,
+        }
     }
 
-    async fn forward_to_app(
+    /// An API gets no `Origin` from this proxy, and so can't refuse another site's page itself. A
+    /// site can also point its own name at this proxy, so only an address or a known name is
+    /// trusted.
+    fn is_from_a_foreign_page(&self, request: &AppRequest) -> bool {
+        let is_own_name = self.connection.proxy.public_origin.is_some() || self.origin.is_address();
+        request.headers.contains_key(header::ORIGIN)
+            && !(is_own_name && request.is_from_own_origin())
+    }
+
+    async fn forward(
         &self,
-        request: Request<Incoming>,
-        admitted: Admitted,
+        request: Request<ProxiedBody>,
+        mut admitted: Admitted,
     ) -> Result<Answer> {
-        let Connection { proxy, watch, to_app, tunnel, .. } = self.connection;
-        let active = watch.track(admitted.pass.as_ref().map(Secret::digest));
-        let (target, is_navigation) =
-            (request.uri().clone(), headers::is_navigation(request.headers()));
-        let mut request = match counting::count(proxy, request, &admitted).await? {
-            Ok(request) => request,
-            Err(over) => {
-                return Ok(buffered(over.answer(proxy.paths.kind, target.path(), is_navigation)));
-            }
+        let Self { connection, origin, client } = self;
+        let (proxy, path) = (&connection.proxy, request.uri().path());
+        let handling = match admitted.is_owner {
+            true => Handling::Free,
+            false => proxy.messages.handling(request.method(), path),
         };
-        let proxied = |body| ProxiedBody { body, _active: Some(active.clone()) };
-        let to_tunnel =
-            headers::asks_for_websocket(request.headers()).then(|| upgrade::on(&mut request));
-        self.rewrite_for_app(&mut request, &admitted)?;
-        if to_tunnel.is_some() {
-            rewriting::upgrade_to_websocket(request.headers_mut());
+        proxy.enforcement.note_request(proxy);
+        let new_cookie = admitted.new_cookie.take();
+        let to = &Forwarding {
+            connection,
+            origin,
+            client: *client,
+            active: connection.watch.track(admitted.pass.as_ref().map(Secret::digest)),
+            sharer: match admitted.pass {
+                Some(_) => admitted.visitor.id.as_str().into(),
+                None => client.to_string().into(),
+            },
+            is_navigation: headers::is_navigation(request.headers()),
+            is_for_ollama: proxy.paths.kind == AppKind::Ollama && path.starts_with("/api/"),
+            admitted,
+        };
+        // The futures of counted requests are boxed, so that their size isn't added to the future
+        // of every uncounted request.
+        let mut answer = match handling {
+            Handling::Free => to.send(request, None).await,
+            Handling::OneMessage => Box::pin(counting::forward(to, request, 1)).await,
+            Handling::Mcp => Box::pin(counting::forward_to_mcp(to, request)).await,
+            Handling::Gradio => Box::pin(counting::forward_to_gradio(to, request)).await,
+            Handling::ByAnswers(endpoint) => {
+                Box::pin(counting::forward_by_answers(to, request, endpoint)).await
+            }
+            Handling::Model { endpoint, is_counted } => {
+                Box::pin(model_calls::forward(to, request, endpoint, is_counted)).await
+            }
+            Handling::ModelListing => Box::pin(model_calls::list(to, request)).await,
+        }?;
+        if let Some(cookie) = new_cookie {
+            answer.headers_mut().append(header::SET_COOKIE, cookie.parse().context("a cookie")?);
         }
-
-        let sent = to_app.send(&proxy.upstream.address(), request.map(proxied)).await;
-        let mut response = sent.map_err(|cause| app_is_down(proxy.upstream.to_string(), &cause))?;
-        rewriting::prepare_response(response.headers_mut(), &self.origin, &proxy.upstream)?;
-        if let Some(cookie) = admitted.new_cookie {
-            response.headers_mut().append(header::SET_COOKIE, cookie.parse().context("a cookie")?);
-        }
-        if response.status() == StatusCode::SWITCHING_PROTOCOLS {
-            let visitor = to_tunnel.ok_or_else(|| anyhow!("the app switched protocols unasked"))?;
-            let app = upgrade::on(&mut response);
-            tunnel.set(Some(Tunnel { visitor, app, _active: active.clone() }));
-            rewriting::upgrade_to_websocket(response.headers_mut());
-        }
-        Ok(response.map(Either::Left).map(proxied))
+        Ok(answer.map(|body| body.keeping(to.active.clone())))
     }
 
-    fn rewrite_for_app(
-        &self,
-        request: &mut Request<AnyBody>,
-        admitted: &Admitted,
-    ) -> anyhow::Result<()> {
-        let proxy = &self.connection.proxy;
-        *request.uri_mut() =
-            request.uri().path_and_query().cloned().map(Uri::from).unwrap_or_default();
-        let headers = request.headers_mut();
-        rewriting::prepare_request(headers, &self.origin, self.client)?;
-        for (name, value) in rewriting::identity(headers, admitted)? {
-            match value {
-                Some(value) => headers.insert(name, value),
-                None => headers.remove(name),
-            };
-        }
-        if let Some(pass) = &admitted.pass {
-            rewriting::remove_copies(headers, pass);
-        }
-        if !proxy.paths.kind.is_for_browsers() {
-            headers.insert(header::HOST, proxy.upstream.address().parse()?);
-            headers.remove(header::ORIGIN);
-        }
-        Ok(())
-    }
-
-    async fn relay(&self, page: &str, mut request: Request<Incoming>) -> anyhow::Result<Answer> {
+    async fn relay(&self, page: &str, mut request: Request<ProxiedBody>) -> anyhow::Result<Answer> {
         let Connection { proxy, to_service, .. } = self.connection;
         let service = (proxy.find_service)()?;
         *request.uri_mut() = format!("/guard/{}/pages/{page}", proxy.genie.0).parse()?;
@@ -168,11 +180,36 @@ impl<'a> Exchange<'a> {
         headers.insert(relay::CLIENT, self.client.to_string().parse()?);
         headers.insert(relay::BASE_PATH, HeaderValue::from_static(proxy.paths.kind.base_path()));
 
-        let proxied = |body| ProxiedBody { body: Either::Left(body), _active: None };
-        let sent = to_service.send(&service.address.to_string(), request.map(proxied)).await;
+        let sent = to_service.send(&service.address.to_string(), None, request, None).await;
         let mut response = sent.context("the service doesn't answer; is it still running?")?;
         rewriting::remove_hop_by_hop(response.headers_mut());
-        Ok(response.map(proxied))
+        Ok(response.map(Into::into))
+    }
+}
+
+/// Fails unless a guest may use `path`, and any model or stored response that it names.
+fn require_open_path(proxy: &Proxy, method: &Method, path: &str, guest: &Admitted) -> Result<()> {
+    if !proxy.paths.admit(method, path) {
+        return Err(Error::forbidden("Guests may not use this path of the app."));
+    }
+    if !proxy.paths.kind.is_model_api() {
+        return Ok(());
+    }
+    if let Some(name) = path.strip_prefix("/v1/models/").filter(|name| !name.is_empty()) {
+        proxy.models.bounds.require(&percent_decode_nested(name))?;
+    }
+    let segments = normalized_segments(path).unwrap_or_default();
+    let id = segments.into_iter().skip_while(|segment| segment != "responses").nth(1);
+    proxy.models.stored.borrow().tokens_of(&guest.visitor.id, id.as_slice()).map(drop)
+}
+
+/// Records a visit to the Genie in a separate task, so that it can't delay or fail the request.
+fn note_visit(proxy: &Proxy, admitted: &Admitted) {
+    if admitted.pass.is_some() {
+        let visitor = Some(admitted.visitor.clone());
+        let visit = Charge { genie: proxy.genie, visitor, kind: ChargeKind::Visit };
+        let charges = proxy.services.charges.clone();
+        spawn_local(async move { deadline::enforce(charges.ask_until_free(&visit)).await.ok() });
     }
 }
 
@@ -183,24 +220,13 @@ fn guard_page(target: &Uri) -> Option<String> {
     Some(page.to_owned())
 }
 
-fn app_is_down(upstream: String, cause: &anyhow::Error) -> Error {
-    error!(upstream, cause = format!("{cause:#}"), "the app doesn't answer");
-    let message = "Your access is fine, but the app behind this guard isn't answering. It may be \
-                   stopped or still starting. Try again in a moment.";
-    Error::Refused(Refusal { status: 502, ..Code::InternalError.refusal(message) })
-}
-
 fn failure(error: Error, is_navigation: bool) -> Answer {
     let (refusal, cause) = error.into_parts();
-    let mut answer = buffered(answers::refusal(refusal, is_navigation));
+    let mut answer = answers::refusal(refusal, is_navigation).map(Into::into);
     if let Some(cause) = cause {
         let request_id = Uuid::new_v4().to_string();
         error!(request_id, cause, "the guard can't answer");
         answer.headers_mut().extend(request_id.parse().map(|id| (REQUEST_ID, id)));
     }
     answer
-}
-
-fn buffered(response: Response<Bytes>) -> Answer {
-    response.map(|body| ProxiedBody { body: Either::Right(Full::new(body)), _active: None })
 }

@@ -1,80 +1,123 @@
 //! A reverse proxy that checks visitors' access to a Genie before forwarding to the Genie's app.
 
+mod bill;
+mod body;
 mod connection;
 mod counting;
+mod enforcement;
 mod exchange;
+mod forwarding;
+mod listener;
+mod meter;
+mod model_calls;
 mod outbound;
+mod reading;
+mod shares;
+mod sockets;
 mod watch;
 
-use std::convert::Infallible;
 use std::rc::Rc;
-use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
 use ipnet::IpNet;
-use nix::sys::resource::{Resource, getrlimit, setrlimit};
-use tokio::net::TcpListener;
-use tokio::sync::Semaphore;
-use tokio::task::spawn_local;
-use tokio::time::sleep;
-use tracing::warn;
+use tokio_util::task::TaskTracker;
 
+use self::counting::GradioConfig;
+use self::enforcement::Enforcement;
+pub use self::listener::Running;
+use self::model_calls::Models;
+use self::outbound::Tls;
+use self::shares::Shares;
+use super::coverage::Coverage;
 use super::messages::MessagePaths;
+use super::model::bounds::Bounds;
 use super::origin::Origin;
 use super::paths::GuestPaths;
 use super::relay::Service;
 use super::upstream::Upstream;
+use super::upstream_key::UpstreamKey;
+use crate::domain::error::Error;
 use crate::domain::ids::GenieId;
+use crate::domain::secret::Secret;
 use crate::services::Services;
 
-/// Connections beyond this number wait in the listener's backlog.
-const MAX_CONNECTIONS: usize = 8192;
-/// The proxy's open-file limit: three sockets per client connection, and a quarter in reserve.
-const OPEN_FILES: u64 = 4 * MAX_CONNECTIONS as u64;
 const RETRY_DELAY: Duration = Duration::from_millis(250);
 
-pub struct Proxy {
-    pub services: Services,
-    pub genie: GenieId,
+/// What the `guard` command's flags and settings say about one app.
+pub struct Settings {
     pub upstream: Upstream,
+    pub key: Option<Secret>,
     pub paths: GuestPaths,
     pub messages: MessagePaths,
+    pub bounds: Bounds,
+    /// The most counted calls that one visitor may have open.
+    pub at_once: Option<usize>,
     /// The origin at which browsers reach this proxy. If `None`, each request's headers supply it.
     pub public_origin: Option<Origin>,
     pub trusted_proxies: Vec<IpNet>,
+}
+
+pub struct Proxy {
+    services: Services,
+    genie: GenieId,
     /// Looks up our API server's address and the secret to send it. A restart may change both.
-    pub find_service: Box<dyn Fn() -> Result<Service>>,
+    find_service: Box<dyn Fn() -> Result<Service>>,
+    upstream: Upstream,
+    tls: Option<Tls>,
+    key: Option<UpstreamKey>,
+    paths: GuestPaths,
+    messages: MessagePaths,
+    at_once: Option<usize>,
+    public_origin: Option<Origin>,
+    trusted_proxies: Vec<IpNet>,
+    models: Models,
+    enforcement: Enforcement,
+    gradio_config: GradioConfig,
+    open_calls: Rc<Shares>,
+    body_bytes: Rc<Shares>,
+    reserved_tokens: Rc<Shares>,
+    settlements: TaskTracker,
 }
 
 impl Proxy {
-    pub async fn run(self, listener: std::net::TcpListener) -> Result<Infallible> {
-        raise_open_file_limit();
-        listener.set_nonblocking(true)?;
-        let listener = TcpListener::from_std(listener)?;
-        let (proxy, permits) = (Rc::new(self), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
-        loop {
-            let permit = permits.clone().acquire_owned().await?;
-            match listener.accept().await {
-                Ok((stream, peer)) => {
-                    let proxy = proxy.clone();
-                    spawn_local(async move {
-                        connection::serve(proxy, stream, peer.ip()).await;
-                        drop(permit);
-                    });
-                }
-                Err(cause) => {
-                    warn!(%cause, "the guard can't accept a connection");
-                    sleep(RETRY_DELAY).await;
-                }
-            }
-        }
-    }
-}
-
-/// Raises the limit on open files, as a shell's default is too low for a few hundred connections.
-fn raise_open_file_limit() {
-    if let Ok((soft, hard)) = getrlimit(Resource::RLIMIT_NOFILE) {
-        setrlimit(Resource::RLIMIT_NOFILE, OPEN_FILES.clamp(soft, hard), hard).ok();
+    pub async fn new(
+        services: Services,
+        genie: GenieId,
+        settings: Settings,
+        find_service: Box<dyn Fn() -> Result<Service>>,
+    ) -> Result<Self> {
+        let Settings {
+            upstream,
+            key,
+            paths,
+            messages,
+            bounds,
+            at_once,
+            public_origin,
+            trusted_proxies,
+        } = settings;
+        let proxy = Self {
+            tls: upstream.is_https.then(|| Tls::of(&upstream)).transpose()?,
+            key: key.map(UpstreamKey::new),
+            models: Models::new(bounds),
+            enforcement: Enforcement::new(Coverage::of(&paths, &messages)),
+            gradio_config: GradioConfig::default(),
+            open_calls: Rc::default(),
+            body_bytes: Rc::default(),
+            reserved_tokens: Rc::default(),
+            settlements: TaskTracker::new(),
+            services,
+            genie,
+            find_service,
+            upstream,
+            paths,
+            messages,
+            at_once,
+            public_origin,
+            trusted_proxies,
+        };
+        proxy.enforcement.check(&proxy).await.map_err(Error::into_cause)?;
+        Ok(proxy)
     }
 }

@@ -15,13 +15,14 @@ use crate::http::shared::Shared;
 use crate::http::{endpoint, headers};
 use crate::services::Services;
 
-const VISITOR_ACTIONS: [&str; 7] = [
+const VISITOR_ACTIONS: [&str; 8] = [
     "get-genie",
     "redeem",
     "request-code",
     "request-access",
     "resend-link",
     "check",
+    "balance",
     "get-mail-status",
 ];
 

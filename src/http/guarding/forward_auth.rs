@@ -38,6 +38,6 @@ async fn admit(http: &HttpRequest, services: &Services) -> Result<HttpResponse> 
 }
 
 fn is_ours_misspelled(name: &HeaderName) -> bool {
-    let hyphenated = headers::hyphenated(name);
+    let hyphenated = headers::hyphenated(name.as_str());
     hyphenated.starts_with("x-genie-") && hyphenated != name.as_str()
 }

@@ -61,7 +61,7 @@ impl Forwarded {
 
     fn app_request(&self) -> AppRequest<'_> {
         let Self { genie, origin, method, headers } = self;
-        AppRequest { genie: *genie, origin, method, headers }
+        AppRequest { genie: *genie, origin, method, headers, reads_api_key: false }
     }
 }
 

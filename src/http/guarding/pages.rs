@@ -18,14 +18,13 @@ use crate::web::{self, File};
 /// Serves the page for using a share link or requesting access to a Genie. It answers any unknown
 /// path under `/.genie/`, as its script can find the token even in a URL that mail filters mangled.
 pub async fn visitor(http: HttpRequest, services: Data<Services>) -> HttpResponse {
-    let (genie, root) = match Forwarded::read(&http, &services).await {
-        Ok(Forwarded { genie, origin, .. }) => (
-            pages::find_for_preview(&services, Named::by_id(genie)).await,
-            format!("{origin}{GUARD_PATH}"),
-        ),
-        Err(_) => (None, String::new()),
+    let preview = match Forwarded::read(&http, &services).await {
+        Ok(Forwarded { genie, origin, .. }) => {
+            pages::preview(&services, Named::by_id(genie), format!("{origin}{GUARD_PATH}")).await
+        }
+        Err(_) => None,
     };
-    pages::serve(&http, web::visitor_at_guard(pages::preview(genie.as_ref(), &root)))
+    pages::serve(&http, web::visitor_at_guard(preview))
 }
 
 /// Serves the page that shows a visitor their access token, to use as an API key. The proxied app's

@@ -4,18 +4,24 @@
 use actix_web::http::header::{CACHE_CONTROL, SET_COOKIE};
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{Forwarded, actions};
+use crate::db::{Conn, Queue};
+use crate::domain::budget::Unit;
 use crate::domain::error::{Error, Result};
+use crate::domain::ids::GenieId;
 use crate::domain::secret::{Secret, is_generated};
+use crate::domain::time::Timestamp;
 use crate::guard::decision::{self, Admitted};
 use crate::http::observe::Call;
 use crate::http::request::Request;
 use crate::http::shared::Shared;
 use crate::http::{endpoint, envelope};
+use crate::rules::budgets::{Judgement, LimitName};
 use crate::services::Services;
+use crate::store::tallies;
 
 #[derive(Deserialize)]
 struct SessionParams {
@@ -25,11 +31,24 @@ struct SessionParams {
     code: Option<String>,
 }
 
+#[derive(Serialize)]
+struct Balance {
+    remaining: Option<i64>,
+    resets_at: Option<Timestamp>,
+    reason: Option<LimitName>,
+    unit: Unit,
+}
+
 pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let show = async {
         let request = Forwarded::read(&http, &services).await?;
         let admitted = admitted(&request, &services).await?;
+        let balance = match &admitted {
+            Some(admitted) => balance(&services, request.genie, admitted).await.ok(),
+            None => None,
+        };
         let answer = json!({
+            "balance": balance,
             "allowed": admitted.is_some(),
             "expires_at": admitted.and_then(|admitted| admitted.expires_at),
             "has_cookie": in_cookie(&request).is_some(),
@@ -41,6 +60,8 @@ pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
 
 /// Sets the visitor's cookie from a share link's `token` or an access token (`pass`). A browser
 /// that already has access keeps its cookie, or any share link could switch it to another identity.
+/// The exception is a visitor whose allowance is used up, who must be able to take up a better
+/// link.
 pub async fn start(
     http: HttpRequest,
     payload: Payload,
@@ -49,10 +70,20 @@ pub async fn start(
 ) -> HttpResponse {
     let answer = async |body: Vec<u8>, call: &mut Call| {
         let request = from_own_page(&http, &services).await?;
-        let SessionParams { token, pass, email, code } = serde_json::from_slice(&body)
+        let SessionParams { token, mut pass, email, code } = serde_json::from_slice(&body)
             .map_err(|_| Error::invalid("The body must be JSON with a `token` or a `pass`."))?;
-        if let Some(own) = admitted(&request, &services).await?.and_then(|admitted| admitted.pass) {
-            return Ok(setting_cookie(&request, Some(&own)));
+        if let Some(admitted @ Admitted { pass: Some(own), .. }) =
+            &admitted(&request, &services).await?
+        {
+            let is_used_up = async || {
+                let balance = balance(&services, request.genie, admitted).await;
+                balance.is_ok_and(|balance| balance.reason == Some(LimitName::Allowance))
+            };
+            if token.is_none() || !is_used_up().await {
+                return Ok(setting_cookie(&request, Some(own)));
+            }
+            // Showing their pass keeps the link that they came in by from admitting them anew.
+            pass = Some(own.clone());
         }
         let redeem =
             json!({"action": "redeem", "token": token, "pass": pass, "email": email, "code": code});
@@ -77,6 +108,16 @@ async fn admitted(request: &Forwarded, services: &Services) -> Result<Option<Adm
         Err(Error::Refused(_)) => Ok(None),
         decided => decided.map(Some),
     }
+}
+
+/// Says what an admitted visitor has left to spend, as the `balance` API action does.
+async fn balance(services: &Services, genie: GenieId, admitted: &Admitted) -> Result<Balance> {
+    let find = async |conn: &Conn| tallies::find(conn, genie, Some(&admitted.visitor.person)).await;
+    let account = services.db.run(Queue::None, find).await?.ok_or_else(Error::no_genie)?;
+    let Judgement { refused_by, remaining, resets_at, .. } =
+        account.balance(admitted.is_owner).ok_or_else(decision::no_access)?;
+    let (reason, unit) = (refused_by.map(|budget| budget.limit), account.limits.unit);
+    Ok(Balance { remaining, resets_at, reason, unit })
 }
 
 async fn from_own_page(http: &HttpRequest, services: &Services) -> Result<Forwarded> {

@@ -47,10 +47,15 @@ fn member(raw: Raw, field: &Field) -> Result<Option<Value>, FieldError> {
         Raw::Null => Ok(field.null_clears.then_some(Value::Null)),
         _ if !raw.is_blank() => value(raw, &field.kind).map(Some),
         _ => match field.kind {
-            Kind::Integer if field.null_clears => Err(FieldError::new(
+            Kind::Integer if field.refuses_blank && field.name == "allowance" => {
+                Err(FieldError::new(
+                    "is empty, which is ambiguous: leave it out to keep it, or send null for none",
+                ))
+            }
+            Kind::Integer if field.refuses_blank => Err(FieldError::new(
                 "is empty, which is ambiguous: leave it out to keep the limit, or send 0 for none",
             )),
-            Kind::Expiry if field.null_clears => Err(FieldError::new(
+            Kind::Expiry if field.refuses_blank => Err(FieldError::new(
                 r#"is empty, which is ambiguous: leave it out to keep the expiry, or send "never" to remove it"#,
             )),
             _ => Ok(None),

@@ -17,6 +17,8 @@ pub struct Field {
     pub required: bool,
     /// Whether sending null for this API parameter clears its stored value, or counts as omitted.
     pub null_clears: bool,
+    /// Whether an empty value is refused, because it could mean either keeping or clearing a limit.
+    pub refuses_blank: bool,
 }
 
 pub enum Kind {
@@ -51,6 +53,8 @@ fn of_object(schema: &Value, user_ids: UserIds) -> Vec<Field> {
         kind: kind(schema, user_ids),
         required: required.contains(name),
         null_clears: schema.get("x-null-clears").is_some(),
+        refuses_blank: schema.get("x-null-clears").is_some()
+            && schema.get("x-blank-is-absent").is_none(),
     };
     properties.into_iter().flatten().map(field).collect()
 }

@@ -123,7 +123,7 @@ fn flatten(members: Members) -> Result<Members> {
 }
 
 /// Removes the request fields that have one of `names`, and returns their value, which must be the
-/// same for all. This is used for the fields that any API request may have, such as `action`.
+/// same for all. The function serves the fields that any API request may have, such as `action`.
 fn take(members: &mut Members, names: &[&str], kind: &Kind) -> Result<Option<Value>> {
     let mut found = None;
     for (key, raw) in members.extract_if(.., |(key, _)| names.contains(&key.as_str())) {

@@ -143,7 +143,7 @@ proptest! {
         let fields = fields.map(|(key, value)| (key.as_str().unwrap().to_owned(), value));
         let (body, is_form) = encode(fields.into(), nested, &wire);
 
-        let clean = json!({"action": "create", "id": GENIE, "max_uses": uses, "expires_at": "2030-01-31T23:59:59Z", "label": label, "require_email": null, "domains": null});
+        let clean = json!({"action": "create", "id": GENIE, "max_uses": uses, "expires_at": "2030-01-31T23:59:59Z", "label": label, "require_email": null, "domains": null, "allowance_period": null});
         prop_assert_eq!(meaning(&body, is_form), Ok(clean));
     }
 

@@ -1,0 +1,131 @@
+//! Accepts visitors' connections, makes room for new ones, and closes them all at the end.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::thread;
+use std::time::Duration;
+
+use actix_web::rt::System;
+use anyhow::Result;
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
+use tokio::net::TcpListener;
+use tokio::sync::oneshot;
+use tokio::task::{JoinHandle, spawn_local};
+use tokio::time::{sleep, timeout};
+use tracing::warn;
+
+use super::watch::Watchdog;
+use super::{Proxy, RETRY_DELAY, connection};
+
+const MAX_CONNECTIONS: u64 = 8192;
+/// A visitor's connection takes up to this many sockets: its own, one to the app, and one to our
+/// API server.
+const FILES_OF_A_CONNECTION: u64 = 3;
+/// A proxy that is stopping waits this long to store the cost of the requests that it has cut
+/// short.
+const LAST_SETTLEMENTS_TIMEOUT: Duration = Duration::from_secs(3);
+
+type Connections = RefCell<HashMap<u64, (Rc<Watchdog>, JoinHandle<()>)>>;
+
+/// A proxy that runs on a thread of its own, so that the main thread is free to store its charges.
+pub struct Running {
+    stop: oneshot::Sender<()>,
+    stopped: oneshot::Receiver<()>,
+}
+
+impl Running {
+    /// Starts the proxy that `make` builds on the new thread, and returns once it accepts
+    /// connections.
+    pub async fn start(
+        make: impl AsyncFnOnce() -> Result<Proxy> + Send + 'static,
+        socket: std::net::TcpListener,
+    ) -> Result<Self> {
+        let (report_start, started) = oneshot::channel();
+        let ((stop, stopping), (report_stop, stopped)) = (oneshot::channel(), oneshot::channel());
+        socket.set_nonblocking(true)?;
+        let run = async move || {
+            let made = make().await.and_then(|proxy| Ok((proxy, TcpListener::from_std(socket)?)));
+            let (proxy, socket) = match made {
+                Ok(made) => made,
+                Err(cause) => return report_start.send(Err(cause)).unwrap_or_default(),
+            };
+            let listener = Listener { proxy: Rc::new(proxy), open: Rc::default() };
+            report_start.send(Ok(())).ok();
+            tokio::select! { () = listener.run(socket) => {}, _ = stopping => {} }
+            listener.stop().await;
+            report_stop.send(()).ok();
+        };
+        thread::Builder::new().name("guard".into()).spawn(|| System::new().block_on(run()))?;
+        started.await?.and(Ok(Self { stop, stopped }))
+    }
+
+    pub async fn stop(self) {
+        self.stop.send(()).ok();
+        self.stopped.await.ok();
+    }
+}
+
+struct Listener {
+    proxy: Rc<Proxy>,
+    open: Rc<Connections>,
+}
+
+impl Listener {
+    async fn run(&self, socket: TcpListener) {
+        let capacity =
+            (raise_open_file_limit() / FILES_OF_A_CONNECTION).min(MAX_CONNECTIONS) as usize;
+        let mut number = 0;
+        loop {
+            let (stream, peer) = match socket.accept().await {
+                Ok(accepted) => accepted,
+                Err(cause) => {
+                    warn!(%cause, "the guard can't accept a connection");
+                    self.close_an_idle_connection();
+                    sleep(RETRY_DELAY).await;
+                    continue;
+                }
+            };
+            while self.open.borrow().len() >= capacity && !self.close_an_idle_connection() {
+                sleep(RETRY_DELAY).await;
+            }
+            number += 1;
+            let (open, watch) = (self.open.clone(), Rc::new(Watchdog::new()));
+            let (proxy, its_watch) = (self.proxy.clone(), watch.clone());
+            let task = spawn_local(async move {
+                connection::serve(proxy, its_watch, stream, peer.ip()).await;
+                open.borrow_mut().remove(&number);
+            });
+            self.open.borrow_mut().insert(number, (watch, task));
+        }
+    }
+
+    /// Closes every connection, and waits briefly for the cost of the unfinished requests to be
+    /// stored.
+    async fn stop(self) {
+        for (_, task) in self.open.take().into_values() {
+            task.abort();
+            task.await.ok();
+        }
+        self.proxy.settlements.close();
+        timeout(LAST_SETTLEMENTS_TIMEOUT, self.proxy.settlements.wait()).await.ok();
+    }
+
+    /// Closes the connection that is least worth keeping, so that strangers can't keep guests out.
+    fn close_an_idle_connection(&self) -> bool {
+        let mut open = self.open.borrow_mut();
+        let idle =
+            open.iter().filter_map(|(number, (watch, _))| Some((watch.worth_if_idle()?, *number)));
+        let least = idle.min().and_then(|(_, number)| open.remove(&number));
+        least.map(|(_, task)| task.abort()).is_some()
+    }
+}
+
+/// Raises the limit on open files, as a shell's default is too low, and returns what it then is.
+fn raise_open_file_limit() -> u64 {
+    let wanted = (FILES_OF_A_CONNECTION + 1) * MAX_CONNECTIONS;
+    if let Ok((soft, hard)) = getrlimit(Resource::RLIMIT_NOFILE) {
+        setrlimit(Resource::RLIMIT_NOFILE, wanted.clamp(soft, hard), hard).ok();
+    }
+    getrlimit(Resource::RLIMIT_NOFILE).map_or(wanted, |(soft, _)| soft)
+}
