@@ -29,13 +29,14 @@ pub fn destination(target: &str) -> Option<String> {
     if fragment.is_empty() && path.strip_prefix('/') == Some(&page) {
         return None;
     }
-    // If a redirect has no `#…` part, the browser keeps the old URL's, which may hold a secret.
+    // An empty fragment gets no `#`, so the browser keeps the original URL's fragment and its
+    // token.
     let hash = if fragment.is_empty() { "" } else { "#" };
     let fragment = utf8_percent_encode(fragment, ENCODED_IN_FRAGMENT);
     Some(format!("{}{page}{hash}{fragment}", relative_root(path)))
 }
 
-/// Cuts a path segment at the first character that no page's name has, so `console.` is `console`.
+/// Strips trailing punctuation and what follows it from a path segment: `console.` gives `console`.
 fn name(word: &str) -> &str {
     let is_foreign = |c: char| !c.is_ascii_alphanumeric() && !"-_".contains(c);
     word.split(is_foreign).next().unwrap_or_default()

@@ -9,6 +9,7 @@ use askama::filters::{Html, escape};
 use rust_embed::Embed;
 
 use crate::domain::links::GUARD_PATH;
+use crate::records::Genie;
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; \
                       connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
@@ -50,11 +51,10 @@ pub fn console(email_sign_in: bool) -> File {
 
 /// What a chat app shows in its preview of a link to a Genie. It goes in the page's HTML, because
 /// chat apps run no scripts.
-pub struct Preview<'a> {
-    pub name: &'a str,
-    pub description: Option<&'a str>,
+pub struct Preview {
+    pub genie: Genie,
     /// The absolute URL under which this service serves its `assets/` folder of static files.
-    pub root: &'a str,
+    pub root: String,
 }
 
 /// Renders the page that a Genie's visitors open. `preview` is what chat apps show for its link.
@@ -67,8 +67,8 @@ pub fn visitor_at_guard(preview: Option<Preview>) -> File {
     visitor_page(GUARD_PATH, "at-guard", "", preview)
 }
 
-/// Renders the page that shows a visitor's API key, which is `None` if the Genie is public and they
-/// need none. `base_path` is the path of the Genie's own HTTP API, such as `/v1`.
+/// Renders the page that shows a visitor their API key. `key` is `None` if the Genie is public and
+/// needs no key. `base_path` is the path of the Genie's own HTTP API, such as `/v1`.
 pub fn key_page(base_path: &str, key: Option<&str>) -> File {
     let (base_path, key) = (escaped(base_path), escaped(key.unwrap_or_default()));
     let data = format!(r#" data-base-path="{base_path}" data-key="{key}""#);
@@ -79,10 +79,10 @@ fn visitor_page(root: &str, script: &str, data: &str, preview: Option<Preview>) 
     let html = include_str!("visitor.html").replace("{root}", root).replace("{script}", script);
     let head = preview.map_or_else(
         || "<title>Genie Access</title>".to_owned(),
-        |preview| {
-            let description =
-                preview.description.unwrap_or("Open this link to use it, or to ask for access.");
-            let [name, description, root] = [preview.name, description, preview.root].map(escaped);
+        |Preview { genie, root }| {
+            let fallback = "Open this link to use it, or to ask for access.";
+            let description = genie.description.as_deref().unwrap_or(fallback);
+            let [name, description, root] = [genie.name.as_str(), description, &root].map(escaped);
             format!(
                 r#"<title>{name}</title>
     <meta property="og:type" content="website">

@@ -70,7 +70,7 @@ export async function send(method, path, json, { credential, idempotencyKey } = 
   throw new Error("The server had a problem. Try again in a moment.");
 }
 
-/** Returns a random key without `crypto.randomUUID`, which pages served over plain HTTP lack. */
+/** Returns a random idempotency key. `crypto.randomUUID` is avoided, as it requires HTTPS. */
 export function newIdempotencyKey() {
   const bytes = crypto.getRandomValues(new Uint8Array(16));
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");

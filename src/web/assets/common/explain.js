@@ -4,17 +4,19 @@ const RELATIVE = new Intl.RelativeTimeFormat("en");
 
 /** @type {Record<string, string>} */
 const LABELS = {
-  daily_limit: "Messages a day in total",
+  allowance_period: "Allowance",
+  daily_limit: "Daily limit",
   domains: "Only these domains",
   email: "Email address",
   emails: "Email addresses",
   expires_at: "Access ends",
   max_uses: "Use limit",
+  monthly_limit: "Monthly limit",
   text: "Email addresses",
   types: "Events",
   url: "Address",
   url_name: "Page name",
-  visitor_daily_limit: "Messages a day for each visitor",
+  visitor_daily_limit: "Daily limit for each visitor",
   warn_days: "Days of warning before access ends",
 };
 
@@ -71,7 +73,7 @@ export function explain(error, form) {
     (text, [pattern, words]) => text.replace(pattern, words),
     message.replace(/in (\d+) s\.$/, (_, seconds) => `${formatDelay(Number(seconds))}.`),
   ).split(/(?<=\.) /);
-  // An error's later sentences that contain `code in backticks` are for programmers, so they go.
+  // Follow-up sentences that mention `code in backticks` are dropped, as they are for programmers.
   const sentences = [cause, ...remedies.filter((remedy) => !/^[^`]+`/.test(remedy))];
   return sentences
     .join(" ")

@@ -2,6 +2,19 @@
 
 /** @typedef {{id: string, email: string | null, full_name: string | null, role: string}} Profile */
 
+/** @typedef {"messages" | "tokens"} Unit */
+/** @typedef {"day" | "month" | "total"} Period */
+
+/**
+ * The API leaves both fields out where there is no allowance. In a call, null removes one.
+ * @typedef {{allowance?: number | null, allowance_period?: Period}} Allowance
+ */
+
+/**
+ * A budget is the limit of a person's own that applies to them now, and their use of it.
+ * @typedef {{amount: number, period: Period, spent: number, remaining: number, resets_at: string | null}} Budget
+ */
+
 /**
  * @typedef {object} Genie
  * @property {string} id
@@ -12,8 +25,11 @@
  * @property {string | null} url
  * @property {boolean} is_public
  * @property {number} pending_requests
- * @property {number} visitor_daily_limit The messages allowed a day per visitor, or 0 for no limit.
- * @property {number} daily_limit The messages allowed a day for all visitors, or 0 for no limit.
+ * @property {Unit} unit What the limits, allowances and counts are in.
+ * @property {number} visitor_daily_limit The amount allowed a day per visitor, or 0 for no limit.
+ * @property {number} daily_limit The amount allowed a day for all visitors, or 0 for no limit.
+ * @property {number} monthly_limit The amount allowed a month for all visitors, or 0 for no limit.
+ * @property {string} [limit_warning] Why its guard can't enforce its limits, and how to mend that.
  * @property {number} warn_days How many days before expiry a visitor is warned, or 0 for never.
  */
 
@@ -28,6 +44,8 @@
  * @property {string} created_at
  * @property {boolean} require_email
  * @property {string[]} domains
+ * @property {number} [allowance] How much each visitor who comes in by the link may use.
+ * @property {Period} [allowance_period]
  * @property {string | null} [last_seen_at] The last visit. Only set on a link made for one person.
  * @property {string} [url] The URL to share with visitors. It is absent after `expires_at`.
  * @property {string} [email] The recipient's address. Only set on a link made for one person.
@@ -67,11 +85,12 @@
  * @property {string} created_at
  * @property {string | null} last_seen_at
  * @property {number} spent_today
- * @property {number} spent How many messages the person has sent in the last 30 days.
+ * @property {number} spent How much the person has used in the last 30 days, in the Genie's unit.
+ * @property {Budget | null} budget
  * @property {string | null} [url] The person's own access link, if they have an unexpired one.
  */
 
-/** @typedef {{kind: "user" | "invitation" | "link", id: number | null, label: string | null, expires_at: string | null}} WayIn */
+/** @typedef {Allowance & {kind: "user" | "invitation" | "link", id: number | null, label: string | null, expires_at: string | null}} WayIn */
 /** @typedef {{email: string, kind: WayIn["kind"] | "owner", expires_at: string | null}} ExistingAccess */
 /** @typedef {{id: number, user_id: string | null, profile_name: string | null, email: string | null, created_at: string, last_seen_at: string | null}} Admission */
 /** @typedef {{type: string, actor_id: string | null, created_at: string, data: {before: any, after: any, admission?: any}}} GenieEvent */

@@ -13,6 +13,11 @@ const UTC_DAY = new Intl.DateTimeFormat(undefined, {
   month: "short",
   timeZone: "UTC",
 });
+const UTC_MONTH = new Intl.DateTimeFormat(undefined, {
+  month: "long",
+  year: "numeric",
+  timeZone: "UTC",
+});
 const RELATIVE = new Intl.RelativeTimeFormat("en");
 
 export const TIME_ZONE = DATE_AND_TIME.resolvedOptions().timeZone.replaceAll("_", " ");
@@ -25,6 +30,9 @@ export const dateAndTime = (time) => DATE_AND_TIME.format(new Date(time));
 
 /** @param {string} day A UTC date, such as 2030-01-31. */
 export const dayInWords = (day) => UTC_DAY.format(new Date(day));
+
+/** @param {string} month A UTC month, such as 2030-01. */
+export const monthInWords = (month) => UTC_MONTH.format(new Date(month));
 
 /** @param {string | null} time */
 export const hasPassed = (time) => time !== null && Date.parse(time) <= Date.now();
@@ -54,11 +62,11 @@ function ago(time) {
 }
 
 /**
- * @param {number} amount
+ * @param {number | bigint} amount
  * @param {string} one
  */
 export function count(amount, one, many = `${one}s`) {
-  return `${amount.toLocaleString()} ${amount === 1 ? one : many}`;
+  return `${amount.toLocaleString()} ${Number(amount) === 1 ? one : many}`;
 }
 
 /** @param {number} amount */
@@ -71,7 +79,6 @@ const accountName = (id) => `Account ${id.slice(0, 8)}`;
 export const profileName = ({ full_name, email, id }) => full_name || email || accountName(id);
 
 /**
- * Returns a display name for a visitor who has neither a name nor an email address.
  * @param {string | null} userId
  * @param {number | null} admissionId
  */

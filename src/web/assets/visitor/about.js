@@ -14,6 +14,9 @@ const WHEN = new Intl.DateTimeFormat(undefined, {
   timeZoneName: "short",
 });
 
+/** @param {string} time */
+export const formatTime = (time) => WHEN.format(new Date(time));
+
 /** @param {Genie} genie */
 export const description = (genie) =>
   genie.description && h("p", { class: "description" }, genie.description);
@@ -21,7 +24,7 @@ export const description = (genie) =>
 /** @param {string | null | undefined} time The expiry: null for never, undefined if unknown. */
 export function expiryLine(time) {
   if (time === undefined) return undefined;
-  const words = time ? `Access ends ${WHEN.format(new Date(time))}` : "Access has no end date";
+  const words = time ? `Access ends ${formatTime(time)}` : "Access has no end date";
   return h("p", { class: "term" }, icon("clock"), words);
 }
 

@@ -35,7 +35,7 @@ function takeToken() {
 async function loadVisitor(token) {
   const pass = location.hash.match(PASS_IN_FRAGMENT)?.[1];
   if (pass && (await exchangePass(pass))) return "left";
-  // The requested URL is saved, so that a share link opened in another tab can redirect to it.
+  // The app URL that the visitor wanted is saved, so that they return to it once they are let in.
   if (!isOwnPage) browserStore.set("asked", location.href);
 
   const [found, linked, session] = await Promise.all([
@@ -51,13 +51,14 @@ async function loadVisitor(token) {
     link: linked?.link,
     isAllowed,
     allowedUntil: session.expires_at,
+    balance: Promise.resolve(session.balance),
     hasPass,
   };
 }
 
 /**
- * Trades `pass`, the visitor's access token, for a cookie and opens the app behind our proxy.
- * Returns false if the token is refused. It arrives in the URL after a share link is redeemed.
+ * Exchanges `pass`, the visitor's access token from the URL, for a session cookie, and opens the
+ * app behind our reverse proxy. Returns false if the token is refused.
  * @param {string} pass
  */
 async function exchangePass(pass) {

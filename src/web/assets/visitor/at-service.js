@@ -4,6 +4,7 @@
 import { showCard } from "../common/card.js";
 import { secretIn } from "../common/secrets.js";
 import { expiryLine } from "./about.js";
+import { balanceStatus, fetchBalance } from "./balance.js";
 import { call } from "./calls.js";
 import { enter, findGenie } from "./entering.js";
 import { keepToken, recall, remember } from "./memory.js";
@@ -34,7 +35,8 @@ async function loadVisitor(token) {
     pass && !genie.is_public ? await call("check", { id: genie.id, pass }) : undefined;
   const isAllowed = genie.is_public || !!verdict?.allowed;
   const allowedUntil = verdict?.expires_at;
-  return { genie, token: linked && token, link, isAllowed, allowedUntil, hasPass: !!pass };
+  const balance = isAllowed ? fetchBalance(genie.id, pass) : undefined;
+  return { genie, token: linked && token, link, isAllowed, allowedUntil, balance, hasPass: !!pass };
 }
 
 /**
@@ -53,6 +55,7 @@ async function goIn(visitor, proof) {
   showCard(
     { symbol: "check", title: "You’re in", lead: `You have access to ${genie.name}.` },
     pass && expiryLine(expires_at),
+    balanceStatus(fetchBalance(id, pass)),
   );
 }
 

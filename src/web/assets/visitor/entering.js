@@ -4,6 +4,7 @@ import { isRefusal, newIdempotencyKey } from "../common/api.js";
 import { call } from "./calls.js";
 import { awaitCode, recall, remember } from "./memory.js";
 
+/** @import { Balance } from "./balance.js" */
 /** @typedef {{id: string, name: string, url_name: string, is_public: boolean, description: string | null}} Genie */
 /** @typedef {{state: "open" | "expired" | "exhausted", expires_at: string | null, require_email: boolean, shared_by: string | null}} Link */
 /** @typedef {{email: string, code: string}} Proof */
@@ -14,7 +15,8 @@ import { awaitCode, recall, remember } from "./memory.js";
  * @property {Link} [link] The details of the share link that `token` belongs to.
  * @property {string | null} [allowedUntil] When the visitor's existing access ends, if known.
  * @property {boolean} isAllowed Whether the visitor already has access without redeeming a link.
- * @property {boolean} hasPass Whether the browser has an access secret, valid or not, from before.
+ * @property {Promise<Balance | null | undefined>} [balance] What a visitor with access has left.
+ * @property {boolean} hasPass Whether the browser holds an access token, even an expired one.
  */
 
 /**
@@ -47,7 +49,7 @@ export async function enter({ genie, token, isAllowed }, redeem) {
 }
 
 /**
- * Returns whether an earlier try at redeeming a share link got no response, so may have succeeded.
+ * Returns whether an earlier attempt to redeem a share link has an unknown outcome.
  * @param {Genie} genie
  */
 export const hasPendingAttempt = (genie) => !!recall(`attempt:${genie.id}`);

@@ -5,6 +5,7 @@ import { showCard, showFailure, showLoading } from "../common/card.js";
 import { copyBox } from "../common/copy-box.js";
 import { h } from "../common/dom.js";
 import { form, submitButton } from "../common/forms.js";
+import { balanceStatus, fetchBalance } from "./balance.js";
 import { call, send } from "./calls.js";
 
 const { basePath, key } = document.documentElement.dataset;
@@ -31,6 +32,7 @@ async function show() {
     const warning = "To come back after signing out, you need a link that still has a use left.";
     showCard(
       { symbol: "key", title: genie.name, lead },
+      balanceStatus(fetchBalance(genie.id, key || null)),
       labelled("Base URL", location.origin + basePath),
       key && labelled("API key", key),
       key &&

@@ -5,6 +5,7 @@ import { isRefusal } from "../common/api.js";
 import { asideButton, showCard, showFailure, showLoading } from "../common/card.js";
 import { form, submitButton } from "../common/forms.js";
 import { description, terms } from "./about.js";
+import { balanceStatus } from "./balance.js";
 import { hasPendingAttempt } from "./entering.js";
 import { awaitCode, awaitedAddress } from "./memory.js";
 import { showAddressStep, showCodeStep } from "./proving.js";
@@ -13,7 +14,7 @@ import { showMoreTimeForm, showRequestForm } from "./request.js";
 /** @import { VisitorState, Proof } from "./entering.js" */
 /** @import { EntryFlow } from "./proving.js" */
 /**
- * A PageAdapter holds what differs between this service's visitor page and its reverse proxy's.
+ * A PageAdapter lets the same visitor screens run on this service and on its reverse proxy.
  * @typedef {object} PageAdapter
  * @property {boolean} isOwnPage This is false when the reverse proxy shows the page at a URL of the
  *   app that it protects, where the URL's fragment belongs to that app.
@@ -67,8 +68,8 @@ async function showFirstStep(adapter, visitor, hadLink) {
 }
 
 /**
- * Returns whether the visitor's share link can't possibly let them in. A link with no uses left may
- * readmit an earlier visitor who verifies their email, or retries after losing the API's response.
+ * Returns whether the visitor's share link is sure to be refused. A used-up link may still admit a
+ * returning visitor who verifies their email, or one whose earlier attempt got no response.
  * @param {VisitorState} visitor
  */
 function isDeadEnd({ genie, link, isAllowed }) {
@@ -114,6 +115,7 @@ function showWelcome(adapter, visitor) {
     { symbol: isUsedUp ? "lock" : "spark", title: genie.name, lead: greeting(visitor) },
     description(genie),
     terms(visitor),
+    balanceStatus(visitor.balance),
     form({ buttons: [submitButton("Continue")], submit }),
     isUsedUp &&
       asideButton("Request access instead", () => showRequestForm(genie, REASONS.exhausted)),

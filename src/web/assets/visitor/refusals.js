@@ -10,8 +10,8 @@ export const WRONG_CODE =
   "That code is wrong, or no longer works. Check the newest mail, or send a new code.";
 
 /**
- * Returns whether a 429 response asks for a short wait. The API's request rate limit asks for short
- * waits, whereas its limit on sending email asks for much longer ones.
+ * Returns whether a 429 response's `Retry-After` is short enough to wait out. The API's limit on
+ * requests gives short delays, whereas its limit on sending email gives much longer ones.
  * @param {Refusal} refusal
  */
 export const isBrief = ({ retryAfter }) => retryAfter <= MAX_BRIEF_WAIT_SECONDS;

@@ -8,6 +8,13 @@ import { count, dayInWords } from "../words.js";
 
 const BAR_SHARE = 0.72;
 const LEAST_VISIBLE_SHARE = 0.012;
+const COMPACT = new Intl.NumberFormat(undefined, { notation: "compact" });
+
+/**
+ * Shortens an axis label in the millions, as a count of tokens would leave the bars little room.
+ * @param {number} level
+ */
+const levelInWords = (level) => (level >= 1e6 ? COMPACT.format(level) : level.toLocaleString());
 
 /** @param {number} share */
 const percent = (share) => `${(share * 100).toFixed(3)}%`;
@@ -46,7 +53,7 @@ export function barChart({ title, unit, points, whenEmpty, tone }) {
   plot.addEventListener("pointerleave", () => readOut());
   readOut();
 
-  const levels = total > 0 ? [top, top / 2, 0].map((level) => level.toLocaleString()) : [];
+  const levels = total > 0 ? [top, top / 2, 0].map(levelInWords) : [];
   const days = [0, points.length >> 1, points.length - 1].map((at) => dayInWords(points[at].day));
   return h(
     "section",

@@ -1,4 +1,4 @@
-// This module exports a list as CSV, escaped so that a spreadsheet shows each cell as literal text.
+// This module exports a list as CSV, escaped so that a spreadsheet shows text literally.
 
 import { h } from "../../common/dom.js";
 import { count } from "../words.js";
@@ -6,6 +6,7 @@ import { button } from "./controls.js";
 import { readWithProgress } from "./progress.js";
 import { toast } from "./toast.js";
 
+/** @import { Source } from "../listings.js" */
 /** @import { List } from "./list.js" */
 /** @typedef {string | number | null | undefined} Cell */
 
@@ -31,24 +32,39 @@ function asText(cell) {
 }
 
 /**
+ * Writes a number bare, so that a spreadsheet can add it up, and anything else as text.
+ * @param {Cell} cell
+ */
+const asCell = (cell) => (typeof cell === "number" ? String(cell) : asText(cell));
+
+/**
+ * Reads all of a source's rows behind a progress dialog, and saves them as a file.
  * @template Row
- * @param {List<Row>} list
+ * @param {Pick<Source<Row>, "readAll">} source
  * @param {string} fileName
  * @param {Record<string, (row: Row) => Cell>} columns Maps each column heading to its getter.
  */
+export async function exportCsv(source, fileName, columns) {
+  const rows = await readWithProgress(source, "Exporting");
+  if (!rows) return;
+  const readers = Object.values(columns);
+  const table = [Object.keys(columns), ...rows.map((row) => readers.map((read) => read(row)))];
+  const lines = table.map((cells) => `${cells.map(asCell).join(",")}\r\n`);
+  const file = new Blob([BYTE_ORDER_MARK, lines.join("")], { type: "text/csv;charset=utf-8" });
+  const href = URL.createObjectURL(file);
+  h("a", { href, download: fileName }).click();
+  // Revoking the blob URL is delayed, as some browsers read it only after the user confirms saving.
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  toast(`Exported ${count(rows.length, "row")}`);
+}
+
+/**
+ * @template Row
+ * @param {List<Row>} list
+ * @param {string} fileName
+ * @param {Record<string, (row: Row) => Cell>} columns
+ */
 export function exportButton(list, fileName, columns) {
-  async function save() {
-    const rows = await readWithProgress(list, "Exporting");
-    if (!rows) return;
-    const readers = Object.values(columns);
-    const table = [Object.keys(columns), ...rows.map((row) => readers.map((read) => read(row)))];
-    const lines = table.map((cells) => `${cells.map(asText).join(",")}\r\n`);
-    const file = new Blob([BYTE_ORDER_MARK, lines.join("")], { type: "text/csv;charset=utf-8" });
-    const href = URL.createObjectURL(file);
-    h("a", { href, download: fileName }).click();
-    // The blob URL lives for a minute, as some browsers read it only once the download is accepted.
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    toast(`Exported ${count(rows.length, "row")}`);
-  }
+  const save = () => exportCsv(list, fileName, columns);
   return button("Export", save, { symbol: "download", name: "Export as CSV" });
 }

@@ -73,7 +73,7 @@ export class List {
     this.added();
   }
 
-  /** @param {ReadAllOptions} options */
+  /** @param {ReadAllOptions} [options] */
   readAll(options) {
     return this.#options.source.readAll({ ...options, search: this.search });
   }

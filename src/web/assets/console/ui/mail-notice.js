@@ -3,7 +3,7 @@
 import { h } from "../../common/dom.js";
 import { mailStatusNotice, readMailStatus } from "../../common/mail.js";
 
-/** @param {string} [consequence] A clause that tells the user what email being off means here. */
+/** @param {string} [consequence] The clause that follows "so" in the warning that email is off. */
 export function mailNotice(consequence = "copy links from People and pass them on yourself") {
   return mailStatusNotice(readMailStatus(), {
     off: [

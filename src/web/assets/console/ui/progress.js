@@ -1,11 +1,12 @@
-// This module shows a progress dialog for a long task, which stopping or closing the dialog aborts.
+// This module shows a long task's progress in a dialog. Pressing Stop or closing it aborts the
+// task.
 
 import { fill, h } from "../../common/dom.js";
 import { count } from "../words.js";
 import { button } from "./controls.js";
 import { openDialog } from "./dialog.js";
 
-/** @import { List } from "./list.js" */
+/** @import { Source } from "../listings.js" */
 
 /** @param {string} title */
 export function progressDialog(title) {
@@ -34,7 +35,7 @@ export function progressDialog(title) {
 /**
  * Fetches all of a list's matching rows behind a progress dialog. Returns undefined if cancelled.
  * @template Row
- * @param {List<Row>} list
+ * @param {Pick<Source<Row>, "readAll">} list
  * @param {string} title
  */
 export async function readWithProgress(list, title) {

@@ -1,5 +1,3 @@
-// This module builds the placeholders for content that is loading, is empty or has failed to load.
-
 import { fill, h } from "../../common/dom.js";
 import { explain } from "../../common/explain.js";
 import { icon } from "../../common/icons.js";

@@ -1,4 +1,5 @@
-// The Connect tab shows a Genie's owner how to check visitors' access, by our proxy or in code.
+// The Connect tab shows how to protect a Genie, with our reverse proxy or with the owner's own
+// code.
 
 import { fill, h } from "../../common/dom.js";
 import { field, form, submitButton } from "../../common/forms.js";
@@ -9,6 +10,7 @@ import { snippet } from "../ui/snippet.js";
 import { toast } from "../ui/toast.js";
 import { guardAddress } from "./destination.js";
 import { addressField } from "./genies.js";
+import { CHAINLIT_APP, meteredModule, STREAMLIT_APP } from "./metering-snippets.js";
 import { checkInJavaScript, checkInShell, guardCommand, READ_PASS } from "./snippets.js";
 
 /** @import { Child } from "../../common/dom.js" */
@@ -17,8 +19,9 @@ import { checkInJavaScript, checkInShell, guardCommand, READ_PASS } from "./snip
 const APPS = [
   { kind: "web", label: "Streamlit, Chainlit or any site", port: 8501 },
   { kind: "gradio", label: "Gradio", port: 7860 },
+  { kind: "open-webui", label: "Open WebUI", port: 3000 },
   { kind: "ollama", label: "Ollama", port: 11434 },
-  { kind: "openai", label: "vLLM, llama.cpp or the like", port: 8000 },
+  { kind: "openai", label: "vLLM, llama.cpp or a hosted model", port: 8000 },
   { kind: "mcp", label: "An MCP server", port: 8000 },
 ];
 
@@ -72,6 +75,8 @@ function guardSteps(genie) {
     oninput: update,
   });
   const command = h("div");
+  const steps = h("div", { class: "settings" });
+  const metering = meteringStep(genie);
 
   function update() {
     upstream.placeholder = `http://127.0.0.1:${APPS[kind.selectedIndex].port}`;
@@ -81,6 +86,8 @@ function guardSteps(genie) {
       publicUrl: publicUrl.value,
     };
     fill(command, snippet("Guard command", guardCommand(genie, app)));
+    if (kind.value === "web") steps.append(metering);
+    else metering.remove();
   }
 
   update();
@@ -95,9 +102,7 @@ function guardSteps(genie) {
         "The guard leaves an address that you have set. Clear this Genie’s under Settings first.",
       ),
   );
-  return h(
-    "div",
-    { class: "settings" },
+  steps.prepend(
     section(
       "1. Describe your app",
       "The guard stands before it, so its code needs no change.",
@@ -106,7 +111,7 @@ function guardSteps(genie) {
         field(
           "Where it listens",
           upstream,
-          "Plain HTTP. Keep this port private: whoever reaches it gets past the guard.",
+          "Keep this port private: whoever reaches it gets past the guard. For a hosted model, give its base URL.",
         ),
         field(
           "Public URL (optional)",
@@ -134,6 +139,42 @@ function guardSteps(genie) {
           code("--listen"),
           ".",
         ),
+      ),
+    ),
+  );
+  return steps;
+}
+
+/** @param {Genie} genie */
+function meteringStep(genie) {
+  const inStreamlit = snippet("Streamlit app", STREAMLIT_APP);
+  const inChainlit = snippet("Chainlit app", CHAINLIT_APP);
+  const app = h("div", {}, inStreamlit);
+  const framework = segmentedControl(
+    "Framework",
+    { streamlit: "Streamlit", chainlit: "Chainlit" },
+    (chosen) => fill(app, chosen === "streamlit" ? inStreamlit : inChainlit),
+  );
+  return section(
+    `3. Count ${genie.unit} (optional)`,
+    "The guard can’t see inside a Streamlit or Chainlit chat, so limits and allowances apply only if the app reports what it uses.",
+    stack(
+      h("div", {}, framework),
+      app,
+      hint("Save the following beside your app, as ", code("metered.py"), "."),
+      snippet("metered.py", meteredModule(genie)),
+      hint(
+        "It needs ",
+        code("pip install openai requests"),
+        ". Set ",
+        code("GENIE_CHECK_KEY"),
+        " to a “Check only” key from ",
+        h("a", { href: "#/keys" }, "API keys"),
+        ", and ",
+        code("MODEL"),
+        " and ",
+        code("OPENAI_API_KEY"),
+        " for your model.",
       ),
     ),
   );
@@ -184,11 +225,15 @@ function backendSteps(genie, refreshHeading) {
           code("GENIE_CHECK_KEY"),
           " to a “Check only” key from ",
           h("a", { href: "#/keys" }, "API keys"),
-          ". To count messages and apply daily limits, send ",
+          ". To apply limits and allowances, send ",
           code("spend"),
           " in place of ",
           code("check"),
-          ".",
+          ". To count tokens, add ",
+          code("hold: true"),
+          ", and ",
+          code("settle"),
+          " once you know what was used.",
         ),
       ),
     ),

@@ -21,10 +21,7 @@ export function publicUrlOf(genie) {
   return new URL(guardAddress(genie) ?? `g/${genie.url_name}`, ROOT);
 }
 
-/**
- * Builds a warning that shows while the Genie has no `url` to redirect admitted visitors to.
- * @param {Genie} genie
- */
+/** @param {Genie} genie */
 export function missingUrlNotice(genie) {
   return followGenie(
     genie,
@@ -36,6 +33,22 @@ export function missingUrlNotice(genie) {
         h("strong", {}, "Visitors have nowhere to go yet. "),
         "This Genie has no address to send them on to. ",
         h("a", { href: `#/genies/${id}/connect` }, "Connect your agent"),
+      ),
+  );
+}
+
+/** @param {Genie} genie */
+export function unenforcedLimitsNotice(genie) {
+  return followGenie(
+    genie,
+    (fresh) =>
+      guardAddress(fresh) &&
+      fresh.limit_warning &&
+      h(
+        "p",
+        { class: "notice warning" },
+        h("strong", {}, "The guard can’t enforce this Genie’s limits. "),
+        fresh.limit_warning,
       ),
   );
 }

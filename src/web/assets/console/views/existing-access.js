@@ -1,4 +1,4 @@
-// This module finds which email addresses can use a Genie, and what granting access again would do.
+// This module looks up who already has access to a Genie, and says how a new invitation affects it.
 
 import { callApi } from "../session.js";
 import { expiryPhrase, outlasts } from "../ui/expiry.js";

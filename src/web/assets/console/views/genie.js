@@ -7,7 +7,12 @@ import { emptyState, errorState, loadingState } from "../ui/states.js";
 import { pollWhileActive } from "../ui/watching.js";
 import { activityTab } from "./activity.js";
 import { connectTab } from "./connect.js";
-import { guardAddress, missingUrlNotice, publicUrlOf } from "./destination.js";
+import {
+  guardAddress,
+  missingUrlNotice,
+  publicUrlOf,
+  unenforcedLimitsNotice,
+} from "./destination.js";
 import { visibilityBadge } from "./genies.js";
 import { linksTab } from "./links.js";
 import { overviewTab } from "./overview.js";
@@ -42,6 +47,11 @@ export function geniePage(id) {
   let tab = TABS[0];
   /** @type {Genie | undefined} */
   let genie;
+  /**
+   * This is the copy of the Genie that the tab on screen was drawn from.
+   * @type {Genie | undefined}
+   */
+  let drawn;
 
   async function readGenie() {
     /** @type {Genie[]} */
@@ -51,6 +61,10 @@ export function geniePage(id) {
     if (!genie) return fill(element, notFound());
     notifyFollowers(genie);
     fill(waiting, genie.pending_requests > 99 ? "99+" : String(genie.pending_requests || ""));
+    // The tab is redrawn if someone else changes the Genie's unit, as from messages to tokens, or
+    // its counts would be mislabelled. That waits while a dialog is open, because it would replace
+    // the list that the dialog is going to update.
+    if (drawn && drawn.unit !== genie.unit && !document.querySelector("dialog[open]")) drawTab();
   }
 
   async function load() {
@@ -69,7 +83,9 @@ export function geniePage(id) {
   function drawTab() {
     markCurrent(nav, `#/genies/${id}/${tab.path}`);
     if (!genie) return;
-    fill(panel, tab.handsOutLinks && missingUrlNotice(genie), tab.draw(genie, refreshHeading));
+    drawn = genie;
+    const notices = [tab.handsOutLinks && missingUrlNotice(genie), unenforcedLimitsNotice(genie)];
+    fill(panel, ...notices, tab.draw(genie, refreshHeading));
   }
 
   /** @param {string | undefined} path */

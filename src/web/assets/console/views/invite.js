@@ -3,6 +3,7 @@
 import { fill, h } from "../../common/dom.js";
 import { choice, field } from "../../common/forms.js";
 import { write } from "../session.js";
+import { allowanceField } from "../ui/allowance.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";
 import { mailNotice } from "../ui/mail-notice.js";
@@ -21,6 +22,7 @@ import { addressReader } from "./invite/reader.js";
  */
 export function invite(genie, invited) {
   const expiry = expiryField(null, { onChange: () => preview.update() });
+  const allowance = allowanceField(genie, "unknown");
   const preview = invitePreview(expiry.value);
   const reader = addressReader(genie, preview.show);
   const note = h("textarea", { rows: 2, maxlength: 2000 });
@@ -58,6 +60,7 @@ export function invite(genie, invited) {
         id: genie.id,
         emails,
         expires_at: expiry.value(),
+        ...allowance.values(),
         message: note.value.trim() || undefined,
         // An unticked checkbox omits `require_email`, because `false` would turn off email
         // verification on the existing invitation link of someone who is invited again.
@@ -84,6 +87,7 @@ export function invite(genie, invited) {
       ...reader.fields,
       preview.element,
       expiry.element,
+      allowance.element,
       field("Personal note", note, "Optional. It is quoted in the mail."),
       choice(
         "Each link works only for its own address",

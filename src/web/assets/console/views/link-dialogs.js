@@ -2,11 +2,13 @@ import { copyBox } from "../../common/copy-box.js";
 import { fill, h } from "../../common/dom.js";
 import { choice, field } from "../../common/forms.js";
 import { write } from "../session.js";
+import { allowanceField } from "../ui/allowance.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { expiryField } from "../ui/expiry.js";
 import { mailNotice } from "../ui/mail-notice.js";
 import { count } from "../words.js";
 import { missingUrlNotice } from "./destination.js";
+import { costNotice } from "./link-cost.js";
 
 /** @import { Genie, Grant } from "../types.js" */
 /** @import { List } from "../ui/list.js" */
@@ -14,8 +16,11 @@ import { missingUrlNotice } from "./destination.js";
 const PUBLIC_WARNING = "While this Genie is public, anyone gets in, whatever the link’s limits.";
 const MAX_USES = 2 ** 31 - 1;
 
-/** @param {Grant} [link] */
-function linkFields(link) {
+/**
+ * @param {Genie} genie
+ * @param {Grant} [link]
+ */
+function linkFields(genie, link) {
   const label = h("input", { value: link?.label, maxlength: 200, placeholder: "Beta testers" });
   const limit = h("input", {
     type: "number",
@@ -26,10 +31,27 @@ function linkFields(link) {
   });
   const expiry = expiryField(link?.expires_at);
   const audience = audienceFields(link);
+  const allowance = allowanceField(genie, link ?? {});
+  const cost = h("div", { role: "status" });
+  const terms = h(
+    "div",
+    { class: "stack", oninput: showCost },
+    field("Use limit", limit, "Each new visitor spends one use. Coming back is free."),
+    allowance.element,
+    cost,
+  );
+
+  function showCost() {
+    const entered = { use_count: 0, ...link, max_uses: Number(limit.value), ...allowance.values() };
+    cost.hidden = Boolean(terms.querySelector(":invalid"));
+    fill(cost, !cost.hidden && costNotice(genie, entered));
+  }
+
+  showCost();
   return {
     fields: [
       field("Label", label, "Visitors don’t see it."),
-      field("Use limit", limit, "Each new visitor spends one use. Coming back is free."),
+      terms,
       expiry.element,
       audience.element,
     ],
@@ -37,6 +59,7 @@ function linkFields(link) {
       label: label.value.trim() || null,
       max_uses: Number(limit.value),
       expires_at: expiry.value(),
+      ...allowance.values(),
       ...audience.values(),
     }),
   };
@@ -87,7 +110,7 @@ function audienceFields(link) {
  * @param {List<Grant>} list
  */
 export function createLink(genie, list) {
-  const { fields, values } = linkFields();
+  const { fields, values } = linkFields(genie);
   formDialog({
     title: "New link",
     fields,
@@ -102,6 +125,7 @@ export function createLink(genie, list) {
       openDialog(
         { title: "Your link is ready", lead },
         copyBox("Link", grant.url),
+        costNotice(genie, grant),
         missingUrlNotice(genie),
       );
     },
@@ -114,12 +138,12 @@ export function createLink(genie, list) {
  * @param {List<Grant>} list
  */
 export function editLink(genie, link, list) {
-  const { fields, values } = linkFields(link);
+  const { fields, values } = linkFields(genie, link);
   formDialog({
     title: "Edit link",
     lead: genie.is_public
       ? PUBLIC_WARNING
-      : "A lower limit, or asking for an address, only keeps newcomers out. When the link ends, all who came in by it lose access.",
+      : "A lower use limit, or asking for an address, only keeps newcomers out. The allowance applies to all who came in by it, and when the link ends, they lose access.",
     fields,
     verb: "Save",
     submit: () => write("update", { id: link.id, ...values() }),

@@ -1,13 +1,15 @@
 // The Links tab lists a Genie's share links. Links made for one person are on the People tab.
 
-import { h } from "../../common/dom.js";
+import { fill, h } from "../../common/dom.js";
+import { allowanceOf, limitInWords } from "../amounts.js";
 import { listing } from "../listings.js";
-import { badge, button, iconAvatar, iconButton } from "../ui/controls.js";
+import { badge, button, hint, iconAvatar, iconButton } from "../ui/controls.js";
 import { copyLink } from "../ui/copy.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
 import { count, expiryInWords, timeAgo } from "../words.js";
 import { showAdmissions } from "./admissions.js";
+import { costLine, costProviso } from "./link-cost.js";
 import { createLink, deleteLink, editLink } from "./link-dialogs.js";
 import { showQrCode } from "./qr-code.js";
 
@@ -18,11 +20,13 @@ const MAX_DOMAINS_SHOWN = 3;
 /** @param {Genie} genie */
 export function linksTab(genie) {
   const lead = "A link lets in whoever holds it, up to a number of uses or a date that you choose.";
+  const proviso = hint();
   /** @type {List<Grant>} */
   const list = new List({
     source: listing("list", "grants", { id: genie.id, personal: false }),
     draw: (link) => linkRow(genie, link, list),
     empty: { symbol: "link", title: "No links yet", lead },
+    onPage: (links) => fill(proviso, links.length > 0 && costProviso(genie)),
   });
   const toolbar = h(
     "div",
@@ -30,7 +34,7 @@ export function linksTab(genie) {
     list.searchBox("Search links"),
     button("New link", () => createLink(genie, list), { tone: "primary", symbol: "plus" }),
   );
-  return h("div", {}, toolbar, list.element);
+  return h("div", {}, toolbar, h("div", { class: "stack" }, list.element, proviso));
 }
 
 /**
@@ -40,15 +44,18 @@ export function linksTab(genie) {
  */
 function linkRow(genie, link, list) {
   const { label, url, last_used_at } = link;
+  const allowance = allowanceOf(link);
   return row({
     picture: iconAvatar("link"),
     title: label,
     status: statusBadge(link),
     facts: [
+      allowance && `Allowance of ${limitInWords(allowance, genie.unit)}`,
       audience(link),
       expiryInWords(link.expires_at),
       last_used_at ? timeAgo("Used", last_used_at) : "Not used yet",
     ],
+    note: url && costLine(genie, link),
     actions: [
       usage(link),
       url && iconButton("copy", "Copy link", () => copyLink(url), label),

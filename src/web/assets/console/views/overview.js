@@ -2,17 +2,20 @@
 
 import { fill, h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
+import { amountInWords, UNITS } from "../amounts.js";
 import { followGenie } from "../following.js";
 import { callApi } from "../session.js";
-import { hint, segmentedControl } from "../ui/controls.js";
+import { button, hint, segmentedControl } from "../ui/controls.js";
 import { mailNotice } from "../ui/mail-notice.js";
+import { meter } from "../ui/meter.js";
 import { asyncContent } from "../ui/states.js";
-import { countPeople } from "../words.js";
+import { countPeople, monthInWords } from "../words.js";
+import { exportMonth } from "./month-export.js";
 import { usageReport } from "./usage.js";
 
 /** @import { Child } from "../../common/dom.js" */
 /** @import { IconName } from "../../common/icons.js" */
-/** @import { Genie } from "../types.js" */
+/** @import { Genie, Unit } from "../types.js" */
 /** @import { Usage } from "./usage.js" */
 
 const PERIODS = { 7: "7 days", 30: "30 days", 90: "90 days" };
@@ -47,10 +50,19 @@ export function overviewTab(genie) {
     () => callApi("count-people", { id }),
     (counts) => access(genie, counts),
   );
-  const messages = asyncContent(
-    () => callApi("usage", { id, days: 1 }),
-    (usage) => followGenie(genie, (fresh) => today(fresh, usage)),
-  );
+  /** @type {Promise<Usage> | undefined} */
+  let pending;
+  // The day's and the month's tiles share one call. It is then forgotten, so that a retry asks again.
+  function readCurrent() {
+    pending ??= callApi("usage", { id, days: 1 }).finally(() => {
+      pending = undefined;
+    });
+    return pending;
+  }
+  /** @param {(genie: Genie, usage: Usage) => Child} draw */
+  const current = (draw) =>
+    asyncContent(readCurrent, (usage) => followGenie(genie, (fresh) => draw(fresh, usage)));
+  const { title } = UNITS[genie.unit];
   showPeriod(DEFAULT_PERIOD);
   return h(
     "div",
@@ -61,13 +73,15 @@ export function overviewTab(genie) {
       { class: "tiles" },
       tile("people", "Who has access", "people", people),
       tile("inbox", "Waiting for you", "requests", followGenie(genie, waiting)),
-      tile("activity", "Messages today", "settings", messages),
+      tile("activity", `${title} today`, "settings", current(today)),
+      tile("chart", `${title} this month`, "settings", current(thisMonth)),
     ),
     h(
       "div",
       { class: "heading period" },
       h("h2", {}, "Usage"),
       segmentedControl("Period", PERIODS, showPeriod, DEFAULT_PERIOD),
+      button("Export a month", () => exportMonth(genie), { symbol: "download" }),
     ),
     report,
   );
@@ -115,22 +129,49 @@ function waiting({ pending_requests: pending }) {
  * @param {Genie} genie
  * @param {Usage} usage
  */
-function today({ daily_limit: limit, visitor_daily_limit, is_public }, { days: [{ spent }] }) {
-  const figure = spent.toLocaleString();
+function today(genie, { days: [{ spent }], month_spent, unit }) {
+  const { daily_limit: limit, monthly_limit, visitor_daily_limit, is_public } = genie;
   const each =
     !is_public &&
     visitor_daily_limit > 0 &&
-    `${visitor_daily_limit.toLocaleString()} for each visitor`;
-  if (limit === 0) return metric(figure, "", hint(each ? `Up to ${each}` : "No daily limit"));
+    `${visitor_daily_limit.toLocaleString()} for each visitor with no allowance`;
+  const leftThisMonth = monthly_limit > 0 ? monthly_limit - month_spent : Infinity;
 
-  const share = `of ${limit.toLocaleString()}`;
-  const isUsedUp = spent >= limit;
-  const left = isUsedUp ? "Used up until midnight UTC" : `${(limit - spent).toLocaleString()} left`;
-  const bar = h("progress", {
-    class: isUsedUp && "full",
-    value: spent,
-    max: limit,
-    "aria-label": `${figure} ${share} messages`,
-  });
-  return metric(figure, share, bar, hint(each && !isUsedUp ? `${left} · ${each}` : left));
+  function outlook() {
+    if (leftThisMonth <= 0) return "The monthly limit is used up";
+    if (limit === 0) return each ? `Up to ${each}` : "No daily limit";
+    if (spent >= limit) return "Used up until midnight UTC";
+    const left =
+      leftThisMonth < limit - spent
+        ? `Only ${leftThisMonth.toLocaleString()} left this month`
+        : `${(limit - spent).toLocaleString()} left`;
+    return each ? `${left} · ${each}` : left;
+  }
+  return useOfLimit(spent, limit, unit, outlook());
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Usage} usage
+ */
+function thisMonth({ monthly_limit: limit }, { month, month_spent: spent, unit }) {
+  function outlook() {
+    if (limit === 0) return "No monthly limit";
+    if (spent >= limit) return `Used up until ${monthInWords(month)} ends, in UTC`;
+    return `${(limit - spent).toLocaleString()} left in ${monthInWords(month)}`;
+  }
+  return useOfLimit(spent, limit, unit, outlook());
+}
+
+/**
+ * @param {number} spent
+ * @param {number} limit It is 0 for no limit.
+ * @param {Unit} unit
+ * @param {string} outlook
+ */
+function useOfLimit(spent, limit, unit, outlook) {
+  const figure = spent.toLocaleString();
+  if (limit === 0) return metric(figure, "", hint(outlook));
+  const bar = meter(spent, limit, `${figure} of ${amountInWords(limit, unit)}`);
+  return metric(figure, `of ${limit.toLocaleString()}`, bar, hint(outlook));
 }

@@ -11,7 +11,7 @@ import { Selection } from "../ui/selection.js";
 import { invite } from "./invite.js";
 import { extendMany } from "./people/extending.js";
 import { peopleFilters } from "./people/filters.js";
-import { CSV_COLUMNS, keyOf } from "./people/person.js";
+import { csvColumns, keyOf } from "./people/person.js";
 import { revokeMany } from "./people/revoking.js";
 import { personRow } from "./people/row.js";
 
@@ -83,7 +83,7 @@ export function peopleTab(genie, refreshHeading) {
     h(
       "div",
       { class: "toolbar-actions" },
-      exportButton(list, `${genie.url_name}-people.csv`, CSV_COLUMNS),
+      exportButton(list, `${genie.url_name}-people.csv`, csvColumns(genie.unit)),
       button("Invite", () => invite(genie, invited), { tone: "primary", symbol: "plus" }),
     ),
   );

@@ -1,12 +1,13 @@
 // This module turns audit events into sentences. An event may lack its email address or share link
 // label, because both are removed when the data of the person concerned is erased.
 
+import { allowanceOf, amountInWords, limitInWords } from "../amounts.js";
 import { signedInProfile } from "../session.js";
 import { expiryPhrase } from "../ui/expiry.js";
 import { count, dateAndTime } from "../words.js";
 
 /** @import { IconName } from "../../common/icons.js" */
-/** @import { GenieEvent } from "../types.js" */
+/** @import { Allowance, GenieEvent, Period, Unit } from "../types.js" */
 /** @typedef {(facts: {actor: string, before: any, after: any, admission?: any}) => string} Sentence */
 
 /** @param {{email?: string}} thing */
@@ -29,8 +30,48 @@ function arrival(grant, { email } = {}) {
 }
 
 /**
+ * Words an allowance without a unit. Its event doesn't record the unit that the Genie had at the
+ * time, and the present one may differ.
+ * @param {Allowance} access
+ */
+function allowancePhrase(access) {
+  const allowance = allowanceOf(access);
+  return allowance ? `an allowance of ${limitInWords(allowance)}` : "no allowance";
+}
+
+/** @param {Allowance} access */
+const withAllowance = (access) => (allowanceOf(access) ? `, with ${allowancePhrase(access)}` : "");
+
+/**
+ * @param {Allowance} before
+ * @param {Allowance} after
+ */
+const allowanceDiffers = (before, after) =>
+  before.allowance !== after.allowance || before.allowance_period !== after.allowance_period;
+
+/** @type {Sentence} */
+function accessChange({ before, after }) {
+  const runs = `Access for ${person(after)} now runs ${expiryPhrase(after.expires_at)}`;
+  if (!allowanceDiffers(before, after)) return runs;
+  if (before.expires_at !== after.expires_at) return `${runs}, with ${allowancePhrase(after)}`;
+  return `Access for ${person(after)} now has ${allowancePhrase(after)}`;
+}
+
+/** @param {{limit: string, amount: number, period: Period, unit: Unit, email?: string}} reached */
+function limitReached({ limit, amount, period, unit, email }) {
+  const who = email ?? "A visitor";
+  if (limit === "allowance") {
+    return `${who} reached their allowance of ${limitInWords({ amount, period }, unit)}`;
+  }
+  const subject =
+    limit === "visitor_daily_limit" ? `${who} reached their` : "This Genie reached its";
+  const kind = period === "month" ? "monthly" : "daily";
+  return `${subject} ${kind} limit of ${amountInWords(amount, unit)}`;
+}
+
+/**
  * This table maps each editable field of a Genie or share link to a phrase for its new value.
- * @type {Record<string, (value: any) => string>}
+ * @type {Record<string, (value: any, unit: Unit) => string>}
  */
 const CHANGES = {
   label: (label) => `labelled “${label}”`,
@@ -43,30 +84,41 @@ const CHANGES = {
   url: (url) => (url ? `address set to ${url}` : "address removed"),
   description: (text) => (text ? `described as “${text}”` : "description removed"),
   is_public: (isPublic) => (isPublic ? "made public" : "made private"),
-  visitor_daily_limit: (limit) =>
-    limit ? `${count(limit, "message")} a day for each visitor` : "no daily limit for each visitor",
-  daily_limit: (limit) => (limit ? `${count(limit, "message")} a day in total` : "no daily total"),
+  unit: (unit) => `counts ${unit} from now on`,
+  visitor_daily_limit: (limit, unit) =>
+    limit
+      ? `${amountInWords(limit, unit)} a day for each visitor`
+      : "no daily limit for each visitor",
+  daily_limit: (limit, unit) =>
+    limit ? `${amountInWords(limit, unit)} a day in total` : "no daily total",
+  monthly_limit: (limit, unit) =>
+    limit ? `${amountInWords(limit, unit)} a month in total` : "no monthly total",
   warn_days: (days) =>
     days ? `warns ${count(days, "day")} before access ends` : "no expiry warnings",
   owner_id: () => "given to a new owner",
 };
 
 /**
- * @param {Record<string, unknown>} before
- * @param {Record<string, unknown>} after
+ * @param {Record<string, any>} before
+ * @param {Record<string, any>} after
  */
 function changes(before, after) {
   const differs = (/** @type {string} */ name) =>
     JSON.stringify(before[name]) !== JSON.stringify(after[name]);
+  // An event that was recorded before Genies had units is about messages.
+  const unit = after.unit ?? "messages";
   const changed = Object.keys(CHANGES).filter(differs);
-  return changed.length > 0
-    ? `: ${changed.map((name) => CHANGES[name](after[name])).join(", ")}`
-    : "";
+  const phrases = changed.map((name) => CHANGES[name](after[name], unit));
+  if (allowanceDiffers(before, after)) phrases.push(allowancePhrase(after));
+  return phrases.length > 0 ? `: ${phrases.join(", ")}` : "";
 }
 
 /** @type {Record<string, [IconName, Sentence]>} */
 const EVENTS = {
-  "grant.created": ["link", ({ actor, after }) => `${actor} created ${link(after)}`],
+  "grant.created": [
+    "link",
+    ({ actor, after }) => `${actor} created ${link(after)}${withAllowance(after)}`,
+  ],
   "grant.updated": [
     "edit",
     ({ actor, before, after }) => `${actor} changed ${link(before)}${changes(before, after)}`,
@@ -79,12 +131,10 @@ const EVENTS = {
   ],
   "user.added": [
     "people",
-    ({ after }) => `Access began for ${person(after)}, ${expiryPhrase(after.expires_at)}`,
+    ({ after }) =>
+      `Access began for ${person(after)}, ${expiryPhrase(after.expires_at)}${withAllowance(after)}`,
   ],
-  "user.updated": [
-    "clock",
-    ({ after }) => `Access for ${person(after)} now runs ${expiryPhrase(after.expires_at)}`,
-  ],
+  "user.updated": ["clock", accessChange],
   "user.removed": ["leave", ({ actor, before }) => `${actor} revoked access for ${person(before)}`],
   "request.created": ["inbox", ({ after }) => `${after.email ?? "Someone"} asked for access`],
   "request.approved": [
@@ -99,6 +149,7 @@ const EVENTS = {
     "settings",
     ({ actor, before, after }) => `${actor} changed this Genie${changes(before, after)}`,
   ],
+  "limit.reached": ["alert", ({ after }) => limitReached(after)],
   "webhook.tested": ["send", ({ actor }) => `${actor} sent a test to a webhook`],
 };
 

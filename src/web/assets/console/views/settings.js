@@ -23,7 +23,7 @@ export function settingsTab(genie, refreshHeading) {
     section("General", "What visitors see, and where they go.", generalForm(genie, refreshHeading)),
     section(
       "Limits",
-      "What visitors may use in a day, and notice before access ends.",
+      "What visitors may use in a day or a month, and notice before access ends.",
       limitsForm(genie, refreshHeading),
     ),
     section(

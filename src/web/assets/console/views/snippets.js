@@ -4,7 +4,7 @@ import { ROOT } from "../../common/api.js";
 
 /** @import { Genie } from "../types.js" */
 
-const ENDPOINT = new URL("genie-access", ROOT).href;
+export const ENDPOINT = new URL("genie-access", ROOT).href;
 
 /** @param {string} word */
 const quoted = (word) => (/^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
@@ -14,10 +14,12 @@ const quoted = (word) => (/^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll(
  * @param {{kind: string, upstream: string, publicUrl: string}} app
  */
 export function guardCommand(genie, { kind, upstream, publicUrl }) {
+  const isHosted = kind === "openai" && upstream.startsWith("https://");
   const words = [
+    isHosted && "GENIE_UPSTREAM_KEY=your-key",
     publicUrl && "GENIE_TRUSTED_PROXIES=127.0.0.1",
     `scripts/run guard ${quoted(upstream)}`,
-    // `--genie` is joined by `=`, or a Genie name that starts with a hyphen would parse as a flag.
+    // `--genie=` is used, as a separate value that starts with a hyphen would parse as a flag.
     `--genie=${quoted(genie.url_name)}`,
     kind !== "web" && `--app=${kind}`,
     publicUrl && `--public-url=${quoted(publicUrl)}`,

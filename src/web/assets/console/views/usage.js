@@ -1,13 +1,14 @@
 // This module draws a Genie's usage report: daily charts, and its busiest share links and visitors.
 
 import { h } from "../../common/dom.js";
+import { UNITS } from "../amounts.js";
 import { barChart } from "../ui/chart.js";
 import { dayInWords, unnamedVisitor } from "../words.js";
 
-/** @import { Genie } from "../types.js" */
+/** @import { Genie, Unit } from "../types.js" */
 /** @typedef {{day: string, admissions: number, spent: number, visitors: number}} UsageDay */
-/** @typedef {{user_id: string | null, email: string | null, admission_id: number | null, spent: number}} HeavyVisitor */
-/** @typedef {{days: UsageDay[], visitors: HeavyVisitor[], links: {label: string, use_count: number}[]}} Usage */
+/** @typedef {{visitor: string, user_id: string | null, email: string | null, admission_id: number | null, spent: number}} VisitorTotal */
+/** @typedef {{unit: Unit, month: string, month_spent: number, days: UsageDay[], visitors: VisitorTotal[], links: {label: string, use_count: number}[]}} Usage */
 
 const SHOWN_AT_FIRST = 5;
 
@@ -15,7 +16,8 @@ const SHOWN_AT_FIRST = 5;
  * @param {Genie} genie
  * @param {Usage} usage
  */
-export function usageReport(genie, { days, links, visitors }) {
+export function usageReport(genie, { days, links, visitors, unit }) {
+  const { one, title } = UNITS[unit];
   /** @param {"admissions" | "spent"} measure */
   const points = (measure) => days.map((row) => ({ day: row.day, amount: row[measure] })).reverse();
   return h(
@@ -31,11 +33,13 @@ export function usageReport(genie, { days, links, visitors }) {
         : "Nobody new came in by a link.",
     }),
     barChart({
-      title: "Messages",
-      unit: "message",
+      title,
+      unit: one,
       points: points("spent"),
       tone: "accent",
-      whenEmpty: "None counted. The guard or your backend counts them.",
+      whenEmpty: genie.limit_warning
+        ? "None counted."
+        : "None counted. The guard or your backend counts them.",
     }),
     ranking(
       ["Busiest links", "Uses, all time"],
@@ -43,16 +47,16 @@ export function usageReport(genie, { days, links, visitors }) {
       "No shared link has been used yet.",
     ),
     ranking(
-      ["Busiest visitors", "Messages"],
+      ["Busiest visitors", title],
       visitors.map((visitor) => [nameOfVisitor(visitor), visitor.spent]),
-      "No visitor’s messages were counted.",
+      `No visitor’s ${unit} were counted.`,
     ),
-    dailyTable(days),
+    dailyTable(days, unit),
   );
 }
 
-/** @param {HeavyVisitor} visitor */
-function nameOfVisitor({ email, user_id, admission_id }) {
+/** @param {VisitorTotal} visitor */
+export function nameOfVisitor({ email, user_id, admission_id }) {
   return email || unnamedVisitor(user_id, admission_id);
 }
 
@@ -89,9 +93,12 @@ function ranking([title, measure], entries, whenEmpty) {
   );
 }
 
-/** @param {UsageDay[]} days */
-function dailyTable(days) {
-  const titles = ["Day (UTC)", "Admissions", "Messages", "Visitors"];
+/**
+ * @param {UsageDay[]} days
+ * @param {Unit} unit
+ */
+function dailyTable(days, unit) {
+  const titles = ["Day (UTC)", "Admissions", UNITS[unit].title, "Visitors"];
   const rows = days.map(({ day, admissions, spent, visitors }) =>
     h(
       "tr",

@@ -8,7 +8,7 @@ import { timeAgo } from "../words.js";
 /** @import { Child } from "../../common/dom.js" */
 /** @import { Delivery, Genie, Webhook } from "../types.js" */
 
-/** The waits between polls for a test webhook call's result. Their sum exceeds its 15 s timeout. */
+/** These delays between polls for a test's result add up to more than a webhook call's timeout. */
 const POLL_DELAYS_MS = [200, 300, 500, 1000, 1000, 2000, 3000, 4000, 5000, 5000];
 
 /**

@@ -19,7 +19,7 @@ const MAIL_KINDS = {
   code: "Code",
   warning: "Expiry warning",
   request: "Request notice",
-  limit: "Daily limit notice",
+  limit: "Limit notice",
 };
 
 const STATE_BADGES = {
@@ -29,7 +29,7 @@ const STATE_BADGES = {
 };
 
 /**
- * Builds a warning that is empty unless email isn't going out, or an email or webhook call failed.
+ * Builds a warning for when email isn't being sent, or a Genie's email or webhook call has failed.
  * @param {string} id
  * @param {boolean} showsFailures
  */

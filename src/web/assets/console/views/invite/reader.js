@@ -1,4 +1,4 @@
-// This module has the API find email addresses in text or a file, and say which can use the Genie.
+// This module sends pasted text or a file to the API, to extract the email addresses to invite.
 
 import { h } from "../../../common/dom.js";
 import { field } from "../../../common/forms.js";

@@ -1,7 +1,6 @@
-// These dialogs change the expiry of access to a Genie that was given directly, as by invitation.
+// These dialogs let a Genie's owner set a new expiry for one person's access, such as an invitation.
 
 import { fill, h } from "../../../common/dom.js";
-import { write } from "../../session.js";
 import { runForEach } from "../../ui/bulk.js";
 import { formDialog } from "../../ui/dialog.js";
 import { expiryField, expiryPhrase, outlasts } from "../../ui/expiry.js";
@@ -9,24 +8,13 @@ import { listNotice } from "../../ui/roll.js";
 import { countPeople } from "../../words.js";
 import { existingAccess } from "../existing-access.js";
 import { nameOf, personalWay } from "./person.js";
+import { updatePersonalAccess } from "./personal-access.js";
 
 /** @import { Genie, Person } from "../../types.js" */
 /** @import { Changed } from "../../ui/list.js" */
 
 /** @param {Person} person */
 const expiryOf = (person) => personalWay(person)?.expires_at ?? null;
-
-/**
- * @param {Genie} genie
- * @param {Person} person
- * @param {string | null} expires_at
- */
-function setExpiry(genie, person, expires_at) {
-  const way = personalWay(person);
-  return way?.kind === "user"
-    ? write("update-user", { agentId: genie.id, userId: person.user_id, expires_at })
-    : write("update", { id: way?.id, expires_at });
-}
 
 /**
  * @param {Genie} genie
@@ -40,7 +28,7 @@ export function changeExpiry(genie, person, changed) {
     lead: `${nameOf(person)} isn’t mailed about this, and needs no new link.`,
     fields: [expiry.element],
     verb: "Save",
-    submit: () => setExpiry(genie, person, expiry.value()),
+    submit: () => updatePersonalAccess(genie, person, { expires_at: expiry.value() }),
     done: () => changed("Expiry saved"),
   });
 }
@@ -108,7 +96,7 @@ export function extendMany(genie, selected, changed) {
         title: "Extending access",
         rows,
         nameOf,
-        act: (person) => setExpiry(genie, person, expiry.value()),
+        act: (person) => updatePersonalAccess(genie, person, { expires_at: expiry.value() }),
         summary: (done) => `Extended ${countPeople(done)}`,
         changed,
       }),

@@ -1,5 +1,3 @@
-// This module builds the filters for the list of people given access to a Genie, with totals.
-
 import { fill, h } from "../../../common/dom.js";
 import { callApi } from "../../session.js";
 import { STATUSES } from "./person.js";
@@ -41,8 +39,8 @@ export function peopleFilters({ id }, onChange) {
   way.addEventListener("change", () => narrow({ way: way.value || undefined }));
 
   /**
-   * Updates the count of people with each status, such as invited. Counting scans everyone given
-   * access, so it is skipped if `search` and `filter.way` (direct or by share link) are unchanged.
+   * Updates the count of people with each status, such as invited. Counting is slow, so it is
+   * skipped if the search text and the filter are the same as for the last count.
    * @param {string} search
    */
   async function count(search) {

@@ -1,7 +1,8 @@
+import { UNITS } from "../../amounts.js";
 import { outlasts } from "../../ui/expiry.js";
 import { unnamedVisitor } from "../../words.js";
 
-/** @import { Person, WayIn } from "../../types.js" */
+/** @import { Person, Unit, WayIn } from "../../types.js" */
 /** @import { Cell } from "../../ui/csv.js" */
 
 export const STATUSES = { active: "Active", invited: "Invited", lapsed: "Lapsed" };
@@ -33,8 +34,11 @@ export function endOfAccess({ ways }) {
 export const wayInWords = ({ kind, label }) =>
   kind === "link" ? `Link “${label ?? "personal"}”` : "Personal access";
 
-/** @type {Record<string, (person: Person) => Cell>} */
-export const CSV_COLUMNS = {
+/**
+ * @param {Unit} unit
+ * @returns {Record<string, (person: Person) => Cell>}
+ */
+export const csvColumns = (unit) => ({
   Email: ({ email }) => email,
   Name: ({ full_name }) => full_name,
   Status: ({ status }) => STATUSES[status],
@@ -42,7 +46,10 @@ export const CSV_COLUMNS = {
   "Access ends": (person) => endOfAccess(person) ?? "Never",
   Added: ({ created_at }) => created_at,
   "Last visit": ({ last_seen_at }) => last_seen_at,
-  "Messages today": ({ spent_today }) => spent_today,
-  "Messages in 30 days": ({ spent }) => spent,
+  [`${UNITS[unit].title} today`]: ({ spent_today }) => spent_today,
+  [`${UNITS[unit].title} in 30 days`]: ({ spent }) => spent,
   "Account ID": ({ user_id }) => user_id,
-};
+  "Own limit": ({ budget }) => budget?.amount,
+  "Limit period": ({ budget }) => budget?.period,
+  "Used of limit": ({ budget }) => budget?.spent,
+});

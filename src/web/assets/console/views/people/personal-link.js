@@ -42,7 +42,8 @@ export async function resendLink(genie, person, changed) {
       return notify();
     });
   }
-  // The person's access is checked first, as the `resend-link` API call succeeds even with no link.
+  // `resend-link` reports success even if it sends nothing, so the person's access is checked
+  // first.
   await fetchPersonalAccess(genie, person);
   await write("resend-link", { id: genie.id, email: person.email });
   await notify();

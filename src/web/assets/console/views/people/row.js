@@ -1,7 +1,9 @@
 import { h } from "../../../common/dom.js";
+import { amountInWords } from "../../amounts.js";
 import { avatar, badge, iconAvatar, iconButton } from "../../ui/controls.js";
 import { row } from "../../ui/row.js";
 import { count, expiryInWords, hasPassed, timeAgo } from "../../words.js";
+import { budgetMeter, changeAllowance, idleAllowance } from "./allowance.js";
 import { changeExpiry } from "./extending.js";
 import { endOfAccess, nameOf, personalWay, STATUSES, wayInWords } from "./person.js";
 import { copyPersonalLink, resendLink } from "./personal-link.js";
@@ -18,7 +20,7 @@ import { revoke } from "./revoking.js";
  * @param {Changed} changed
  */
 export function personRow(genie, person, selection, changed) {
-  const { email, user_id, status, ways } = person;
+  const { email, user_id, ways } = person;
   const name = nameOf(person);
   const personal = personalWay(person);
   const canHaveLink = email && personal && !hasPassed(personal.expires_at);
@@ -27,33 +29,51 @@ export function personRow(genie, person, selection, changed) {
     checkbox: selection.checkbox(person, name),
     picture: email || user_id ? avatar(name) : iconAvatar("enter"),
     title: name,
-    status:
-      status !== "active" && badge(STATUSES[status], status === "lapsed" ? "danger" : "neutral"),
+    status: statusBadge(person),
     facts: [
       email !== name && email,
       wayInWords(ways[0]) + otherWays,
       expiryInWords(endOfAccess(person)),
+      idleAllowance(genie, person),
     ],
-    figures: visits(person),
+    figures: visits(genie, person),
     actions: [
       canHaveLink &&
         iconButton("copy", "Copy link", () => copyPersonalLink(genie, person, changed), name),
       canHaveLink && iconButton("send", "Resend", () => resendLink(genie, person, changed), name),
       personal &&
         iconButton("clock", "Change expiry", () => changeExpiry(genie, person, changed), name),
+      personal &&
+        iconButton(
+          "settings",
+          "Change allowance",
+          () => changeAllowance(genie, person, changed),
+          name,
+        ),
       iconButton("trash", "Revoke", () => revoke(genie, person, changed), name),
     ],
   });
 }
 
 /** @param {Person} person */
-function visits({ last_seen_at, created_at, spent, spent_today }) {
+function statusBadge({ status, budget }) {
+  if (status !== "active")
+    return badge(STATUSES[status], status === "lapsed" ? "danger" : "neutral");
+  return budget?.remaining === 0 && badge("Used up", "warning");
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Person} person
+ */
+function visits(genie, { last_seen_at, created_at, spent, spent_today, budget }) {
   const today = spent_today > 0 ? `, ${spent_today.toLocaleString()} today` : "";
   return h(
     "p",
     { class: "figures" },
     last_seen_at ? timeAgo("Seen", last_seen_at) : timeAgo("Added", created_at),
-    spent > 0 && h("span", {}, `${count(spent, "message")} in 30 days${today}`),
+    spent > 0 && h("span", {}, `${amountInWords(spent, genie.unit)} in 30 days${today}`),
     !last_seen_at && spent === 0 && h("span", {}, "No visit on record"),
+    budget && budgetMeter(genie, budget),
   );
 }

@@ -1,8 +1,9 @@
-// These dialogs approve requests to use a Genie, and extend existing access only if its owner asks.
+// These dialogs let a Genie's owner approve requests for access, singly or in bulk.
 
 import { fill, h } from "../../../common/dom.js";
 import { choice } from "../../../common/forms.js";
 import { write } from "../../session.js";
+import { allowanceField } from "../../ui/allowance.js";
 import { runForEach } from "../../ui/bulk.js";
 import { formDialog } from "../../ui/dialog.js";
 import { expiryField, outlasts } from "../../ui/expiry.js";
@@ -11,15 +12,16 @@ import { listNotice } from "../../ui/roll.js";
 import { count } from "../../words.js";
 import { changeInWords, existingAccess } from "../existing-access.js";
 
-/** @import { AccessRequest, ExistingAccess, Genie } from "../../types.js" */
+/** @import { AccessRequest, Allowance, ExistingAccess, Genie } from "../../types.js" */
 /** @import { Changed } from "../../ui/list.js" */
 
 /**
  * @param {AccessRequest} request
  * @param {string | null} expires_at
+ * @param {Allowance} allowance
  */
-const sendApproval = ({ id }, expires_at) =>
-  write("resolve", { requestId: id, solution: "approved", expires_at });
+const sendApproval = ({ id }, expires_at, allowance) =>
+  write("resolve", { requestId: id, solution: "approved", expires_at, ...allowance });
 
 /**
  * @param {Genie} genie
@@ -30,6 +32,7 @@ export async function approve(genie, request, changed) {
   const { email } = request;
   const access = (await existingAccess(genie, [email])).get(email);
   const expiry = expiryField(access?.expires_at, { onChange: preview });
+  const allowance = allowanceField(genie, "unknown");
   const effect = h("p", { class: "notice accent", role: "status" });
 
   function preview() {
@@ -40,9 +43,9 @@ export async function approve(genie, request, changed) {
   formDialog({
     title: "Approve this request",
     lead: `${email} gets a personal link by mail.`,
-    fields: [mailNotice(), expiry.element, effect],
+    fields: [mailNotice(), expiry.element, effect, allowance.element],
     verb: "Approve",
-    submit: () => sendApproval(request, expiry.value()),
+    submit: () => sendApproval(request, expiry.value(), allowance.values()),
     done: () => changed(`Approved ${email}`),
   });
 }
@@ -56,6 +59,7 @@ export async function approveMany(genie, requests, changed) {
   const addresses = requests.map(({ email }) => email);
   const existing = await existingAccess(genie, addresses);
   const expiry = expiryField(null, { onChange: preview });
+  const allowance = allowanceField(genie, "unknown");
   const extendsToo = h("input", { type: "checkbox", onchange: preview });
   const effects = h("div", { class: "preview" });
 
@@ -80,6 +84,7 @@ export async function approveMany(genie, requests, changed) {
       expiry.element,
       effects,
       existing.size > 0 && choice("Extend those who have access too", extendsToo),
+      allowance.element,
     ],
     verb: "Approve",
     submit: async () => {},
@@ -88,7 +93,8 @@ export async function approveMany(genie, requests, changed) {
         title: "Approving requests",
         rows: requests,
         nameOf: ({ email }) => email,
-        act: (request) => sendApproval(request, expiryFor(existing.get(request.email))),
+        act: (request) =>
+          sendApproval(request, expiryFor(existing.get(request.email)), allowance.values()),
         summary: (done) => `Approved ${count(done, "request")}`,
         changed,
       }),

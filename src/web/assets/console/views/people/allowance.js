@@ -1,0 +1,70 @@
+// This module shows what a person has used of their own limit, and changes their allowance.
+
+import { h } from "../../../common/dom.js";
+import { allowanceOf, amountInWords, limitInWords, PERIODS } from "../../amounts.js";
+import { allowanceField } from "../../ui/allowance.js";
+import { formDialog } from "../../ui/dialog.js";
+import { meter } from "../../ui/meter.js";
+import { dateAndTime } from "../../words.js";
+import { nameOf, personalWay } from "./person.js";
+import { updatePersonalAccess } from "./personal-access.js";
+
+/** @import { Budget, Genie, Person } from "../../types.js" */
+/** @import { Changed } from "../../ui/list.js" */
+
+/**
+ * @param {Genie} genie
+ * @param {Budget} budget
+ */
+function useInWords({ unit }, { spent, amount, period }) {
+  return `${spent.toLocaleString()} of ${amountInWords(amount, unit)} ${PERIODS[period].current}`;
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Budget} budget
+ */
+export function budgetMeter(genie, budget) {
+  const words = useInWords(genie, budget);
+  const title = budget.resets_at ? `Resets ${dateAndTime(budget.resets_at)}` : "Never resets";
+  return h("span", { class: "budget", title }, words, meter(budget.spent, budget.amount, words));
+}
+
+/**
+ * Words a person's own allowance if it isn't the limit that applies to them. That happens when their
+ * access has lapsed, the Genie is public, or another way in leaves them more.
+ * @param {Genie} genie
+ * @param {Person} person
+ */
+export function idleAllowance(genie, person) {
+  const own = allowanceOf(personalWay(person));
+  const { budget } = person;
+  if (!own || (budget?.amount === own.amount && budget.period === own.period)) return undefined;
+  return `Allowance of ${limitInWords(own, genie.unit)} doesn’t apply now`;
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Person} person
+ * @param {Changed} changed
+ */
+export function changeAllowance(genie, person, changed) {
+  const allowance = allowanceField(genie, personalWay(person) ?? {});
+  const used = person.budget ? ` They have used ${useInWords(genie, person.budget)}.` : "";
+  const otherWays = "They have another way in too, and the one that leaves them the most applies.";
+
+  async function submit() {
+    const changes = allowance.values();
+    const isChanged = "allowance" in changes;
+    if (isChanged) await updatePersonalAccess(genie, person, changes);
+    return isChanged;
+  }
+  formDialog({
+    title: "Change allowance",
+    lead: `${nameOf(person)} isn’t mailed about this.${used}`,
+    fields: [allowance.element, person.ways.length > 1 && h("p", { class: "notice" }, otherWays)],
+    verb: "Save",
+    submit,
+    done: (isChanged) => isChanged && changed("Allowance saved"),
+  });
+}
