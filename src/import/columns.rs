@@ -21,7 +21,7 @@ pub enum Choice {
     Lines,
     /// The imported table has no header and holds only email addresses, so every cell is read.
     Grid,
-    /// Each imported row's email address is in `main`, or else in the first non-empty of `spares`.
+    /// A row's email address is read from column `main` or, if that cell is empty, from `spares`.
     One {
         main: Column,
         spares: Vec<Column>,
@@ -58,7 +58,7 @@ fn lines() -> Layout {
 }
 
 fn by_header(header: &Row, rows: &[Row]) -> Option<Layout> {
-    // Cells beyond the header suggest a stray comma in CSV, but are unnamed columns in Excel files.
+    // Only an Excel row may widen the table, as a CSV row's extra cells suggest a stray comma.
     let in_sheet = rows.iter().filter(|row| row.line.is_none()).map(Row::width);
     let width = in_sheet.fold(header.width(), usize::max);
     let all = survey(header.cells().chain(std::iter::repeat("")).take(width), rows.iter());

@@ -36,7 +36,8 @@ fn declared_separator(text: &str) -> Option<(u8, &str)> {
 
 fn detect(text: &str) -> u8 {
     let sample = text.get(..text.floor_char_boundary(SAMPLE_BYTES)).unwrap_or(text);
-    // Email addresses may contain `|`, so it is a separator only if a line with no address has it.
+    // `|` is legal in email addresses, so it counts as a separator only if it appears in a line
+    // that has no address, such as the header.
     let header_has_pipe =
         sample.lines().take(SAMPLE_LINES).any(|line| line.contains('|') && !has_address(line));
     let rows_split = |separator: &u8| {
@@ -80,7 +81,8 @@ impl<'a> Scanner<'a> {
             let field = field.strip_suffix(ends).unwrap_or(field);
             if is_wholly_quoted(field.trim_end()) {
                 let cell = self.unquoted.get(..written).unwrap_or_default();
-                // A leading line break is kept, to detect later that a stray quote merged two rows.
+                // Only spaces are trimmed from the start, as a line break there can be the sign
+                // that a stray quotation mark has merged two rows.
                 cells.push_str(String::from_utf8_lossy(cell).trim_start_matches(' ').trim_end());
                 self.rest = text.get(field.len()..).unwrap_or_default();
                 return;

@@ -111,7 +111,7 @@ pub fn is_heading(cell: &str) -> bool {
         && words.iter().all(|word| meaning(word).is_some_and(|it| it != Word::Remark))
 }
 
-/// A cheap check of whether text might hold a word for "email", in any language that we know.
+/// Cheaply checks whether `text` might contain a word for "email". Any non-ASCII text might.
 pub fn may_name_email(text: &str) -> bool {
     let text = text.to_lowercase();
     !text.is_ascii() || ["mail", "post", "courriel", "correo"].iter().any(|it| text.contains(it))

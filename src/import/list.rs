@@ -76,8 +76,8 @@ pub fn find_separator(text: &str, separators: &[char], openers: &[char]) -> (usi
     (text.len(), 0)
 }
 
-/// Returns the length of the quoted name, `<address>` or `(comment)` whose contents begin `rest`,
-/// or `None` if it isn't closed. Quoted text counts as a name only if `<` follows it.
+/// Returns the offset in `rest` of the quote or bracket that closes `opening`, or `None` if there
+/// is none. A closing quote counts only if `<` follows, as in `"King, Ada" <ada@example.com>`.
 fn group_length(opening: char, rest: &str) -> Option<usize> {
     let near = rest.get(..rest.floor_char_boundary(MAX_GROUP_BYTES))?;
     let (stops, closing): (&[char], char) = match opening {

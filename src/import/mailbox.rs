@@ -11,8 +11,8 @@ use crate::domain::text::{is_invisible, percent_decode};
 const MAX_BYTES: usize = 1000;
 const MAX_WRAPPINGS: usize = 5;
 
-/// Each function recognizes one way to write an email address, such as `Ada <address>`, and strips
-/// the text around it. None discards a second address, or half of one, by mistaking it for a name.
+/// Each function strips the name or punctuation from one way of writing an email address, such as
+/// `Ada <address>`, or returns `None` if the text isn't clearly written that way.
 const FORMS: [fn(&str) -> Option<&str>; 7] =
     [angled, linked, bracketed, commented, labelled, quoted, beside_name];
 
@@ -120,7 +120,8 @@ fn beside_name(text: &str) -> Option<&str> {
     };
     let (before, last) = text.rsplit_once(' ')?;
     let (first, after) = text.split_once(' ')?;
-    // `Ada Mary King@example.com` may be a full name followed by only `@example.com`.
+    // A capitalized last word, as in `Ada Mary King@example.com`, may be a surname joined to an
+    // address that lost its local part, so it is trusted only if it starts with an earlier word.
     let may_be_cut = is_capital(last) && !before.split(' ').any(|word| last.starts_with(word));
     let ends_with_address = names(before, last) && !may_be_cut;
     if ends_with_address { Some(last) } else { names(after, first).then_some(first) }

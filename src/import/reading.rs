@@ -10,7 +10,7 @@ use crate::domain::email::Email;
 const MAX_SKIPPED: usize = 1000;
 const MAX_SKIPPED_CHARS: usize = 200;
 const MAX_WARNINGS: usize = 20;
-/// The limit on email addresses listed across an import's warnings, as each could list them all.
+/// The most email addresses that an import's warnings may list in total, which bounds their memory.
 const MAX_MENTIONS: usize = 1_000_000;
 
 #[derive(Default, Serialize, JsonSchema)]
@@ -84,7 +84,7 @@ impl Collector {
         self.add_warning(message, Vec::new());
     }
 
-    /// Warns about any email addresses that were collected after the first `mark` of them.
+    /// Attaches a warning to the email addresses collected since `Self::mark` returned `mark`.
     pub fn warn_since(&mut self, mark: usize, message: &str) {
         let indexes = self.seen.get(mark..).unwrap_or_default();
         if !indexes.is_empty() {

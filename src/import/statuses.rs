@@ -2,15 +2,15 @@
 
 use super::headings::words_of;
 
-/// Heading words that identify an imported column of people's statuses, such as "declined".
+/// A column heading with one of these words marks a column of statuses, such as "declined".
 const STATUS: &str = "status state approval rsvp response subscription";
 const UNWANTED: &str = "declined waitlist waitlisted waiting pending rejected denied cancelled \
     canceled refunded unsubscribed nonsubscribed cleaned bounced complained spam blocked banned \
     suspended deactivated disabled inactive archived deleted removed terminated not no never";
-/// Heading words of an imported column in which "no" means that a person may not want invitations.
+/// A column heading with one of these words marks an opt-in column, where "no" means don't invite.
 const WANTED_IF: &str =
     "subscribed consent accepts optin attending approved active going marketing newsletter";
-/// Heading words of an imported column in which anything but "no" suggests not inviting a person.
+/// A column heading with one of these words marks an opt-out column, such as "Unsubscribed".
 const UNWANTED_IF: &str = "unsubscribed unsubscribe unsub optout bounced suppressed blocked \
     blocklisted blacklisted deactivated suspended cancelled canceled declined";
 const UNWANTED_PHRASES: [&str; 5] =

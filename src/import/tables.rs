@@ -46,7 +46,8 @@ fn first_header(rows: &[Row]) -> Option<usize> {
         let headings = row.filled().filter(|cell| is_heading(cell)).count();
         let names_email = has_rank(row, |rank| rank <= Rank::Spare);
         let sureness = if index > first_address {
-            // Only a title, like "Exported by a@b.io", may hold an email address above the header.
+            // `row` is below an email address, so it can be the header only if the rows above are a
+            // title, such as "Exported by a@b.io", and not a table with its own email heading.
             let is_title =
                 |row: &Row| !could_be_header(row) || !has_rank(row, |it| it == Rank::Own);
             let is_under_title = || rows.iter().take(index).all(is_title);
@@ -86,7 +87,8 @@ fn is_later_header(row: &Row, before: &Row, first: Option<&Row>) -> bool {
         let follows_gap = row.number > before.number.saturating_add(1);
         return follows_gap && row.filled().count() > 1 && row.filled().all(is_heading);
     }
-    // One "Email" cell doesn't make a row a header, as it may be a person's contact preference.
+    // A data row can have an "Email" cell too, as a contact preference, so a header needs more
+    // signs.
     let stands_apart = row.number > before.number.saturating_add(1) || before.filled().count() == 1;
     let is_other_shape = first.is_some_and(|first| first.width() != row.width());
     row.filled().all(is_heading)

@@ -25,7 +25,8 @@ pub fn read(sheets: &[Sheet], picked: Option<&str>, collector: &mut Collector) -
         let exact = names.iter().find(|name| *name == picked);
         let name = exact.or_else(|| names.iter().find(|name| name.eq_ignore_ascii_case(picked)));
         let name = name.ok_or_else(|| no_such_column(&names))?;
-        // If the user picks the column that we detected, the result must be as if they picked none.
+        // Picking the auto-detected column changes nothing, so that its fallback columns still
+        // apply.
         if used.as_ref() != Some(name) {
             pick(&mut tables, name, collector);
             used = Some(name.clone());

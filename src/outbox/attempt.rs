@@ -31,10 +31,10 @@ pub enum Retry {
     After(Duration),
     /// The mail provider's rate limit was hit, so this try doesn't count towards the retry limit.
     WhenReady,
-    /// Our account at the mail provider can't send. All mail pauses, and no retry is used up.
+    /// Our mail provider account can't send, so all mail pauses. The attempt isn't counted.
     Account,
-    /// The mail server's refusal may concern our account there or only the mail being sent, as it
-    /// came after the recipient was named. That mail waits, and other mail is still tried.
+    /// The mail server refused a mail, and either our account or that one mail may be at fault. The
+    /// mail is retried later, and other mail is still sent meanwhile.
     AccountOrMail,
 }
 
@@ -68,11 +68,8 @@ impl Retry {
             Self::After(least) => {
                 let usual = BACKOFF.get(usize::try_from(attempts - 1).unwrap_or(0))?;
                 let [chance, ..] = random_bytes();
-                Some(
-                    Duration::from_secs(*usual)
-                        .mul_f64(1.0 + f64::from(chance) / 1024.0)
-                        .max(least),
-                )
+                let jitter = 1.0 + f64::from(chance) / 1024.0;
+                Some(Duration::from_secs(*usual).mul_f64(jitter).max(least))
             }
         }
     }

@@ -19,7 +19,7 @@ use crate::store::sessions;
 /// How long a worker's claim hides a queued mail or webhook call from other workers. If the worker
 /// dies, the claim expires. Unlike a row lock, a claim holds no database connection during sending.
 const LEASE: Duration = Duration::from_secs(30);
-/// While sending a queued mail or webhook call, a worker renews its reservation of it this often.
+/// While sending a queued mail or webhook call, a worker renews its lease on the row this often.
 pub const RENEWAL: Duration = Duration::from_secs(10);
 
 /// Returns the queue in which mail and webhook senders wait their turn for a database connection.
@@ -70,11 +70,8 @@ pub async fn claim(conn: &Conn, channel: Channel) -> Result<Option<Claimed>> {
     let is_due = pending::next_attempt_at.le(NOW).and(pending::leased_until.le(NOW));
     match channel {
         Channel::Mail => {
-            let is_paused = exists(
-                mail_pause::table
-                    .filter(mail_pause::next_attempt_at.gt(NOW))
-                    .select(mail_pause::id),
-            );
+            let pause = mail_pause::table.filter(mail_pause::next_attempt_at.gt(NOW));
+            let is_paused = exists(pause.select(mail_pause::id));
             let genie = agents::table
                 .filter(agents::id.nullable().eq(pending::agent_id))
                 .select(agents::id);
@@ -106,12 +103,11 @@ async fn lease(conn: &Conn, id: impl QueryFragment<Pg>) -> Result<Option<Claimed
 
 pub async fn due_webhooks(conn: &Conn) -> Result<Vec<DueWebhook>> {
     let due = Sql::new(include_str!("../store/sql/webhooks_due.sql"));
-    conn.rows(due.returning::<(sql_types::Uuid, sql_types::Uuid)>()).await
+    conn.rows(due).await
 }
 
 /// Returns the seconds until the next queued mail or webhook call is due, up to a day.
 pub async fn until_due(conn: &Conn) -> Result<f64> {
-    let later = greatest::<Nullable<Timestamptz>, _, _>;
     let webhook = webhooks::table
         .filter(webhooks::id.nullable().eq(pending::webhook_id))
         .select(webhooks::paused_until);
@@ -119,10 +115,9 @@ pub async fn until_due(conn: &Conn) -> Result<f64> {
         mail_pause::table.filter(pending::webhook_id.is_null()).select(mail_pause::next_attempt_at);
     let own =
         greatest::<Timestamptz, _, _>(pending::next_attempt_at, pending::leased_until).nullable();
-    let due_at = later(
-        own,
-        greatest::<Nullable<Timestamptz>, _, _>(webhook.single_value(), mail.single_value()),
-    );
+    let pause =
+        greatest::<Nullable<Timestamptz>, _, _>(webhook.single_value(), mail.single_value());
+    let due_at = greatest::<Nullable<Timestamptz>, _, _>(own, pause);
     conn.one(pending::table.select(seconds_until(min(due_at)))).await
 }
 
@@ -156,9 +151,9 @@ pub async fn delivered(conn: &Conn, delivery: &Claimed, is_file: bool) -> Result
     conn.execute(finish).await.map(drop)
 }
 
-/// Records a zero-length pause of all mail, which shows Genie owners a warning that the mail server
-/// is refusing mail, and returns whether it did. A retried mail only renews a warning that is still
-/// shown: a cleared warning means that other mail has since been sent, so sending works.
+/// Shows Genie owners a warning that the mail server refuses mail, by storing a zero-length mail
+/// pause, and returns whether it did. A retried mail doesn't bring back a cleared warning, because
+/// the warning is cleared only when other mail shows that sending works.
 pub async fn report_refusal(conn: &Conn, delivery: &Claimed, cause: &str) -> Result<bool> {
     let is_reported = delivery.last_error.is_none() || pause::has_begun(conn).await?;
     if is_reported {
@@ -194,7 +189,7 @@ pub async fn failed(
         .map(drop)
 }
 
-/// For queued mail and for queued webhook calls, returns the count and the oldest's age in seconds.
+/// Returns the length and the oldest item's age in seconds, for the mail and webhook queues.
 pub async fn backlog(conn: &Conn) -> Result<[(&'static str, i64, i64); 2]> {
     let measure = (count_star(), seconds_until(min(pending::created_at)));
     let (mail, webhooks) = try_join!(

@@ -2,14 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use diesel::Queryable;
 use uuid::Uuid;
 
+use crate::db::prelude::*;
+
 const SLOTS: usize = 256;
-/// A user's webhooks may start another call only while the spare capacity for concurrent calls is
-/// over this many times the user's calls in progress, so that no user can take all the capacity.
+/// A user may start another webhook call only if more than this many concurrency slots are free for
+/// each slot that they already hold, so that one user can't take all the slots.
 const FREE_FOR_EACH_HELD: usize = 4;
 
+#[macro_rules_derive(SqlRow!)]
 #[derive(Clone, Copy, Queryable)]
 pub struct DueWebhook {
     pub id: Uuid,

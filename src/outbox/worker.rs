@@ -113,14 +113,12 @@ impl Worker {
     }
 
     async fn attempt(&self, channel: Channel, delivery: &Claimed) -> Result<(), Failure> {
+        let Services { db, keyring, .. } = &self.services;
         match channel {
-            Channel::Mail => self.mailer.deliver(delivery, &self.services.keyring).await,
+            Channel::Mail => self.mailer.deliver(delivery, keyring).await,
             Channel::Webhook(_) => {
-                attempt::within(
-                    attempt::TIMEOUT.get(),
-                    self.webhooks.deliver(delivery, &self.services.db, &self.services.keyring),
-                )
-                .await
+                let call = self.webhooks.deliver(delivery, db, keyring);
+                attempt::within(attempt::TIMEOUT.get(), call).await
             }
         }
     }
@@ -146,7 +144,7 @@ async fn note(
 ) -> Result<()> {
     let note_channel = async {
         match (channel, outcome) {
-            // If a mail is sent, or is itself refused for good, our mail server account works.
+            // A sent mail or a permanent bounce shows that our mail account works, so mail resumes.
             (Channel::Mail, Ok(()) | Err(Failure { retry: Retry::Never, .. })) => {
                 mail_pause::end(conn).await
             }

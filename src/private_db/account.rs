@@ -1,4 +1,4 @@
-//! Picks an OS account for Postgres when this service runs as root, which Postgres refuses to do.
+//! Picks an OS account for Postgres when this service runs as root, as Postgres won't run as root.
 
 use std::fs;
 use std::os::unix::fs::{MetadataExt, lchown};

@@ -1,5 +1,3 @@
-//! Backs up the service's database and secret keys into one file, and restores them from it.
-
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{self, Path};
@@ -11,9 +9,9 @@ use tempfile::NamedTempFile;
 use super::archive::Contents;
 use super::cluster::{self, Cluster};
 use super::lock::DataDirLock;
-use super::socket::Socket;
+use super::socket::SocketPath;
 use super::{PrivateDatabase, Purpose, create_private_folder, installation, key_file};
-use crate::config::parse_secret_key;
+use crate::config::parse;
 
 /// Writes a backup to `file`, atomically and with mode 0600. Returns whether the encryption keys in
 /// the backup can decrypt the data in its database.
@@ -31,7 +29,7 @@ pub async fn save(data_dir: &Path, file: &Path) -> Result<bool> {
         keys.extend(key_file::read(data_dir, name)?.map(|key| (name.to_owned(), key)));
     }
     let secret_keys = [key_file::SECRET, key_file::OLD_SECRET].into_iter();
-    let secret_keys = secret_keys.filter_map(|name| parse_secret_key(keys.get(name)?).ok());
+    let secret_keys = secret_keys.filter_map(|name| parse::secret_key(keys.get(name)?).ok());
     let has_secret_key = database.is_readable_with(&secret_keys.collect::<Vec<_>>()).await?;
     let mut pg_dump = client(data_dir, "pg_dump", &database.url())?;
     run(pg_dump.arg("--format=custom").stdout(dump.try_clone()?))?;
@@ -49,11 +47,11 @@ pub fn restore(data_dir: &Path, file: &Path) -> Result<()> {
     ensure_no_conflict(data_dir, &keys)?;
     create_private_folder(data_dir)?;
     let _lock = DataDirLock::take(data_dir, Purpose::Maintenance)?;
-    // Another genie-access process may have made a database here since the check above.
+    // The check is repeated under the lock, as another process may just have created a database.
     ensure_no_conflict(data_dir, &keys)?;
 
     Cluster::open(data_dir)?.create_filled(|| {
-        let socket = Socket::inside(&data_dir.join(cluster::FOLDER))?;
+        let socket = SocketPath::inside(&data_dir.join(cluster::FOLDER))?;
         let mut pg_restore = client(data_dir, "pg_restore", &socket.url())?;
         run(pg_restore.args(["--single-transaction", "--no-owner", "--no-acl"]).stdin(dump))?;
         for (name, key) in &keys {

@@ -22,7 +22,7 @@ const DRAFT: &str = "draft";
 
 const SETTINGS: [&str; 11] = [
     "listen_addresses=",
-    // This path is relative, because a socket's path has a length limit.
+    // The socket's directory is given as a relative path, as socket paths have a length limit.
     "unix_socket_directories=..",
     "unix_socket_permissions=0700",
     "fsync=on",
@@ -128,8 +128,9 @@ impl Cluster {
         Ok(lock.sync_all()?)
     }
 
-    /// Builds a Postgres command that inherits `lock`, its open folder, as descriptor 3. On Linux,
-    /// Postgres run as another OS user uses that, as it may be barred from a parent like `/root`.
+    /// Builds the command for a Postgres program, which inherits `lock`, the locked data folder, as
+    /// file descriptor 3. When Postgres runs as another OS user on Linux, it reaches the folder
+    /// through that descriptor, because it may not be allowed into a parent such as `/root`.
     fn command(&self, program: &str, data: &str, lock: &File) -> Result<Command> {
         let by_descriptor = self.account.is_some() && cfg!(target_os = "linux");
         let folder = if by_descriptor { Path::new("/proc/self/fd/3") } else { &self.folder };

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use nix::sys::statvfs::statvfs;
 
-/// A new database needs about this much room.
+/// A new Postgres database needs about this many megabytes, so a disk with less counts as full.
 const MIN_FREE_MB: u128 = 48;
 
 /// Says why the disk of `data_dir` can't hold a Postgres database, or returns `None` if it can.

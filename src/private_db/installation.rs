@@ -47,7 +47,8 @@ pub fn find(major: Option<u32>) -> Result<PathBuf> {
     Ok(folder)
 }
 
-/// The only environment variables that Postgres's programs get, as others could misdirect them.
+/// Returns the environment for Postgres's programs, omitting variables such as `PGPORT` that would
+/// point them at another server.
 pub fn environment() -> impl Iterator<Item = (OsString, OsString)> {
     env::vars_os().filter(|(name, _)| name == "PATH" || name == "LD_LIBRARY_PATH")
 }

@@ -14,7 +14,7 @@ pub const SECRET: &str = "secret.key";
 pub const OLD_SECRET: &str = "old-secret.key";
 pub const SERVICE: &str = "service.key";
 pub const OWNER: &str = "owner.key";
-/// This file holds the running service's IP and port, and the secret our reverse proxy sends it.
+/// The running service writes its address and a secret to this file, for our reverse proxy to read.
 pub const RUNNING: &str = "running";
 pub const BACKED_UP: [&str; 4] = [SECRET, OLD_SECRET, SERVICE, OWNER];
 

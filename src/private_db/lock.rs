@@ -1,4 +1,4 @@
-//! The file lock that reserves the service's data directory for one process, until that exits.
+//! A file lock that lets only one process at a time run Postgres in the service's data directory.
 
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
@@ -8,7 +8,7 @@ use std::{process, thread};
 
 use anyhow::{Context, Result, bail, ensure};
 
-/// How long to wait for another genie-access process to unlock the data directory, if it is dying.
+/// How long to wait for a genie-access server that may be exiting to unlock the data directory.
 const SERVER_GRACE: Duration = Duration::from_secs(1);
 const LOCK_TIMEOUT: Duration = Duration::from_secs(60);
 const POLL_INTERVAL: Duration = Duration::from_millis(20);

@@ -26,12 +26,12 @@ use cluster::Cluster;
 pub use cluster::require as require_database;
 use lock::DataDirLock;
 pub use lock::Purpose;
-use socket::Socket;
+use socket::SocketPath;
 use supervisor::Supervisor;
 
 /// A handle to the service's own Postgres. Dropping it stops Postgres if this process started it.
 pub struct PrivateDatabase {
-    socket: Socket,
+    socket: SocketPath,
     // A tuple's fields drop in order, so Postgres stops before its data directory is unlocked.
     own_server: Option<(Supervisor, DataDirLock)>,
 }
@@ -44,7 +44,7 @@ impl PrivateDatabase {
         create_private_folder(data_dir)?;
         let own_server = match DataDirLock::take(data_dir, purpose)? {
             Some(lock) => {
-                // This file holds the last run's IP and port, which our reverse proxy must not use.
+                // The previous run's address file is removed, so our reverse proxy can't use it.
                 fs::remove_file(data_dir.join(key_file::RUNNING)).ok();
                 let supervisor = Supervisor::start(Cluster::open(data_dir)?)?;
                 lock.publish_pid(purpose)?;
@@ -52,7 +52,7 @@ impl PrivateDatabase {
             }
             None => None,
         };
-        Ok(Self { socket: Socket::inside(&data_dir.join(cluster::FOLDER))?, own_server })
+        Ok(Self { socket: SocketPath::inside(&data_dir.join(cluster::FOLDER))?, own_server })
     }
 
     pub fn is_borrowed(&self) -> bool {

@@ -9,12 +9,12 @@ use tempfile::TempDir;
 /// A Unix socket's whole path may be at most 103 bytes long on macOS, and 107 on Linux.
 const MAX_FOLDER_BYTES: usize = 103 - "/.s.PGSQL.5432".len();
 
-pub struct Socket {
+pub struct SocketPath {
     folder: PathBuf,
     _shortcut: Option<TempDir>,
 }
 
-impl Socket {
+impl SocketPath {
     /// Locates Postgres's socket in `folder`. A symbolic link is used if the path is too long for a
     /// socket, or has a comma, which a connection URL would read as separating two hosts.
     pub fn inside(folder: &Path) -> Result<Self> {

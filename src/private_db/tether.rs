@@ -1,4 +1,4 @@
-//! A child process that can't outlive us, even if we are killed outright.
+//! Runs a child process that is stopped when this process ends, even by SIGKILL.
 //!
 //! The child shares a process group with a shell that reads a pipe from us. When we end, the kernel
 //! closes the pipe and the shell interrupts the group. Unlike `PR_SET_PDEATHSIG`, this works on

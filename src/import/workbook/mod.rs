@@ -1,5 +1,3 @@
-//! Reads the sheets of an .xlsx file.
-
 mod cells;
 mod package;
 

@@ -1,4 +1,5 @@
-//! Streams the XML files in an .xlsx zip, limiting the bytes unpacked, as its stated sizes may lie.
+//! Streams the XML files in an .xlsx zip. The bytes unpacked are counted and capped, because a zip
+//! bomb can understate its size.
 
 use std::io::{BufReader, Cursor, Read};
 

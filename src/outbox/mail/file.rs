@@ -10,8 +10,8 @@ use super::content::Outgoing;
 
 pub async fn write(folder: &Path, mail: &Outgoing<'_>) -> anyhow::Result<()> {
     let bytes = mail.to_mime()?.formatted();
-    // The file is named by the mail's id, so a retry replaces it. It is written under another name
-    // first, so a reader never sees half of it.
+    // The file is named by the mail's id, so a retry overwrites it. The mail is written to a
+    // temporary file and then renamed, so that a reader never sees a partial mail.
     let path = folder.join(format!("{}.eml", mail.id));
     let draft = path.with_extension("part");
     let save = async {

@@ -1,4 +1,4 @@
-//! Sends mail as the `GENIE_MAIL` setting says: by SMTP, by the provider Resend's API, or to files.
+//! Sends mail by the transport that the `GENIE_MAIL` setting selects: SMTP, Resend's API or files.
 
 use std::path::PathBuf;
 
@@ -74,11 +74,9 @@ impl Mailer {
         delivery: &Claimed,
         keyring: &Keyring,
     ) -> Result<(), Failure> {
-        let (to, sealed) = delivery
-            .recipient
-            .as_ref()
-            .zip(delivery.content_sealed.as_ref())
-            .context("the mail has no content")?;
+        let Claimed { recipient: Some(to), content_sealed: Some(sealed), .. } = delivery else {
+            return Err(anyhow!("the mail has no content").into());
+        };
         let content =
             serde_json::from_slice(&keyring.open(sealed)?).context("the mail is damaged")?;
         self.send(delivery.message_id, to, content).await.map_err(|mut failure| {
@@ -102,8 +100,8 @@ impl Mailer {
     }
 }
 
-/// Picks the host name to greet an SMTP server with: that of our public URL, the sender's domain or
-/// this machine. The first with a dot is preferred, as some SMTP servers refuse any other.
+/// Picks the host name for the SMTP `EHLO` greeting: our public URL's host, the sender's domain or
+/// this machine's name. The first that has a dot wins, as some servers refuse names without one.
 fn own_name(config: &Config, from: &Mailbox) -> String {
     let public = config
         .public_url

@@ -43,7 +43,6 @@ impl Resend {
         })
     }
 
-    /// Waits until the rate limit of Resend, the email provider, allows another mail.
     pub async fn ready(&self) {
         sleep_until(self.ready_at.get()).await;
     }
@@ -82,7 +81,7 @@ impl Resend {
             (400 | 403 | 422, _) if message.contains("API key") || message.contains("`from` ") => {
                 Retry::Account
             }
-            // Our sending domain may be unverified, or a trial account may not mail this recipient.
+            // Resend answers 403 both for our unverified domain and for a disallowed recipient.
             (403, _) => Retry::AccountOrMail,
             (429, _) => {
                 self.ready_at.set(Instant::now() + wait.max(RATE_WINDOW));

@@ -1,7 +1,7 @@
 //! Sends mail by SMTP. TLS certificates are always verified against the system's root certificates.
 //!
-//! SMTP commands are sent one by one, because a failure before the recipient is named must be a
-//! problem with our account at the mail server, and not with one mail.
+//! SMTP commands are sent one by one, to learn which failed: a failure before `RCPT TO` concerns
+//! our account at the mail server, and not one particular mail.
 
 use std::cell::Cell;
 use std::error::Error as _;
@@ -59,14 +59,9 @@ impl Smtp {
         }
         let SmtpServer { host, port, tls: mode, login, .. } = &self.server;
         let implicit = self.tls.clone().filter(|_| *mode == SmtpTls::Implicit);
-        let mut smtp = AsyncSmtpConnection::connect_tokio1(
-            (host.as_str(), *port),
-            None,
-            &self.hello,
-            implicit,
-            None,
-        )
-        .await?;
+        let address = (host.as_str(), *port);
+        let mut smtp =
+            AsyncSmtpConnection::connect_tokio1(address, None, &self.hello, implicit, None).await?;
         let upgrades =
             *mode == SmtpTls::Required || (*mode == SmtpTls::Opportunistic && smtp.can_starttls());
         if let Some(tls) = self.tls.clone().filter(|_| upgrades) {

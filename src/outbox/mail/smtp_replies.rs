@@ -8,7 +8,7 @@ use crate::outbox::attempt::Retry;
 /// These reply codes mean that the SMTP server is closing, or requires TLS or a different login.
 const CODES: [u16; 6] = [421, 432, 530, 534, 535, 538];
 
-/// These SMTP status codes mean Gmail's daily limit, a bad login, or a sender Microsoft 365 bars.
+/// These SMTP status codes blame our account: a daily limit, a bad login or a blocked sender.
 const ENHANCED_CODES: [&str; 13] = [
     "5.4.5", "5.7.8", "5.1.7", "5.1.8", "5.1.90", "5.2.252", "5.2.253", "5.7.57", "5.7.60",
     "5.7.139", "5.7.233", "5.7.705", "5.7.708",

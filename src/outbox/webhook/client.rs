@@ -70,10 +70,8 @@ impl WebhookClient {
             status if status.is_success() => Ok(()),
             StatusCode::GONE => {
                 let disable = async |conn: &Conn| {
-                    conn.execute(
-                        update(webhooks::table.find(receiver.id)).set(webhooks::disabled.eq(true)),
-                    )
-                    .await
+                    let webhook = webhooks::table.find(receiver.id);
+                    conn.execute(update(webhook).set(webhooks::disabled.eq(true))).await
                 };
                 db.run(queue::for_connections(), disable).await.map_err(Error::into_cause)?;
                 Err(Failure::new(Retry::Never, cause))
@@ -82,11 +80,9 @@ impl WebhookClient {
                 let asked = retry_after(answer.headers());
                 let retry = Retry::After(asked.unwrap_or_default());
                 // A 429 or a `Retry-After` pauses all calls to this webhook, not only this one.
-                if let Some(rest) = asked.or_else(|| {
-                    retry
-                        .wait(delivery.attempts)
-                        .filter(|_| status == StatusCode::TOO_MANY_REQUESTS)
-                }) {
+                let is_throttled = status == StatusCode::TOO_MANY_REQUESTS;
+                let backoff = retry.wait(delivery.attempts).filter(|_| is_throttled);
+                if let Some(rest) = asked.or(backoff) {
                     let pause =
                         async |conn: &Conn| queue::pause_webhook(conn, receiver.id, rest).await;
                     db.run(queue::for_connections(), pause).await.map_err(Error::into_cause)?;

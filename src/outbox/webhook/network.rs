@@ -69,7 +69,8 @@ impl AddressFilter {
         is_public(address) || self.0.iter().any(|net| net.contains(&address.to_canonical()))
     }
 
-    /// Whether the URL's host is an allowed IP address or a domain name (checked at DNS lookup).
+    /// Whether a webhook may call this URL's IP address. Domain names pass, and are checked later,
+    /// when they are resolved.
     pub fn admits_literal(&self, url: &Url) -> bool {
         match url.host() {
             Some(Host::Ipv4(address)) => self.includes(address.into()),
