@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by the other scripts: installs what is missing, by apt or Homebrew, and says so.
+# The other scripts source these functions, which install missing tools with apt or Homebrew.
 
 has() { command -v "$1" >/dev/null; }
 
@@ -8,7 +8,7 @@ fail() {
   exit 1
 }
 
-# install_package APT_NAME [HOMEBREW_NAME]
+# Installs a system package. Usage: install_package APT_NAME [HOMEBREW_NAME]
 install_package() {
   if has apt-get; then
     local as_root=(env DEBIAN_FRONTEND=noninteractive)
@@ -17,7 +17,7 @@ install_package() {
       as_root=(sudo "${as_root[@]}")
     fi
     echo "Installing $1 with apt-get." >&2
-    # One unreachable source fails the update, though the package may be in another.
+    # A failed update is ignored, as one apt source may be down while another has the package.
     "${as_root[@]}" apt-get update -qq >&2 || true
     "${as_root[@]}" apt-get install -qq -y --no-install-recommends "$1" >&2
   elif has brew; then
@@ -36,7 +36,7 @@ need_rust() {
   has cc || install_package build-essential gcc
 }
 
-# Prints the folder of Postgres's programs. It looks in the same places as src/private_db/installation.rs.
+# Prints the folder of Postgres's programs, searching as src/private_db/installation.rs does.
 postgres_programs() {
   local folder
   for folder in /usr/lib/postgresql/*/bin /usr/pgsql-*/bin \
@@ -50,7 +50,7 @@ need_postgres() {
   postgres_programs >/dev/null || install_package postgresql postgresql@17
 }
 
-# Debian puts it in a folder that only root has on its path.
+# Debian installs pgbouncer in /usr/sbin, which by default is only on root's PATH.
 need_pgbouncer() {
   PATH="$PATH:/usr/sbin"
   need pgbouncer
@@ -61,7 +61,7 @@ need_nginx() {
   has nginx || install_package nginx-light nginx
 }
 
-# The README's walk-through uses these, and so does its test.
+# Installs curl and jq, which the README's example commands and the test of those commands need.
 need_walkthrough_tools() {
   need curl
   need jq
@@ -75,8 +75,8 @@ need_node() {
     fail "Node.js $(node --version) is too old; install 20.19 or later from https://nodejs.org"
 }
 
-# A copy of the lock, made after each install, shows whether another is due.
-# need_node_packages FOLDER
+# Installs the npm packages of the folder $1. Each install saves a copy of package-lock.json, so
+# that the next can be skipped if the lock file hasn't changed.
 need_node_packages() {
   local lock=$1/package-lock.json installed=$1/node_modules/.installed
   need_node
@@ -86,7 +86,7 @@ need_node_packages() {
   cp "$lock" "$installed"
 }
 
-# need_python_packages FOLDER
+# Installs the folder $1's requirements.txt into a virtual environment, unless that is up to date.
 need_python_packages() {
   local pins=$1/requirements.txt venv=$1/.venv
   cmp -s "$pins" "$venv/.installed" && [ -x "$venv/bin/python" ] && return
@@ -100,7 +100,37 @@ need_python_packages() {
   cp "$pins" "$venv/.installed"
 }
 
-# Looks in the same places as tests/clients/browser/support/browser.js.
+# Installs the conda-forge package $2 into the folder $1, unless it is there already.
+need_conda_package() {
+  [ "$(cat "$1/.installed" 2>/dev/null)" = "$2" ] && return
+  has micromamba ||
+    fail "micromamba is missing; install it as https://mamba.readthedocs.io describes"
+  echo "Installing $2 with micromamba, into $1." >&2
+  rm -rf "$1"
+  micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge "$2" >&2
+  echo "$2" >"$1/.installed"
+}
+
+# Installs Ollama, llama.cpp and a small model into the folder $1/.models. The model is fetched by
+# the Hugging Face client in $1's virtual environment, which honours HF_ENDPOINT.
+need_model_servers() {
+  local folder=$PWD/$1/.models
+  local model=HuggingFaceTB/SmolLM2-135M-Instruct revision=12fd25f77366fa6b3b4b768ec3050bf629380bac
+  # Each server has its own prefix, because Ollama crashes if it finds llama.cpp's libraries.
+  need_conda_package "$folder/ollama" 'ollama=0.24.0=cpu*'
+  need_conda_package "$folder/llama.cpp" 'llama.cpp=9222=cpu*'
+  [ "$(cat "$folder/small/.installed" 2>/dev/null)" = "$revision" ] && return
+  echo "Downloading $model into $folder/small." >&2
+  HF_HUB_DISABLE_TELEMETRY=1 "$1/.venv/bin/python" -c 'import sys, huggingface_hub
+model, revision, folder, *files = sys.argv[1:]
+for file in files:
+    huggingface_hub.hf_hub_download(model, file, revision=revision, local_dir=folder)' \
+    "$model" "$revision" "$folder/small" model.safetensors \
+    {config,generation_config,special_tokens_map,tokenizer,tokenizer_config}.json >&2
+  echo "$revision" >"$folder/small/.installed"
+}
+
+# Installs Chromium, unless it is in a place that tests/clients/browser/support/browser.js searches.
 need_chromium() {
   [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
     install_package chromium

@@ -1,4 +1,4 @@
-//! Profiles and their API keys.
+//! Tests the API calls that manage user accounts (profiles) and their API keys.
 
 use crate::support::*;
 

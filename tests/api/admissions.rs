@@ -1,4 +1,5 @@
-//! `redeem`, `list-admissions` and `delete-admission`.
+//! Tests entering by a share link (`redeem`), and listing and deleting the records of those entries
+//! (`list-admissions` and `delete-admission`).
 
 use time::{Duration, OffsetDateTime};
 

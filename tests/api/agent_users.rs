@@ -1,4 +1,5 @@
-//! `all`, `list-team-access`, `add-user`, `update-user` and `delete-user`.
+//! Tests the API calls that manage agent users, the accounts with direct access to a Genie: `all`,
+//! `list-team-access`, `add-user`, `update-user` and `delete-user`.
 
 use crate::support::*;
 

@@ -1,9 +1,11 @@
-//! Many rows, made cheaply, and control of the sweeper that removes them.
+//! These helpers insert many rows cheaply by SQL, and pause or resume the sweeper, the background
+//! job that deletes the rows left behind by a large deletion.
 
 use crate::support::*;
 
-/// Copies the newest row of `table` once for each row of `source`, with `changes` as columns and
-/// their values. A copy of what the service wrote stays right when the table gains a column.
+/// Inserts a copy of the newest row of `table` for each row of `source`. Each entry of `changes`
+/// overrides a column with an SQL expression. Copying a row that the service wrote keeps the tests
+/// working when the table gains a column.
 pub fn copy_newest(app: &App, table: &str, source: &str, changes: &[(&str, &str)]) {
     let columns = app.db.sql(&format!(
         "SELECT quote_ident(column_name) FROM information_schema.columns
@@ -15,7 +17,8 @@ pub fn copy_newest(app: &App, table: &str, source: &str, changes: &[(&str, &str)
         None => format!("original.{column}"),
     };
     let values: Vec<_> = columns.iter().map(value).collect();
-    // As a replica, Postgres skips the foreign keys, which are most of the cost.
+    // The `replica` role makes Postgres skip foreign key checks, which are most of an insert's
+    // cost.
     app.db.sql(&format!(
         "SET session_replication_role = replica;
          INSERT INTO {table} ({}) SELECT {}
@@ -25,19 +28,22 @@ pub fn copy_newest(app: &App, table: &str, source: &str, changes: &[(&str, &str)
     ));
 }
 
-/// A source for [`copy_newest`], whose rows are numbered `n`.
+/// Returns SQL that yields `count` rows, numbered in the column `n`, for use as the `source` of
+/// [`copy_newest`].
 pub fn times(count: usize) -> String {
     format!("generate_series(1, {count}) AS n")
 }
 
-/// Admits `count` anonymous visitors by a link. Only the first has a pass, which this gives.
+/// Records `count` anonymous visitors as having entered by `link`. Only the first visitor really
+/// calls the service and gets a pass (an access token), which is returned.
 pub fn admit(app: &App, link: &Grant, count: usize) -> String {
     let pass = app.visitor().enter(&link.token);
     copy_newest(app, "admissions", &times(count - 1), &[]);
     pass
 }
 
-/// Whatever is queued for the sweeper from now on stays, until [`release_sweeper`].
+/// Postpones all background deletions that are queued from now on, until [`release_sweeper`] is
+/// called.
 pub fn hold_sweeper(app: &App) {
     app.db.sql("ALTER TABLE sweeps ALTER due_at SET DEFAULT 'infinity'");
 }

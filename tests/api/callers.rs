@@ -1,11 +1,12 @@
-//! Every action against every kind of caller.
+//! Tests that every API action allows or refuses each kind of caller as it should.
 
 use std::collections::BTreeSet;
 
 use crate::support::actions::{ACTIONS, Audience, Scene};
 use crate::support::*;
 
-/// Calls every action as `caller`. `refusal` gives the error code to expect, or none for success.
+/// Calls every API action as `caller`, and checks each outcome against `refusal`, which returns the
+/// expected error code, or `None` if the action should succeed.
 fn try_every_action(
     caller: impl Fn(&Scene) -> Client,
     admin_mode: bool,
@@ -76,7 +77,8 @@ fn the_owners_key_may_call_what_the_owner_may() {
 fn a_key_of_scope_check_may_only_check_and_spend() {
     let holder = |scene: &Scene| scene.app.visitor().bearer(&scene.genie.owner.new_check_key());
     try_every_action(holder, false, |action, _| {
-        (!action.starts_with("check") && action != "spend").then_some("FORBIDDEN")
+        let is_open = ["check", "check-many", "spend", "settle", "balance"].contains(&action);
+        (!is_open).then_some("FORBIDDEN")
     });
 }
 

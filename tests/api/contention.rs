@@ -1,4 +1,4 @@
-//! Writes that wait for each other, or for a lock that stays.
+//! Tests writes that must wait for each other, or for a database lock that is never released.
 
 use std::thread;
 
@@ -13,7 +13,8 @@ fn an_address_stays_usable_when_its_grant_gives_it_up_during_an_update() {
     let left = genie.invite("desk@example.com", None);
     app.readdress(&ada, "ada@example.com");
     let theirs = other.invite("desk@example.com", None);
-    // As an invitation does, briefly enough that the update is still waiting when it ends.
+    // This SQL takes the same locks as inviting the address would. The locks are held only briefly,
+    // so that the concurrent update is still waiting when they are released.
     let invitation = format!(
         "INSERT INTO address_locks VALUES (hashtextextended('desk@example.com', 0));
          DELETE FROM address_locks;

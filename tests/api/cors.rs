@@ -1,4 +1,4 @@
-//! Calls from a page on another origin.
+//! Tests the CORS headers that let a web page on another origin call the API.
 
 use crate::support::*;
 

@@ -1,4 +1,4 @@
-//! From a request's headers to who is calling.
+//! Tests how the service identifies the caller from a request's headers.
 
 use crate::support::*;
 

@@ -1,4 +1,4 @@
-//! The routes, and what wraps an answer or a failure.
+//! Tests the HTTP routes, and the JSON envelopes that wrap results and errors.
 
 use crate::support::*;
 

@@ -1,4 +1,4 @@
-//! The record of changes.
+//! Tests the event log, which records the changes to a Genie and its access.
 
 use crate::support::*;
 
@@ -6,7 +6,7 @@ fn events(genie: &Genie) -> Vec<Value> {
     rows(&genie.call("events", json!({"limit": 1000})).ok()["events"])
 }
 
-/// The types of the events that `step` writes, in alphabetical order.
+/// Runs `step`, and returns the types of the events that it wrote, sorted and joined by spaces.
 fn written_by<T>(genie: &Genie, step: impl FnOnce() -> T) -> String {
     let before = events(genie).len();
     step();

@@ -1,4 +1,5 @@
-//! `check-many`, and what must stay true when concurrent calls share a query.
+//! Tests `check-many`, and that concurrent calls get correct answers when they are batched into one
+//! database query.
 
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
@@ -78,7 +79,8 @@ fn under_load_no_check_that_starts_after_a_revocation_says_yes() {
             if revoked == ROUNDS {
                 break;
             }
-            // The next to go is asked about too, so that a cache would be holding its yes.
+            // The pass that will be revoked next is checked too, so that any cache would hold a
+            // stale "allowed" for that pass in the next round.
             assert!(ask(revoked)["allowed"] == true || started.load(SeqCst) > revoked);
         }
     });

@@ -1,4 +1,5 @@
-//! `save-genie`, `get-genie`, `list-genies` and `delete-genie`.
+//! Tests the API calls that manage Genies: `save-genie`, `get-genie`, `list-genies` and
+//! `delete-genie`.
 
 use crate::support::*;
 
@@ -19,6 +20,8 @@ fn a_new_genie_is_private_and_takes_its_url_name_from_its_name() {
         "created_at": a_time(&answer["genie"]["created_at"]),
         "visitor_daily_limit": 0,
         "daily_limit": 0,
+        "monthly_limit": 0,
+        "unit": "messages",
         "warn_days": 0,
         "description": null,
     });

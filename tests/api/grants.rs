@@ -1,4 +1,4 @@
-//! `create`, `list`, `update` and `delete`.
+//! Tests the API calls that manage share links (grants): `create`, `list`, `update` and `delete`.
 
 use crate::support::*;
 

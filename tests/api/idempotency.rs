@@ -1,4 +1,5 @@
-//! `Idempotency-Key`.
+//! Tests that a write that is repeated with the same `Idempotency-Key` header takes effect only
+//! once.
 
 use crate::support::*;
 

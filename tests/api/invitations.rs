@@ -1,4 +1,4 @@
-//! `invite`.
+//! Tests the `invite` API call, which gives access to email addresses and mails each a link.
 
 use crate::support::*;
 

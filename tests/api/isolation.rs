@@ -1,4 +1,4 @@
-//! One owner's trouble reaches no other owner.
+//! Tests that one owner's slow, blocked or heavy calls don't delay or fail any other owner's calls.
 
 use std::thread;
 
@@ -12,14 +12,15 @@ fn start() -> App {
     App::start_with(&[("GENIE_JWT_SECRET", SECRET), ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1")])
 }
 
-/// Makes a profile by the first use of its JWT, and gives its id.
+/// Creates an account by making the first call with a new user's JWT, and returns the account's id.
 #[track_caller]
 fn sign_up(app: &App, email: &str) -> String {
     let claims = json!({"email": email, "email_verified": true});
     text(&profile(&session(app, &new_id(), claims))["id"])
 }
 
-/// Newcomers, in turn anonymous, anonymous with an `Idempotency-Key`, and signed in.
+/// Returns `count` clients for first-time visitors, cycling through three kinds: anonymous,
+/// anonymous with an `Idempotency-Key`, and signed in.
 fn newcomers(app: &App, count: usize) -> Vec<Client> {
     let newcomer = |n| match n % 3 {
         0 => app.visitor(),
@@ -37,7 +38,8 @@ fn deleting_a_large_genie_holds_up_no_sign_up_and_no_other_owners_revocation() {
     let leaked = other.grant(json!({}));
     let pass = app.visitor().enter(&leaked.token);
     hold_sweeper(&app);
-    // A delete that visits every admission stops here, however fast the machine is.
+    // One admission row is locked, so that a deletion that touches every row blocks, however fast
+    // the machine is.
     let lock = app.db.hold("SELECT FROM admissions WHERE id = 100000 FOR UPDATE");
 
     thread::scope(|scope| {
@@ -163,7 +165,8 @@ fn deleting_a_genie_while_its_link_is_redeemed_deadlocks_in_neither_order() {
                     reply.turned_away("invalid");
                 }
             };
-            // Each call takes what locks it can, and then both go on at once.
+            // Both calls take the locks that they can and then wait for the link's row. Releasing
+            // that row resumes both calls at once, which gives them the best chance to deadlock.
             let lock = lock_link(&app, &link);
             thread::scope(|scope| {
                 for lane in [0, 1] {
@@ -176,7 +179,8 @@ fn deleting_a_genie_while_its_link_is_redeemed_deadlocks_in_neither_order() {
         }
     }
 
-    // A retry hides a deadlock from the caller. Postgres has counted it once its connection ends.
+    // The service retries after a deadlock, so only Postgres's statistics reveal one. The service
+    // is stopped first, because a connection reports its statistics when it closes.
     app.server.kill();
     eventually("the connections to end", || (app.db.count(CONNECTIONS) == 0).then_some(()));
     let deadlocks = "SELECT deadlocks FROM pg_stat_database WHERE datname = current_database()";
@@ -225,7 +229,7 @@ fn a_strangers_write_asks_for_none_of_the_owners_locks() {
     let calls: Vec<_> =
         owners_writes.map(|&(action, _, params)| (action, params(&scene))).collect();
 
-    // A call that asked for any of these would wait until its deadline, and then fail with a 500.
+    // If a stranger's call tried to take any of these locks, it would time out and fail with a 500.
     let _locks = scene.app.db.hold(&format!(
         "SELECT FROM agents FOR UPDATE; SELECT FROM agent_access_grants FOR UPDATE;
          SELECT FROM profiles WHERE id <> '{}' FOR UPDATE; SELECT FROM webhooks FOR UPDATE;
@@ -257,7 +261,8 @@ fn an_owners_slow_pages_of_people_hold_up_none_of_their_other_reads() {
     });
 }
 
-/// Makes listing or counting people take for as long as the table `gate` has a row.
+/// Wraps the SQL function `people`, so that listing or counting people blocks for as long as the
+/// table `gate` has a row.
 fn before_listing_people(app: &App) {
     app.db.sql(
         "CREATE TABLE gate AS SELECT 1;

@@ -1,11 +1,12 @@
-//! The ids and claims of real sign-in providers.
+//! Tests JWTs with the user ids and claims that real sign-in providers issue.
 
 use jsonwebtoken::{EncodingKey, Header, get_current_timestamp};
 
 use crate::jwts::{SECRET, claims, profile, session};
 use crate::support::*;
 
-/// Python's `uuid5` of `auth0|507f1f77bcf86cd799439011` in the documented namespace.
+/// The UUID that Python's `uuid5` derives from the Auth0 user id `auth0|507f1f77bcf86cd799439011`
+/// in the service's documented namespace. The service must derive the same UUID.
 const AUTH0_UUID: &str = "86a67ed1-ed92-5742-a41c-525ab7da4969";
 const AUTH0_ID: &str = "auth0|507f1f77bcf86cd799439011";
 
@@ -206,7 +207,8 @@ fn a_third_party_client_of_supabase_visits_but_manages_only_if_it_is_listed() {
 
 #[test]
 fn an_oauth_clients_token_with_no_audience_visits_but_manages_only_if_it_is_listed() {
-    // Each case is the header's `typ`, the `client_id`, and whether the token may manage.
+    // Each case holds the JWT header's `typ`, the `client_id` claim, and whether such a token may
+    // manage a Genie.
     let without_a_list = [
         ("at+jwt", Some("other"), false),
         ("Application/AT+JWT", Some("other"), false),

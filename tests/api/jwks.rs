@@ -1,4 +1,5 @@
-//! Session tokens signed with the issuer's private keys.
+//! Tests JWTs that are signed with an issuer's private key, and verified against its published
+//! JWKS.
 
 use aws_lc_rs::encoding::AsDer;
 use aws_lc_rs::rsa::{KeyPair, KeySize};
@@ -26,7 +27,8 @@ impl Signer {
     }
 
     fn rsa(kid: &'static str) -> Self {
-        // PKCS #1, which the signer wants, follows a fixed header in PKCS #8.
+        // The signer needs the key as PKCS #1, which is the PKCS #8 encoding without its 26-byte
+        // header.
         let pkcs8 = KeyPair::generate(KeySize::Rsa2048).unwrap().as_der().unwrap();
         Self {
             kid,

@@ -1,4 +1,4 @@
-//! Session tokens signed with a shared secret, and the profiles that come from them.
+//! Tests JWTs that are signed with a shared secret, and the accounts that are created from them.
 
 use base64::prelude::*;
 use jsonwebtoken::{Algorithm, EncodingKey, Header, get_current_timestamp};
@@ -15,7 +15,8 @@ fn start(trust_email: &str) -> App {
     ])
 }
 
-/// Good claims for `sub`, with `changes` laid over them. Null removes a claim.
+/// Returns valid JWT claims for the user `sub`, overridden by `changes`. A null in `changes`
+/// removes that claim.
 pub fn claims(sub: &str, changes: Value) -> Value {
     let exp = get_current_timestamp() + 3600;
     let mut claims =

@@ -1,11 +1,11 @@
-//! The source is laid out as `docs/architecture.md` says.
+//! Tests that the source's modules are laid out as `docs/architecture.md` describes.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// The modules in the page's table, top first.
+/// Returns the module names in the table of `docs/architecture.md`, from the highest layer down.
 fn documented_order() -> Vec<String> {
     let page = fs::read_to_string(format!("{ROOT}/docs/architecture.md")).unwrap();
     let table = page.split("| Module |").nth(1).unwrap().split("\n\n").next().unwrap();
@@ -21,7 +21,7 @@ fn sources(path: &Path) -> Vec<PathBuf> {
     }
 }
 
-/// Each top-level module that `code` names after `crate::`.
+/// Returns the top-level modules that the Rust source `code` refers to by a `crate::` path.
 fn imports(code: &str) -> Vec<&str> {
     let mut names = Vec::new();
     for path in code.split("crate::").skip(1) {

@@ -1,4 +1,4 @@
-//! Rate limits, and requests that are too slow or too large.
+//! Tests rate limits, and the handling of requests that are too slow or too large.
 
 use std::io::{Read, Write};
 use std::net::TcpStream;
@@ -80,7 +80,8 @@ fn a_thousand_requests_in_other_peoples_names_mail_only_the_owner_and_only_twent
     assert_eq!((app.mail().len(), app.mail_to(&genie.owner.email).len()), (20, 20));
 }
 
-/// Sends the start of a request, and reads until the server hangs up.
+/// Sends only `start`, an incomplete HTTP request, and returns all that the server sends before it
+/// closes the connection.
 fn stall(app: &App, start: &str) -> String {
     let mut socket = TcpStream::connect(app.server.url.trim_start_matches("http://")).unwrap();
     socket.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
@@ -124,7 +125,8 @@ fn a_genie_takes_five_thousand_pending_requests_and_more_once_some_are_answered(
     let statuses = race(8, |_| ask(&new_address()).status);
 
     assert_eq!(statuses.iter().filter(|&&status| status == 200).count(), 3, "{statuses:?}");
-    // Someone who has asked is refused alike, or the answer would show that they have.
+    // An address with a pending request must get the same refusal as a new address, or the response
+    // would reveal who has requested access.
     assert_eq!(
         ask("1@example.com").fails("RATE_LIMIT_EXCEEDED"),
         ask(ADA).fails("RATE_LIMIT_EXCEEDED")

@@ -1,4 +1,5 @@
-//! A listing without a `limit` is streamed, and answers that nobody reads can't pile up.
+//! Tests that a listing without a `limit` is streamed, and that responses that clients don't read
+//! can't pile up in the server's memory.
 
 use std::collections::HashSet;
 use std::fs;
@@ -17,7 +18,7 @@ fn add_agent_users(app: &App, genie: &Genie, count: usize) {
     ));
 }
 
-/// Adds requests of 8 KB each.
+/// Inserts `count` access requests, each with an 8 KB message, to make the Genie's listing large.
 fn add_requests(app: &App, genie: &Genie, count: usize) {
     app.db.sql(&format!(
         "INSERT INTO agent_access_requests (agent_id, email, message)
@@ -26,7 +27,8 @@ fn add_requests(app: &App, genie: &Genie, count: usize) {
     ));
 }
 
-/// Calls an action as the owner, and reads only the head of the answer.
+/// Calls `action` as the Genie's owner, and reads only the response's head. Returns the status, and
+/// the connection with the body still unread.
 fn left_unread(app: &App, genie: &Genie, action: &str) -> (u16, Wire) {
     let body = json!({"action": action, "id": genie.id}).to_string();
     let headers = [

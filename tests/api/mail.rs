@@ -1,4 +1,4 @@
-//! What is mailed, and that it is never lost.
+//! Tests which emails the service sends, and that a queued email is never lost.
 
 use crate::support::*;
 

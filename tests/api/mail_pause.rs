@@ -1,4 +1,5 @@
-//! A fault of the sending account makes mail wait, and never fail.
+//! Tests that a problem with the sender's account at the mail provider, such as a wrong API key,
+//! pauses queued mail instead of failing it.
 
 use crate::resend::{accepted, app_using, error, wait_until_delivered};
 use crate::support::*;
@@ -68,7 +69,8 @@ fn the_cause_that_every_owner_sees_names_no_recipient() {
 
 #[test]
 fn mails_whose_refusal_looks_like_a_fault_of_the_account_do_not_hold_up_the_others() {
-    // A 403 holds no mail back. A 401 pauses all mail, and each retry then takes another mail.
+    // The two cases take different paths. A 403 from the provider delays no other mail, while a 401
+    // pauses all mail, and each retry during the pause tries a different mail.
     race(2, |case| {
         let (status, refused) = [(403, 40), (401, 2)][case];
         let resend = StandIn::start(move |request| match request.json()["to"][0] == ADA {
@@ -126,9 +128,11 @@ fn a_start_tries_at_once_and_drops_a_sign_in_mail_whose_code_has_expired() {
     app.restart();
 
     wait_until_delivered(&app, 1);
+    eventually("the sign-in mail to be dropped", || {
+        (app.db.count("deliveries") == 1).then_some(())
+    });
     let sent: Vec<_> = resend.received()[refused..].iter().map(|sent| sent.json()).collect();
     assert_eq!(column(&sent, "to"), json!([["guest0@example.com"]]));
-    assert_eq!(app.db.count("deliveries"), 1);
 }
 
 #[test]

@@ -1,11 +1,13 @@
-//! The service as its users meet it: each test runs the real binary on a database of its own.
+//! These end-to-end tests each run the real binary on a separate database, and call it as its users
+//! would.
 
-// A panic is how a test fails.
+// These lints forbid panics, but a panic is how a test fails.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::indexing_slicing, clippy::panic)]
 
 mod accounts;
 mod admissions;
 mod agent_users;
+mod budgets;
 mod bulk;
 mod callers;
 mod changing_hands;

@@ -1,4 +1,4 @@
-//! `/metrics`.
+//! Tests the Prometheus metrics that the service serves at `/metrics`.
 
 use crate::support::*;
 

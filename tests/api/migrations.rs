@@ -1,11 +1,12 @@
-//! The schema: up, down, and what must hold of every table.
+//! Tests applying and reverting the database migrations, and the conventions that every table must
+//! follow.
 
 use std::fs;
 use std::path::PathBuf;
 
 use crate::support::*;
 
-/// The migrations' folders, oldest first.
+/// Returns the migrations' directories, oldest first.
 pub fn migrations() -> Vec<PathBuf> {
     let entries = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap();
     let mut folders: Vec<_> =
@@ -19,8 +20,8 @@ fn run(db: &Database, script: PathBuf) {
     db.sql(&fs::read_to_string(script).unwrap());
 }
 
-/// A dump, without the lines in which `pg_dump` puts a random key, or in which some builds of
-/// Postgres 18 put a stamp that they give each column.
+/// Returns the lines of a database dump, without those that differ between equal schemas: the
+/// random key that `pg_dump` adds, and the column stamps that some Postgres 18 builds add.
 fn snapshot(db: &Database) -> Vec<String> {
     let is_ours = |line: &&str| !line.starts_with('\\') && !line.contains("SET (pg_attver=");
     db.dump().lines().filter(is_ours).map(str::to_owned).collect()

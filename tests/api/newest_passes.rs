@@ -1,8 +1,10 @@
-//! Of the passes that one way in has issued, only the newest 100 work.
+//! Tests that only the newest 100 passes (access tokens) work, of those issued for one person's
+//! access.
 
 use crate::support::*;
 
-/// `visitor` redeems the link 300 times, and is let in `via` the same way each time.
+/// Has `visitor` redeem `link` 300 times, and asserts that only the last 100 passes work, each with
+/// `via` as its kind of access.
 #[track_caller]
 fn only_the_newest_hundred_work(genie: &Genie, link: &Grant, visitor: &Person, via: &str) {
     let passes: Vec<_> = (0..300).map(|_| visitor.enter(&link.token)).collect();

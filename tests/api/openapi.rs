@@ -1,11 +1,11 @@
-//! The OpenAPI document tells the truth about each action.
+//! Tests that each API action's real requests and responses match the OpenAPI document.
 
 use std::collections::BTreeSet;
 
 use crate::support::actions::{ACTIONS, Scene};
 use crate::support::*;
 
-/// Fills the listings, since an empty one fits any schema.
+/// Returns a scene with rows in its listings, because an empty listing would match any row schema.
 fn busy_scene() -> Scene {
     let scene = Scene::new(App::start());
     let genie = &scene.genie;

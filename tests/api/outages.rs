@@ -1,11 +1,13 @@
-//! When the database is away or stalled, when there is too much to do, and when told to stop.
+//! Tests how the service behaves when the database is down or stalled, when the service is
+//! overloaded, and when it is told to shut down.
 
 use std::net::TcpStream;
 use std::thread;
 
 use crate::support::*;
 
-/// Sends a call without waiting for its answer. `missing` bytes of its body are never sent.
+/// Sends an API call without waiting for the response. Its `Content-Length` promises `missing` more
+/// bytes than are sent.
 fn begin(app: &App, body: &str, missing: usize) -> Wire {
     let length = format!("Content-Length: {}", body.len() + missing);
     let mut wire = Wire::asking(&app.server.url, "POST /v1", &["Connection: close", &length]);
@@ -120,7 +122,8 @@ fn sigterm_finishes_the_calls_in_flight_and_takes_no_more() {
 
 #[test]
 fn sigterm_finishes_writes_whose_connections_came_after_those_of_idle_threads() {
-    // Two threads, and three connections for all but checks.
+    // Five database connections give the service two threads. Each thread reserves a connection for
+    // access checks, which leaves three for other calls.
     let mut app = App::start_with(&[("GENIE_DATABASE_CONNECTIONS", "5")]);
     let genies = [0, 1, 2].map(|n| Genie::create(&app, app.person(&format!("owner{n}")), "Busy"));
     let once = |genie: &Genie| genie.owner.at(&app.server).header("connection", "close");
@@ -151,7 +154,8 @@ fn sigterm_finishes_writes_whose_connections_came_after_those_of_idle_threads() 
     assert_eq!(app.db.count("agent_access_grants"), 3);
 }
 
-/// For this process, and the servers that it starts from now on.
+/// Raises the open file limit to at least `count`, for this process and the servers that it starts
+/// later.
 fn allow_open_files(count: u64) {
     use nix::sys::resource::{Resource, getrlimit, setrlimit};
     let (soft, hard) = getrlimit(Resource::RLIMIT_NOFILE).unwrap();

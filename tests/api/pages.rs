@@ -1,4 +1,5 @@
-//! How the pages are served. What they do is tested in a browser, in `tests/clients`.
+//! Tests how the web pages are served over HTTP. The browser tests in `tests/clients` cover what
+//! the pages do.
 
 use crate::support::*;
 

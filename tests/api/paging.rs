@@ -1,8 +1,9 @@
-//! `limit` and `cursor`, on every listing.
+//! Tests pagination by `limit` and `cursor` on every listing.
 
 use crate::support::*;
 
-/// Pages through a few rows, adding another after each page.
+/// Pages through a listing, calling `add_row` between pages, and asserts that each original row
+/// appears exactly once and in order.
 #[track_caller]
 fn pages_cleanly(client: &Client, action: &str, key: &str, params: Value, add_row: impl Fn()) {
     let list = |paging: Value| {
@@ -46,7 +47,7 @@ fn no_listing_skips_or_repeats_a_row_while_others_are_added() {
         drop(app.visitor().enter(&grant.token))
     });
     pages_cleanly(owner, "events", "events", id.clone(), ask);
-    // With the queue empty, no listed row changes meanwhile.
+    // The mail queue is emptied first, so that no listed delivery changes state during the paging.
     app.mail();
     pages_cleanly(owner, "list-deliveries", "deliveries", id.clone(), ask);
     pages_cleanly(owner, "list-webhooks", "webhooks", id, || {

@@ -1,4 +1,5 @@
-//! Reading a request: the many ways to say one thing, and what is refused.
+//! Tests parsing a request's parameters: the alternative spellings that are accepted, and the input
+//! that is rejected.
 
 use crate::support::*;
 

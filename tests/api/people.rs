@@ -1,4 +1,4 @@
-//! Everyone who has been let in, as one list.
+//! Tests the combined listing of everyone who has been given access to a Genie.
 
 use crate::support::*;
 
@@ -10,7 +10,8 @@ fn kinds(person: &Value) -> Value {
     column(&rows(&person["ways"]), "kind")
 }
 
-/// One person for each way of coming in, oldest first, and some who came in twice.
+/// Creates a Genie with one person for each way of getting access, and with some people who got
+/// access in two ways.
 fn audience(app: &App) -> Genie {
     let genie = app.genie();
     let [ada, bob, cyd, dee] = ["ada", "bob", "cyd", "dee"].map(|name| app.person(name));

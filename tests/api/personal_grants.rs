@@ -1,4 +1,5 @@
-//! A personal grant and its agent user are one access.
+//! Tests that an invitation's grant and the invited account's direct access act as one: deleting
+//! either or changing its expiry also affects the other.
 
 use crate::support::*;
 

@@ -1,4 +1,4 @@
-//! What is deleted once it has served its purpose, and what is not.
+//! Tests which old rows the background clean-up deletes, and which it keeps.
 
 use crate::support::*;
 
@@ -14,7 +14,8 @@ fn spent_rows_go_and_the_rest_stay() {
             .created();
         genie.pass_for(&genie.owner);
         genie.ask(&format!("{key}@example.com"));
-        // Uses that are close in time would share a row.
+        // The existing quota rows are aged, because the next use of a quota would otherwise be
+        // merged into the same row.
         app.db.sql("UPDATE quota_uses SET expires_at = expires_at - interval '10 minutes'");
     }
     let aging = ["idempotency_records", "passes", "quota_uses"];

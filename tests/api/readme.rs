@@ -1,4 +1,4 @@
-//! Runs the README's walk-through as a newcomer would paste it.
+//! Runs the commands of the README's walk-through, exactly as a new user would paste them.
 
 use std::fs::{self, File};
 use std::process::Child;
@@ -6,7 +6,7 @@ use std::process::Child;
 use crate::lifecycle::Folder;
 use crate::support::{Client, Server, eventually, json};
 
-/// The code blocks of one language in the section "Try it", joined.
+/// Returns the concatenated code blocks in `language` from the README's section "Try it".
 fn blocks(language: &str) -> String {
     let (_, section) = include_str!("../../README.md").split_once("\n## Try it\n").unwrap();
     let section = section.split("\n## ").next().unwrap();
@@ -16,7 +16,8 @@ fn blocks(language: &str) -> String {
         .collect()
 }
 
-/// Runs the commands, compares what they print with what the README shows, and gives the last pass.
+/// Runs the README's shell commands, and asserts that they print what the README shows. Returns the
+/// last pass (access token) that the commands obtained.
 fn walk_through(folder: &Folder, server: &Server) -> String {
     let script = blocks("sh").replace("http://127.0.0.1:8080", &server.url) + "echo $pass >pass";
     let printed = folder.path.join("printed");
@@ -33,7 +34,8 @@ fn walk_through(folder: &Folder, server: &Server) -> String {
     serde_json::from_slice(&fs::read(folder.path.join("pass")).unwrap()).unwrap()
 }
 
-/// The commands would wait for ever for a mail that never comes.
+/// Kills a child process when dropped. Without this, a failed test would leave the README's script
+/// waiting forever for a mail that never comes.
 struct KilledOnDrop(Child);
 
 impl Drop for KilledOnDrop {

@@ -1,4 +1,5 @@
-//! `request-access`, `requests` and `resolve`.
+//! Tests requesting access (`request-access`), listing the requests (`requests`), and approving or
+//! denying them (`resolve`).
 
 use crate::support::*;
 

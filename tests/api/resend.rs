@@ -1,4 +1,4 @@
-//! The Resend transport, against a stand-in.
+//! Tests sending mail through the Resend API, against a fake Resend server.
 
 use std::collections::HashSet;
 use std::sync::mpsc;
@@ -37,7 +37,8 @@ fn with_headers(answer: Canned, headers: &[(&'static str, &str)]) -> Canned {
     Canned { headers, ..answer }
 }
 
-/// Invites someone new, and gives the delivery once an attempt has failed.
+/// Invites a new email address, waits until an attempt to send the invitation has failed, and
+/// returns that delivery.
 #[track_caller]
 fn failed_attempt(genie: &Genie) -> Value {
     genie.invite(&new_address(), None);
@@ -173,7 +174,8 @@ fn a_thousand_invitations_drain_through_rate_limits_and_an_approval_overtakes_th
     busy.call("invite", json!({"emails": emails})).ok();
     quiet.resolve(&quiet.ask(ADA), "approved").ok();
 
-    // Nothing is accepted until all is queued, so the order owes nothing to timing.
+    // The fake provider accepts no mail until all of it is queued, so that the sending order
+    // doesn't depend on timing.
     let (mut requests, (acceptance, acceptances)) = (0, mpsc::channel());
     resend.now_follow(move |request| {
         requests += 1;

@@ -1,4 +1,4 @@
-//! An instance with nothing to do lets its database sleep.
+//! Tests that an idle service instance stops querying, so that a serverless database can suspend.
 
 use std::thread;
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::stalls::CONNECTIONS;
 use crate::support::*;
 
-/// Several times the usual pause between polls.
+/// The service counts as idle after this long with no query, which is several polling intervals.
 const QUIET: Duration = Duration::from_secs(3);
 
 #[test]
@@ -26,7 +26,7 @@ fn an_idle_instance_stops_querying_and_wakes_for_a_call() {
     assert!((0..10).any(|_| is_quiet()), "it still queries half a minute after its last call");
     assert!(is_quiet());
 
-    // As an instance that died would have left it.
+    // The delivery is reset to pending, as if another instance had died before sending it.
     app.db
         .sql("UPDATE deliveries SET state = 'pending', finished_at = NULL, leased_until = DEFAULT");
     genie.call("check", json!({})).ok();

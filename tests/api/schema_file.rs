@@ -1,11 +1,12 @@
-//! `src/db/schema.rs` says exactly what the migrations make.
+//! Tests that the Diesel schema in `src/db/schema.rs` exactly matches what the migrations create.
 
 use std::collections::BTreeSet;
 use std::fs;
 
 use crate::support::*;
 
-/// One line for each column and each primary key, in the form of [`declared`].
+/// This query describes the migrated database, with a line for each column and each primary key, in
+/// the same format as [`declared`] returns.
 const MIGRATED: &str = "
     SELECT format('%s.%s %s%s', table_name, column_name, udt_name,
                   CASE is_nullable WHEN 'YES' THEN ' null' END)
@@ -20,7 +21,8 @@ const MIGRATED: &str = "
       AND constraint_type = 'PRIMARY KEY'
     GROUP BY table_name";
 
-/// Reads the layout that `diesel print-schema` writes.
+/// Parses `source`, a schema file as `diesel print-schema` writes it, into a line for each column
+/// and each primary key.
 fn declared(source: &str) -> BTreeSet<String> {
     let (mut facts, mut table, mut sql_name) = (BTreeSet::new(), "", None);
     for line in source.lines().map(str::trim).filter(|line| !line.starts_with("//")) {
@@ -32,7 +34,7 @@ fn declared(source: &str) -> BTreeSet<String> {
         } else if let Some((name, kind)) = line.trim_end_matches(',').split_once(" -> ") {
             let name = sql_name.take().unwrap_or(name);
             let null = if kind.starts_with("Nullable<") { " null" } else { "" };
-            // `joinable!` has an arrow too.
+            // Lines with a macro are skipped, because `joinable!` uses `->` just as a column does.
             if !name.contains('!') {
                 facts.insert(format!("{table}.{name} {}{null}", postgres_type(kind)));
             }
@@ -41,7 +43,8 @@ fn declared(source: &str) -> BTreeSet<String> {
     facts
 }
 
-/// Postgres's own name for one of Diesel's types. An array's is its element's, after `_`.
+/// Converts a Diesel type's name to Postgres's name for that type. Postgres names an array type by
+/// putting `_` before the name of its element type.
 fn postgres_type(kind: &str) -> String {
     match (between(kind, "Nullable<", ">"), between(kind, "Array<", ">")) {
         (Some(inner), _) => postgres_type(inner),

@@ -1,4 +1,4 @@
-//! `search` in listings.
+//! Tests filtering the API's listings by the `search` parameter.
 
 use crate::support::*;
 

@@ -1,14 +1,14 @@
-//! No usable token, pass or key rests anywhere but with its holder.
+//! Tests that no link token, pass or API key is stored or logged in a usable form.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD_NO_PAD;
 
 use crate::support::*;
 
-/// Fails if `haystack` holds the secret as text, or as Postgres or base64 would write its bytes.
+/// Asserts that `haystack` doesn't contain `secret`, whether as plain text, as hex or as base64.
 #[track_caller]
 fn assert_hidden(secret: &str, haystack: &str) {
-    // The end is random in all of them, where a prefix may rightly be shown.
+    // Only the secret's random end is searched for, because showing a key's prefix is allowed.
     let end = &secret[secret.len() - 24..];
     for form in [end.to_owned(), hex::encode(end), BASE64_STANDARD_NO_PAD.encode(secret)] {
         let leak = haystack.lines().find(|line| line.contains(&form));

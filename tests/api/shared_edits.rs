@@ -1,14 +1,16 @@
-//! Owners' concurrent writes share a transaction, and each still gets only its own outcome.
+//! Tests that when several owners' concurrent writes are batched into one transaction, each write
+//! still succeeds or fails on its own.
 
 use std::thread;
 
 use crate::stalls::*;
 use crate::support::*;
 
-/// A pool of four connections has one serving thread, and so runs one batch of edits at a time.
+/// Starts the service with four database connections, which gives it one thread, so that it runs
+/// only one batch of writes at a time.
 fn start() -> App {
     let app = App::start_with(&[("GENIE_DATABASE_CONNECTIONS", "4")]);
-    // A new shared link's commit now takes for as long as the table `gate` has a row.
+    // This trigger blocks the commit of a new share link for as long as the table `gate` has a row.
     app.db.sql(
         "CREATE TABLE gate ();
          CREATE FUNCTION wait_at_gate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
@@ -21,7 +23,8 @@ fn start() -> App {
     app
 }
 
-/// Holds one write up until `count` calls have queued behind it, so that they form the next batch.
+/// Makes `count` calls in a single batch, and returns their replies. An earlier write is blocked
+/// until all of the calls have queued behind it.
 fn together(app: &App, count: usize, call: impl Fn(usize) -> Reply + Sync) -> Vec<Reply> {
     let first = app.genie();
     app.db.sql("INSERT INTO gate DEFAULT VALUES");
@@ -89,7 +92,8 @@ fn a_slow_write_holds_up_its_batch_only_briefly_and_is_then_stored_once() {
     let app = App::start();
     let (slow, others) = (app.genie(), [(); 8].map(|()| app.genie()));
     let lock = app.db.hold("SELECT pg_advisory_xact_lock(1)");
-    // The slow owner's insert polls for that lock, so that it is slow without waiting for a lock.
+    // The slow owner's insert polls for the advisory lock instead of waiting for it, so that the
+    // insert is slow without triggering the service's lock timeout.
     app.db.sql(
         "CREATE FUNCTION crawl() RETURNS void LANGUAGE plpgsql AS $$ BEGIN
              WHILE NOT pg_try_advisory_xact_lock(1) LOOP PERFORM pg_sleep(0.01); END LOOP;

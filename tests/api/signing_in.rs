@@ -1,4 +1,4 @@
-//! Signing in by a mailed link.
+//! Tests signing in by a link that is sent by email.
 
 use crate::support::*;
 

@@ -1,4 +1,5 @@
-//! Every encoding of one mailbox is one address, in new data and in what the first release stored.
+//! Tests that all Unicode and Punycode spellings of an email address count as the same address,
+//! both in new data and in data that the first release stored.
 
 use crate::support::*;
 
@@ -7,8 +8,9 @@ const PUNYCODE: &str = "lena@xn--grnwald-o2a.example";
 const MIGRATION: &str =
     concat!(env!("CARGO_MANIFEST_DIR"), "/migrations/2026-12-20-000008_spellings");
 
-/// Starts again on data as the first release would have stored it: `first@example.com` stands for
-/// [`LENA`], and `second@example.com` for [`PUNYCODE`]. Gives the owner's view of `genie` there.
+/// Simulates an upgrade from the first release, which stored addresses without normalizing them. It
+/// replaces the placeholders `first@example.com` and `second@example.com` with [`LENA`] and
+/// [`PUNYCODE`], reruns the migration, and restarts. Returns `genie` on the restarted server.
 fn upgrade(app: &mut App, genie: &Genie) -> Genie {
     app.mail();
     app.server.kill();

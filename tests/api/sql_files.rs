@@ -1,4 +1,4 @@
-//! Every statement that stands in a `.sql` file fits the migrated schema.
+//! Tests that Postgres can prepare the statement in every `.sql` file against the migrated schema.
 
 use std::fs;
 

@@ -1,4 +1,5 @@
-//! Making calls wait, so that a test can show by order alone that others don't wait with them.
+//! These helpers block some API calls, so that a test can show that other calls finish first,
+//! without relying on timing.
 
 use std::thread;
 use std::time::Duration;
@@ -7,11 +8,12 @@ use tokio_postgres::Client as Lock;
 
 use crate::support::*;
 
-/// The service's connections to this test's database, for [`Database::count`].
+/// This `FROM` clause selects the service's connections to the test's database. Pass it to
+/// [`Database::count`].
 pub const CONNECTIONS: &str =
     "pg_stat_activity WHERE datname = current_database() AND application_name = 'genie-access'";
 
-/// Locks a Genie's row as deleting it would.
+/// Takes the row lock that deleting the Genie would take, until the returned value is dropped.
 pub fn lock_genie(app: &App, genie: &Genie) -> Lock {
     app.db.hold(&format!("SELECT FROM agents WHERE id = '{}' FOR UPDATE", genie.id))
 }
@@ -20,7 +22,8 @@ pub fn lock_link(app: &App, link: &Grant) -> Lock {
     app.db.hold(&format!("SELECT FROM agent_access_grants WHERE id = {} FOR UPDATE", link.id))
 }
 
-/// Has each insert into `table` first evaluate `expression`, in which `NEW` is the row.
+/// Adds a trigger that evaluates the SQL `expression` before each insert into `table`. The
+/// expression can refer to the inserted row as `NEW`.
 pub fn before_insert(app: &App, table: &str, expression: &str) {
     app.db.sql(&format!(
         "CREATE FUNCTION public.before_{table}() RETURNS trigger LANGUAGE plpgsql
@@ -30,8 +33,8 @@ pub fn before_insert(app: &App, table: &str, expression: &str) {
     ));
 }
 
-/// A call that queues inside the service can't be seen from outside, so it is given time to arrive.
-/// Too short a pause makes a test prove less, but doesn't fail it.
+/// Sleeps to give concurrent calls time to reach the service, because a test can't observe a call
+/// that is queued inside it. Too short a sleep weakens a test, but doesn't make it fail.
 pub fn let_calls_arrive() {
     thread::sleep(Duration::from_millis(200));
 }
@@ -50,8 +53,8 @@ pub fn wait_until_idle(app: &App) {
     });
 }
 
-/// Starts `count` calls that need `lock`, and runs `meanwhile`, which must finish before any of
-/// them does. Then it lets the lock go, and gives their replies.
+/// Starts `count` calls that block on `lock`, runs `meanwhile`, and asserts that all the calls are
+/// still blocked. Then releases the lock, and returns the calls' replies.
 #[track_caller]
 pub fn while_blocked(
     app: &App,
@@ -75,7 +78,7 @@ pub fn while_blocked(
     })
 }
 
-/// Must be a failure that the caller is meant to retry.
+/// Asserts that `reply` is a failure that a client should retry: HTTP 429 or 500.
 #[track_caller]
 pub fn assert_given_up(reply: &Reply) {
     assert!(matches!(reply.status, 429 | 500), "it answered {} {}", reply.status, reply.body);

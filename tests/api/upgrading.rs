@@ -1,4 +1,4 @@
-//! An instance keeps serving while the next release migrates the database.
+//! Tests that a running instance keeps serving while a newer release migrates the database.
 
 use std::process::Command;
 use std::time::Duration;
@@ -11,8 +11,8 @@ use crate::stalls::CONNECTIONS;
 use crate::support::actions::{ACTIONS, Scene};
 use crate::support::*;
 
-/// Gives every table every column that any table has, which makes each unqualified name ambiguous
-/// and changes what each `*` stands for.
+/// Adds every known column name to every table, to simulate the worst that a later migration could
+/// do. That makes each unqualified column name in a join ambiguous, and changes each `*`.
 fn add_every_column_everywhere(db: &Database) {
     db.sql("CREATE TABLE of_a_later_release (id bigint PRIMARY KEY, of_a_later_release text)");
     let alterations = db.sql(
@@ -24,7 +24,7 @@ fn add_every_column_everywhere(db: &Database) {
              || string_agg(format('ADD IF NOT EXISTS %I %s', column_name, udt_name), ', ')
          FROM pg_tables, known WHERE schemaname = 'genie_access' GROUP BY tablename",
     );
-    // One table at a time, so as not to deadlock with the worker.
+    // Each table is altered in its own transaction, to avoid a deadlock with the background worker.
     for alteration in alterations {
         db.sql(&alteration);
     }
@@ -37,7 +37,8 @@ fn call_every_action(scene: &Scene) {
     }
 }
 
-/// What the samples of the actions leave out: other credentials, binding, renewal and the worker.
+/// Exercises the queries that one sample call of each action misses: those for other credentials,
+/// for signing up after an invitation, for renewing access, and for the background worker.
 fn follow_an_invitation(app: &App) {
     let (genie, receiver) = (app.genie(), StandIn::answering(Canned::json(200, json!({}))));
     genie.call("create-webhook", json!({"url": receiver.url, "types": "user.added"})).created();
@@ -92,11 +93,11 @@ fn an_instance_keeps_serving_when_a_later_migration_adds_tables_and_columns() {
     call_every_action(&scene);
     follow_an_invitation(app);
     app.service().get("/metrics").ok();
-    // An instance prunes when it starts.
+    // A second instance is started to exercise the clean-up queries, which run at start-up.
     app.db.sql(&format!("UPDATE sessions SET expires_at = '{PAST}'"));
     let second = app.second_instance();
     wait_until_none(app, "sessions");
-    // The worker's failures reach no caller.
+    // The logs are searched for SQL errors, because a background job's failure fails no API call.
     for logs in [app.server.logs(), second.logs()] {
         let failures: Vec<_> = logs.lines().filter(|line| line.contains("column")).collect();
         assert!(failures.is_empty(), "{failures:#?}");
@@ -105,7 +106,8 @@ fn an_instance_keeps_serving_when_a_later_migration_adds_tables_and_columns() {
 
 const FIRST_RELEASE_MIGRATIONS: usize = 4;
 
-/// An empty database of the first release, and how many migrations it will have had in the end.
+/// Creates an empty database with the first release's schema. Also returns the total number of
+/// migrations that the current release has.
 fn first_release() -> (Database, usize) {
     let folders = migrations();
     let db = Database::create();
@@ -123,8 +125,8 @@ fn first_release() -> (Database, usize) {
     (db, folders.len())
 }
 
-/// Runs `migrate` while a transaction that has run `obstacle` stays open. `passer_by` must get
-/// through again and again meanwhile.
+/// Runs `migrate` while an open transaction holds the locks of the SQL in `obstacle`. Asserts that
+/// the SQL in `passer_by` keeps succeeding while the migration waits for those locks.
 #[track_caller]
 fn migrate_behind(obstacle: &str, passer_by: &str) {
     let (db, total) = first_release();
@@ -140,7 +142,8 @@ fn migrate_behind(obstacle: &str, passer_by: &str) {
         });
         for _ in 0..10 {
             thread::sleep(Duration::from_millis(50));
-            // The obstacle outlasts this loop, so being stuck would otherwise hang the test.
+            // The lock timeout makes a blocked statement fail. Without it the test would hang,
+            // because the obstacle's locks are released only after this loop.
             db.sql(&format!("SET lock_timeout = '3s'; {passer_by}"));
         }
         assert!(!migration.is_finished(), "the migration did not wait for `{obstacle}`");
@@ -155,7 +158,8 @@ fn migrate_behind(obstacle: &str, passer_by: &str) {
 #[test]
 fn a_waiting_migration_holds_up_no_reader_of_the_tables_that_a_check_needs() {
     let read = "SELECT FROM profiles, agents, agent_users, agent_access_grants, admissions, passes";
-    // Whichever table it waits for, it must not keep the others locked meanwhile.
+    // Whichever table the migration waits for, it must not hold locks on other tables while it
+    // waits.
     for obstacle in ["SELECT FROM agents", "SELECT FROM passes"] {
         migrate_behind(obstacle, read);
     }

@@ -1,4 +1,4 @@
-//! `check`.
+//! Tests the `check` API call, which says whether a visitor may use a Genie.
 
 use crate::support::*;
 
@@ -121,7 +121,8 @@ fn access_ends_the_moment_the_databases_clock_passes_its_expiry() {
     genie.add_user(&ada, Some(&expiry));
     let _worker_stopped = app.db.hold("LOCK deliveries");
 
-    // The clock is read last, so that a slow machine can't fail this.
+    // `lapsed()` is evaluated after the checks, so that the assertion still holds on a machine so
+    // slow that the access has already expired.
     assert!(verdicts().iter().all(|verdict| verdict["allowed"] == true) || lapsed());
     eventually("the expiry", || lapsed().then_some(()));
     assert_eq!(verdicts(), [refused(), refused()]);

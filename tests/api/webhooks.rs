@@ -1,4 +1,4 @@
-//! Webhooks. The only address that they are ever given is a receiver that the test has started.
+//! Tests webhooks. Every webhook here points to a local receiver that the test itself has started.
 
 use std::time::Duration;
 
@@ -16,7 +16,7 @@ fn subscribe(genie: &Genie, url: &str) -> Value {
     genie.call("create-webhook", json!({"url": url})).created()["webhook"].take()
 }
 
-/// Waits until the Genie's newest delivery has `value` in `field`.
+/// Waits until the Genie's newest delivery has `value` in `field`, and returns that delivery.
 #[track_caller]
 fn delivery_with(genie: &Genie, field: &str, value: Value) -> Value {
     eventually(&format!("a delivery with {field} {value}"), || {

@@ -1,4 +1,5 @@
-//! Workers that share the queue, or die at work.
+//! Tests the delivery workers when several instances share one queue, and when a worker is killed
+//! while it is sending.
 
 use std::collections::HashSet;
 use std::time::Duration;
@@ -39,7 +40,7 @@ fn a_mail_in_flight_is_left_alone_by_another_instance_even_if_the_owner_retries_
 
     let in_flight = genie.newest_delivery();
     genie.owner.call("retry-delivery", json!({"id": in_flight["id"]})).ok();
-    // Behind Ada's in the queue, so the free worker has to pass hers by.
+    // Bob's mail is queued behind Ada's, so the idle worker has to skip Ada's mail to reach it.
     genie.invite("bob@example.com", None);
 
     let bodies: Vec<_> = resend.wait_for(2).iter().map(|sent| sent.json()).collect();

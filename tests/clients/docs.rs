@@ -1,11 +1,12 @@
-//! Runs the examples in docs/clients.md.
+//! Tests that the code examples in docs/clients.md work against the real service.
 
 use std::process::Command;
 
 use crate::programs::{node, program, run};
 use crate::support::*;
 
-/// The first code block under a heading, aimed at `app`.
+/// Returns the first code block under `heading` in docs/clients.md, with the service's URL replaced
+/// by the URL of `app`.
 fn example(app: &App, heading: &str) -> String {
     let page = include_str!("../../docs/clients.md");
     let (_, section) = page.split_once(&format!("\n## {heading}\n")).unwrap();

@@ -1,6 +1,6 @@
-//! Other people's clients against the real binary. `scripts/test` installs them.
+//! Tests the real binary with third-party clients and servers, which `scripts/test` installs.
 
-// A panic is how a test fails.
+// These lints forbid panics, but a panic is how a test fails.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::indexing_slicing, clippy::panic)]
 
 mod browser;

@@ -1,4 +1,4 @@
-//! The service behind a real PgBouncer, in each pool mode.
+//! Tests the service with a real PgBouncer in front of Postgres, in each of PgBouncer's pool modes.
 
 use std::fs;
 use std::net::{SocketAddr, TcpListener, TcpStream};
@@ -39,7 +39,7 @@ impl PgBouncer {
 
         let mut command = program("pgbouncer");
         if Uid::effective().is_root() {
-            // It refuses to stay root.
+            // PgBouncer refuses to run as root, so it is told to switch to another user.
             command.args(["--user", "postgres"]);
         }
         command.arg("pgbouncer.ini").current_dir(&folder).stderr(Stdio::null());
@@ -56,7 +56,8 @@ impl PgBouncer {
         command.output().unwrap()
     }
 
-    /// Reaches it under another host's name, which is never looked up.
+    /// Replaces the host name in PgBouncer's URL with `host`. The added `hostaddr` keeps
+    /// connections on 127.0.0.1, so the name is never resolved.
     fn rename(&mut self, host: &str) {
         self.url = format!("{}?hostaddr=127.0.0.1", self.url.replace("127.0.0.1", host));
     }
@@ -132,7 +133,8 @@ fn statement_mode_is_refused() {
     PgBouncer::start(&db, "pool_mode = statement").is_refused_for("statement mode");
 }
 
-/// The ways in which the probe is left with one connection: a pooler's setting and a URL's query.
+/// Each of these setups limits the service to one connection while it detects the pool mode at
+/// start-up. An entry holds PgBouncer's settings, and a query string for the database URL.
 const NO_SECOND_CONNECTION: [(&str, &str); 3] = [
     ("max_client_conn = 1", ""),
     ("", "?connection_limit=1"),

@@ -1,16 +1,17 @@
-//! Running the clients.
+//! These helpers run the external programs, such as Node.js, that the client tests use.
 
 use std::env;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// A path in this folder.
+/// Resolves `path` relative to the directory `tests/clients`.
 pub fn here(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/clients").join(path)
 }
 
-/// Inherits only what finds the program, so that no proxy setting diverts its calls.
+/// Returns a command that inherits only `PATH` and `HOME`, so that no HTTP proxy variable can
+/// redirect the program's requests.
 pub fn program(name: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(name);
     let kept = env::vars_os().filter(|(name, _)| name == "PATH" || name == "HOME");
@@ -26,12 +27,12 @@ pub fn installed(path: &str) -> Command {
 
 pub fn node() -> Command {
     let mut node = program("node");
-    // supabase-js needs a WebSocket, which Node.js 20 keeps behind this flag.
+    // supabase-js needs the global `WebSocket`, which Node.js 20 provides only with this flag.
     node.arg("--experimental-websocket");
     node
 }
 
-/// Runs a command that must succeed, and gives what it printed.
+/// Runs `command`, asserts that it succeeds, and returns its stdout.
 #[track_caller]
 pub fn run(command: &mut Command) -> String {
     let name = command.get_program().display().to_string();
@@ -42,7 +43,7 @@ pub fn run(command: &mut Command) -> String {
     printed
 }
 
-/// Runs a file of `node:test` tests.
+/// Runs a file of `node:test` tests, and asserts that at least one test ran and that none failed.
 #[track_caller]
 pub fn run_node_tests(file: &str, variables: &[(&str, &str)]) {
     let report = run(node().args(["--test-reporter=tap", file]).envs(variables.iter().copied()));

@@ -6,13 +6,15 @@ use std::time::{Duration, Instant};
 use rand::RngExt;
 use rand::rngs::StdRng;
 
+use crate::calendar::Day;
 use crate::deployment::Addresses;
 use crate::history::{Answer, BULK, Call, Failure, Operation, Pass, Recorder};
 use crate::owner::Owner;
 use crate::support::{LONGEST_WAIT, SERVICE_KEY, Value, block_on, new_id};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(40);
-/// The large owner's callers wait longer to retry, or a refused crowd would use up the CPU.
+/// The large owner's clients wait this long before a retry. With the usual shorter pause, its many
+/// refused clients would use up the CPU.
 const LARGE_RETRY_PAUSE: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Copy)]
@@ -30,7 +32,8 @@ pub struct Plan<'a> {
     pub subject: &'a str,
     pub who: Who<'a>,
     pub body: Value,
-    /// Whether to send an `Idempotency-Key` and retry, or else to try only once.
+    /// If true, the call is retried, and has an `Idempotency-Key` unless it is a `KeylessSettle`. If
+    /// false, it is tried only once.
     pub persists: bool,
 }
 
@@ -50,7 +53,8 @@ impl<'a> Caller<'a> {
     /// Makes a call and records it. Returns the answer's body if the call succeeded and was
     /// allowed.
     pub fn call(&self, plan: &Plan, dice: &mut StdRng) -> Option<Value> {
-        let (key, first_instance) = (plan.persists.then(new_id), dice.random_range(0..2));
+        let key = (plan.persists && plan.operation != Operation::KeylessSettle).then(new_id);
+        let (first_instance, first_day) = (dice.random_range(0..2), self.recorder.calendar.today());
         let give_up = Instant::now() + LONGEST_WAIT;
         let (mut attempts, mut slowest_attempt) = (0, Duration::ZERO);
         let mut failures = Vec::new();
@@ -71,13 +75,20 @@ impl<'a> Caller<'a> {
 
         let answer =
             reply.as_ref().map_or(Answer::Unknown, |(status, body)| judge(plan, *status, body));
+        let last_day = if reply.is_some() { self.recorder.calendar.today() } else { Day::MAX };
+        let told = |field| reply.as_ref().and_then(|(_, body)| body.get(field)?.as_str());
+        let hold = plan.body["hold_id"].as_str().or(told("hold_id")).map(str::to_owned);
+        let reason = told("reason").map(str::to_owned);
         let body = reply.filter(|_| answer == Answer::Yes).map(|(_, body)| body);
         self.recorder.record(Call {
             owner: self.owner,
             operation: plan.operation,
             subject: plan.subject.to_owned(),
             limit: plan.body["max_uses"].as_u64().unwrap_or(0).try_into().unwrap(),
-            amount: plan.body["amount"].as_u64().unwrap_or(0).try_into().unwrap(),
+            amount: plan.body["amount"].as_i64().unwrap_or(0),
+            hold,
+            reason,
+            days: first_day..=last_day,
             pass: body.as_ref().and_then(|body| pass_in(plan, body)),
             answer,
             start,
@@ -89,8 +100,8 @@ impl<'a> Caller<'a> {
         body
     }
 
-    /// Sends a call once. An `Err` may be retried: it holds 429, 500, or `None` for a broken
-    /// connection.
+    /// Sends a call once. An `Err` means that the call may be retried, and holds the HTTP status
+    /// (429 or 500), or `None` if the connection broke.
     fn attempt(
         &self,
         plan: &Plan,
@@ -127,7 +138,12 @@ fn pass_in(plan: &Plan, answer: &Value) -> Option<Pass> {
 
 fn judge(plan: &Plan, status: u16, body: &Value) -> Answer {
     let may_find_no_genie = plan.subject.starts_with(BULK) && matches!(plan.who, Who::Visitor);
+    let is_settle = plan.body["action"] == "settle";
     match status {
+        200 if is_settle && body["amount"] != plan.body["amount"] => {
+            Answer::Unexpected(body.to_string())
+        }
+        400 if is_settle && body["error"]["code"] == "VALIDATION_ERROR" => Answer::No,
         200 if body["allowed"] == false => Answer::No,
         200 | 201 => Answer::Yes,
         403 if body["error"]["code"] == "GENIE_PRIVATE" => Answer::No,

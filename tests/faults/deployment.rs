@@ -49,7 +49,6 @@ impl Deployment {
             ("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1/32"),
         ];
         let app = App::start_on(db, &settings);
-        app.db.freeze_today();
         let second = app.second_instance();
         let addresses = Arc::new(Mutex::new([app.server.url.clone(), second.url.clone()]));
         Self { addresses, second, app, proxy, primary, standby, replication }

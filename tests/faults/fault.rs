@@ -26,7 +26,8 @@ pub enum Fault {
     /// The database stalls for longer than a call's timeout, so abandoned statements arrive late.
     LongStall,
     PromoteStandby,
-    /// This fault and `LockLink` lock a row of the large owner, which no other owner should notice.
+    /// `LockGenie` and `LockLink` each lock one of the large owner's database rows, which must not
+    /// affect any other owner.
     LockGenie,
     LockLink,
 }
@@ -56,8 +57,8 @@ pub fn schedule(dice: &mut StdRng, count: usize) -> Vec<Fault> {
 }
 
 impl Fault {
-    /// Injects the fault, and returns when it is over. For a lock, returns the ticks when it was
-    /// held.
+    /// Injects the fault, and returns when it is over. If the fault is a row lock, returns the span
+    /// of logical time during which the lock was held.
     pub fn inflict(
         self,
         deployment: &mut Deployment,
@@ -103,8 +104,8 @@ impl Fault {
     }
 }
 
-/// Makes the proxy lose answers to commits for `time`, and until enough have been lost. The wait
-/// fails the run if the proxy no longer recognizes commits.
+/// Makes the proxy drop Postgres's responses to commits for at least `time`, and until enough have
+/// been dropped. The wait times out and fails the test if the proxy can't detect commits.
 fn lose_answers(proxy: &Proxy, flow: Flow, time: Duration) {
     let goal = proxy.lost_answers() + FEWEST_LOST_ANSWERS;
     proxy.set(flow);

@@ -2,20 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::time::Duration;
 
+use crate::calendar::{Calendar, Day};
 use crate::owner::Owner;
 
-/// The prefix of the labels and addresses in the large owner's heavy work. Their rows are seeded by
-/// SQL or deleted with their Genie, so the checker judges only the answers about them.
+/// The labels and email addresses in the large owner's bulk workload have this prefix. Their rows
+/// are seeded by SQL or deleted with their Genie, so the checker judges only the API's responses
+/// about them, and not the stored rows.
 pub const BULK: &str = "bulk-";
 /// The prefix of the names of Genies that have daily limits, and of their visitors' addresses.
 pub const METERED: &str = "metered-";
-pub const VISITOR_LIMIT: usize = 8;
-pub const TOTAL_LIMIT: usize = 24;
 
 pub fn metered_subject(genie: &str, address: &str) -> String {
     format!("{genie}/{address}")
@@ -38,6 +38,12 @@ pub enum Operation {
     Spend,
     /// A spend without an `Idempotency-Key`, which the service batches with others.
     KeylessSpend,
+    /// A spend with `hold: true`.
+    Hold,
+    KeylessHold,
+    Settle,
+    /// A settle without an `Idempotency-Key`. It is retried all the same, as it needs no key.
+    KeylessSettle,
     /// An `update` that moves a link's expiry from one far-off time to another.
     Update,
     /// An `invite` of an address whose earlier access has expired.
@@ -51,7 +57,8 @@ pub enum Operation {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
     Yes,
-    /// The visitor was refused: as `invalid` or `exhausted`, or by a `check` or `spend`.
+    /// The visitor was denied: `redeem` answered `invalid` or `exhausted`, or `check` or `spend`
+    /// didn't allow them. For a `settle`, the hold was already settled at another amount.
     No,
     /// The client never got a definite answer, so the call may or may not have had its effect.
     Unknown,
@@ -78,17 +85,25 @@ pub struct Call {
     /// The owner of the Genie that the call is about, even if a visitor made the call.
     pub owner: Owner,
     pub operation: Operation,
-    /// What the call is about: a link's label or a person's address, neither of which is ever given
-    /// access twice. For a Genie with limits, it is the Genie's name, with any visitor's address.
+    /// The link or person that the call is about, as the link's label or the person's email
+    /// address. Neither is ever granted access twice. For a Genie with daily limits, this is the
+    /// Genie's name, followed by the visitor's address if there is a visitor.
     pub subject: String,
     /// The link's `max_uses`, if the operation is `Create`.
     pub limit: usize,
-    /// The `amount` that was asked for, if the operation is a spend.
-    pub amount: usize,
-    /// The pass that a redeem returned, or that a check allowed.
+    /// The `amount` that was asked for, if the operation is a spend, a hold or a settle.
+    pub amount: i64,
+    /// The id of the hold that the call made or tried to settle.
+    pub hold: Option<String>,
+    /// The `reason` for which a spend or a hold was refused.
+    pub reason: Option<String>,
+    /// The days on which the call may have had its effect. They have no end if it got no answer.
+    pub days: RangeInclusive<Day>,
+    /// The pass (access token) that a `redeem` call returned, or that a `check` call allowed.
     pub pass: Option<Pass>,
     pub answer: Answer,
-    /// The tick at which the answered attempt began. Earlier attempts can't excuse a stale answer.
+    /// The logical time at which the call's final attempt began. The answer must reflect every
+    /// write that finished before then, even if an earlier attempt began sooner.
     pub start: u64,
     pub end: u64,
     pub attempts: usize,
@@ -116,13 +131,14 @@ pub enum Reach {
 pub struct Spell {
     pub name: String,
     pub reach: Reach,
-    /// When the fault applied. If it reaches `Everyone`, this is the widest span in which it may be
-    /// felt. If it reaches `LargeOwner`, this is a span in which the lock was certainly held.
+    /// The span of logical time in which the fault applied. For a fault that affects `Everyone`,
+    /// this is the widest span in which it may be felt. For a `LargeOwner` fault, this is a span in
+    /// which the row lock was certainly held.
     pub ticks: Range<u64>,
 }
 
-#[derive(Default)]
 pub struct Recorder {
+    pub calendar: Calendar,
     clock: AtomicU64,
     successes: AtomicUsize,
     spends: AtomicUsize,
@@ -130,6 +146,11 @@ pub struct Recorder {
 }
 
 impl Recorder {
+    pub fn new(calendar: Calendar) -> Self {
+        let (clock, successes, spends, calls) = Default::default();
+        Self { calendar, clock, successes, spends, calls }
+    }
+
     pub fn tick(&self) -> u64 {
         self.clock.fetch_add(1, Ordering::SeqCst)
     }
@@ -137,7 +158,8 @@ impl Recorder {
     pub fn record(&self, call: Call) {
         let counts = call.answer == Answer::Yes && call.owner != Owner::Large;
         self.successes.fetch_add(usize::from(counts && !call.is_metered()), Ordering::Relaxed);
-        self.spends.fetch_add(usize::from(counts && call.amount > 0), Ordering::Relaxed);
+        let is_spend = matches!(call.operation, Operation::Spend | Operation::KeylessSpend);
+        self.spends.fetch_add(usize::from(counts && is_spend), Ordering::Relaxed);
         self.calls.lock().unwrap().push(call);
     }
 

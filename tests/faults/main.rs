@@ -6,6 +6,8 @@
 // These lints forbid panics, but a panic is how a test fails.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::indexing_slicing, clippy::panic)]
 
+mod budgeted;
+mod calendar;
 mod caller;
 mod checker;
 mod deployment;
@@ -20,6 +22,7 @@ mod proxy;
 #[path = "../api/support/mod.rs"]
 mod support;
 mod targets;
+mod terms;
 mod workload;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -29,6 +32,8 @@ use std::{env, thread};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
+use budgeted::Budgeted;
+use calendar::Calendar;
 use caller::Caller;
 use deployment::Deployment;
 use history::{Call, Reach, Recorder, Spell};
@@ -46,9 +51,11 @@ const FAULTS: usize = 16;
 const ADMISSIONS: usize = 5_000;
 /// The service counts as recovered from a fault after this many successful calls.
 const SUCCESSES_TO_RECOVER: usize = 60;
-/// The next fault waits for this many successful calls, so that it hits a busy service.
+/// The next fault isn't injected until this many more calls have succeeded, so that it hits a busy
+/// service.
 const SUCCESSES_BETWEEN_FAULTS: usize = 90;
-/// The next fault also waits for this many spends, so that spending goes on throughout the run.
+/// The next fault isn't injected until this many more `spend` calls have succeeded, so that the
+/// daily limits are exercised throughout the run.
 const SPENDS_BETWEEN_FAULTS: usize = 6;
 
 #[test]
@@ -59,10 +66,13 @@ fn the_promises_hold_under_faults() {
     let started = Instant::now();
     let (history, spells, outcome) = run(&mut StdRng::seed_from_u64(seed), count);
     println!("{}took {:.0?}", history::summary(&history), started.elapsed());
+    for (case, count, _) in checker::cases(&history) {
+        println!("{count:9} times {case}");
+    }
 
     let mut found = checker::violations(&history, &outcome);
     found.extend(checker::gaps(&history, count));
-    found.extend(checker::unreached(&history, &outcome, count));
+    found.extend(checker::unreached(&history, count));
     found.extend(checker::untested(&history, &spells));
     found.extend(checker::unserved(&history, &spells));
     let first = found[..found.len().min(20)].join("\n");
@@ -71,7 +81,8 @@ fn the_promises_hold_under_faults() {
 
 fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
     let mut deployment = Deployment::start();
-    let (recorder, done) = (Recorder::default(), &AtomicBool::new(false));
+    let calendar = Calendar::install(&deployment.app.db);
+    let (recorder, done) = (Recorder::new(calendar), &AtomicBool::new(false));
     let accounts = Owner::ORDINARY.map(|owner| Account::open(&deployment.app, owner));
     let caller =
         |account: &Account| Caller::new(account.owner, deployment.addresses.clone(), &recorder);
@@ -90,9 +101,12 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
         }
         for metered in &metered {
             scope.spawn(until(done, fork(dice), |dice| metered.round(dice)));
+            let budgeted = Budgeted { metered, calendar };
+            scope.spawn(until(done, fork(dice), move |dice| budgeted.round(done, dice)));
         }
         scope.spawn(until(done, fork(dice), |dice| large.visit(dice)));
-        // One round runs before any fault, so that no fault can excuse its effect on other owners.
+        // One round of the large owner's heavy work runs before any fault is injected, so that any
+        // harm to other owners can't be blamed on a fault.
         large.round(done, &mut fork(dice));
         large.silent.wait_for(1);
         scope.spawn(until(done, fork(dice), |dice| large.round(done, dice)));
@@ -134,7 +148,8 @@ fn inflict_all(
     spells
 }
 
-/// Derives a separate random generator, so that its use doesn't change any other's numbers.
+/// Derives a separate random generator from `dice`, so that one thread's draws don't change the
+/// numbers that other threads get.
 fn fork(dice: &mut StdRng) -> StdRng {
     StdRng::from_rng(dice)
 }

@@ -9,77 +9,98 @@ use rand::rngs::StdRng;
 use crate::caller::{Caller, Plan, Who};
 use crate::fork;
 use crate::history::Operation::{self, *};
-use crate::history::{METERED, TOTAL_LIMIT, VISITOR_LIMIT, metered_subject};
+use crate::history::{METERED, metered_subject};
 use crate::owner::Account;
 use crate::support::{App, Person, Value, json, new_id};
+use crate::terms::{ALLOWANCES, DAILY, VISITOR_DAILY, address_prefix};
 
-/// The visitors, by number, who spend at once in each burst. The order makes the first visitors
-/// reach their own limit before the later ones reach the Genie's total.
+/// Each entry lists the visitors, by number, who call `spend` concurrently in one burst. The order
+/// makes the first visitors reach their own daily limit before the later visitors reach the Genie's
+/// total limit.
 const BURSTS: [[usize; 3]; 8] =
     [[0, 0, 0], [0, 0, 1], [0, 1, 1], [1, 1, 2], [2, 2, 3], [2, 3, 3], [1, 2, 3], [2, 3, 3]];
-const VISITORS: usize = 4;
+pub const VISITORS: usize = 4;
 
 pub struct Metered<'a> {
     account: &'a Account,
     caller: Caller<'a>,
-    visitors: [Person; VISITORS],
+    pub visitors: [Person; VISITORS],
+}
+
+/// A visitor who has been admitted to one Genie.
+pub struct Guest {
+    pub subject: String,
+    profile: String,
+    passes: Vec<Value>,
+}
+
+impl Guest {
+    /// Builds the body of a `spend` that names the visitor by their profile or one of their passes.
+    pub fn spend(&self, genie: &Value, amount: i64, dice: &mut StdRng) -> Value {
+        let mut body = json!({"action": "spend", "id": genie, "amount": amount});
+        match self.passes.get(dice.random_range(0..3)) {
+            Some(pass) => body["pass"] = pass.clone(),
+            None => body["userId"] = json!(self.profile),
+        }
+        body
+    }
 }
 
 impl<'a> Metered<'a> {
     pub fn new(app: &App, account: &'a Account, caller: Caller<'a>) -> Self {
-        let visitors = [(); VISITORS].map(|()| app.person(&format!("{METERED}{}", new_id())));
+        let [day, month, total] = ALLOWANCES.map(address_prefix);
+        let visitors = [METERED.to_owned(), day, month, total]
+            .map(|prefix| app.person(&format!("{prefix}{}", new_id())));
         Self { account, caller, visitors }
     }
 
     pub fn round(&self, dice: &mut StdRng) -> Option<()> {
         let name = format!("{METERED}{}", new_id());
         let save = json!({"action": "save-genie", "name": name,
-                          "visitor_daily_limit": VISITOR_LIMIT, "daily_limit": TOTAL_LIMIT});
+                          "visitor_daily_limit": VISITOR_DAILY.amount, "daily_limit": DAILY.amount});
         let genie = &self.as_owner(Prepare, &name, save, dice)?["genie"]["id"];
         let create = json!({"action": "create", "id": genie, "label": name, "require_email": true});
         let token = &self.as_owner(Prepare, &name, create, dice)?["grant"]["token"];
 
-        let mut passes = Vec::new();
-        for visitor in &self.visitors {
-            let devices = at_once([Redeem, KeylessRedeem], dice, |operation, dice| {
-                let (subject, who) =
-                    (&metered_subject(&name, &visitor.email), Who::Profile(&visitor.id));
-                let (body, persists) =
-                    (json!({"action": "redeem", "token": token}), operation == Redeem);
-                let plan = Plan { operation, subject, who, body, persists };
-                Some(self.caller.call(&plan, dice)?["pass"].take())
-            });
-            passes.push(Vec::from_iter(devices.into_iter().flatten()));
-        }
+        let guests =
+            self.visitors.each_ref().map(|visitor| self.admit(&name, visitor, token, dice));
         for burst in BURSTS {
             at_once(burst, dice, |number, dice| {
-                let visitor = &self.visitors[number];
-                let mut body =
-                    json!({"action": "spend", "id": genie, "amount": dice.random_range(1..4)});
-                match passes[number].get(dice.random_range(0..3)) {
-                    Some(pass) => body["pass"] = pass.clone(),
-                    None => body["userId"] = json!(visitor.id),
-                }
+                let body = guests[number].spend(genie, dice.random_range(1..4), dice);
                 let operation = if dice.random() { Spend } else { KeylessSpend };
-                self.as_owner(operation, &metered_subject(&name, &visitor.email), body, dice)
+                self.as_owner(operation, &guests[number].subject, body, dice)
             });
         }
         Some(())
     }
 
-    fn as_owner(
+    /// Redeems a link of the Genie called `name` from two of a visitor's devices at once.
+    pub fn admit(&self, name: &str, visitor: &Person, token: &Value, dice: &mut StdRng) -> Guest {
+        let (subject, who) = (metered_subject(name, &visitor.email), Who::Profile(&visitor.id));
+        let devices = at_once([Redeem, KeylessRedeem], dice, |operation, dice| {
+            let (body, persists) =
+                (json!({"action": "redeem", "token": token}), operation == Redeem);
+            let plan = Plan { operation, subject: &subject, who, body, persists };
+            Some(self.caller.call(&plan, dice)?["pass"].take())
+        });
+        let passes = devices.into_iter().flatten().collect();
+        Guest { subject, profile: visitor.id.clone(), passes }
+    }
+
+    pub fn as_owner(
         &self,
         operation: Operation,
         subject: &str,
         body: Value,
         dice: &mut StdRng,
     ) -> Option<Value> {
-        let (who, persists) = (self.account.who(), operation != KeylessSpend);
+        let (who, persists) =
+            (self.account.who(), !matches!(operation, KeylessSpend | KeylessHold));
         self.caller.call(&Plan { operation, subject, who, body, persists }, dice)
     }
 }
 
-fn at_once<T: Send, const N: usize>(
+pub fn at_once<T: Send, const N: usize>(
     items: [T; N],
     dice: &mut StdRng,
     call: impl Fn(T, &mut StdRng) -> Option<Value> + Sync,

@@ -1,7 +1,8 @@
 //! Reads what the database and the mail folder hold once the faults are over.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
+use crate::calendar::{Day, day_of};
 use crate::history::{BULK, Call, METERED, Pass};
 use crate::support::{App, eventually, json, mail_in, rows};
 
@@ -15,7 +16,8 @@ pub struct Traces {
     pub requests: usize,
     pub approved_requests: usize,
     pub mails: usize,
-    pub spent: usize,
+    pub spent: BTreeMap<Day, i64>,
+    pub holds: Vec<StoredHold>,
     pub events: HashMap<String, usize>,
 }
 
@@ -25,14 +27,23 @@ impl Traces {
     }
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct StoredHold {
+    pub id: String,
+    pub day: Day,
+    pub amount: i64,
+    pub settled: Option<i64>,
+}
+
 #[derive(Default)]
 pub struct Outcome {
     pub subjects: HashMap<String, Traces>,
     pub working_passes: HashSet<Pass>,
 }
 
-/// This query counts what is stored about each subject, as rows of subject, kind and amount. It
-/// allows for a deleted Genie's events, and a renewal's ended admissions, not being swept yet.
+/// This query counts what is stored about each link or person, as rows of subject, kind and amount.
+/// It ignores rows that only await background deletion: a deleted Genie's events, and the
+/// admissions that a renewal revoked.
 const TRACES: &str = "
     SELECT concat_ws(' ', subject, thing, sum(amount)) FROM (
         SELECT coalesce(email, label), 'grants', 1 FROM agent_access_grants
@@ -49,27 +60,40 @@ const TRACES: &str = "
     ) AS trace (subject, thing, amount)
     WHERE subject NOT LIKE '{BULK}%' AND subject NOT LIKE '{METERED}%' GROUP BY subject, thing";
 
-/// This query counts what is stored about the Genies with daily limits and their visitors. Spending
-/// that is stored under anything but a profile's id shows up as an extra visitor.
+/// This query counts the uses and admissions of the Genies with limits.
 const METERED_TRACES: &str = "
     SELECT concat_ws(' ', concat_ws('/', name, visitor), thing, sum(amount)) FROM (
-        SELECT agent_id, NULL, 'spent', spent FROM daily_totals
-        UNION ALL SELECT agent_id, coalesce(email, visitor_key), 'spent', spent
-            FROM daily_visitors LEFT JOIN profiles ON id::text = visitor_key
-        UNION ALL SELECT agent_id, NULL, 'use_count', use_count FROM agent_access_grants
+        SELECT agent_id, NULL, 'use_count', use_count FROM agent_access_grants
         UNION ALL SELECT agent_id, email, 'admissions', 1 FROM admissions
     ) AS trace (genie, visitor, thing, amount) JOIN agents ON id = genie
     WHERE name LIKE '{METERED}%' GROUP BY name, visitor, thing";
 
+/// This query lists each day's count of each Genie and visitor, in the Genie's unit. Spending that
+/// is stored under anything but a profile's id shows up as an extra visitor.
+const COUNTS: &str = "
+    SELECT concat_ws(' ', concat_ws('/', name, coalesce(email, visitor_key)), day,
+                     CASE unit WHEN 'tokens' THEN tokens ELSE spent END)
+    FROM (SELECT agent_id, NULL AS visitor_key, day, spent, tokens FROM daily_totals
+          UNION ALL SELECT agent_id, visitor_key, day, spent, tokens FROM daily_visitors) AS counts
+    JOIN agents ON agents.id = agent_id LEFT JOIN profiles ON profiles.id::text = visitor_key
+    WHERE name LIKE '{METERED}%'";
+
+const HOLDS: &str = "
+    SELECT concat_ws(' ', name || '/' || coalesce(email, visitor_key, 'nobody'), holds.id, day,
+                     amount, coalesce(settled::text, 'open'))
+    FROM holds JOIN agents ON agents.id = agent_id
+    LEFT JOIN profiles ON profiles.id::text = visitor_key";
+
 impl Outcome {
     pub fn read(app: &App, history: &[Call]) -> Self {
         let mut outcome = Self::default();
-        // The large owner's deliveries aren't awaited, as its webhooks never answer and its deleted
-        // Genies' mail may wait to be swept.
+        // The large owner's deliveries aren't awaited, because its webhook receivers never respond,
+        // and its deleted Genies' mail stays pending until a background job deletes it.
         let awaited = format!("state = 'pending' AND recipient NOT LIKE '{BULK}%'");
         eventually("the mail queue to empty", || {
-            // The leases of killed or disconnected workers are released, to avoid waiting for them.
-            // A lease lasts 30 seconds, and one taken in the last 2 is left to its worker.
+            // Leases that killed or disconnected workers hold on deliveries are released, to avoid
+            // waiting for them to expire. A lease lasts 30 seconds, and a lease that was taken in
+            // the last 2 seconds is left alone, because its worker is probably still sending.
             app.db.sql(&format!(
                 "UPDATE deliveries SET leased_until = DEFAULT
                  WHERE {awaited} AND leased_until BETWEEN now() AND now() + '28 s'"
@@ -79,10 +103,20 @@ impl Outcome {
         for address in mailed_links(app).filter(|address| !address.starts_with(BULK)) {
             outcome.subjects.entry(address).or_default().mails += 1;
         }
-        for query in [TRACES, METERED_TRACES] {
-            for row in app.db.sql(&query.replace("{BULK}", BULK).replace("{METERED}", METERED)) {
-                outcome.add(&row);
-            }
+        let select =
+            |query: &str| app.db.sql(&query.replace("{BULK}", BULK).replace("{METERED}", METERED));
+        for row in [TRACES, METERED_TRACES].into_iter().flat_map(select) {
+            outcome.add(&row);
+        }
+        for row in select(COUNTS) {
+            let [subject, date, amount] = words(&row);
+            outcome.traces(subject).spent.insert(day_of(date), amount.parse().unwrap());
+        }
+        for row in select(HOLDS) {
+            let [subject, id, date, amount, settled] = words(&row);
+            let (id, day, amount) = (id.to_owned(), day_of(date), amount.parse().unwrap());
+            let hold = StoredHold { id, day, amount, settled: settled.parse().ok() };
+            outcome.traces(subject).holds.push(hold);
         }
 
         let passes: HashSet<_> = history.iter().filter_map(|call| call.pass.as_ref()).collect();
@@ -101,9 +135,13 @@ impl Outcome {
         outcome
     }
 
+    fn traces(&mut self, subject: &str) -> &mut Traces {
+        self.subjects.entry(subject.to_owned()).or_default()
+    }
+
     fn add(&mut self, row: &str) {
-        let [subject, thing, amount] = row.split(' ').collect::<Vec<_>>().try_into().unwrap();
-        let traces = self.subjects.entry(subject.to_owned()).or_default();
+        let [subject, thing, amount] = words(row);
+        let traces = self.traces(subject);
         *match thing {
             "grants" => &mut traces.grants,
             "use_count" => &mut traces.use_count,
@@ -111,10 +149,13 @@ impl Outcome {
             "agent_users" => &mut traces.agent_users,
             "requests" => &mut traces.requests,
             "approved_requests" => &mut traces.approved_requests,
-            "spent" => &mut traces.spent,
             event => traces.events.entry(event.to_owned()).or_default(),
         } = amount.parse().unwrap();
     }
+}
+
+fn words<const N: usize>(row: &str) -> [&str; N] {
+    Vec::from_iter(row.split(' ')).try_into().unwrap()
 }
 
 /// Lists the recipient of each mail that holds a link. `App::mail` isn't used, because it would

@@ -1,4 +1,4 @@
-//! The links and people that clients share, so that their calls collide.
+//! Holds the links and people that concurrent test clients share, so that their calls contend.
 
 use std::sync::Mutex;
 
@@ -14,8 +14,8 @@ type Target = (String, Value);
 pub struct Targets(Mutex<Vec<Target>>);
 
 impl Targets {
-    /// Calls go to only this many of the newest targets, so that they race for limits and
-    /// revocations.
+    /// Calls go to only this many of the newest links and people, so that the calls race with each
+    /// other for use limits and against revocations.
     const RECENT: usize = 6;
 
     pub fn add(&self, subject: &str, body: Value) {

@@ -1,5 +1,5 @@
-//! The random calls of one owner's clients. They share links and people, so that their calls
-//! collide.
+//! Generates the random API calls of one owner's clients. The clients share links and people, so
+//! that their calls contend with each other.
 
 use std::thread::sleep;
 use std::time::Duration;

@@ -1,4 +1,5 @@
-//! `delete-profile` forgets one person, and takes nothing from another who has had their address.
+//! Tests that `delete-profile` erases one person's data, and leaves the data of any other person
+//! who has had the same email address.
 
 use super::{DESK, HOME, Moved};
 use crate::support::*;
@@ -79,8 +80,8 @@ fn erasing_a_profile_ends_its_access_on_every_genie_and_forgets_each_address_tha
     assert_forgotten(&app, HOME);
 }
 
-/// Pat asks from [`DESK`], is denied and moves to [`HOME`]. Then someone asks from [`DESK`] again.
-/// Gives Pat, and the id of the later request.
+/// Has Pat request access from the address [`DESK`], be denied, and change address to [`HOME`].
+/// Then someone else requests access from [`DESK`]. Returns Pat and the later request's id.
 fn ask_before_and_after_a_move(app: &App, genie: &Genie) -> (Person, String) {
     let pat = app.person("desk");
     genie.resolve(&genie.ask(DESK), "denied").ok();

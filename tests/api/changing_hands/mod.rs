@@ -1,4 +1,5 @@
-//! When an address passes from one person to another, or is erased.
+//! Tests what happens to access when an email address passes from one person to another, or is
+//! erased.
 
 mod erasure;
 mod reuse;
@@ -8,15 +9,16 @@ use crate::support::*;
 const DESK: &str = "desk@example.com";
 const HOME: &str = "home@example.com";
 
-/// Pat was invited at [`DESK`] until [`SOONER`], came in, and has since moved to [`HOME`].
+/// A fixture in which Pat was invited at the email address [`DESK`] with the expiry [`SOONER`],
+/// used the invitation, and has since changed address to [`HOME`].
 struct Moved {
     app: App,
     genie: Genie,
     pat: Person,
     link: Grant,
-    /// Issued to Pat as an agent user.
+    /// The pass (access token) that Pat got while signed in, through the account's direct access.
     own_pass: String,
-    /// Issued when Pat opened the link without signing in.
+    /// The pass (access token) that Pat got by opening the invitation link without signing in.
     link_pass: String,
 }
 
@@ -37,7 +39,8 @@ impl Moved {
         assert_eq!(self.genie.check_pass(&self.link_pass), allowed("grant", Some(SOONER)));
     }
 
-    /// Pat's grant must have no address, and still be personal. Gives its token.
+    /// Asserts that Pat's invitation grant has lost its email address, but is still listed as
+    /// personal rather than shared. Returns the grant's current token.
     #[track_caller]
     fn assert_address_is_given_up(&self) -> String {
         let listed = |personal: bool| {

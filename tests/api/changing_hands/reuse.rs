@@ -1,9 +1,11 @@
-//! Which profile a personal grant belongs to, as addresses come and go.
+//! Tests which account an invitation's grant belongs to, as accounts take and give up the invited
+//! email address.
 
 use super::{DESK, HOME, Moved};
 use crate::support::*;
 
-/// What must hold once the address that Pat left has been given permanent access.
+/// Asserts that Pat's former address, [`DESK`], was mailed a new invitation link that is separate
+/// from Pat's. Call this after that address has been given permanent access.
 #[track_caller]
 fn assert_desk_has_a_grant_of_its_own(moved: &Moved) {
     let Moved { app, genie, link, .. } = moved;

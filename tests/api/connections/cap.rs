@@ -1,4 +1,5 @@
-//! `GENIE_DATABASE_CONNECTIONS` and the URL's `connection_limit`.
+//! Tests that the service opens no more database connections than `GENIE_DATABASE_CONNECTIONS` or
+//! the database URL's `connection_limit` allows.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
@@ -11,7 +12,8 @@ use crate::support::*;
 const VARIABLE: &str = "GENIE_DATABASE_CONNECTIONS";
 const DEFAULT: i64 = 10;
 
-/// Counts the service's connections every few milliseconds.
+/// A background thread that samples the number of the service's database connections every few
+/// milliseconds, and keeps the peak.
 struct Watch {
     stop: mpsc::Sender<()>,
     peak: JoinHandle<i64>,
@@ -19,7 +21,8 @@ struct Watch {
 
 impl Watch {
     fn start(db: &Database) -> Self {
-        // Outside a transaction, as Postgres would give the same count throughout one.
+        // `COMMIT` ends the transaction that `hold` opens, because within one transaction Postgres
+        // would keep reporting the same connection count.
         let client = db.hold("COMMIT");
         let count = block_on(client.prepare(&format!("SELECT count(*) FROM {CONNECTIONS}")));
         let (count, (stop, stopped)) = (count.unwrap(), mpsc::channel());
@@ -41,7 +44,8 @@ impl Watch {
     }
 }
 
-/// From before the start until after a rush of calls.
+/// Asserts that the service never has more than `cap` database connections, from before it starts
+/// until after a burst of concurrent calls.
 #[track_caller]
 fn stays_within(cap: i64, variable: Option<&str>, url_query: &str) {
     let db = Database::create();
@@ -80,7 +84,7 @@ fn of_the_variable_and_the_urls_limit_the_smaller_counts() {
 #[test]
 fn the_cap_holds_while_calls_pile_up_on_a_locked_genie_and_are_given_up() {
     const CALLS_A_SECOND: u32 = 25;
-    // Past a call's deadline, so that later calls take the places of those that were given up.
+    // The test runs for longer than a call's timeout, so that new calls replace timed-out calls.
     const SECONDS: u32 = 6;
     let app = App::start();
     let genie = app.genie();

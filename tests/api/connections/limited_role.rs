@@ -1,10 +1,11 @@
-//! A role that the server allows only so many connections.
+//! Tests the service with a Postgres role that has a `CONNECTION LIMIT`.
 
 use super::rush;
 use crate::stalls::CONNECTIONS;
 use crate::support::*;
 
-/// A new database, and the URL of its owner.
+/// Creates a database whose owner role may open only `limit` connections. Returns the database and
+/// a URL that connects as that role.
 fn limited_to(limit: usize) -> (Database, String) {
     let (db, role) = (Database::create(), format!("role_{}", new_id().replace('-', "")));
     db.sql(&format!(

@@ -1,4 +1,4 @@
-//! The service's connections to Postgres: how many there are, and who waits for one.
+//! Tests how many connections the service opens to Postgres, and which calls wait for a connection.
 
 mod cap;
 mod limited_role;
@@ -7,11 +7,11 @@ mod sharing;
 use crate::stalls::before_insert;
 use crate::support::*;
 
-/// Makes 30 calls of several kinds at once, for 10 owners. Each must succeed.
+/// Makes 30 concurrent API calls of several kinds for 10 owners, and asserts that all succeed.
 fn rush(app: &App) {
     let genies = [(); 10].map(|()| app.genie());
     let links = genies.each_ref().map(|genie| genie.grant(json!({})));
-    // Slow enough that the writes overlap, and so each wants a connection.
+    // Each write is slowed down so that the writes overlap, and each needs its own connection.
     before_insert(app, "events", "pg_sleep(0.02)");
 
     race(30, |lane| {

@@ -1,4 +1,4 @@
-//! Connections are shared out fairly, and given back.
+//! Tests that database connections are shared fairly among callers, and are returned to the pool.
 
 use super::rush;
 use crate::stalls::*;

@@ -1,4 +1,5 @@
-//! The sample of every action, and the variants that take another path through one.
+//! Defines the API calls whose cost is measured: a sample of every action, plus variants that take
+//! other code paths through an action.
 
 use super::credentials::{
     ALL, ANYONE, Credential, NOT_ANONYMOUS, PROFILE, SERVICE, SIGNED_IN, accepted_by,
@@ -6,8 +7,8 @@ use super::credentials::{
 use crate::support::actions::{ACTIONS, READS, Scene};
 use crate::support::*;
 
-/// The action, perhaps with a colon and the variant; the credentials of the scene's owner with
-/// which it succeeds; and parameters, for one use.
+/// An API call to measure. The fields are its name (`action` or `action: variant`), the kinds of
+/// credential with which it succeeds, and a function that builds fresh parameters for each call.
 pub type Sample = (&'static str, &'static [Credential], fn(&Scene) -> Value);
 
 #[rustfmt::skip]
@@ -23,6 +24,9 @@ const VARIANTS: &[Sample] = &[
     ("redeem: signed in, as an agent user", SIGNED_IN, redeem_as_agent_user),
     ("redeem: with a code", ANYONE, with_a_code),
     ("spend: by pass", NOT_ANONYMOUS, by_pass),
+    ("spend: by visitor, up to an allowance", NOT_ANONYMOUS, by_visitor),
+    ("balance: by visitor, with an allowance", NOT_ANONYMOUS, by_visitor),
+    ("create: with an allowance", PROFILE, |s| json!({"id": s.genie.id, "allowance": 5})),
     ("invite: a profile that has asked", PROFILE, |s| json!({"id": s.genie.id, "emails": [asker(s).0.email]})),
     ("invite: renewal", PROFILE, |s| json!({"id": s.genie.id, "emails": [lapsed(s).email]})),
     ("add-user: renewal", PROFILE, |s| json!({"agentId": s.genie.id, "userId": lapsed(s).id})),
@@ -52,6 +56,14 @@ pub const BULK_INVITE: &str = "invite: 200 addresses";
 pub fn samples() -> impl Iterator<Item = Sample> {
     let plain = ACTIONS.iter().map(|&(name, who, params)| (name, accepted_by(name, who), params));
     plain.chain(VARIANTS.iter().copied())
+}
+
+/// Makes the parameters that name, by their visitor id, a person who has one message left.
+fn by_visitor(scene: &Scene) -> Value {
+    let person = scene.new_person();
+    scene.genie.call_about(&person, "add-user", json!({"allowance": 2})).created();
+    let spent = scene.genie.call("spend", json!({"userId": person.id})).ok();
+    json!({"id": scene.genie.id, "visitor": spent["visitor"]})
 }
 
 pub fn action_of(name: &str) -> &str {
@@ -91,7 +103,7 @@ fn redeem_as_agent_user(scene: &Scene) -> Value {
     json!({"id": other.id})
 }
 
-/// A profile, and the id of its pending request.
+/// Creates an account that has a pending access request. Returns the account and the request's id.
 fn asker(scene: &Scene) -> (Person, Value) {
     let person = scene.new_person();
     let request = scene.new_request(&person.email);
@@ -103,7 +115,8 @@ fn with_a_code(scene: &Scene) -> Value {
     json!({"code": scene.app.code_for(&link.token, &email), "token": link.token, "email": email})
 }
 
-/// An agent user, and their personal link, by which one visitor has come in.
+/// Creates an account, invites it, and has one anonymous visitor use the invitation link. Returns
+/// the account and the link.
 pub fn invited(scene: &Scene) -> (Person, Grant) {
     let person = scene.new_person();
     scene.genie.call("invite", json!({"emails": [person.email]})).ok();

@@ -1,4 +1,4 @@
-//! The rows that a call reads, by Postgres's own statistics.
+//! Measures how many rows an API call reads, using Postgres's statistics views.
 
 use std::thread;
 use std::time::Duration;
@@ -8,20 +8,22 @@ use super::rig::Connection;
 use super::table::{Cost, cost_of};
 use crate::support::*;
 
-/// Index entries, and the rows of sequential scans.
+/// This query sums the index entries and the sequentially scanned rows that have been read so far.
 const ROWS_READ: &str = "
     SELECT ((SELECT sum(idx_tup_read) FROM pg_stat_user_indexes)
           + (SELECT sum(seq_tup_read) FROM pg_stat_user_tables))::bigint";
 
-/// The harness's connections have no name, unlike the service's.
+/// This query counts the test harness's other Postgres connections. Unlike the service's
+/// connections, they have no `application_name`.
 const HARNESS_BACKENDS: &str = "
     SELECT count(*) FROM pg_stat_activity
     WHERE datname = current_database() AND application_name = '' AND pid <> pg_backend_pid()";
 
-/// Before Postgres 15, statistics are read from a snapshot that may be 500 ms old.
+/// Before Postgres 15, statistics may be up to 500 ms stale, so a reader waits this long first.
 const OLDEST_SNAPSHOT: Duration = Duration::from_millis(520);
 
-/// A backend is sure to have reported its reads only once it has exited.
+/// Counts the rows that the service reads. Each measurement first cuts the service's connections,
+/// because a Postgres backend is only sure to have reported its statistics once it has exited.
 pub struct Counters {
     proxy: Proxy,
     db: Connection,
@@ -33,13 +35,14 @@ impl Counters {
         Self { proxy, db: Connection::to(db), last: 0 }
     }
 
-    /// Keeps all that has been read so far out of the next figure.
+    /// Starts a new measurement, which excludes all the rows that have been read so far.
     pub fn reset(&mut self) {
         self.wait_for_the_harness();
         self.advance();
     }
 
-    /// Until its own reads have been reported. The service keeps its connections.
+    /// Waits until the test harness's own Postgres connections have exited and reported their
+    /// reads. The service's connections stay open.
     pub fn wait_for_the_harness(&self) {
         eventually("the harness's backends to exit", || {
             (self.db.number(HARNESS_BACKENDS) == 0).then_some(())
@@ -47,7 +50,8 @@ impl Counters {
         self.wait_for_the_collector();
     }
 
-    /// What has been read since the last figure, if `reply` is a success.
+    /// Returns the number of rows read since the previous measurement, or an error if `reply` is a
+    /// failure.
     pub fn charge(&mut self, reply: &Reply) -> Cost {
         cost_of(reply, self.advance())
     }

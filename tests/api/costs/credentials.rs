@@ -1,4 +1,4 @@
-//! Every kind of credential, for one profile.
+//! Builds every kind of credential for one account, so that a call can be measured with each kind.
 
 use jsonwebtoken::Algorithm;
 
@@ -26,7 +26,7 @@ pub const PROFILE: &[Credential] = &[ApiKey, XUserId, Jwt, Session];
 pub const SIGNED_IN: &[Credential] = &[XUserId, Jwt, Session];
 pub const SERVICE: &[Credential] = &[ServiceKey];
 
-/// The credentials with which an action's sample succeeds.
+/// Returns the kinds of credential with which the sample call of `action` succeeds.
 pub fn accepted_by(action: &str, audience: Audience) -> &'static [Credential] {
     match audience {
         Audience::Anyone if action.starts_with("check") => ALL,
@@ -46,7 +46,8 @@ pub struct Wallet {
 }
 
 impl Wallet {
-    /// Its keys have a name, unlike those of the samples. Its session needs [`Self::sign_in_sql`].
+    /// Creates every kind of credential for `person`. The API keys are named, so that they survive
+    /// the clean-up of unnamed keys. The session works only after [`Self::sign_in_sql`] is run.
     pub fn of(person: &Person) -> Self {
         let key = |scope| {
             let answer = person.call("create-key", json!({"name": "Wallet", "scope": scope}));
@@ -62,7 +63,8 @@ impl Wallet {
         }
     }
 
-    /// Opens the session, or opens it again. Signing in by mail is limited to five times an hour.
+    /// Returns SQL that creates the session if it is missing. SQL is used because the API allows
+    /// only five sign-ins by email in an hour.
     pub fn sign_in_sql(&self) -> String {
         format!(
             "INSERT INTO sessions (digest, user_id, expires_at)

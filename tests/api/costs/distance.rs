@@ -1,4 +1,5 @@
-//! With the database far away, every action works at the first try, on new connections.
+//! Tests that every API action succeeds at the first try when the database has a high network
+//! latency and no connection is open yet.
 
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -13,7 +14,7 @@ use crate::support::*;
 
 const ROUND_TRIP: Duration = Duration::from_millis(150);
 
-/// How many instances run at once. They spend nearly all their time waiting.
+/// This many service instances run at once, which is cheap as they mostly wait for the network.
 const LANES: usize = 24;
 
 #[test]
@@ -22,9 +23,10 @@ fn every_action_works_as_the_first_call_to_a_new_instance() {
     let mut scene = Scene::new(app);
     let mut calls = Vec::new();
     for (name, credentials, params) in samples() {
-        // With an owner and a Genie each, the calls don't wait for one another.
+        // Each call gets its own Genie and owner, so that no call waits for another call's locks.
         scene.genie = scene.app.genie();
-        // Of an owner's credentials a JWT has the most to do, and an `Idempotency-Key` adds more.
+        // The costliest form of the call is used: a JWT takes the most database work of an owner's
+        // credentials, and an `Idempotency-Key` adds more.
         let preferred = [Credential::Anonymous, Credential::Jwt, Credential::ServiceKey];
         let credential = preferred.into_iter().find(|one| credentials.contains(one)).unwrap();
         let caller = Wallet::of(&scene.genie.owner).show(credential, &scene.app.visitor());
@@ -55,9 +57,11 @@ fn an_instance_starts_and_serves() {
     genie.owner.at(&far).call("create", json!({"id": genie.id})).created();
 }
 
-/// How many milliseconds it took, which is only for the reader.
+/// Makes the first call to a new service instance whose database is slow to reach. Returns the
+/// milliseconds that the call took, which are printed but not asserted on.
 fn first_call(app: &App, caller: &Client, action: &str, params: Value) -> Cost {
-    // It starts nearby, which is quicker, and then loses the connections that it has made.
+    // The instance starts with no added latency, to save time. Its connections are then cut, so
+    // that the call has to open new connections at the high latency.
     let proxy = Proxy::to(&app.db);
     let far = instance_behind(&proxy, app);
     proxy.set_delay(ROUND_TRIP);

@@ -1,16 +1,16 @@
-//! Dividing what a client sends to Postgres into round trips.
+//! Parses the Postgres wire protocol to group a client's statements into network round trips.
 
 use std::collections::HashMap;
 
-/// The statements that a client sent before any answer reached it: one round trip, however many.
+/// The SQL statements of one round trip: all that a client sent before any response reached it.
 pub type Flight = Vec<String>;
 
-/// One connection, without TLS.
+/// The parser's state for one unencrypted Postgres connection.
 #[derive(Default)]
 pub struct Conversation {
-    /// The start of a message whose end has yet to come.
+    /// The bytes received so far of a protocol message that is still incomplete.
     partial: Vec<u8>,
-    /// The text of each prepared statement, by name.
+    /// The SQL text of each prepared statement, keyed by the statement's name.
     prepared: HashMap<String, String>,
     unanswered: Flight,
 }
@@ -27,7 +27,8 @@ impl Conversation {
         self.partial = rest.to_vec();
     }
 
-    /// Ends the flight, if there is one.
+    /// Records that the server responded, which ends the current round trip. Returns the statements
+    /// of that round trip, or `None` if no statement was awaiting a response.
     pub fn server_answered(&mut self) -> Option<Flight> {
         Some(std::mem::take(&mut self.unanswered)).filter(|flight| !flight.is_empty())
     }
@@ -47,14 +48,16 @@ impl Conversation {
                 let (_portal, name) = (field(), field());
                 Some(self.prepared[&name].clone())
             }
-            // The others come with one of those, or close a statement, for which nobody waits.
+            // Other message types add no round trip: they either accompany a message handled above,
+            // or close a prepared statement, which the client doesn't wait for.
             _ => None,
         }
     }
 }
 
-/// A message is a tag, a length that counts itself, and a body. Those that open a connection have
-/// no tag, and so begin with the length's high byte, which is 0.
+/// Removes one complete Postgres message from `bytes`, and returns its tag and body. A message is a
+/// tag byte, a length that includes itself, and a body. Startup messages have no tag, so their
+/// first byte is the length's high byte, which is 0.
 fn take_message<'a>(bytes: &mut &'a [u8]) -> Option<(u8, &'a [u8])> {
     let tag = *bytes.first()?;
     let (length, rest) = bytes[usize::from(tag != 0)..].split_first_chunk()?;

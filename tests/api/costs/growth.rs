@@ -1,4 +1,5 @@
-//! A connection keeps its plans, so those that it made on tiny tables must be renewed as they grow.
+//! Tests that query plans are renewed as tables grow. A connection caches its plans, and a plan
+//! that was made for a tiny table can be very slow on a large table.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +13,8 @@ use crate::support::*;
 
 const OTHER_GENIES: usize = 12_000;
 const FEW_PEOPLE: usize = 6;
-/// The Genie that is called afterwards is large too, so that plans which read all of it are caught.
+/// The Genie under test has this many people, so that a query plan that reads all of that Genie's
+/// rows stands out.
 const MANY_PEOPLE: usize = 1000;
 
 const GROWN_BUT_NOT_ANALYZED: &str = "pg_class WHERE relnamespace = 'genie_access'::regnamespace
@@ -26,7 +28,7 @@ const READS_OF_EACH_RELATION: &str = "
 #[test]
 fn plans_made_on_empty_tables_read_no_other_owners_rows() {
     let (app, proxy) = rig::start(&[]);
-    // So that the planner takes the tables for empty.
+    // Analyzing now makes the query planner believe that the tables are empty.
     app.db.sql("ANALYZE");
     let mut counters = Counters::new(&app.db, proxy);
     let receiver = StandIn::answering(Canned::json(200, json!({})));
@@ -37,19 +39,20 @@ fn plans_made_on_empty_tables_read_no_other_owners_rows() {
     let filled = seed::fill(&scene, MANY_PEOPLE, &receiver);
     seed::add_small_genies(&scene.app.db, OTHER_GENIES);
     counters.wait_for_the_harness();
-    // Autovacuum is off in the tests, so only the service can have done this.
+    // Autovacuum is off in the tests, so only the service itself can have analyzed the tables.
     eventually("the grown tables to be analyzed", || {
         (scene.app.db.count(GROWN_BUT_NOT_ANALYZED) == 0).then_some(())
     });
     counters.wait_for_the_harness();
     let before = reads_of_each_relation(&scene.app.db);
     call_everything(&scene, &filled);
-    // Ends the service's connections, so that they report their reads.
+    // Resetting closes the service's connections, which makes Postgres report their reads.
     counters.reset();
 
     let mut reads = reads_of_each_relation(&scene.app.db);
     assert_ne!(reads, before);
-    // Requests and mail are seeded in thirds by status, so a scan of one status is caught too.
+    // The threshold is a third of the seeded rows, because access requests and mail are seeded in
+    // three equal statuses, and a scan of just one status must also fail the test.
     reads.iter_mut().for_each(|(relation, after)| *after -= before[relation]);
     reads.retain(|_, read| *read >= OTHER_GENIES / 3);
     assert!(reads.is_empty(), "scanned: {reads:?}");

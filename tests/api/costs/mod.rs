@@ -1,5 +1,5 @@
-//! What each action costs, in round trips to the database and in rows read there.
-//! With `--nocapture`, each test prints all of its figures.
+//! Tests what each API action costs in database round trips and in rows read. Run with
+//! `--nocapture` to have each test print all of its measurements.
 
 mod calls;
 mod counters;

@@ -1,4 +1,4 @@
-//! A TCP proxy on loopback that puts Postgres at a distance, and watches what passes.
+//! A TCP proxy between the service and Postgres, which adds latency and records round trips.
 
 use std::io;
 use std::sync::{Arc, Mutex};
@@ -16,11 +16,11 @@ use crate::support::{Cluster, Database, LONGEST_WAIT, block_on};
 
 const BUFFER: usize = 64 * 1024;
 
-/// How long the service has to notice that a connection was cut.
+/// The service has this long to notice that the proxy has closed a database connection.
 const NOTICE: Duration = Duration::from_secs(2);
 
 pub struct Proxy {
-    /// The database's URL, by way of the proxy.
+    /// The URL that connects to the database through the proxy.
     pub url: String,
     shared: Arc<Shared>,
     acceptor: JoinHandle<()>,
@@ -34,13 +34,13 @@ struct Shared {
 }
 
 struct Relay {
-    /// Dropping it cuts the connection.
+    /// Dropping this sender makes the proxy close the relayed connection.
     uncut: watch::Sender<()>,
     task: JoinHandle<io::Result<()>>,
 }
 
 impl Proxy {
-    /// The database must be in the shared cluster.
+    /// Starts a proxy in front of `db`, which must be on the Postgres server that the tests share.
     pub fn to(db: &Database) -> Self {
         let upstream = Cluster::shared().port();
         let listener = block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
@@ -64,18 +64,19 @@ impl Proxy {
         Self { url: url.into(), shared, acceptor: acceptor.unwrap() }
     }
 
-    /// Holds the server's bytes back for this long, which is then the time of a round trip.
+    /// Delays each of Postgres's responses by `delay`, to simulate that network round-trip time.
     pub fn set_delay(&self, delay: Duration) {
         *self.shared.delay.lock().unwrap() = delay;
     }
 
-    /// The flights that have been answered since this was last called, on all connections.
+    /// Returns the round trips that have completed on any connection since the previous call of
+    /// this method.
     pub fn take_flights(&self) -> Vec<Flight> {
         std::mem::take(&mut self.shared.answered.lock().unwrap())
     }
 
-    /// Closes every connection, and waits until both ends have hung up. Postgres does so only as
-    /// a backend exits, which is after it has reported its statistics.
+    /// Closes every proxied connection, and waits until both ends have hung up. Postgres hangs up
+    /// only when its backend process exits, so by then the backend has reported its statistics.
     pub fn cut(&self) {
         let relays = std::mem::take(&mut *self.shared.relays.lock().unwrap());
         let end = |Relay { uncut, task }| {
@@ -106,7 +107,7 @@ async fn relay(
     shared: Arc<Shared>,
     mut cut: watch::Receiver<()>,
 ) -> io::Result<()> {
-    // TCP's own handshake is a round trip too.
+    // This delay simulates the round trip of the TCP handshake.
     sleep(shared.delay()).await;
     let mut server = TcpStream::connect(("127.0.0.1", upstream)).await?;
     client.set_nodelay(true)?;
@@ -136,7 +137,8 @@ async fn pass_questions(
     Ok(())
 }
 
-/// Reads on while earlier bytes are held, so that a long answer is delayed only once.
+/// Forwards Postgres's responses to the client after the configured delay. Reading continues while
+/// earlier bytes are being delayed, so that a long response is delayed only once.
 async fn pass_answers(
     mut from: ReadHalf<'_>,
     mut to: WriteHalf<'_>,
@@ -156,7 +158,8 @@ async fn pass_answers(
             if due > Instant::now() {
                 sleep_until(due).await;
             }
-            // Noted first, so that it is counted by the time the service can act on it.
+            // The round trip is recorded before the response is forwarded, so that it has been
+            // counted by the time that the service replies to the test.
             let flight = conversation.lock().unwrap().server_answered();
             shared.answered.lock().unwrap().extend(flight);
             to.write_all(&bytes).await?;

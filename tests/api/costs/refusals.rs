@@ -1,4 +1,4 @@
-//! A call that is refused for its rate costs the database next to nothing.
+//! Tests that an API call that is refused by the rate limit causes almost no database work.
 
 use super::proxy::Proxy;
 use super::rig::A_DAY;

@@ -1,4 +1,5 @@
-//! The service behind a [`Proxy`], with as little to do in the background as can be arranged.
+//! Starts the service behind a [`Proxy`] with as little background work as possible, so that
+//! background queries don't distort the measurements.
 
 use tokio_postgres::NoTls;
 
@@ -6,8 +7,9 @@ use super::proxy::Proxy;
 use crate::jwts::SECRET;
 use crate::support::*;
 
-/// Deliveries are finished as they are queued or retried, except mail with a code, which a sample
-/// waits for. Sweeps never come due.
+/// This SQL leaves the background jobs nothing to do. It postpones background deletions forever,
+/// and marks outgoing mail and webhooks as delivered when they are queued or retried. Mail with a
+/// sign-in or verification code is still sent, because some measured calls need the code.
 const NO_BACKGROUND_WORK: &str = "
     CREATE FUNCTION finish_delivery() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
         NEW.state = 'delivered';
@@ -22,16 +24,18 @@ const NO_BACKGROUND_WORK: &str = "
         EXECUTE FUNCTION finish_delivery();
     ALTER TABLE sweeps ALTER due_at SET DEFAULT 'infinity'";
 
-/// A timer of this many milliseconds never ends during a test.
+/// One day in milliseconds, for timer settings that must never fire during a test.
 pub const A_DAY: &str = "86400000";
 
-/// Starts an instance that runs no background job, so every query that passes its proxy is a call's.
-/// Its mail is sent by the second instance that is returned, which doesn't use the proxy.
+/// Starts a service instance that runs no background jobs, so that every query through its proxy
+/// comes from an API call. Also returns a second instance, which sends the mail and bypasses the
+/// proxy.
 pub fn start_with_jobs_apart() -> (App, Proxy, Server) {
     let (app, proxy) = start(&[("GENIE_TEST_JOBS_DELAY_MS", A_DAY)]);
     let mut worker = app.command();
     worker.env("DATABASE_URL", &app.db.url).env_remove("GENIE_TEST_JOBS_DELAY_MS");
-    // The second instance gets no calls, and would otherwise stop polling.
+    // The second instance gets no API calls, so without this setting it would go idle and stop
+    // polling for mail to send.
     worker.env("GENIE_TEST_POLL_AFTER_CALL_MS", A_DAY);
     (app, proxy, Server::spawn(worker))
 }
@@ -50,7 +54,7 @@ pub fn start(timers: &[(&str, &str)]) -> (App, Proxy) {
     (app, proxy)
 }
 
-/// A connection that stays open, for what is run too often to connect each time.
+/// A persistent Postgres connection, for queries that run too often to reconnect each time.
 pub struct Connection(tokio_postgres::Client);
 
 impl Connection {
@@ -67,7 +71,7 @@ impl Connection {
         block_on(self.0.batch_execute(statements)).unwrap();
     }
 
-    /// Runs a query that gives one `bigint`.
+    /// Runs a query that returns a single `bigint`, and returns that number.
     pub fn number(&self, query: &str) -> usize {
         block_on(self.0.query_one(query, &[])).unwrap().get::<_, i64>(0).try_into().unwrap()
     }

@@ -1,4 +1,5 @@
-//! Round trips to the database on a warm connection, the credential's included.
+//! Tests how many database round trips each API call makes on an already open connection, including
+//! the look-up of the caller's credential.
 
 use std::time::Duration;
 
@@ -11,10 +12,13 @@ use super::table::{Cost, Table, cost_of};
 use crate::support::actions::Scene;
 use crate::support::*;
 
-/// A cold connection or a busy machine can only add to a count, so the least is the true one.
+/// A call is measured up to this many times, and the lowest count is used, because a cold
+/// connection or a busy machine can only add to the count.
 const TRIES: u32 = 12;
 
-/// Times the square of a try's number, it delays answers, lest one come while a pipeline is still being sent.
+/// Postgres's responses are delayed by this much times the square of the attempt's number. A
+/// response that arrived while pipelined queries were still being sent would make one round trip
+/// count as two.
 const DELAY_STEP: Duration = Duration::from_millis(2);
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,7 +68,8 @@ fn a_write_is_a_few_statements_whatever_its_size() {
                 .concat()
                 .len())
         };
-        // A statement is seen twice on a connection that must first prepare it, so the least counts.
+        // The lowest count of several attempts is used, because a statement is counted twice on a
+        // connection that has to prepare it first.
         let tries = std::iter::repeat_with(count).take(TRIES as usize);
         let mut least: Cost = Ok(usize::MAX);
         for count in tries {
@@ -112,7 +117,8 @@ struct Meter {
     proxy: Proxy,
     db: Connection,
     wallet: Wallet,
-    /// One HTTP connection for every measured call, so that one thread serves them all.
+    /// All measured calls share this client's HTTP connection, so that one server thread, with its
+    /// already open database connections, serves them all.
     visitor: Client,
     _worker: Server,
 }
@@ -135,7 +141,8 @@ impl Meter {
         for step in 1..=TRIES {
             let count = self.once(sample, credential, idempotency, DELAY_STEP * step * step)?.len();
             counts.push(count);
-            // Noise is neither this large nor this steady, so more tries would only be slow.
+            // Noise doesn't put a count far over budget four times in a row, so retrying is
+            // pointless.
             let is_hopeless = count > budget + 2 && counts.ends_with(&[count; 4]);
             if count <= budget || is_hopeless {
                 break;
@@ -168,13 +175,14 @@ impl Meter {
         let flights = self.proxy.take_flights();
         self.proxy.set_delay(Duration::ZERO);
 
-        // So many tries would reach the limits on keys and on mail.
+        // Repeated calls would otherwise reach the limits on API keys and on mail.
         self.db.run("DELETE FROM api_keys WHERE name IS NULL; DELETE FROM quota_uses");
         assert!(!flights.is_empty(), "{name} answered {} with no round trip seen", reply.body);
         cost_of(&reply, 0).and(Ok(flights))
     }
 
-    /// Before each call, as the last one may have been `sign-out`.
+    /// Recreates the caller's session. This is needed before each call, because the previous call
+    /// may have been `sign-out`.
     fn sign_in(&self) {
         self.db.run(&self.wallet.sign_in_sql());
     }

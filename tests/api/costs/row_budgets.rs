@@ -1,4 +1,4 @@
-//! The calls whose rows are counted, each with the most that it may read.
+//! Lists the API calls whose database reads are measured, and the most rows that each may read.
 
 use super::calls::{BULK_CHECK, BULK_INVITE, Sample, samples};
 use super::credentials::{Credential, SERVICE};
@@ -8,21 +8,26 @@ use crate::support::*;
 
 const PAGE: usize = 20;
 
-/// For an action on one thing.
+/// An API call that acts on a single object may read this many rows.
 const POINT_BUDGET: usize = 100;
-/// A listed row may be joined to three others, such as its profile, its access and its last visit.
+/// One page of a listing may read this many rows. Each listed row may be joined to three other
+/// rows, such as its profile, its access and its last visit.
 const PAGE_BUDGET: usize = 4 * PAGE + 30;
-/// A page is merged from three, and each person has their ways in, visits and usage looked up.
+/// One page of `list-people` may read this many rows. The page is merged from three sources, and
+/// each person's access, visits and usage are looked up.
 const PEOPLE_BUDGET: usize = 3 * 15 * PAGE;
-/// For ending something that has any number of rows under it.
+/// An API call that deletes or revokes something may read this many rows, however many rows depend
+/// on that thing.
 const ENDING_BUDGET: usize = 600;
-/// For each address or check of a call that has many.
+/// A bulk API call may read this many rows for each email address or access check that it holds.
 const ITEM_BUDGET: usize = 15;
 
-/// How far into a listing its cursor is, where it is long enough.
+/// A later page is measured from a cursor this many rows into the listing, if the listing is that
+/// long.
 const DEPTH: usize = 300;
 
-/// Listings go first, before other calls add newer rows.
+/// The groups of calls, in the order in which they are measured. Listings go first, because the
+/// other calls add rows that would change what a page holds.
 pub const STAGES: [Stage; 4] = [
     Stage { cases: listings, can_be_repeated: true },
     Stage { cases: points, can_be_repeated: true },
@@ -32,15 +37,16 @@ pub const STAGES: [Stage; 4] = [
 
 pub struct Stage {
     pub cases: for<'a> fn(&'a Scene, &'a Filled) -> Vec<Case<'a>>,
-    /// Otherwise a second try would find nothing left to change.
+    /// Whether the stage's calls can be measured twice. This is false if a second run would find
+    /// nothing left to change.
     pub can_be_repeated: bool,
 }
 
 pub struct Case<'a> {
-    /// The action, perhaps with a colon and the variant.
+    /// The call's name in the report, in the form `action` or `action: variant`.
     pub name: String,
     pub caller: Client,
-    /// For one use.
+    /// Builds the call's parameters, and is run again for each attempt.
     pub params: Box<dyn Fn() -> Value + 'a>,
     pub budget: usize,
 }
@@ -52,7 +58,7 @@ impl Case<'_> {
     }
 }
 
-/// The first page and a later one of every listing, with each of its filters.
+/// Builds the calls that fetch the first page and a later page of every listing, with each filter.
 fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     let (owner, id) = (&*scene.genie.owner, &scene.genie.id);
     let mut lists = Vec::new();
@@ -94,7 +100,7 @@ fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     cases
 }
 
-/// Every other sample.
+/// Builds a measured call from every sample API call that isn't a listing.
 fn points<'a>(scene: &'a Scene, _: &'a Filled) -> Vec<Case<'a>> {
     let (visitor, service) = (scene.app.visitor(), scene.app.service());
     let mut cases = Vec::new();
@@ -116,7 +122,8 @@ fn points<'a>(scene: &'a Scene, _: &'a Filled) -> Vec<Case<'a>> {
     cases
 }
 
-/// The calls that touch a link with many admissions, and end none of them.
+/// Builds the calls that use or update a link by which many visitors have entered, without revoking
+/// any visitor's access.
 fn crowded<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     let (visitor, owner, id) = (scene.app.visitor(), &*scene.genie.owner, &scene.genie.id);
     let Filled { link, pass, removed: (member, personal), .. } = filled;
@@ -138,11 +145,12 @@ fn crowded<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     crowded.map(|(name, caller, params)| Case::fixed(name, caller, params, POINT_BUDGET)).into()
 }
 
-/// The calls that end the filled things, in an order in which each still finds its own.
+/// Builds the calls that delete or revoke things with many dependent rows. The calls are ordered so
+/// that none removes what a later call acts on.
 fn endings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     let (owner, id) = (&*scene.genie.owner, &scene.genie.id);
     let (service, heir) = (scene.app.service(), scene.new_person());
-    // So that the transfer has a pass to end.
+    // The owner gets a pass (an access token), so that transferring the Genie has a pass to revoke.
     scene.genie.pass_for(&scene.genie.owner);
     #[rustfmt::skip]
     let endings: [(&str, &Client, Value, usize); 8] = [
@@ -158,7 +166,8 @@ fn endings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     endings.map(|(name, caller, params, budget)| Case::fixed(name, caller, params, budget)).into()
 }
 
-/// A listing is an action that takes a `cursor`.
+/// Returns a predicate that tells whether a sample call is a listing, which it is if its OpenAPI
+/// request schema has a `cursor`.
 fn is_listing(scene: &Scene) -> impl Fn(&Sample) -> bool {
     let document = scene.app.visitor().get("/openapi.json").ok();
     move |(name, ..)| {
@@ -169,7 +178,8 @@ fn is_listing(scene: &Scene) -> impl Fn(&Sample) -> bool {
     }
 }
 
-/// `list-genies` counts the pending requests of the Genies on its page, and so reads them.
+/// Returns how many extra rows a call may read. Only `list-genies` gets any, because it reads the
+/// pending access requests of the Genies on its page in order to count them.
 fn pending_requests(caller: &Client, action: &str, params: &Value) -> usize {
     if action != "list-genies" {
         return 0;

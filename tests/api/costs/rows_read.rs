@@ -37,7 +37,11 @@ fn among_few_small_genies_after_analyze() {
 
 fn measure(other_genies: usize, analyze: bool) -> Table {
     // The service must not analyze the tables itself, as the plans without that are measured too.
-    let (app, proxy) = rig::start(&[("GENIE_TEST_PLANS_POLL_MS", rig::A_DAY)]);
+    // Its pool looks for cut connections ten times per idle timeout, and each figure waits for that.
+    let (app, proxy) = rig::start(&[
+        ("GENIE_TEST_PLANS_POLL_MS", rig::A_DAY),
+        ("GENIE_TEST_IDLE_CONNECTION_MS", "100"),
+    ]);
     let mut counters = Counters::new(&app.db, proxy);
     let receiver = StandIn::answering(Canned::json(200, json!({})));
     let mut scene = Scene::new(app);

@@ -1,16 +1,18 @@
-//! Genies of very different sizes, filled by SQL. It uses no temporary table, as a database's first
-//! one makes every connection plan afresh.
+//! Seeds Genies of very different sizes by SQL. The SQL avoids temporary tables, because the first
+//! temporary table in a database makes every connection discard its cached query plans.
 
 use super::calls::invited;
 use crate::support::actions::Scene;
 use crate::support::*;
 
-/// Turns off triggers, foreign keys among them, which take most of a bulk insert's time.
+/// This statement turns off triggers and foreign key checks, which take most of a bulk insert's
+/// time.
 const IN_BULK: &str = "SET session_replication_role = replica";
 
-/// Gives each row of the table `people` a profile, direct access, a personal link, a request, an
-/// event, a mail, a last visit and old usage. Each status is a run of rows, so that a filter has many to pass over.
-/// A sealed token is not tied to its row, so any that opens will do.
+/// For each row of the table `people`, this SQL inserts a profile, direct access, an invitation
+/// link, an access request, an event, a mail, a last visit and old usage. Rows with the same status
+/// are adjacent, so that a filter by status has many rows to skip. All links reuse one encrypted
+/// token, because the encryption isn't tied to a row.
 const FILL: &str = "
     INSERT INTO profiles (id, email) SELECT user_id, email FROM people;
     INSERT INTO agent_users (agent_id, user_id, granted_by)
@@ -38,7 +40,8 @@ const FILL: &str = "
                CASE WHEN third = 1 THEN 'failed' ELSE 'delivered' END, now()
         FROM people";
 
-/// What each owner in the table `people` has besides, and what their Genie has had today.
+/// For each owner in the table `people`, this SQL inserts the remaining kinds of row, such as an
+/// API key, a session, a webhook and today's usage totals.
 const OF_OWNERS: &str = "
     INSERT INTO api_keys (user_id, secret_digest, prefix) SELECT owner_id, digest, 'hg_' FROM people;
     INSERT INTO sessions (digest, user_id, expires_at) SELECT digest, owner_id, tomorrow FROM people;
@@ -59,26 +62,27 @@ const OF_OWNERS: &str = "
     INSERT INTO daily_admissions (agent_id, day, backend_pid, admitted)
         SELECT agent_id, utc_today(), 0, 1 FROM people";
 
-/// What a filled Genie has. Each link, and the webhook, has as many rows under it as the Genie has
-/// people.
+/// The objects that were seeded into a Genie with `size` people. Each link here also has `size`
+/// admissions (recorded entries), and the webhook has `size` deliveries.
 pub struct Filled {
     pub size: usize,
     pub link: Grant,
-    /// From the first admission by `link`.
+    /// The pass (access token) of the first visitor who entered by `link`.
     pub pass: String,
     pub admission: Value,
     pub webhook: String,
-    /// Agent users with their personal links. Each is for one call that ends their access.
+    /// `removed`, `renewed` and `erased` are invited accounts, each with its invitation link. There
+    /// are three, because each is used up by a measured call that revokes its access.
     pub removed: (Person, Grant),
     pub renewed: (Person, Grant),
     pub erased: (Person, Grant),
 }
 
-/// Fills the scene's Genie.
+/// Seeds the scene's Genie with `size` people, and with links and a webhook that have as many rows.
 pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
     let Scene { app, genie, .. } = scene;
     let (agent_id, owner_id) = (&genie.id, &genie.owner.id);
-    // Two open links, so that their listing has a second page.
+    // Two shared links are created, so that the listing of shared links has a second page.
     let [link, _] = [(); 2].map(|()| genie.grant(json!({})));
     let pass = app.visitor().enter(&link.token);
     let admission = genie.admissions(&link)[0]["id"].clone();
@@ -109,7 +113,7 @@ pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
     Filled { size, link, pass, admission, webhook, removed, renewed, erased }
 }
 
-/// Adds Genies that have an owner each, and one row of every kind.
+/// Seeds `count` Genies, each with its own owner and one row of every kind.
 pub fn add_small_genies(db: &Database, count: usize) {
     let admissions = admit(
         "SELECT id, agent_id, NULL::uuid FROM agent_access_grants
@@ -131,7 +135,8 @@ pub fn add_small_genies(db: &Database, count: usize) {
     ));
 }
 
-/// Makes an admission with a pass for each grant, Genie and profile that `visitors` selects.
+/// Returns SQL that inserts an admission (a recorded entry) and its pass for each row of the query
+/// `visitors`, which must select a grant id, a Genie id and a user id.
 fn admit(visitors: &str) -> String {
     format!(
         "WITH admitted AS (

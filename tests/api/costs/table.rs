@@ -1,10 +1,11 @@
-//! Figures beside their budgets, printed whole and judged together.
+//! Collects measured costs beside their budgets. The whole table is printed before any cost is
+//! asserted on, so that one failure doesn't hide the others.
 
 use std::fmt::Write;
 
 use crate::support::Reply;
 
-/// What a call cost, or how it failed.
+/// The measured cost of an API call, or a description of how the call failed.
 pub type Cost = Result<usize, String>;
 
 pub fn cost_of(reply: &Reply, figure: usize) -> Cost {

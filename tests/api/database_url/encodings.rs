@@ -1,4 +1,4 @@
-//! Databases whose encoding is not UTF8.
+//! Tests the service on Postgres databases whose encoding is not UTF8.
 
 use super::fails;
 use crate::support::*;

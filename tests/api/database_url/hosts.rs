@@ -4,7 +4,8 @@ use std::net::TcpListener;
 use super::{connects, end_connections, fails};
 use crate::support::*;
 
-/// Accepts connections, by the kernel's doing, and never answers.
+/// Opens a port that never responds, and returns its listener and address. Clients can still
+/// connect, because the kernel completes the TCP handshake.
 fn silent_host() -> (TcpListener, String) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap().to_string();
@@ -15,7 +16,8 @@ pub fn behind(hosts: &str, url: &str) -> String {
     url.replace('@', &format!("@{hosts},"))
 }
 
-/// A server that needs no password, so that one URL can name several.
+/// Starts a Postgres server that needs no password. A URL holds only one password, so this lets one
+/// URL list several servers.
 pub fn trusting_cluster() -> Cluster {
     let cluster = Cluster::start("");
     cluster.put("pg_hba.conf", "host all all all trust");

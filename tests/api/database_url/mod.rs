@@ -1,4 +1,5 @@
-//! `DATABASE_URL` as hosted providers hand it out.
+//! Tests the forms of `DATABASE_URL`, and the kinds of server, that Postgres hosting providers
+//! offer.
 
 mod encodings;
 mod hosts;
@@ -17,7 +18,8 @@ use tempfile::TempDir;
 use crate::stalls::CONNECTIONS;
 use crate::support::{App, eventually};
 
-/// Runs `migrate` in an empty home. The error is what it said on failing.
+/// Runs `genie-access migrate` with an empty home directory and the given environment variables.
+/// Returns the command's stderr as the error if it fails.
 fn migrate_with(url: &str, variables: &[(&str, &str)]) -> Result<(), String> {
     let home = TempDir::new().unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_genie-access"));
@@ -38,7 +40,7 @@ fn fails(url: &str, reason: &str) -> String {
     said
 }
 
-/// Makes the service connect anew.
+/// Terminates all of the service's database connections, so that it has to reconnect.
 fn end_connections(app: &App) {
     let pids = app.db.sql(&format!("SELECT pid FROM {CONNECTIONS}")).join(",");
     app.db

@@ -1,4 +1,5 @@
-//! X.509 version 1, which `psql` accepts and rustls's own checks don't.
+//! Tests TLS to a Postgres server with an X.509 version 1 certificate, which `psql` accepts but
+//! rustls rejects by default.
 
 use std::fs;
 use std::io::{Read, Write};
@@ -20,7 +21,8 @@ use super::{assert_encrypted, connects, fails};
 use crate::support::certificates::version_1;
 use crate::support::*;
 
-/// Gives the certificate in PEM.
+/// Restarts `cluster` with TLS and an X.509 version 1 certificate, and returns the certificate as
+/// PEM.
 fn serve_version_1(cluster: &Cluster, key: &KeyPair, newest_protocol: &str) -> String {
     let encoded = BASE64_STANDARD.encode(version_1(key));
     let lines: Vec<_> = encoded.as_bytes().chunks(64).flat_map(str::from_utf8).collect();
@@ -34,7 +36,8 @@ fn serve_version_1(cluster: &Cluster, key: &KeyPair, newest_protocol: &str) -> S
     pem
 }
 
-/// Answers handshakes with a certificate whose key it doesn't hold, as Postgres can't be made to.
+/// Starts a fake Postgres server that presents a TLS certificate without holding its private key,
+/// and returns the server's URL. A real Postgres refuses to run with a mismatched key.
 fn server_with_the_wrong_key(protocol: &'static SupportedProtocolVersion) -> String {
     let provider = Arc::new(aws_lc_rs::default_provider());
     let held = PrivateKeyDer::try_from(KeyPair::generate().unwrap().serialize_der()).unwrap();

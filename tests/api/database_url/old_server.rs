@@ -1,4 +1,4 @@
-//! A Postgres that is older than the minimum.
+//! Tests connecting to a Postgres server that is older than the oldest supported version.
 
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
@@ -7,7 +7,8 @@ use std::thread;
 use super::{connects, fails};
 use crate::support::*;
 
-/// A URL by which `db` announces that version at login.
+/// Starts a proxy to `db` that reports `version` as the server's version at login, and returns the
+/// proxy's URL.
 fn announcing(version: &'static str, db: &Database) -> String {
     let (listener, port) = (TcpListener::bind("127.0.0.1:0").unwrap(), Cluster::shared().port());
     let url =

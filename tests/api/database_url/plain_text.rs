@@ -1,4 +1,4 @@
-//! `sslmode=prefer` says so when it does without TLS.
+//! Tests that the service logs a warning when `sslmode=prefer` falls back to plain text.
 
 use super::tls::{ONLY_PLAIN, server};
 use crate::stalls::CONNECTIONS;
@@ -7,7 +7,8 @@ use crate::support::*;
 
 const EITHER: &str = "host all all all scram-sha-256";
 
-/// The causes in the warnings of an instance that has opened several connections.
+/// Starts the service with `query` appended to its database URL, and makes it open several
+/// connections. Returns the `cause` of each warning that it logs about connecting in plain text.
 fn warnings(cluster: &Cluster, query: &str) -> Vec<String> {
     let db = Database::create_in(cluster);
     let url = format!("{}?{query}", db.url);

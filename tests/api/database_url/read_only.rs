@@ -1,11 +1,13 @@
-//! A primary that takes no writes, as a hosted one does at its size limit.
+//! Tests the service on a read-only Postgres primary, which is what a hosted database becomes when
+//! it reaches its size limit.
 
 use super::hosts::{behind, trusting_cluster};
 use super::{connects, end_connections, fails};
 use crate::support::actions::{ACTIONS, READS, Scene};
 use crate::support::*;
 
-/// For the whole server, and so for the sessions that are open too.
+/// Sets `default_transaction_read_only` for the whole server, including the sessions that are
+/// already open.
 fn set_read_only(cluster: &Cluster, value: &str) {
     cluster.put("postgresql.auto.conf", format!("default_transaction_read_only = {value}"));
     assert!(cluster.control("reload"));
@@ -14,7 +16,7 @@ fn set_read_only(cluster: &Cluster, value: &str) {
     });
 }
 
-/// For new sessions only.
+/// Sets `default_transaction_read_only` for the database, which affects only new sessions.
 fn set_default(db: &Database, value: &str) {
     db.sql(&format!(
         "BEGIN READ WRITE; ALTER DATABASE {} SET default_transaction_read_only = {value}; COMMIT",
@@ -41,7 +43,7 @@ fn address(cluster: &Cluster) -> String {
 fn every_read_goes_on_and_every_write_says_why_it_fails() {
     let cluster = Cluster::start("");
     let scene = Scene::new(App::start_on(Database::create_in(&cluster), &[]));
-    // Signing out of anything but a session has nothing to write.
+    // `sign-out` is skipped, because it writes nothing unless the caller's credential is a session.
     let actions = ACTIONS.iter().filter(|(action, ..)| *action != "sign-out");
     let calls: Vec<_> =
         actions.map(|(action, who, sample)| (action, who, sample(&scene))).collect();

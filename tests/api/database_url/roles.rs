@@ -5,7 +5,8 @@ use crate::support::*;
 
 const PASSWORD: &str = "p@ss:w/rd?#%41 +&é";
 
-/// A new role with no rights, and the URL by which it reaches `db`.
+/// Creates a Postgres role with no privileges. Returns its name, and a URL that connects to `db` as
+/// that role.
 fn plain_role(db: &Database) -> (String, String) {
     let role = format!("role_{}", new_id().replace('-', ""));
     db.sql(&format!("CREATE ROLE {role} LOGIN PASSWORD '{PASSWORD}'"));

@@ -1,4 +1,4 @@
-//! The forms of libpq's syntax that `tokio_postgres` alone would refuse or misread.
+//! Tests the forms of libpq connection string that `tokio_postgres` alone would reject or misread.
 
 use super::{connects, fails};
 use crate::support::*;

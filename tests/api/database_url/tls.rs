@@ -11,7 +11,8 @@ use crate::support::*;
 pub const ONLY_TLS: &str = "hostssl all all all scram-sha-256";
 pub const ONLY_PLAIN: &str = "hostnossl all all all scram-sha-256";
 
-/// A server on 127.0.0.1 whose certificate is for `name`, and whose `pg_hba.conf` is `rule`.
+/// Starts a Postgres server on 127.0.0.1 with a TLS certificate for the host `name`, and with
+/// `rule` as its `pg_hba.conf`. Also returns the authority that signed the certificate.
 pub fn server(name: &str, rule: &str) -> (Cluster, Authority) {
     let (cluster, authority) = (Cluster::start(""), Authority::create());
     let identity = authority.certify(name);

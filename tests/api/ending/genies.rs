@@ -1,4 +1,4 @@
-//! Deleting a Genie that has many rows of every kind.
+//! Tests deleting a Genie that has many dependent rows of every kind.
 
 use super::webhooks::Backlog;
 use super::{Crowd, MANY, assert_empty, assert_left_over, start, sweep};
@@ -12,15 +12,17 @@ struct Large {
     genie: Genie,
     crowd: Crowd,
     backlog: Backlog,
-    /// This and the next two are each in the middle of their kind.
+    /// `member`, `invitation` and `request` are each created between two batches of filler rows, so
+    /// that a deletion that removes a few rows from either end doesn't reach them.
     member: Person,
     invitation: Grant,
     request: String,
-    /// The owner's, the member's and the guest's.
+    /// The passes (access tokens) of the owner, of `member`, and of the guest who used
+    /// `invitation`.
     passes: [String; 3],
 }
 
-/// Adds half of [`MANY`] each of agent users, links, requests and events.
+/// Adds `MANY / 2` filler rows to each of the Genie's users, links, access requests and events.
 fn pad(app: &App, genie: &Genie) {
     let half = times(MANY / 2);
     genie.add_user(&app.person(&new_id()), None);
@@ -48,13 +50,15 @@ impl Large {
         let guests = app.visitor().enter(&invitation.token);
         let passes = [genie.pass_for(&genie.owner), genie.pass_for(&member), guests];
         pad(app, &genie);
-        // The backlog copies the delivery that was written last, which must not be a mail.
+        // Queued mail is sent first, because `Backlog::build` copies the most recently written
+        // delivery, which must be a webhook call rather than a mail.
         app.mail();
         let backlog = Backlog::build(app, &genie);
         Self { genie, crowd, backlog, member, invitation, request, passes }
     }
 
-    /// No token or id of what the Genie had names anything.
+    /// Asserts that the service no longer recognizes the deleted Genie's link tokens, or the ids of
+    /// its links, admissions, webhook and access request.
     #[track_caller]
     fn assert_unknown(&self, app: &App) {
         let owner = &self.genie.owner;
@@ -93,7 +97,8 @@ fn a_deleted_genie_is_gone_at_once_and_its_rows_follow() {
     }
     app.visitor().call("get-genie", json!({"url_name": genie.url_name})).fails("AGENT_NOT_FOUND");
     assert_eq!(genie.owner.call("list-genies", json!({})).ok()["genies"], json!([]));
-    // The invitation must not bind, and the Genie must not count as the owner's.
+    // The deleted Genie's leftover rows must have no effect: the invited guest gains no access by
+    // signing up, and the former owner can be erased, which owning a Genie would prevent.
     app.person("guest");
     app.service().call("delete-profile", json!({"userId": genie.owner.id})).ok();
     assert_left_over(&app, "admissions");
@@ -124,7 +129,7 @@ fn a_genie_made_again_with_the_same_id_has_none_of_the_old_access_and_keeps_its_
         assert_eq!(genie.call(action, json!({})).ok()[field], json!([]), "{action}");
     }
 
-    // The same people again, whose old rows may still be there.
+    // The same people get access to the new Genie, while their old rows may still await deletion.
     genie.add_user(member, Some(LATER));
     let pass = crowd.regular.enter(&genie.invite(GUEST, Some(SOONER)).token);
     let request = genie.ask(ASKER);
@@ -152,7 +157,7 @@ fn the_queued_mail_of_a_deleted_genie_is_not_sent() {
 
     genie.call("delete-genie", json!({})).ok();
 
-    // All of it is now due, and ahead of the other Genie's mail.
+    // The deleted Genie's mail is made due now, and is put ahead of the other Genie's mail.
     app.db.sql("ALTER TABLE deliveries ALTER next_attempt_at SET DEFAULT now()");
     app.db.sql("UPDATE deliveries SET next_attempt_at = now(), turn = 0");
     other.invite(GUEST, None);

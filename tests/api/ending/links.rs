@@ -1,4 +1,4 @@
-//! Deleting a link that many came in by.
+//! Tests deleting a share link by which many visitors have entered.
 
 use super::{Crowd, assert_empty, assert_left_over, start, sweep};
 use crate::bulk::admit;

@@ -1,4 +1,5 @@
-//! Ending access that has many rows: it is gone to every caller at once, and swept afterwards.
+//! Tests revoking access that has many dependent rows. Every caller must see the access as gone at
+//! once, although a background job (the sweeper) deletes the rows later.
 
 mod genies;
 mod links;
@@ -8,17 +9,19 @@ mod webhooks;
 use crate::bulk::{admit, copy_newest, hold_sweeper, release_sweeper, wait_until_swept};
 use crate::support::*;
 
-/// Several of the sweeper's batches.
+/// The tests seed this many rows, so that the background deletion needs several batches.
 const MANY: usize = 3000;
 
-/// With the sweeper held, so that callers are tested against rows that are still there.
+/// Starts the service with background deletion paused, so that the tests see how it answers while
+/// the rows of revoked access still exist.
 fn start() -> App {
     let app = App::start_with(&[("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1")]);
     hold_sweeper(&app);
     app
 }
 
-/// The call that ended something must have left most of its rows in `table` to the sweeper.
+/// Asserts that `table` still holds most of its seeded rows, which shows that the deleting API call
+/// left them to the background job.
 #[track_caller]
 fn assert_left_over(app: &App, table: &str) {
     assert!(app.db.count(table) > MANY / 2, "the call itself deleted the rows of {table}");
@@ -37,19 +40,22 @@ fn assert_empty(app: &App, tables: &[&str]) {
     }
 }
 
-/// The first, middle and last. The call that ends them may delete a few from either end itself.
+/// Returns the first, middle and last of `rows`. The middle row matters, because a deleting API
+/// call may itself remove a few rows from either end.
 fn samples(rows: &[Value]) -> [&Value; 3] {
     [&rows[0], &rows[rows.len() / 2], &rows[rows.len() - 1]]
 }
 
-/// [`MANY`] visitors who came in by one link, each with a pass.
+/// A fixture of [`MANY`] visitors who entered by one link, each of whom has a pass (an access
+/// token).
 struct Crowd {
     link: Grant,
-    /// As `list-admissions` gave them.
+    /// The records of the visitors' entries, as the `list-admissions` call returned them.
     admissions: Vec<Value>,
-    /// The few that are known, from the start, middle and end.
+    /// The passes of four visitors from the start, middle and end of the crowd. The other passes
+    /// were seeded by SQL as hashes, so the test can't present them.
     passes: Vec<String>,
-    /// Came in signed in, in the middle.
+    /// A visitor in the middle of the crowd who was signed in when they entered.
     regular: Person,
 }
 
@@ -70,7 +76,8 @@ impl Crowd {
         Self { link, admissions, passes, regular }
     }
 
-    /// On a Genie that still exists, or exists again.
+    /// Asserts that the crowd's visitors can no longer access `genie`, which must still exist or
+    /// have been created again with the same id.
     #[track_caller]
     fn assert_out(&self, app: &App, genie: &Genie) {
         for pass in &self.passes {
@@ -83,7 +90,8 @@ impl Crowd {
         self.assert_unknown(app, &genie.owner);
     }
 
-    /// Neither the old token nor the admissions' ids name anything.
+    /// Asserts that the service no longer recognizes the link's token, or the ids of the crowd's
+    /// admissions (recorded entries).
     #[track_caller]
     fn assert_unknown(&self, app: &App, owner: &Person) {
         app.visitor().redeem(&self.link.token).turned_away("invalid");

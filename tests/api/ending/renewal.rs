@@ -1,11 +1,13 @@
-//! Granting a lapsed personal grant again, which ends its old admissions and owes an event for each.
+//! Tests inviting someone again after their invitation has expired. Doing so must revoke every
+//! admission (recorded entry) by the old link, and write an event for each.
 
 use super::{Crowd, assert_empty, assert_left_over, start, sweep};
 use crate::bulk::{release_sweeper, wait_until_swept};
 use crate::stalls::{before_insert, wait_until_blocked};
 use crate::support::*;
 
-/// A Genie whose personal grant for [`ADA`] let a crowd in, and then lapsed.
+/// Creates a Genie whose invitation link for [`ADA`] was used by many visitors and has since
+/// expired.
 fn lapsed(app: &App) -> (Genie, Crowd) {
     let genie = app.genie();
     let crowd = Crowd::gather(app, &genie, genie.invite(ADA, None));
@@ -131,7 +133,8 @@ fn two_instances_that_sweep_together_write_each_event_once() {
     let app = start();
     let _second = app.second_instance();
     let (genie, crowd) = lapsed(&app);
-    // The sweep lasts long enough for both instances to find it.
+    // The background deletion is slowed down, so that both instances find it while it is
+    // unfinished.
     before_insert(&app, "events", "pg_sleep(0.05) WHERE NEW.id % 200 = 0");
     genie.invite(ADA, None);
     assert_left_over(&app, "admissions");

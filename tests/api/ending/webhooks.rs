@@ -1,10 +1,11 @@
-//! Ending a webhook that has a long backlog, by deleting it or by transferring its Genie.
+//! Tests removing a webhook that has many queued deliveries, either by deleting the webhook or by
+//! transferring its Genie to another owner.
 
 use super::{MANY, assert_left_over, samples, start, sweep};
 use crate::bulk::{copy_newest, times};
 use crate::support::*;
 
-/// A webhook that has had one call, and has [`MANY`] more that aren't due yet.
+/// A fixture of a webhook that has had one delivery, and has [`MANY`] more queued for later.
 pub struct Backlog {
     receiver: StandIn,
     webhook: Value,
@@ -38,7 +39,8 @@ impl Backlog {
         Self { receiver, webhook, deliveries: ids.into_iter().map(Value::from).collect() }
     }
 
-    /// Neither the webhook's id nor those of its deliveries name anything.
+    /// Asserts that the service answers `NOT_FOUND` for the webhook's id and for its deliveries'
+    /// ids.
     #[track_caller]
     pub fn assert_unknown(&self, owner: &Person) {
         for id in samples(&self.deliveries) {
@@ -60,7 +62,8 @@ impl Backlog {
         }
         assert_left_over(app, "deliveries");
 
-        // By the time that a new webhook is called, the worker has passed the backlog by.
+        // The old deliveries are made due, and a new webhook is triggered behind them. Once the new
+        // webhook has been called, the delivery worker must have skipped the old deliveries.
         app.db.sql("UPDATE deliveries SET next_attempt_at = now()");
         let _new = subscribe(owner, genie);
         sweep(app);

@@ -1,4 +1,4 @@
-//! What the command sets up, says and refuses.
+//! Tests what the `genie-access guard` command sets up and prints, and when it refuses to start.
 
 use super::*;
 use crate::lifecycle::{Folder, fails};
@@ -18,7 +18,8 @@ fn owner(folder: &Folder, guard: &Guard) -> Client {
     Client::new(&service_url(guard)).bearer(&folder.read("owner.key"))
 }
 
-/// Follows the printed link as a program would, and gives the status of a request to the app.
+/// Exchanges the share link that the guard printed for a pass, as an API client would. Returns the
+/// HTTP status of a request to the guarded app with that pass.
 fn follow_link(guard: &Guard) -> u16 {
     let redeem = json!({"action": "redeem", "token": token_of(&guard.link().unwrap())});
     let pass = text(&guard.visitor().post("/.genie/genie-access", &redeem).ok()["pass"]);
@@ -121,7 +122,10 @@ fn what_cannot_work_is_refused_with_its_cause() {
     fails(&mut guard(&["127.0.0.1:1", "--genie", &name, "--listen", taken]), "give --listen");
     for (arguments, cause) in [
         (&["http://127.0.0.1:1/v1"][..], "only its host and port"),
-        (&["https://127.0.0.1:1"], "must be http"),
+        (&["https://me:secret@127.0.0.1:1"], "no login"),
+        (&["127.0.0.1:1", "--model", "small"], "need --app openai"),
+        (&["127.0.0.1:1", "--at-once", "2"], "needs --app or --count"),
+        (&["127.0.0.1:1", "--count", "POST /runs*"], "one whole segment"),
         (&["127.0.0.1:1", "--public-url", "https://example.com/app"], "no path"),
         (&["127.0.0.1:1", "--deny", "/admin/*"], "no wildcard"),
     ] {

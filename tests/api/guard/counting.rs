@@ -1,4 +1,4 @@
-//! Which requests spend a visitor's allowance.
+//! Tests which requests through the guard's proxy count towards a visitor's daily limit.
 
 use super::*;
 
@@ -14,7 +14,7 @@ fn as_guest(guarded: &Guarded) -> Client {
 
 #[test]
 fn each_kind_counts_its_messages_in_every_spelling_and_nothing_else() {
-    let kinds: [(&[&str], &[&str], &[&str]); 5] = [
+    let kinds: [(&[&str], &[&str], &[&str]); 7] = [
         (
             &["--app", "openai"],
             &["POST /v1/chat/completions?x", "POST /v1/responses"],
@@ -43,6 +43,33 @@ fn each_kind_counts_its_messages_in_every_spelling_and_nothing_else() {
             &["--count", "/ask"],
             &["POST /ask", "GET /ASK/more", "POST /x/../ask"],
             &["POST /asked", "GET /"],
+        ),
+        (
+            &["--count", "post /threads/*/runs"],
+            &["POST /threads/1/runs", "POST /threads/a%20b/runs/stream"],
+            &["GET /threads/1/runs", "POST /threads", "POST /threads/1/history"],
+        ),
+        (
+            &["--app", "open-webui"],
+            &[
+                "POST /api/chat/completions",
+                "POST /api/v1/chat/completions",
+                "POST /api/v1/messages",
+                "POST /api/message",
+                "POST /api/embeddings",
+                "POST /api/v1/tasks/moa/completions",
+                "POST /ollama/api/chat",
+                "POST /ollama/api/generate/0",
+                "POST /ollama/v1/chat/completions/+1",
+                "POST /openai/responses",
+                "POST /openai/anything",
+            ],
+            &[
+                "GET /api/models",
+                "POST /api/v1/chats/new",
+                "POST /api/chat/completed",
+                "POST /ollama/api/show",
+            ],
         ),
         (&["--app", "gradio", "--count", "/ask"], &["POST /ask"], &["POST /gradio_api/queue/join"]),
     ];
@@ -94,12 +121,68 @@ fn an_mcp_server_counts_tool_calls_however_they_are_wrapped() {
     guest.post("/mcp", &json!([call, list, call])).ok();
 
     guest.post("/mcp", &list).ok();
-    let refused = guest.post("/mcp", &call).with_status(429);
-    assert_eq!((&refused["id"], &refused["error"]["code"]), (&json!(7), &json!(-32000)));
-    for body in [r#"{"m\u0065thod":"tools\/call"}"#, r#"{"Method":"tools/call"}"#, "\u{feff}{}"] {
-        guest.send("POST", "/mcp", body).with_status(429);
+    let refused = guest.post("/mcp", &call).ok();
+    assert_eq!((&refused["id"], &refused["result"]["isError"]), (&json!(7), &json!(true)));
+    assert!(text(&refused["result"]["content"][0]["text"]).contains("today's limit"));
+    for body in [r#"{"m\u0065thod":"tools\/call","id":1}"#, r#"[{"Method":"tools/call","id":1}]"#] {
+        assert!(guest.send("POST", "/mcp", body).ok().to_string().contains("isError"));
     }
+    let unreadable = [
+        "\u{feff}{}",
+        r#"[{"method":"tools/call","params":"\ud800"}]"#,
+        r#"{"method":"tools/call","method":"ping"}"#,
+    ];
+    for body in unreadable {
+        guest.send("POST", "/mcp", body).fails("VALIDATION_ERROR");
+    }
+    assert_eq!(server.received().len(), 3);
     guest.send("POST", "/mcp", vec![b' '; (4 << 20) + 1]).fails_with(413, "VALIDATION_ERROR");
+}
+
+#[test]
+fn open_webui_spends_a_message_for_each_model_asked_and_schedules_nothing_for_a_guest() {
+    let guarded = limited(&["--app", "open-webui"], 5);
+
+    let _open = guarded.post(
+        "/api/chat/completions",
+        &guarded.by_header(),
+        r#"{"message_ids":[{},{},{}]}"#,
+    );
+
+    let mut app = guarded.upstream.accept();
+    app.head();
+    assert_eq!(guarded.spent(), 3);
+    assert_eq!(guarded.refusal("POST /api/v1/automations/create", &[&guarded.by_header()]), 403);
+}
+
+#[test]
+fn gradios_config_tells_a_message_from_a_thumbs_up_and_from_an_update_of_the_page() {
+    let function = |id, queue, trigger| json!({"id": id, "api_name": format!("fn{id}"), "queue": queue, "targets": [[1, trigger]]});
+    let functions =
+        [function(0, true, "submit"), function(1, true, "like"), function(2, false, "submit")];
+    let (app, server) =
+        (App::start(), StandIn::answering(Canned::json(200, json!({"dependencies": functions}))));
+    let genie = app.genie();
+    let guard =
+        Guard::spawn(app.command(), &server.url, &["--genie", &genie.url_name, "--app", "gradio"]);
+    let guest = guard.visitor().bearer(&app.visitor().enter(&genie.grant(json!({})).token));
+    let like = |id| json!({"fn_index": id, "data": [1], "event_data": {"liked": true}});
+
+    for (path, body, messages) in [
+        ("queue/join", like(1), 0),
+        ("queue/join", like(0), 1),
+        ("queue/join", json!({"fn_index": 0, "data": []}), 0),
+        ("queue/join", json!({"fn_index": 0, "data": [1], "DATA": []}), 1),
+        ("run/predict", json!({"fn_index": 2, "data": [1]}), 0),
+        ("run/fn2", json!({"fn_index": 0, "data": [1]}), 1),
+        ("api/fn0", json!({"data": [1]}), 1),
+        ("mcp/", json!({"id": 1, "method": "tools/list"}), 0),
+        ("mcp/", json!({"id": 1, "method": "tools/call"}), 1),
+    ] {
+        let before = app.db.count("holds");
+        guest.post(&format!("/gradio_api/{path}"), &body).ok();
+        assert_eq!(app.db.count("holds") - before, messages, "{path} {body}");
+    }
 }
 
 #[test]

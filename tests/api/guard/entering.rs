@@ -1,4 +1,4 @@
-//! Who gets in, and by what.
+//! Tests which visitors the guard's proxy lets through, and which credentials it accepts.
 
 use super::*;
 

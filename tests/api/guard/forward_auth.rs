@@ -1,4 +1,5 @@
-//! The route that other proxies ask. `scripts/test-apps` runs real nginx and Caddy.
+//! Tests the forward-auth route, which another reverse proxy calls to authorize a request.
+//! `scripts/test-apps` also tests the route with real nginx and Caddy.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! What the app is told, and what the visitor is.
+//! Tests which HTTP headers the guard's proxy sends on to the app, and back to the visitor.
 
 use super::*;
 

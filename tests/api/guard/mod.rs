@@ -1,11 +1,15 @@
-//! `genie-access guard`, before an app that each test plays. `scripts/test-apps` has the real ones.
+//! Tests `genie-access guard`, the access-checking reverse proxy, in front of a fake app that each
+//! test controls. `scripts/test-apps` tests the guard with real apps.
 
 mod command;
 mod counting;
+mod coverage;
 mod entering;
 mod forward_auth;
 mod headers;
+mod models;
 mod paths;
+mod proxying;
 mod streams;
 
 use crate::support::*;
@@ -15,7 +19,7 @@ pub const WEBSOCKET: [&str; 3] =
 pub const NAVIGATION: [&str; 3] =
     ["Accept: text/html", "Sec-Fetch-Mode: navigate", "Sec-Fetch-Dest: document"];
 
-/// A guarded app, and a visitor who came in by a link.
+/// A fixture of a fake app behind the guard's proxy, and a visitor who has entered by a share link.
 pub struct Guarded {
     pub guard: Guard,
     pub upstream: WiredApp,
@@ -31,9 +35,15 @@ impl Guarded {
     }
 
     pub fn on(app: App, flags: &[&str]) -> Self {
-        let (genie, upstream) = (app.genie(), WiredApp::listen());
+        Self::with(app, "", &[], flags)
+    }
+
+    /// Gives the app's URL a `base_path`, and the guard alone some further `settings`.
+    pub fn with(app: App, base_path: &str, settings: &[(&str, &str)], flags: &[&str]) -> Self {
+        let (genie, upstream, mut command) = (app.genie(), WiredApp::listen(), app.command());
         let flags = [&["--genie", &genie.url_name], flags].concat();
-        let guard = Guard::spawn(app.command(), &upstream.url, &flags);
+        command.envs(settings.iter().copied());
+        let guard = Guard::spawn(command, &format!("{}{base_path}", upstream.url), &flags);
         let grant = genie.grant(json!({}));
         let pass = app.visitor().enter(&grant.token);
         Self { guard, upstream, genie, grant, pass, app }
@@ -55,13 +65,29 @@ impl Guarded {
         Wire::asking(&self.guard.url, line, headers)
     }
 
-    /// The request must reach the app. Gives it as the app got it.
+    /// Sends a whole `POST`, with the header `pass`, before it reads anything.
+    pub fn post(&self, path: &str, pass: &str, body: &str) -> Wire {
+        let length = format!("Content-Length: {}", body.len());
+        let mut wire = self.ask(&format!("POST {path}"), &[pass, &length]);
+        wire.send(body);
+        wire
+    }
+
+    /// Returns what the Genie's visitors have spent or hold.
+    pub fn spent(&self) -> u64 {
+        let days = rows(&self.genie.call("usage", json!({"days": 2})).ok()["days"]);
+        days.iter().map(|day| day["spent"].as_u64().unwrap()).sum()
+    }
+
+    /// Sends a request through the guard, and asserts that it reaches the app. Returns the
+    /// request's head as the app received it.
     #[track_caller]
     pub fn passes(&self, line: &str, headers: &[&str]) -> Head {
         self.exchange(line, headers, &[]).0
     }
 
-    /// Gives the request as the app got it, and the app's answer as the visitor got it.
+    /// Sends a request through the guard, and has the app respond with the headers in `answer`.
+    /// Returns the request as the app received it, and the response as the visitor received it.
     #[track_caller]
     pub fn exchange(&self, line: &str, headers: &[&str], answer: &[&str]) -> (Head, Head) {
         let mut visitor = self.ask(line, headers);
@@ -71,7 +97,8 @@ impl Guarded {
         (request, visitor.head())
     }
 
-    /// The request must not reach the app. Gives the status.
+    /// Sends a request to the guard, and asserts that it doesn't reach the app. Returns the status
+    /// of the guard's response.
     #[track_caller]
     pub fn refusal(&self, line: &str, headers: &[&str]) -> u16 {
         let answer = self.ask(line, headers).head();

@@ -1,4 +1,4 @@
-//! Which paths a guest may use.
+//! Tests which of an app's URL paths the guard's proxy lets a visitor other than the owner use.
 
 use super::*;
 

@@ -1,4 +1,5 @@
-//! Streams pass unbuffered, and end with the access that opened them.
+//! Tests that the guard's proxy forwards streams without buffering, and closes a stream when the
+//! visitor's access ends.
 
 use std::thread;
 
@@ -6,7 +7,8 @@ use super::*;
 
 const CHUNKED: &str = "Transfer-Encoding: chunked";
 
-/// Gives the visitor's end and the app's.
+/// Opens a server-sent event stream through the guard, and returns the visitor's connection and the
+/// app's connection.
 fn event_stream(guarded: &Guarded, pass: &str) -> [Wire; 2] {
     let mut visitor = guarded.ask("GET /events", &[pass]);
     let mut app = guarded.upstream.accept();
@@ -25,7 +27,8 @@ fn websocket(guarded: &Guarded, pass: &str) -> [Wire; 2] {
     [visitor, app]
 }
 
-/// The app hasn't begun to answer, and the visitor hasn't finished sending.
+/// Starts a chunked upload through the guard, which the visitor doesn't finish and the app doesn't
+/// answer. Returns the visitor's connection and the app's connection.
 fn upload(guarded: &Guarded, pass: &str) -> [Wire; 2] {
     let visitor = guarded.ask("POST /upload", &[pass, CHUNKED]);
     let mut app = guarded.upstream.accept();

@@ -1,4 +1,4 @@
-//! Encodings, and files that aren't text.
+//! Tests importing email addresses from files in various text encodings, and from binary files.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! The layouts of particular products' exports.
+//! Tests importing email addresses from the file layouts that particular products export.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Pasted addresses.
+//! Tests importing email addresses from pasted text.
 
 use super::*;
 

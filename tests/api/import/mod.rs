@@ -1,4 +1,4 @@
-//! `read-addresses`, with files that the tests make.
+//! Tests the `read-addresses` API call, which extracts email addresses from a file or pasted text.
 
 mod encodings;
 mod exports;
@@ -37,12 +37,14 @@ impl Importer {
         self.call(json!({"file": STANDARD.encode(bytes)}))
     }
 
-    /// In `text`, `$A`, `$B` and `$X` stand for Ada's, Bob's and the boss's address.
+    /// Imports `text`, after replacing the placeholders `$A`, `$B` and `$X` in it with the email
+    /// addresses of Ada, Bob and the boss.
     fn text(&self, text: &str) -> Value {
         self.call(json!({"text": filled(text)})).ok()
     }
 
-    /// `skipped` gives each row with a part of its reason.
+    /// Asserts that importing `text` yields `addresses`, and returns the response. `skipped` lists
+    /// each row that must be skipped, as its number and a substring of the reported reason.
     #[track_caller]
     fn reads(&self, text: &str, addresses: &[&str], skipped: &[(u32, &str)]) -> Value {
         let reading = self.text(text);
@@ -63,7 +65,8 @@ fn filled(text: &str) -> String {
     text.replace("$A", A).replace("$B", B).replace("$X", BOSS)
 }
 
-/// The addresses of the warning that has these words.
+/// Finds the import warning whose message contains `words`, and returns the addresses that it
+/// lists.
 #[track_caller]
 fn warned(reading: &Value, words: &str) -> Value {
     let found =

@@ -1,4 +1,4 @@
-//! Seeded random files.
+//! Tests the import of email addresses on random files, which are generated from fixed seeds.
 
 use rand::rngs::StdRng;
 use rand::seq::{IndexedRandom, SliceRandom};

@@ -1,4 +1,5 @@
-//! Large files, and who may send a large body.
+//! Tests importing email addresses from large files, and which callers may send a large request
+//! body.
 
 use super::*;
 

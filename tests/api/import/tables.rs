@@ -1,4 +1,4 @@
-//! Finding the header, and choosing the column.
+//! Tests how the import finds a table's header row, and chooses the column of email addresses.
 
 use super::*;
 

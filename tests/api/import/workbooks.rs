@@ -1,4 +1,4 @@
-//! .xlsx files, the hostile ones too.
+//! Tests importing email addresses from .xlsx files, including malicious files such as zip bombs.
 
 use super::xlsx::workbook;
 use super::*;
@@ -39,7 +39,8 @@ fn each_visible_sheet_is_read_and_named() {
     assert_eq!(warned(&reading, "hidden sheet “Old”"), json!([]));
 }
 
-/// Makes every part claim to unpack to 100 bytes.
+/// Rewrites a zip archive's headers, so that each entry larger than 1 MiB claims an uncompressed
+/// size of 100 bytes.
 fn with_false_sizes(mut zip: Vec<u8>) -> Vec<u8> {
     for start in 0..zip.len() - 28 {
         let offset = match &zip[start..start + 4] {
@@ -76,7 +77,7 @@ fn a_workbook_that_unpacks_to_far_more_is_refused() {
 #[test]
 fn a_small_file_of_many_wide_tables_is_refused() {
     let importer = Importer::start();
-    // BXX is column 2,000.
+    // The cell reference `BXX1` is in column 2,000, which makes the table that wide.
     let table = filled(
         r#"<row><c><v>Email</v></c></row><row><c><v>$A</v></c><c r="BXX1"><v>1</v></c></row>"#,
     );

@@ -1,4 +1,4 @@
-//! Making workbooks.
+//! These helpers build .xlsx files for the import tests.
 
 use std::io::{Cursor, Write};
 
@@ -14,7 +14,8 @@ pub fn zip(parts: &[(&str, String)]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-/// Each sheet is its attributes and its rows' XML.
+/// Builds an .xlsx file. Each entry of `sheets` holds the attributes of a `<sheet>` element, and
+/// the XML of that sheet's rows.
 pub fn workbook(sheets: &[(&str, &str)], shared_strings: &str) -> Vec<u8> {
     let paths: Vec<_> = (0..sheets.len()).map(|n| format!("xl/worksheets/{n}.xml")).collect();
     let mut parts = vec![("xl/strings.xml", format!("<sst>{shared_strings}</sst>"))];
@@ -31,7 +32,7 @@ pub fn workbook(sheets: &[(&str, &str)], shared_strings: &str) -> Vec<u8> {
     zip(&parts)
 }
 
-/// From lines of cells between commas.
+/// Converts lines of comma-separated cells into the XML of a worksheet's rows.
 pub fn rows(lines: &str) -> String {
     let cell = |text| format!(r#"<c t="inlineStr"><is><t>{text}</t></is></c>"#);
     let row = |line: &str| {

@@ -1,4 +1,5 @@
-//! A working folder where the binary runs with no `DATABASE_URL`.
+//! A temporary working directory, in which the binary runs without `DATABASE_URL` and so starts its
+//! own private Postgres.
 
 use std::fs::{self, File};
 use std::path::PathBuf;
@@ -23,7 +24,8 @@ impl Folder {
     }
 
     pub fn named(name: &str) -> Self {
-        // Not TMPDIR, which another user may be unable to reach.
+        // `/tmp` is used rather than `TMPDIR`, because some tests run the binary as another user,
+        // who may have no access to `TMPDIR`.
         let parent = TempDir::new_in("/tmp").unwrap();
         let path = parent.path().join(name);
         fs::create_dir_all(&path).unwrap();
@@ -58,25 +60,27 @@ impl Folder {
         fs::read_to_string(self.data(name)).unwrap().trim().to_owned()
     }
 
-    /// A caller with the key that this file of the data folder holds.
+    /// Returns a client that authenticates with the API key in the data directory's `key_file`.
     pub fn caller(&self, key_file: &str, server: &Server) -> Client {
         Client::new(&server.url).bearer(&self.read(key_file))
     }
 
-    /// The names of the first owner's Genies.
+    /// Returns the names of the Genies of the owner account that the first start created.
     #[track_caller]
     pub fn genies(&self, server: &Server) -> Vec<String> {
         let answer = self.caller("owner.key", server).call("list-genies", json!({})).ok();
         rows(&answer["genies"]).iter().map(|genie| text(&genie["name"])).collect()
     }
 
-    /// Signals the process that this file of the data folder names on its first line.
+    /// Sends `signal` to the process whose id is on the first line of the data directory's
+    /// `pid_file`.
     pub fn signal(&self, pid_file: &str, signal: Signal) {
         let pid = self.read(pid_file).lines().next().unwrap().parse().unwrap();
         kill(Pid::from_raw(pid), signal).unwrap();
     }
 
-    /// Waits until neither the binary nor any Postgres process holds its lock.
+    /// Waits until the binary and all Postgres processes have released their locks on the data
+    /// directory.
     pub fn wait_until_unused(&self) {
         for file in ["lock", "postgres"].iter().flat_map(|name| File::open(self.data(name))) {
             eventually("the data folder to be free", || file.try_lock().ok());
@@ -86,14 +90,14 @@ impl Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
-        // Postgres writes as it shuts down, which would keep the folder from being removed.
+        // Postgres writes files while it shuts down, which would make removing the directory fail.
         if !std::thread::panicking() {
             self.wait_until_unused();
         }
     }
 }
 
-/// Runs a command that must succeed, and gives its stdout.
+/// Runs `command`, asserts that it succeeds, and returns its stdout.
 #[track_caller]
 pub fn succeeds(command: &mut Command) -> String {
     let output = command.output().unwrap();
@@ -101,7 +105,7 @@ pub fn succeeds(command: &mut Command) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// Runs a command that must fail for this reason, and gives its stderr.
+/// Runs `command`, asserts that it fails with `reason` in its stderr, and returns that stderr.
 #[track_caller]
 pub fn fails(command: &mut Command, reason: &str) -> String {
     let output = command.output().unwrap();

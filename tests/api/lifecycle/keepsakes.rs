@@ -1,4 +1,5 @@
-//! One of each thing that depends on a stored secret, made on a private database.
+//! Creates one of each thing that depends on a stored secret, such as a link, a pass and a webhook,
+//! so that a test can check that they all keep working.
 
 use std::process::Command;
 
@@ -15,7 +16,8 @@ pub struct Keepsakes {
     receiver: StandIn,
 }
 
-/// A server whose webhooks may reach the test's own receiver.
+/// Starts the server with webhooks to 127.0.0.1 allowed, so that they can reach the test's
+/// receiver.
 pub fn serve(mut command: Command) -> Server {
     command.env("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1");
     Server::spawn(command)
@@ -64,7 +66,7 @@ impl Keepsakes {
     }
 }
 
-/// Waits for the receiver's call of that index, and verifies its signature.
+/// Waits for the webhook request at `index` to arrive, and verifies its signature with `secret`.
 #[track_caller]
 pub fn assert_signed(receiver: &StandIn, index: usize, secret: &str) {
     let call = receiver.wait_for(index + 1).remove(index);

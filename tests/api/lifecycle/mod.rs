@@ -1,4 +1,4 @@
-//! Starting, stopping and configuring the binary.
+//! Tests starting, stopping and configuring the binary.
 
 mod backup;
 mod commands;

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::folder::{Folder, fails};
 
-/// Any write, or change of owner or mode, moves a file's `ctime`.
+/// Returns a snapshot of the contents and metadata of every file under `path`. It includes `ctime`,
+/// which changes on any write and on any change of owner or mode.
 fn describe(path: &Path) -> Vec<String> {
     let file = fs::metadata(path).unwrap();
     let facts = (file.uid(), file.mode(), file.ctime(), file.ctime_nsec(), fs::read(path).ok());

@@ -69,7 +69,8 @@ fn a_second_server_on_the_folder_is_refused() {
     assert_eq!(folder.genies(&server), ["Sample Genie"]);
 }
 
-/// Run by root, this covers root and `nobody`; run by anyone else, that user.
+/// This test runs the binary as the current user. If that user is root, it also runs it as
+/// `nobody`.
 #[test]
 fn it_runs_for_any_user_under_a_closed_home() {
     let me = User::from_uid(Uid::effective()).unwrap().unwrap();
@@ -81,7 +82,7 @@ fn it_runs_for_any_user_under_a_closed_home() {
             chown(home, Some(uid), Some(gid)).unwrap();
             fs::set_permissions(home, Permissions::from_mode(0o700)).unwrap();
         }
-        // The build folder may be closed to this user.
+        // The binary is copied, because this user may have no access to the build directory.
         let copy = folder.path.join("genie-access");
         succeeds(Command::new("cp").arg(BINARY).arg(&copy));
         let mut command = folder.program(copy.to_str().unwrap());
@@ -115,7 +116,8 @@ fn it_is_durable_and_private_and_logs_no_parameters() {
     }
 }
 
-/// Filling a real disk needs the right to mount one, so a limit on file size makes the writes fail.
+/// A file size limit of zero simulates the full disk, because filling a real disk would need the
+/// privilege to mount a small filesystem.
 #[test]
 fn a_start_on_a_disk_that_takes_no_more_names_the_disk() {
     let folder = Folder::new();

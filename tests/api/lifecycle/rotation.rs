@@ -19,7 +19,8 @@ fn rotate(app: &App) -> Command {
     command
 }
 
-/// The fingerprints in each column that the schema calls sealed.
+/// Returns each encrypted column (named `*_sealed`), with the fingerprints of the keys that its
+/// values are encrypted with.
 fn keys_by_column(app: &App) -> Vec<(String, Vec<String>)> {
     let columns = app.db.sql(
         "SELECT table_name || '.' || column_name FROM information_schema.columns
@@ -47,7 +48,8 @@ fn every_sealed_column_moves_to_the_new_key_and_nothing_breaks() {
     let webhook = genie.call("create-webhook", webhook).created();
     app.break_mail();
     let invitation = genie.invite("ada@example.com", None);
-    // More than one batch, with rows that hold nothing in between.
+    // Enough rows are added for the key rotation to need several batches. Every third row has no
+    // encrypted content, and must be skipped.
     app.db.sql(
         "INSERT INTO deliveries (kind, recipient, content_sealed, state, finished_at)
          SELECT kind, recipient, CASE WHEN n % 3 > 0 THEN content_sealed END, 'failed', now()
@@ -81,7 +83,8 @@ fn the_old_key_is_remembered_while_anything_needs_it() {
     let app = App::start();
     app.genie().grant(json!({}));
     fails(rotate(&app).env_remove("GENIE_OLD_SECRET_KEYS"), "GENIE_OLD_SECRET_KEYS");
-    // Stands in for an instance that goes on writing with the old key.
+    // This trigger undoes every re-encryption, to simulate an instance that still writes with the
+    // old key.
     app.db.sql(
         "CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN OLD; END';
          CREATE TRIGGER keep BEFORE UPDATE ON agent_access_grants

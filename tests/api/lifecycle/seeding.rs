@@ -23,7 +23,7 @@ fn every_start_prints_a_curl_line_that_works_in_any_folder() {
 #[test]
 fn seeding_that_stopped_half_way_is_finished_by_the_next_start() {
     let folder = Folder::new();
-    // A folder in the key's place makes the last step fail.
+    // A directory at the key file's path makes the last step of the first start's setup fail.
     fs::create_dir_all(folder.data("owner.key")).unwrap();
     fails(&mut folder.command(&[]), "cannot make the first owner");
     fs::remove_dir(folder.data("owner.key")).unwrap();

@@ -1,4 +1,4 @@
-//! A stderr whose reader stops reading.
+//! Tests that the service keeps answering when nothing reads the pipe that its logs are written to.
 
 use std::io::{self, BufRead, BufReader};
 use std::process::{Command, Stdio};
@@ -9,7 +9,8 @@ use nix::unistd::Pid;
 use crate::metrics::value;
 use crate::support::*;
 
-/// Makes calls until more than `before` log lines have been dropped, and returns that count.
+/// Makes HTTP calls until the service reports more than `before` dropped log lines, and returns the
+/// reported count.
 fn call_until_dropped(service: &Client, before: f64) -> f64 {
     let mut counts = (0..200).map(|_| {
         (0..200).for_each(|_| assert_eq!(service.get("/healthz").status, 200));

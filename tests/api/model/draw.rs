@@ -1,4 +1,4 @@
-//! Random steps that fit the state of the model.
+//! Generates random test steps that make sense in the reference model's current state.
 
 use rand::RngExt;
 use rand::rngs::StdRng;
@@ -8,9 +8,10 @@ use super::rules::{Model, keys_where};
 use super::steps::{Step, Typed, Visit};
 use super::words::*;
 
-/// Few, so that they often change hands.
+/// Only this many email addresses are used, so that an address often passes between accounts.
 const ADDRESSES: usize = 5;
-/// One address is always free to move to.
+/// There is one account fewer than there are email addresses, so that an account can always change
+/// to an unused address.
 const PROFILES: usize = ADDRESSES - 1;
 
 pub struct Draw<'a> {
@@ -19,24 +20,26 @@ pub struct Draw<'a> {
 }
 
 impl Draw<'_> {
-    pub fn step(&mut self) -> Step {
+    /// Generates a step that only meters if `meters` is set, and any other step if it isn't.
+    pub fn step(&mut self, meters: bool) -> Step {
         loop {
-            if let Some(step) = self.attempt() {
+            if let Some(step) = if meters { self.metering() } else { self.attempt() } {
                 return step;
             }
         }
     }
 
-    /// Nothing, if the kind of step drawn has nothing to act on.
+    /// Generates a step of a random kind. Returns `None` if the model holds nothing that a step of
+    /// that kind could act on.
     fn attempt(&mut self) -> Option<Step> {
-        match self.random.random_range(0..150) {
+        match self.random.random_range(0..132) {
             0..26 => self.visit().map(Step::Redeem),
             26..37 => self.asking(),
             37..76 => self.managing(),
             76..94 => self.about_a_profile(),
             94..100 => self.about_a_genie(),
             100..124 => self.proving(),
-            _ => self.spending(),
+            _ => self.changing_an_allowance(),
         }
     }
 
@@ -86,23 +89,51 @@ impl Draw<'_> {
         (!model.leaves_open(visit)).then_some(step)
     }
 
-    fn spending(&mut self) -> Option<Step> {
-        let (model, genie) = (self.model, self.genie()?);
-        let subject = match self.random.random_range(0..40) {
-            0 => return Some(Step::Midnight),
-            1..7 => {
-                let [each, total] = [0..5, 0..12].map(|range| self.random.random_range(range));
-                return Some(Step::SetLimits { genie, limits: Limits { each, total } });
+    fn metering(&mut self) -> Option<Step> {
+        // Once every Genie is deleted, letting time pass is the only step of this kind.
+        if self.model.genies.is_empty() {
+            return Some(Step::Midnight);
+        }
+        let (genie, amount) = (self.genie()?, self.random.random_range(1..4));
+        Some(match self.random.random_range(0..60) {
+            0..3 => Step::Midnight,
+            3 => Step::SkipToEndOfMonth,
+            4..9 => {
+                let [each, daily, monthly] = [5, 16, 30].map(|end| {
+                    if self.chance(0.25) { 0 } else { self.random.random_range(1..end) }
+                });
+                Step::SetLimits { genie, limits: Limits { each, daily, monthly } }
             }
-            7 => Subject::Nobody,
-            8..16 => Subject::Profile(self.profile()?),
-            16..20 => Subject::Pass(self.one_of((0..model.made.passes).map(Pass))?),
-            _ => {
-                let passes = (0..model.made.passes).map(|pass| Subject::Pass(Pass(pass)));
-                self.one_of(passes.filter(|&pass| model.check(genie, pass).is_some()))?
-            }
+            9..11 => Step::SetUnit { genie, unit: self.one_of(UNITS)? },
+            11..27 => Step::Spend { genie, subject: self.subject(genie)?, amount },
+            27..40 => Step::Hold { genie, subject: self.subject(genie)?, amount },
+            40..47 => Step::Balance { genie, subject: self.subject(genie)? },
+            _ => self.settling(genie)?,
+        })
+    }
+
+    fn settling(&mut self, genie: GenieId) -> Option<Step> {
+        let holds = &self.model.genies[&genie].holds;
+        let hold = match self.chance(0.7) {
+            true => self.one_of(keys_where(holds, |hold| hold.settled.is_none()))?,
+            false => self.one_of((0..self.model.made.holds).map(HoldId))?,
         };
-        Some(Step::Spend { genie, subject, amount: self.random.random_range(1..4) })
+        let repeat = holds.get(&hold).and_then(|it| it.settled).filter(|_| self.chance(0.5));
+        let amount = repeat.unwrap_or_else(|| self.random.random_range(0..6));
+        Some(Step::Settle { genie, hold, amount })
+    }
+
+    /// Picks a random visitor to ask about, favouring those who have access to `genie`.
+    fn subject(&mut self, genie: GenieId) -> Option<Subject> {
+        let model = self.model;
+        let subjects: Vec<_> = match self.random.random_range(0..20) {
+            0 => return Some(Subject::Nobody),
+            1..5 => model.profiles.keys().map(|&it| Subject::Profile(it)).collect(),
+            5..10 => model.visitor_ids().map(|(_, id)| Subject::Visitor(id)).collect(),
+            _ => (0..model.made.passes).map(|it| Subject::Pass(Pass(it))).collect(),
+        };
+        let any = self.chance(0.2);
+        self.one_of(subjects.into_iter().filter(|&it| any || model.check(genie, it).is_some()))
     }
 
     fn asking(&mut self) -> Option<Step> {
@@ -119,16 +150,24 @@ impl Draw<'_> {
         let grant = self.one_of(keys_where(&model.grants, |grant| grant.genie == genie));
         let max_uses = self.random.random_range(0..3);
         let (expiry, mostly_live) = (self.expiry(0.45), self.expiry(0.08));
+        let allowance = if self.chance(0.45) { Given::Neither } else { self.allowance() };
         Some(match self.random.random_range(0..47) {
-            0..3 => Step::Create { genie, max_uses, expiry: mostly_live, asks: self.asks() },
+            0..3 => {
+                Step::Create { genie, max_uses, expiry: mostly_live, asks: self.asks(), allowance }
+            }
             3..5 => Step::UpdateLimit { genie, grant: grant?, max_uses },
             5..14 => Step::UpdateExpiry { genie, grant: grant?, expiry },
             14..16 => Step::Delete { genie, grant: grant? },
             16..18 => Step::DeleteAdmission { genie, admission: self.admission(grant?)? },
-            18..21 => Step::AddUser { genie, profile, expiry: mostly_live },
+            18..21 => Step::AddUser { genie, profile, expiry: mostly_live, allowance },
             21..25 => Step::UpdateUser { genie, profile, expiry },
             25..27 => Step::DeleteUser { genie, profile },
-            27..31 => Step::Approve { genie, request: self.request(genie)?, expiry: mostly_live },
+            27..31 => Step::Approve {
+                genie,
+                request: self.request(genie)?,
+                expiry: mostly_live,
+                allowance,
+            },
             31 => Step::Deny { genie, request: self.request(genie)? },
             32..35 => Step::UpdateAsks { genie, grant: grant?, asks: self.asks() },
             35..39 => Step::RevokeAddress { genie, address: self.often_proved_address() },
@@ -140,8 +179,19 @@ impl Draw<'_> {
                     addresses,
                     expiry: mostly_live,
                     require_email: self.chance(0.25),
+                    allowance,
                 }
             }
+        })
+    }
+
+    fn changing_an_allowance(&mut self) -> Option<Step> {
+        let (model, genie, allowance) = (self.model, self.genie()?, self.allowance());
+        Some(if self.chance(0.6) {
+            let grant = self.one_of(keys_where(&model.grants, |grant| grant.genie == genie))?;
+            Step::UpdateAllowance { genie, grant, allowance }
+        } else {
+            Step::UpdateUserAllowance { genie, profile: self.profile()?, allowance }
         })
     }
 
@@ -178,7 +228,8 @@ impl Draw<'_> {
         })
     }
 
-    /// Mostly the same one, as a rare situation takes several steps on one Genie.
+    /// Picks a random Genie, but usually the first, because reaching a rare situation takes several
+    /// steps on the same Genie.
     fn any_genie(&mut self) -> GenieId {
         GENIES[[0, 0, 0, 0, 0, 0, 0, 1, 1, 2][self.random.random_range(0..10)]]
     }
@@ -195,7 +246,8 @@ impl Draw<'_> {
         Address(self.random.random_range(0..ADDRESSES))
     }
 
-    /// Favours addresses that have been proved, so that several people meet at one address.
+    /// Picks a random email address, favouring those that a visitor has already verified, so that
+    /// several people often use the same address.
     fn often_proved_address(&mut self) -> Address {
         let proved = self.one_of(self.model.admissions.values().filter_map(|it| it.address));
         proved.filter(|_| self.chance(0.6)).unwrap_or_else(|| self.address())
@@ -225,6 +277,16 @@ impl Draw<'_> {
             4..6 => Asks::AnyAddress,
             6 => Asks::AddressAt(Domain::Parent),
             _ => Asks::AddressAt(Domain::Sub),
+        }
+    }
+
+    fn allowance(&mut self) -> Given {
+        let period = PERIODS[self.random.random_range(0..PERIODS.len())];
+        let optional = self.chance(0.7).then_some(period);
+        match self.random.random_range(0..14) {
+            0 => Given::OnlyPeriod(period),
+            1..3 => Given::Null(optional),
+            _ => Given::Amount(self.random.random_range(0..7), optional),
         }
     }
 

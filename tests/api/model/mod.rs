@@ -1,8 +1,10 @@
-//! Random histories, played on the service and on a model of docs/access-rules.md. A ledger of
-//! who holds each pass also checks two properties that don't depend on the model.
+//! This model-based test runs random sequences of steps (histories) against both the service and an
+//! in-memory model of docs/access-rules.md, and compares the results. A ledger of who holds each
+//! pass, and of what was spent, also checks three properties that don't depend on the model.
 //!
-//! `GENIE_TEST_SEEDS=100..200 cargo test --test api model` plays other histories.
+//! To try other seeds, run `GENIE_TEST_SEEDS=100..200 cargo test --test api model`.
 
+mod budget_words;
 mod draw;
 mod driver;
 mod history;
@@ -27,8 +29,9 @@ use self::steps::Step;
 use crate::jwts::SECRET;
 use crate::support::{App, race};
 
-const USUAL_SEEDS: Range<u64> = 0..15;
-/// How many histories are played at once.
+const USUAL_SEEDS: Range<u64> = 0..21;
+/// This many random histories are run concurrently. Each lane has its own service and database,
+/// because a history moves the database's date.
 const LANES: usize = 2;
 
 fn seeds() -> Range<u64> {
@@ -41,14 +44,12 @@ fn seeds() -> Range<u64> {
 
 #[test]
 fn after_every_step_of_a_random_history_the_service_agrees_with_the_model() {
-    let app = App::start_with(&[
-        ("GENIE_KEY_RATE_LIMIT", "0"),
-        ("GENIE_VISITOR_RATE_LIMIT", "0"),
-        ("GENIE_JWT_SECRET", SECRET),
-    ]);
-    app.db.freeze_today();
-
     let lanes = race(LANES, |lane| {
+        let app = App::start_with(&[
+            ("GENIE_KEY_RATE_LIMIT", "0"),
+            ("GENIE_VISITOR_RATE_LIMIT", "0"),
+            ("GENIE_JWT_SECRET", SECRET),
+        ]);
         let seeds = seeds().skip(lane).step_by(LANES);
         seeds.filter_map(|seed| play(&app, seed).err()).collect::<Vec<_>>()
     });
@@ -70,13 +71,15 @@ fn the_usual_histories_reach_every_kind_of_step_and_every_situation() {
     assert!(missed.is_empty(), "no history reaches {missed:?}");
 }
 
-/// Stops at the first disagreement. It prints the history up to there, and gives the disagreement.
+/// Runs the steps that `seed` generates against the service. At the first difference from the
+/// model, prints the steps so far and returns the difference as the error.
 fn play(app: &App, seed: u64) -> Result<(), String> {
     let (mut driver, mut ledger) = (Driver::new(app, seed), Ledger::default());
     let mut so_far = format!("The history of seed {seed}, with the model's answers:\n");
     for (number, entry) in history(seed).iter().enumerate() {
         so_far += &format!("{number:4}  {entry}\n");
-        // An answer that the driver can't read needs its history too.
+        // A panic on an unexpected response is caught, so that the steps that led to it are printed
+        // too.
         let found =
             catch_unwind(AssertUnwindSafe(|| disagreements(&mut driver, &mut ledger, entry)))
                 .unwrap_or_else(|_| vec!["the driver panicked, as printed above".to_owned()]);
@@ -84,6 +87,11 @@ fn play(app: &App, seed: u64) -> Result<(), String> {
             println!("{so_far}");
             return Err(format!("seed {seed}, step {number}: {entry}\n  {}\n", found.join("\n  ")));
         }
+    }
+    let found = ledger.bills.audit_all(&driver);
+    if !found.is_empty() {
+        println!("{so_far}");
+        return Err(format!("seed {seed}, at the end:\n  {}\n", found.join("\n  ")));
     }
     Ok(())
 }
@@ -93,8 +101,12 @@ fn disagreements(driver: &mut Driver, ledger: &mut Ledger, entry: &Entry) -> Vec
     if !entry.answer.allows(&answer) {
         return vec![format!("the service answered {answer:?}")];
     }
-    let view = driver.view();
-    let missing = entry.view.difference(&view).map(|fact| format!("only the model:   {fact:?}"));
-    let extra = view.difference(&entry.view).map(|fact| format!("only the service: {fact:?}"));
-    missing.chain(extra).chain(ledger.audit(driver, &entry.step, &answer, &view)).collect()
+    let mut found = ledger.bills.audit(driver, &entry.step, &answer);
+    if let Some(expected) = &entry.view {
+        let view = driver.view(&entry.checks);
+        found.extend(expected.difference(&view).map(|it| format!("only the model:   {it:?}")));
+        found.extend(view.difference(expected).map(|it| format!("only the service: {it:?}")));
+        found.extend(ledger.audit(driver, &entry.step, &answer, &view));
+    }
+    found
 }

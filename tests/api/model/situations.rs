@@ -1,15 +1,16 @@
-//! The situations that the usual histories must reach, in the order of docs/access-rules.md.
+//! Lists the situations that the default seeds must cover, so that the random test is known to
+//! exercise every rule. They are in the order of docs/access-rules.md.
 
 use strum::EnumIter;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumIter)]
 pub enum Situation {
-    // Rule 1.
+    // These situations cover rule 1: each admitted visitor spends one use of a link.
     AnonymousVisitorIsAdmitted,
     ProfileIsAdmitted,
     LastUseIsSpent,
     AdmissionOfAUsedUpGrantIsDeleted,
-    // Rule 2.
+    // These situations cover rule 2: a returning visitor spends no use.
     AdmissionPassComesBack,
     AgentUserPassComesBack,
     OwnerPassComesBack,
@@ -24,7 +25,7 @@ pub enum Situation {
     AdmissionOutlastsAgentUserAndIssuesThePass,
     OwnersThirdPartySpendsAUse,
     OwnersThirdPartyNeedsAToken,
-    // Rule 3.
+    // These situations cover rule 3: what a used-up, expired or deleted link refuses.
     TokenOfNoGrant,
     TokenOfAnotherGenie,
     NewcomerWithoutAToken,
@@ -33,11 +34,12 @@ pub enum Situation {
     Exhausted,
     DeletedGrantPutsOut,
     LapsedGrantPutsOut,
-    // Rule 4.
+    // These situations cover rule 4: a pass works only as long as the access that issued it.
     PassOfAnotherGenieIsShown,
     DeadPassIsShown,
     HundredNewerPassesEndAPass,
-    // Rule 6.
+    // These situations cover rule 6: a person's ways of access are independent, but revoking the
+    // person ends them all.
     WaysInTie,
     DeleteUserEndsAdmissions,
     DeleteUserEndsAnAdmissionOfItsAddress,
@@ -52,7 +54,7 @@ pub enum Situation {
     RevokeAddressEndsOnlyTheProofOfAnothersAddress,
     RevokeAddressSparesAProfileThatLeftIt,
     RevokeAddressEndsAProofMadeAfterLeaving,
-    // Rule 7.
+    // These situations cover rule 7: an invitation and its account's direct access change together.
     DeletedGrantTakesItsAgentUser,
     DeletedAgentUserTakesItsGrant,
     DeletedAgentUserTakesSeveralGrants,
@@ -67,7 +69,7 @@ pub enum Situation {
     BindingKeepsALaterExpiry,
     BindingExtendsAnAgentUser,
     LapsedGrantDoesNotBind,
-    // Rule 8.
+    // These situations cover rule 8: granting access approves a pending request for it.
     GrantingSettles,
     LaterExpirySettles,
     LaterExpiryOfAnUnboundGrantSettles,
@@ -76,12 +78,12 @@ pub enum Situation {
     InvitationLiftsTheLimit,
     SeveralAddressesAreInvited,
     AddUserShortens,
-    // Rule 9.
+    // These situations cover rule 9: requesting access reveals nothing about the email address.
     LapsedAccessIsAskedFor,
     LeftAddressAsks,
     AgentUserAsks,
     RequestIsRepeated,
-    // Links that ask who you are.
+    // These situations cover links that require a verified email address.
     LinkThatAsksIsMade,
     AskingPutsNobodyOut,
     ComingBackNeedsNoProof,
@@ -116,7 +118,7 @@ pub enum Situation {
     CodeIsMailedToAnAdmittedAddress,
     CodeIsRefusedToAnAddress,
     CodeIsMailedForAUsedUpGrant,
-    // Daily limits.
+    // These situations cover the daily usage limits.
     SpendingWithoutAccess,
     LastOfALimitIsSpent,
     VisitorLimitRefuses,
@@ -137,7 +139,94 @@ pub enum Situation {
     PublicGenieHasOnlyATotal,
     StrangerSpendsOfAPublicTotal,
     NewLimitMeetsWhatWasSpent,
-    // Lapsed access.
+    // These situations cover setting an allowance.
+    CreateSetsAnAllowance,
+    UpdateSetsAnAllowance,
+    InviteSetsAnAllowance,
+    ResolveSetsAnAllowance,
+    AddUserSetsAnAllowance,
+    UpdateUserSetsAnAllowance,
+    AllowanceIsRemoved,
+    RemovalIgnoresAPeriod,
+    OmittedAllowanceStays,
+    AllowanceOutlastsALapse,
+    UpdateKeepsThePeriod,
+    GrantingMakesThePeriodTotal,
+    PeriodAloneChangesAnAllowance,
+    PeriodAloneFindsNoAllowance,
+    GrantingRefusesAPeriodAlone,
+    // These situations cover the allowance that an invitation and its account's direct access share.
+    GrantSetsItsAgentUsersAllowance,
+    AgentUserSetsItsGrantsAllowance,
+    AllowanceIsSetOnSeveralGrants,
+    InvitationStartsFromItsAgentUser,
+    BindingBringsItsAllowance,
+    BindingReplacesALapsedAllowance,
+    BindingPrefersNoAllowance,
+    BindingPrefersTheLargerAmount,
+    BindingPrefersTheShorterPeriod,
+    // These situations cover spending against allowances and the monthly limit.
+    DailyAllowanceRefuses,
+    MonthlyAllowanceRefuses,
+    TotalAllowanceRefuses,
+    AllowanceOfZeroRefuses,
+    MonthlyLimitRefuses,
+    AllowanceExceedsTheVisitorLimit,
+    RoomierWayLiftsASpentAllowance,
+    UnlimitedWayLiftsASpentAllowance,
+    WayThatResetsSoonerWinsATie,
+    UnopenedInvitationOffersMost,
+    LapsedWayOffersNothing,
+    LaterLimitRefusesForLonger,
+    RefusalNamesARoomierLimit,
+    LimitThatResetsLaterWinsATie,
+    LargestAmountIsSpent,
+    // These situations cover the end of a day or a month, and a change of unit.
+    NewDayRenewsADailyAllowance,
+    MonthlyAllowanceCountsEarlierDays,
+    NewMonthRenewsAMonthlyAllowance,
+    TotalAllowanceCountsEarlierMonths,
+    MidnightLeavesAUsedUpMonthlyLimit,
+    NewMonthRenewsAUsedUpMonthlyLimit,
+    NewUnitStartsFromNothing,
+    UnitIsSwitchedBack,
+    // These situations cover holding an amount and settling it.
+    HoldIsMade,
+    HoldIsRefused,
+    SettledAsHeld,
+    SettledForLess,
+    SettledForMore,
+    SettledForNothing,
+    SettledPastALimit,
+    SettledAfterARevocation,
+    SettledAfterMidnight,
+    SettledInTheNextMonth,
+    SettledAfterAChangeOfUnit,
+    SettledAfterItsAddressWasLeft,
+    SettlingIsRepeated,
+    SettlingIsRepeatedWithAnotherAmount,
+    OwnersHoldIsSettled,
+    StrangersHoldIsSettled,
+    OldHoldIsSettled,
+    ErasedHoldIsSettled,
+    HoldOfAnotherGenieIsSettled,
+    // These situations cover `balance`, and asking about a visitor by their id.
+    BalanceWithoutAccess,
+    BalanceWithoutALimit,
+    BalanceWithNothingLeft,
+    BalanceWithSomethingLeft,
+    IdOfAProfileAsks,
+    IdOfAnAddressAsks,
+    IdOfAnAnonymousVisitorAsks,
+    IdOfTheOwnerAsks,
+    IdOfAnOwnerWithOtherAccessAsks,
+    IdFromBeforeSigningUpAsks,
+    IdOfALeftAddressAsks,
+    IdWithoutAccessAsks,
+    IdAsksAPublicGenie,
+    IdOfAnotherGenieAsks,
+    ForgottenIdAsks,
+    // These situations cover extending or renewing access that has expired.
     AgentUserWithPassesLapses,
     MovedExpiryRevivesAdmissions,
     MovedExpiryRevivesAgentUserPasses,
@@ -150,7 +239,7 @@ pub enum Situation {
     AgentUserPassesStayDead,
     DeletedAgentUserIsGrantedAgain,
     AddUserLeavesALapsedUnboundGrant,
-    // When an address changes hands.
+    // These situations cover an email address that passes from one person to another.
     LeftGrantAdmitsAnAnonymousVisitor,
     RevokeAddressEndsAnAnonymousVisitorOfALeftGrant,
     LeftAddressIsTaken,
@@ -160,7 +249,7 @@ pub enum Situation {
     LeftAddressIsErased,
     LeftAddressIsGrantedToItsNewProfile,
     GrantWithAdmissionsGivesUpItsAddress,
-    // Erasure.
+    // These situations cover erasing an account or an email address.
     ErasureDeletesAnUnboundGrant,
     ErasureDeletesRequests,
     ErasureEndsAnAgentUser,
@@ -175,7 +264,7 @@ pub enum Situation {
     ErasureSparesAnAdmissionWhoseProfileLeft,
     ErasureLeavesOnlyTheTotal,
     OwnerIsNotErased,
-    // Public Genies, transfer and deletion.
+    // These situations cover public Genies, and transferring or deleting a Genie.
     PublicGenieIsRedeemed,
     PublicGenieIsRedeemedByALapsedGrant,
     PublicGenieIsAsked,

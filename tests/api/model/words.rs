@@ -1,7 +1,10 @@
-//! The words that the model and the driver share: what things are called, and what can be seen.
+//! Defines the types that the reference model and the driver of the real service share: the ids of
+//! objects, and the facts that can be observed through the API.
 
 use std::collections::BTreeSet;
 use std::fmt;
+
+pub use super::budget_words::*;
 
 macro_rules! numbered {
     ($($name:ident $word:literal),*) => {$(
@@ -16,15 +19,16 @@ macro_rules! numbered {
     )*};
 }
 
-// A history chooses these numbers.
+// The history generator chooses the numbers of these ids.
 numbered!(GenieId "genie", ProfileId "profile", Address "address");
-// These count up as the things first appear.
+// These ids are numbered in the order in which their objects first appear.
 numbered!(
     GrantId "grant", Token "token", AdmissionId "admission", RequestId "request", Pass "pass",
-    Code "code", VisitorId "visitor"
+    Code "code", VisitorId "visitor", HoldId "hold"
 );
 
-/// One is a subdomain of the other, which a list of domains must tell apart.
+/// The two email domains in the test. `Sub` is a subdomain of `Parent`, to test that allowing a
+/// domain doesn't allow its subdomains.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Domain {
     Parent,
@@ -37,7 +41,7 @@ impl Address {
     }
 }
 
-/// A grant's `require_email` and `domains`.
+/// What a link requires of a visitor's email address, as set by `require_email` and `domains`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Asks {
     Nothing,
@@ -45,16 +49,9 @@ pub enum Asks {
     AddressAt(Domain),
 }
 
-/// A Genie's daily limits. 0 is none.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Limits {
-    pub each: u64,
-    pub total: u64,
-}
-
 pub const GENIES: [GenieId; 3] = [GenieId(0), GenieId(1), GenieId(2)];
 
-/// The number of `value` among those `seen`, which it joins if it is new.
+/// Returns the index of `value` in `seen`, first appending the value if it is new.
 pub fn number<T: PartialEq>(seen: &mut Vec<T>, value: T) -> usize {
     seen.iter().position(|old| *old == value).unwrap_or_else(|| {
         seen.push(value);
@@ -62,7 +59,8 @@ pub fn number<T: PartialEq>(seen: &mut Vec<T>, value: T) -> usize {
     })
 }
 
-/// Earliest first.
+/// When access expires. The variants are declared from earliest to latest, so that they compare as
+/// times do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Expiry {
     Past,
@@ -78,7 +76,8 @@ impl Expiry {
     }
 }
 
-/// The greater wins a tie.
+/// The kind of access that allowed a visitor. If two kinds last equally long, the service reports
+/// the kind that is declared later here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Via {
     Grant,
@@ -94,15 +93,17 @@ pub enum Status {
     Denied,
 }
 
-/// Who a `check` or a `spend` is about.
+/// The visitor whom a `check`, `spend` or `balance` API call asks about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
     Nobody,
     Profile(ProfileId),
     Pass(Pass),
+    Visitor(VisitorId),
 }
 
-/// Each Genie with each subject, given how many profiles and passes there have been.
+/// Returns every pair of Genie and visitor to check, given how many accounts and passes have been
+/// created so far.
 pub fn every_check(profiles: usize, passes: usize) -> Vec<(GenieId, Subject)> {
     let profiles = (0..profiles).map(|profile| Subject::Profile(ProfileId(profile)));
     let passes = (0..passes).map(|pass| Subject::Pass(Pass(pass)));
@@ -110,7 +111,7 @@ pub fn every_check(profiles: usize, passes: usize) -> Vec<(GenieId, Subject)> {
     subjects.flat_map(|subject| GENIES.map(|genie| (genie, subject))).collect()
 }
 
-/// All that can be seen of who gets in. A `check` that says no leaves no fact.
+/// A snapshot of all the access state that the API shows. A `check` that is denied adds no fact.
 pub type View = BTreeSet<Fact>;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -120,14 +121,16 @@ pub enum Fact {
         genie: GenieId,
         grant: GrantId,
         address: Option<Address>,
-        /// Not shown while the grant is lapsed.
+        /// The link's token, which is `None` while the grant is expired because the API then hides
+        /// it.
         token: Option<Token>,
         expiry: Expiry,
         max_uses: u64,
         use_count: u64,
         asks: Asks,
+        allowance: Option<Allowance>,
     },
-    AgentUser(GenieId, ProfileId, Expiry),
+    AgentUser(GenieId, ProfileId, Expiry, Option<Allowance>),
     Admission(GrantId, AdmissionId, Option<ProfileId>, Option<Address>),
     Request(GenieId, RequestId, Address, Status),
 }
@@ -138,11 +141,11 @@ pub enum Answer {
     Created(Token),
     Invited(Vec<Address>),
     LetIn(GenieId, Option<Pass>, Expiry),
-    /// The verdict or its reason, what remains, and the visitor.
-    Spent(Result<(Via, Expiry), String>, Option<u64>, Option<VisitorId>),
-    /// An error's reason, or else its code.
+    Spent(Spending),
+    Settled(u64),
+    /// The call failed. The string is the error's `reason` if it has one, or else its `code`.
     Error(String),
-    /// The docs say that the call is refused, but not with which code.
+    /// The call must fail, but any error code is accepted because the documentation names none.
     Refused,
 }
 

@@ -1,10 +1,12 @@
-//! The recorded calls get the recorded answers.
+//! Replays the API calls that were recorded from earlier releases, and tests that the current
+//! binary gives the recorded responses.
 
 use super::recording::{Recording, departures};
 use crate::lifecycle::Folder;
 use crate::support::*;
 
-/// Format 2 listed this person under an address that they had left, beside its next reader.
+/// The one allowed difference from the recorded responses. The release with data format 2 wrongly
+/// listed this person under a former email address, which someone else had since taken.
 const CORRECTED: &str = r#"answers.jsonl:127 "list-people": answer.people[8].email was "leaver@example.com", and is "leaver-now@example.com""#;
 
 #[track_caller]

@@ -1,9 +1,11 @@
-//! The dump has every kind of row, so that no part of a migration runs on nothing.
+//! Tests that each release's database dump has every kind of row, so that every part of a migration
+//! is exercised on real data.
 
 use super::recording::Recording;
 use crate::support::Database;
 
-/// Tables, each with conditions that some of its rows must meet.
+/// A list of tables, each with SQL conditions. Every condition must match at least one of the
+/// table's rows.
 type Kinds = &'static [(&'static str, &'static [&'static str])];
 
 #[rustfmt::skip]
@@ -48,10 +50,12 @@ const KINDS_SINCE_FORMAT_2: Kinds = &[
     ("daily_visitors", &["visitor_key LIKE '%@%'", "visitor_key ~ '^[0-9]+$'", "visitor_key IN (SELECT id::text FROM profiles)"]),
 ];
 
-/// These tables have rows only for a moment, or until the next start.
+/// These tables may be empty in a dump, because they hold rows only briefly or until the next
+/// start.
 const TRANSIENT: [&str; 3] = ["address_locks", "addresses_to_respell", "mail_pause"];
 
-/// `counts` are of tables, event types, kinds of delivery, kinds of mail and quotas.
+/// Asserts that `db` has rows in every lasting table, and for every condition in `kinds`. `counts`
+/// holds the expected numbers of tables, event types, kinds of delivery, kinds of mail and quotas.
 #[track_caller]
 fn assert_complete(db: &Database, kinds: &[Kinds], spell: fn(&str) -> String, counts: [usize; 5]) {
     let tables = db.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'genie_access'");

@@ -1,5 +1,7 @@
-//! An instance of an earlier release is left running after the upgrade. Format 1 must fail rather than
-//! give a wrong yes, and format 2 must keep working. Their statements stand in for their binaries.
+//! Tests an instance of an earlier release that is left running after the database is upgraded. The
+//! release with data format 1 must fail rather than wrongly allow access, and the release with
+//! format 2 must keep working. The tests run the releases' SQL statements instead of their
+//! binaries.
 
 use tokio_postgres::{Client, Error, NoTls, SimpleQueryMessage};
 
@@ -39,12 +41,13 @@ fn statement(name: &'static str, types: &str, sql: &str, arguments: &str) -> Sta
     }
 }
 
-/// SQL for the digest under which a secret is stored.
+/// Returns an SQL expression for the SHA-256 hash under which `secret` is stored.
 fn digest(secret: &Value) -> String {
     format!("sha256('{}')", text(secret).trim_start_matches("Bearer "))
 }
 
-/// Each has arguments with which it finds a row in the dump.
+/// Returns the SQL statements of the release with data format 1, each with arguments that match a
+/// row in that release's dump.
 fn statements_of_format_1(recording: &Recording) -> Vec<Statement> {
     let secrets = &recording.secrets;
     let (genie, user) = (text(&secrets["genies"]["private"]), text(&secrets["people"]["member"]));
@@ -81,15 +84,17 @@ fn statements_of_format_1(recording: &Recording) -> Vec<Statement> {
     ]
 }
 
-/// The visitors whom format 2 admits after the upgrade. Each has the digit that their pass repeats, a
-/// link, SQL for the address that they proved, and the recorded kind of visitor who is the same person.
+/// The visitors whom the old release (data format 2) admits after the upgrade. Each entry holds the
+/// digit that is repeated to form the visitor's pass, the link's name, SQL for the verified email
+/// address, and the name of the recorded visitor who is the same person.
 const NEWCOMERS: [[&str; 4]; 2] = [
     ["1", "invited", "NULL", "bound link"],
     ["2", "domains", "'latecomer@example.com'", "link that has since bound"],
 ];
 
-/// The reads ask about every recorded profile, credential and rightly named pass. The writes admit
-/// the newcomers, and count 5 for the profile `invited`.
+/// Returns the SQL statements of the release with data format 2. The reads cover every recorded
+/// account and credential, and every pass that the release attributed to the right person. The
+/// writes admit the `NEWCOMERS`, and record a usage of 5 for the account `invited`.
 fn statements_of_format_2(recording: &Recording) -> Vec<Statement> {
     let (secrets, visitors) = (&recording.secrets, recording.visitors("kept"));
     let values = |group: &str| secrets[group].as_object().unwrap().values();
@@ -106,9 +111,11 @@ fn statements_of_format_2(recording: &Recording) -> Vec<Statement> {
         .map(|(genie, pass)| (uuid(genie), digest(pass)))
         .unzip();
     let (genies, passes) = (array(genies), array(passes));
-    // A dead pass still has a holder until it is pruned, which may happen at any start.
+    // Only valid passes are looked up here. A revoked pass has a holder until the clean-up deletes
+    // it, which may happen at any start, so its result would be unpredictable.
     let live_passes = array(visitors.values().map(|kept| digest(&kept["shown"]["pass"])).collect());
-    // An upgrade gives a misnamed admission to its profile, which so gains a way in.
+    // The Genie `misnamed` is left out, because the upgrade reassigns its wrongly attributed
+    // admissions to the right accounts, which changes those accounts' access.
     let (their_genies, people) = values("genies")
         .filter(|&genie| *genie != secrets["genies"]["misnamed"])
         .flat_map(|genie| values("people").map(move |person| (uuid(genie), uuid(person))))
@@ -160,7 +167,8 @@ fn connect(db: &Database) -> Client {
     client
 }
 
-/// Gives each row as text. The rows are sorted, as no statement promises an order.
+/// Runs `sql`, and returns each row as text. The rows are sorted, because the statements under test
+/// don't guarantee an order.
 fn run(client: &Client, sql: &str) -> Result<Vec<String>, Error> {
     let mut rows = Vec::new();
     for message in block_on(client.simple_query(sql))? {
@@ -176,7 +184,8 @@ fn run(client: &Client, sql: &str) -> Result<Vec<String>, Error> {
 fn every_statement_of_the_first_release_fails_after_the_upgrade() {
     let recording = Recording::v1();
     let (db, statements) = (recording.load(), statements_of_format_1(&recording));
-    // Otherwise the spend would queue a call to a recorded address.
+    // Webhooks are disabled, or the `spend` statement would queue a call to a URL from the
+    // recording.
     db.sql("UPDATE webhooks SET disabled = true");
     let kept = connect(&db);
     for Statement { name, prepare, execute } in &statements {
@@ -185,7 +194,8 @@ fn every_statement_of_the_first_release_fails_after_the_upgrade() {
 
     let app = App::start_on(db, &recording.pairs("keys").collect::<Vec<_>>());
 
-    // An old instance also opens new connections, and prepares its statements again.
+    // A new connection is tested too, because an old instance also reconnects and prepares its
+    // statements again.
     let fresh = connect(&app.db);
     let mut still_run = Vec::new();
     for Statement { name, prepare, execute } in &statements {

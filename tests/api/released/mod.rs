@@ -1,4 +1,5 @@
-//! Data that a release wrote, served by the current binary. `README.md` says how it was recorded.
+//! Tests that the current binary works on data that earlier releases wrote. The `README.md` in this
+//! directory explains how that data was recorded.
 
 mod answers;
 mod contents;

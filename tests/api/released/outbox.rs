@@ -1,16 +1,19 @@
-//! What was queued goes out as it would have, and what failed can be sent again.
+//! Tests that mail and webhook calls that an earlier release queued are sent unchanged after an
+//! upgrade, and that its failed deliveries can be retried.
 
 use super::recording::{Recording, departures};
 use super::upgraded::Upgraded;
 use crate::support::*;
 
 const DUE: &str = "UPDATE deliveries SET next_attempt_at = now() WHERE state = 'pending'";
-/// The webhook's pause runs out, and all mail is paused until an instance starts.
+/// This SQL ends the recorded webhook's pause, and adds a pause on all mail, which starting a
+/// service instance must lift.
 const PAUSES: &str = "
     UPDATE webhooks SET paused_until = now() WHERE paused_until IS NOT NULL;
     INSERT INTO mail_pause VALUES (true, 'A wrong key', now(), '2090-01-01')";
 
-/// The mail repeats the recorded attempt, and its link works.
+/// Waits for a mail, and asserts that it matches the attempt that was recorded as `name`, and that
+/// the link in the mail works.
 #[track_caller]
 fn assert_mailed(old: &Upgraded, name: &str) {
     let mail = eventually("the mail", || {
@@ -23,7 +26,8 @@ fn assert_mailed(old: &Upgraded, name: &str) {
     assert_eq!(old.via(&old.visitor().redeem(token).ok()["pass"]), "grant");
 }
 
-/// The webhook's call repeats the recorded attempt, and is signed with the recorded secret.
+/// Waits for a call of the webhook `name`, and asserts that it matches the recorded attempt and is
+/// signed with the recorded secret.
 #[track_caller]
 fn assert_called(old: &Upgraded, name: &str) {
     let call = eventually("the webhook's call", || {
@@ -71,7 +75,8 @@ fn a_cap_on_mail_stays_spent() {
         for email in ["guest@example.com", "member@example.com"] {
             old.visitor().call("request-sign-in", json!({"email": email})).ok();
         }
-        // Mail leaves in order, so one to the first address would be here before this.
+        // Mail is sent in order, so if the guest's mail had not been blocked by the recorded quota,
+        // it would have arrived before the member's mail.
         assert_eq!(old.outside.wait_for(1)[0].json()["to"], json!(["member@example.com"]));
     }
 }

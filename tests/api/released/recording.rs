@@ -1,4 +1,5 @@
-//! The files of one format version.
+//! Loads the files that were recorded from one earlier release, which is identified by the version
+//! of its data format.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -25,7 +26,8 @@ impl Recording {
     }
 
     fn open(version: u8) -> Self {
-        // A failed test shows its output, whose last such line names the format that failed.
+        // The tests loop over all data formats. In a failed test's output, the last line printed
+        // here shows which format failed.
         println!("Format {version}");
         let folder =
             Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/api/released/v{version}"));
@@ -41,20 +43,20 @@ impl Recording {
         fs::read_to_string(self.path(file)).unwrap()
     }
 
-    /// One group of `visitors.json`, by the kind of visitor.
+    /// Returns the recorded visitors in one group of `visitors.json`, keyed by the kind of visitor.
     pub fn visitors(&self, group: &str) -> serde_json::Map<String, Value> {
         let mut groups: Value = serde_json::from_str(&self.read("visitors.json")).unwrap();
         serde_json::from_value(groups[group].take()).unwrap()
     }
 
-    /// A new database that holds the dump, not yet migrated.
+    /// Loads the recorded dump into a new database, without running any newer migrations.
     pub fn load(&self) -> Database {
         let db = Database::create();
         db.sql(&self.read("dump.sql"));
         db
     }
 
-    /// The entries of one group of `secrets.json`.
+    /// Returns the names and values in one group of the recorded `secrets.json`.
     pub fn pairs(&self, group: &str) -> impl Iterator<Item = (&str, &str)> {
         pairs(&self.secrets[group])
     }
@@ -76,7 +78,8 @@ fn pairs(object: &Value) -> impl Iterator<Item = (&str, &str)> {
     entries.iter().map(|(name, value)| (name.as_str(), value.as_str().unwrap()))
 }
 
-/// Where `actual` departs from `recorded`. It may add fields to an object, and nothing else.
+/// Describes each difference between the `recorded` and the `actual` JSON, with its path under
+/// `at`. Extra fields in an `actual` object are allowed, as they are backward compatible.
 pub fn departures(at: &str, recorded: &Value, actual: &Value) -> Vec<String> {
     match (recorded, actual) {
         (Value::Object(recorded), Value::Object(actual)) => recorded

@@ -1,4 +1,5 @@
-//! Access that was recorded as lapsed can be renewed, in each of the two ways.
+//! Tests that expired access from an earlier release can be renewed, both by extending its expiry
+//! and by granting it again.
 
 use super::upgraded::Upgraded;
 use crate::support::*;

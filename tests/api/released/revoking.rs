@@ -1,4 +1,5 @@
-//! Recorded access can be ended, and takes with it all that hangs from it.
+//! Tests that access from an earlier release can be revoked, along with everything that depends on
+//! it.
 
 use super::recording::Recording;
 use super::upgraded::Upgraded;
@@ -28,7 +29,8 @@ fn deleting_an_admission_puts_out_one_visitor_and_deleting_the_link_the_rest() {
 #[test]
 fn an_agent_users_many_passes_end_with_it_and_stay_dead() {
     for old in Upgraded::each() {
-        // Format 2 had already deleted all but the newest 100.
+        // Of the 105 recorded passes, the release with data format 2 had already deleted the oldest
+        // 5.
         assert_eq!(old.many_passes(), if old.recording.version == 1 { (105, 0) } else { (100, 5) });
 
         old.on_user("member", "delete-user", json!({})).ok();
@@ -87,7 +89,8 @@ fn a_transfer_ends_the_owners_pass_and_deleting_the_genie_ends_the_rest() {
 
         old.caller("heir").call("delete-genie", json!({"id": genie})).ok();
         old.redeem("live").turned_away("invalid");
-        // With the same id again, a row that was left behind would let someone in.
+        // The Genie is recreated with the same id, so that any leftover row would wrongly give
+        // access.
         let again = json!({"id": genie, "name": "Again", "ownerId": old.named("people", "olive")});
         service.call("save-genie", again).created();
         for (name, _) in old.recording.pairs("passes") {

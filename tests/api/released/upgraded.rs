@@ -1,4 +1,5 @@
-//! The current binary on a recorded database. It offers no SQL, as migrations change the tables.
+//! Runs the current binary on an earlier release's database. The helpers here use only the API and
+//! not SQL, because migrations change the tables.
 
 use std::process::Command;
 
@@ -8,17 +9,18 @@ use crate::support::*;
 pub struct Upgraded {
     pub recording: Recording,
     app: App,
-    /// Plays Resend and every webhook's receiver.
+    /// A fake server that acts as the Resend mail API, and as the receiver of every webhook.
     pub outside: StandIn,
 }
 
 impl Upgraded {
-    /// Starts on each format in turn.
+    /// Starts the current binary on each earlier release's database in turn.
     pub fn each() -> impl Iterator<Item = Self> {
         Recording::each().map(|recording| Self::start(recording, ""))
     }
 
-    /// Runs `adjustment` on the recorded tables first.
+    /// Loads `recording` into a new database, runs the SQL in `adjustment` on the old schema, and
+    /// then starts the current binary, which migrates the database.
     pub fn start(recording: Recording, adjustment: &str) -> Self {
         let (db, outside) =
             (recording.load(), StandIn::answering(Canned::json(200, json!({"id": "1"}))));
@@ -36,7 +38,7 @@ impl Upgraded {
         Self { recording, app, outside }
     }
 
-    /// The binary with this instance's settings.
+    /// Returns a command that runs the binary with the same settings as the running instance.
     pub fn command(&self) -> Command {
         self.app.command()
     }
@@ -50,7 +52,7 @@ impl Upgraded {
         self.app.visitor()
     }
 
-    /// The owner of the private Genie, by her API key.
+    /// Returns a client that calls with the API key of the recorded private Genie's owner.
     pub fn owner(&self) -> Client {
         self.caller("full key")
     }
@@ -64,20 +66,21 @@ impl Upgraded {
         self.named("genies", "private")
     }
 
-    /// The owner calls an action on the private Genie.
+    /// Calls `action` on the recorded private Genie as its owner, and asserts that the call
+    /// succeeds.
     #[track_caller]
     pub fn manage(&self, action: &str, mut params: Value) -> Value {
         params["id"] = self.genie().clone();
         self.owner().call(action, params).ok()
     }
 
-    /// The owner calls an action on a link.
+    /// Calls `action` as the owner, on the recorded link that is named `link`.
     pub fn on_link(&self, link: &str, action: &str, mut params: Value) -> Reply {
         params["id"] = self.named("links", link)["id"].clone();
         self.owner().call(action, params)
     }
 
-    /// The owner calls an action on a profile's access to the private Genie.
+    /// Calls `action` as the owner, on the access that `person` has to the recorded private Genie.
     pub fn on_user(&self, person: &str, action: &str, mut params: Value) -> Reply {
         params["agentId"] = self.genie().clone();
         params["userId"] = self.named("people", person).clone();
@@ -93,7 +96,8 @@ impl Upgraded {
         self.visitor().redeem(&self.token(link))
     }
 
-    /// How a pass gets into the private Genie, if it does.
+    /// Returns the kind of access that `pass` gives to the recorded private Genie, or null if the
+    /// pass is denied.
     #[track_caller]
     pub fn via(&self, pass: &Value) -> Value {
         self.verdict(json!({"pass": pass}))
@@ -109,7 +113,8 @@ impl Upgraded {
         self.verdict(json!({"userId": self.named("people", person)}))
     }
 
-    /// How many of the agent user `member`'s many passes get in, and how many don't.
+    /// Checks all the passes that were recorded for the user `member`, and returns how many are
+    /// allowed and how many are denied.
     #[track_caller]
     pub fn many_passes(&self) -> (usize, usize) {
         let (client, passes) = (self.visitor(), rows(&self.recording.secrets["many_passes"]));

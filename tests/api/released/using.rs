@@ -1,4 +1,5 @@
-//! Recorded links, requests and sign-ins carry on where they left off.
+//! Tests that links, access requests and sign-ins from an earlier release keep working after an
+//! upgrade.
 
 use super::recording::Recording;
 use super::upgraded::Upgraded;
@@ -122,7 +123,8 @@ fn links_ask_for_the_same_proof_and_a_mailed_code_works_once() {
     }
     let outsider = json!({"token": old.token("domains"), "email": "a@elsewhere.example"});
     old.visitor().call("request-code", outsider).turned_away("email_not_allowed");
-    // These two links were for one address in two spellings, and now share a grant.
+    // These two links were made for different spellings of one email address. Their grants have
+    // been merged, and both links must still work.
     for link in ["reader", "twin"] {
         assert_eq!(old.redeem(link).ok()["genie"]["id"], *old.named("genies", "visited"));
     }

@@ -1,10 +1,12 @@
-//! Guarded apps keep people's data under their visitor ids, so an upgrade must not change those.
+//! Tests that an upgrade doesn't change visitor ids, because guarded apps store each person's data
+//! under that id.
 
 use super::recording::{Recording, departures};
 use super::upgraded::Upgraded;
 use crate::support::*;
 
-/// What the holder of a pass is called: in forward-auth's headers, and in the answer of `spend`.
+/// Returns how the service identifies the holder of the pass in `shown`, both in the forward-auth
+/// headers and in the response to `spend`.
 fn identity(old: &Upgraded, shown: &Value) -> Value {
     let holder = old.visitor().header("x-genie-pass", &text(&shown["pass"]));
     let reply = holder.get(&format!("/guard/{}/auth", text(&shown["id"])));
@@ -47,7 +49,8 @@ fn a_pass_that_format_2_gave_to_the_wrong_person_names_its_own_holder() {
 #[test]
 fn a_pass_that_an_addresss_next_reader_got_from_the_last_readers_admission_stays_their_own() {
     let pass = "ab".repeat(32);
-    // Format 2 stored this row when the next reader proved the address while signed out.
+    // This SQL inserts the pass that the old release (data format 2) stored when an address's new
+    // owner verified the address while signed out.
     let old = Upgraded::start(
         Recording::v2(),
         &format!(
@@ -84,7 +87,8 @@ fn the_next_reader_of_an_address_that_was_left_before_the_upgrade_gets_an_id_of_
 #[test]
 fn whoever_opened_a_left_link_after_another_profile_took_its_address_is_no_longer_its_profile() {
     let pass = "cd".repeat(32);
-    // Format 2 stored these rows when someone opened that link while signed out.
+    // This SQL inserts the rows that the old release (data format 2) stored when a signed-out
+    // visitor opened an invitation link whose address had passed to another account.
     let old = Upgraded::start(
         Recording::v2(),
         &format!(

@@ -36,6 +36,8 @@ pub const ACTIONS: &[Row] = &[
     ("check", Audience::Anyone, Scene::genie),
     ("check-many", Audience::Anyone, |s| json!({"checks": [s.genie()]})),
     ("spend", Audience::OwnerOrService, |s| json!({"id": s.genie.id, "userId": s.new_agent_user()["userId"]})),
+    ("settle", Audience::OwnerOrService, |s| json!({"id": s.genie.id, "hold_id": s.new_hold(), "amount": 2})),
+    ("balance", Audience::Anyone, Scene::genie),
     ("usage", Audience::Owner, Scene::genie),
     ("request-code", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({"require_email": true})).token, "email": new_address()})),
     ("resend-link", Audience::Anyone, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
@@ -77,6 +79,7 @@ pub const ACTIONS: &[Row] = &[
 /// These actions only read. The tests treat every other action as a write.
 pub const READS: &[&str] = &[
     "all",
+    "balance",
     "check",
     "check-many",
     "events",
@@ -153,6 +156,11 @@ impl Scene {
         let person = self.new_person();
         self.genie.add_user(&person, None);
         json!({"agentId": self.genie.id, "userId": person.id})
+    }
+
+    fn new_hold(&self) -> Value {
+        let params = json!({"userId": self.new_agent_user()["userId"], "hold": true});
+        self.genie.call("spend", params).ok()["hold_id"].take()
     }
 
     fn new_admission(&self) -> Value {

@@ -83,12 +83,13 @@ impl Database {
         self.sql(&format!("SELECT count(*) FROM {from}"))[0].parse().unwrap()
     }
 
-    /// Fixes the database's date, so that a real midnight can't renew the allowances during a test.
-    pub fn freeze_today(&self) {
-        self.sql(
+    /// Sets the date by which the service counts days and months, as in `2100-01-31`. A real
+    /// midnight then can't renew an allowance during a test.
+    pub fn set_today(&self, day: &str) {
+        self.sql(&format!(
             "CREATE OR REPLACE FUNCTION utc_today() RETURNS date
-             LANGUAGE sql STABLE AS $$SELECT date '2100-01-01'$$",
-        );
+             LANGUAGE sql STABLE AS $$SELECT date '{day}'$$"
+        ));
     }
 
     /// Returns the output of `pg_dump`, which is everything that a backup would hold.

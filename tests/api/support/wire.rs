@@ -46,6 +46,13 @@ impl Wire {
         self.send_head(&format!("HTTP/1.1 {status} Fine"), headers);
     }
 
+    /// Sends a whole response with a JSON body.
+    pub fn answer_with(&mut self, status: u16, headers: &[&str], body: &str) {
+        let length = format!("Content-Length: {}", body.len());
+        self.answer(status, &[headers, &["Content-Type: application/json", &length]].concat());
+        self.send(body);
+    }
+
     fn send_head(&mut self, line: &str, headers: &[&str]) {
         self.send([&[line], headers, &["", ""]].concat().join("\r\n"));
     }
@@ -78,6 +85,35 @@ impl Wire {
         let has_more = self.0.fill_buf().is_ok_and(|bytes| !bytes.is_empty());
         self.0.get_ref().set_nonblocking(false).unwrap();
         has_more
+    }
+
+    /// Waits for more bytes, and returns false if the other end closes instead.
+    pub fn gets_more(&mut self) -> bool {
+        self.0.fill_buf().is_ok_and(|bytes| !bytes.is_empty())
+    }
+
+    /// Reads the whole body that follows `head`.
+    #[track_caller]
+    pub fn body(&mut self, head: &Head) -> String {
+        match head.all("content-length").first() {
+            Some(length) => self.text(length.parse().unwrap()),
+            None => std::iter::from_fn(|| Some(self.chunk()).filter(|it| !it.is_empty())).collect(),
+        }
+    }
+
+    /// Reads one chunk of a chunked body. The last is empty.
+    #[track_caller]
+    pub fn chunk(&mut self) -> String {
+        let length = usize::from_str_radix(&self.line(), 16).unwrap();
+        let chunk = self.text(length);
+        self.line();
+        chunk
+    }
+
+    fn text(&mut self, length: usize) -> String {
+        let mut bytes = vec![0; length];
+        self.0.read_exact(&mut bytes).unwrap();
+        String::from_utf8(bytes).unwrap()
     }
 
     #[track_caller]

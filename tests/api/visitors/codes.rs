@@ -1,4 +1,4 @@
-//! The six digits.
+//! Tests the six-digit codes that are mailed to visitors to verify their email addresses.
 
 use super::*;
 

@@ -1,4 +1,5 @@
-//! Erasure reaches addresses that were proved, their codes and their usage.
+//! Tests that erasing a person also deletes their verified email addresses, verification codes and
+//! usage.
 
 use super::*;
 
@@ -76,7 +77,8 @@ fn nothing_is_left_of_someone_who_is_erased_while_they_are_spending() {
             _ => while genie.call("spend", ways[lane % 2].clone()).ok()["allowed"] == true {},
         });
 
-        // The number of a deleted admission says nothing of anyone.
+        // Numeric visitor keys may remain, because they are ids of deleted admissions and identify
+        // nobody.
         let visits =
             app.db.sql("SELECT visitor_key FROM last_visits WHERE visitor_key !~ '^[0-9]+$'");
         assert_eq!((visits, app.db.count("daily_visitors")), (vec![], 0));

@@ -1,11 +1,13 @@
-//! Nobody is taken for another person, and revoking a person puts that person out.
+//! Tests that one visitor is never mistaken for another, and that revoking a person ends all of
+//! that person's access.
 
 use super::*;
 use crate::jwts::{SECRET, session};
 
 const DESK: &str = "desk@example.com";
 
-/// Enters by a code that is mailed to `DESK`, and gives the pass.
+/// Has `caller` enter by `link`, verifying the email address `DESK` with a mailed code. Returns the
+/// pass.
 fn prove_desk(app: &App, caller: &Client, link: &Grant) -> String {
     let proof =
         json!({"token": link.token, "email": DESK, "code": app.code_for(&link.token, DESK)});
@@ -140,7 +142,7 @@ fn proving_another_profiles_address_neither_lends_nor_takes_over_an_admission() 
     let (ada, desk) = (app.person("ada"), app.person("desk"));
 
     for (ada_is_first, by_code) in [(true, false), (true, true), (false, false), (false, true)] {
-        // An address may be mailed only a few codes in an hour.
+        // The quotas are reset, because an address may be mailed only a few codes in an hour.
         app.db.sql("DELETE FROM quota_uses");
         let genie = app.genie();
         let link = asking(&genie);

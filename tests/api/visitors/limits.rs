@@ -1,7 +1,7 @@
-//! `spend` and the daily limits.
+//! Tests the `spend` API call, which counts a visitor's usage against the daily limits.
 
 use super::*;
-use crate::stalls::{let_calls_arrive, lock_genie};
+use crate::stalls::let_calls_arrive;
 
 fn outcome(answer: Value) -> Value {
     json!([answer["allowed"], answer["remaining"], answer["reason"]])
@@ -164,11 +164,11 @@ fn a_repeat_counts_once_and_is_refused_when_the_access_has_ended() {
 }
 
 #[test]
-fn a_locked_genie_holds_up_no_other_genies_spending() {
+fn a_genie_whose_counts_are_locked_holds_up_no_other_genies_spending() {
     let app = App::start();
     let [stuck, free] = [(); 2].map(|()| app.genie());
     let [waiting, pass] = [&stuck, &free].map(|genie| newcomer(&app, genie));
-    let lock = lock_genie(&app, &stuck);
+    let lock = app.db.hold(&format!("SELECT pg_advisory_xact_lock(tally_lock('{}'))", stuck.id));
 
     std::thread::scope(|scope| {
         let waiter = scope.spawn(|| spend(&stuck, &waiting, 1));
@@ -181,11 +181,33 @@ fn a_locked_genie_holds_up_no_other_genies_spending() {
 }
 
 #[test]
+fn a_spend_that_was_checked_before_its_visitor_signed_up_meets_what_their_profile_has_spent() {
+    let app = App::start();
+    let genie = app.genie();
+    limit(&genie, 1, 0);
+    let pass = app.visitor().enter(&genie.invite(ADA, None).token);
+    let lock = app.db.hold(&format!("SELECT pg_advisory_xact_lock(tally_lock('{}'))", genie.id));
+
+    std::thread::scope(|scope| {
+        let waiter = scope.spawn(|| spend(&genie, &pass, 1));
+        let_calls_arrive();
+        let (genie, ada) = (&genie.id, app.person("ada").id);
+        app.db.sql(&format!(
+            "INSERT INTO daily_visitors VALUES ('{genie}', utc_today(), '{ada}', '', 1)"
+        ));
+        drop(lock);
+
+        assert_eq!(waiter.join().unwrap()["reason"], "visitor_daily_limit");
+    });
+}
+
+#[test]
 fn a_visitors_locked_last_visit_holds_up_nobody() {
     let app = App::start();
     let genie = app.genie();
     let link = genie.invite(ADA, None);
     let pass = app.visitor().enter(&link.token);
+    spend(&genie, &pass, 1);
 
     let _lock = app.db.hold("SELECT FROM last_visits FOR UPDATE");
 

@@ -1,4 +1,4 @@
-//! Knowing who is in, and capping what they use.
+//! Tests how visitors are identified, and how their usage is counted and limited.
 
 mod codes;
 mod erasure;

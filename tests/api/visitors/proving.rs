@@ -1,4 +1,4 @@
-//! Links that ask who you are.
+//! Tests share links that require visitors to verify an email address.
 
 use super::*;
 

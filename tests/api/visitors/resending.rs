@@ -1,4 +1,5 @@
-//! `resend-link`, and asking while one has access.
+//! Tests mailing an invitation link again (`resend-link`), and requesting access for an address
+//! that already has it.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! `usage`, and last visits.
+//! Tests the `usage` API call's statistics, and the record of each visitor's last visit.
 
 use super::*;
 
@@ -65,7 +65,7 @@ fn a_person_is_seen_when_they_come_in_come_back_or_spend_but_not_when_they_are_c
 }
 
 #[test]
-fn usage_is_kept_for_90_days_and_goes_with_its_genie() {
+fn admissions_are_counted_for_90_days_and_all_usage_goes_with_its_genie() {
     let mut app = App::start();
     let genies = [(); 2].map(|()| app.genie());
     for (genie, age) in genies.iter().zip([89, 90]) {
@@ -83,7 +83,7 @@ fn usage_is_kept_for_90_days_and_goes_with_its_genie() {
     };
 
     app.restart();
-    eventually("pruning", || (kept(&app) == [1, 1, 1, 2]).then_some(()));
+    eventually("pruning", || (kept(&app) == [1, 2, 2, 2]).then_some(()));
     genies[0].at(&app.server).call("delete-genie", json!({})).ok();
-    assert_eq!(kept(&app), [0, 0, 0, 1]);
+    assert_eq!(kept(&app), [0, 1, 1, 1]);
 }

@@ -1,4 +1,4 @@
-//! The mail before personal access ends.
+//! Tests the warning that is mailed to a person shortly before their access expires.
 
 use time::format_description::well_known::Rfc3339;
 
@@ -8,7 +8,8 @@ fn in_days(days: i64) -> String {
     (time::OffsetDateTime::now_utc() + time::Duration::days(days)).format(&Rfc3339).unwrap()
 }
 
-/// Waits until someone new has been warned, by which time all that was due before has been too.
+/// Returns how many expiry warnings `address` has been mailed. It first invites a new address and
+/// waits for that address's warning, which shows that all earlier warnings have been sent.
 fn warnings_to(app: &App, genie: &Genie, address: &str) -> usize {
     let marker = new_address();
     genie.invite(&marker, Some(&in_days(1)));

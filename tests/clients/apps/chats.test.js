@@ -7,7 +7,10 @@ import { eventually, mailedUrl, newGenie } from "../browser/support/service.js";
 import { say, upload } from "./chatting.js";
 import { freePort, startCaddy, startChat } from "./programs.js";
 
-/** Gradio gets a tunnel with TLS and an unusual port, as it builds its URLs from those. */
+/**
+ * Starts a chat app of the given `kind` behind the guard, and returns the URL to visit. Gradio also
+ * gets a TLS proxy on an unusual port, because it builds URLs from the scheme and the port.
+ */
 async function guard(t, genie, kind) {
   const app = await startChat(t, kind);
   if (kind !== "gradio") return startGuard(t, genie, app);
@@ -19,7 +22,7 @@ async function guard(t, genie, kind) {
   return url;
 }
 
-/** The WebSockets and event streams that are open now. */
+/** Returns a set that always holds the page's currently open WebSockets and event streams. */
 function openStreams(page) {
   const open = new Set();
   page.on("websocket", (socket) => {

@@ -1,10 +1,14 @@
-// Using a chat app as a person would.
+// These helpers operate a chat app in the browser, as a person would.
 
 import { see } from "../browser/support/browser.js";
 
 const composer = (page) => page.locator("textarea, [contenteditable=true]").last();
 
-/** An app ignores Enter while it is still connecting, uploading or answering. */
+/**
+ * Sends a chat message, and waits for the text `expected`. An app ignores Enter while it is
+ * connecting, uploading or answering, so Enter is pressed again while the message is still unsent.
+ * Pressing it after that would make Gradio send an empty message, which counts towards a limit.
+ */
 export async function say(page, message, expected) {
   const answered = see(page, expected);
   let isWaiting = true;
@@ -12,11 +16,12 @@ export async function say(page, message, expected) {
     isWaiting = false;
   };
   answered.then(stop, stop);
+  const draft = () => composer(page).evaluate((box) => box.value ?? box.textContent);
   await composer(page).fill(message);
-  while (isWaiting) {
+  do {
     await composer(page).press("Enter");
     await Promise.race([answered, page.waitForTimeout(1000)]);
-  }
+  } while (isWaiting && (await draft()) === message);
   await answered;
 }
 

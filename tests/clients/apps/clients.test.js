@@ -1,24 +1,16 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { request } from "node:http";
-import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { serve, startGuard } from "../browser/support/servers.js";
 import { call, newGenie } from "../browser/support/service.js";
-import { freePort, installed, launch, launchServer, source } from "./programs.js";
+import { freePort, installed, launchServer, runClient, source } from "./programs.js";
 
 async function invited(genie) {
   await genie.call("invite", { emails: ["ada@example.com"] });
   const [link] = (await genie.call("list")).grants;
   return { link, key: (await call("redeem", { token: link.token })).pass };
-}
-
-/** Gives a function that waits for the client's next line. */
-function runClient(t, name, ...args) {
-  const client = launch(t, [installed("python"), source(name), ...args]);
-  const lines = createInterface(client.stdout)[Symbol.asyncIterator]();
-  return async () => (await lines.next()).value ?? client.complaints;
 }
 
 test("openai's client gets each token before the next is written, until it is revoked", async (t) => {
@@ -79,20 +71,15 @@ test("openai's client is told of the daily limit, and doesn't retry", async (t) 
   assert.equal(attempts, 2);
 });
 
-test("of all that mcp's client sends, only a tool call is counted and refused", async (t) => {
+test("openai's client spends nothing while the model's server is stopped", async (t) => {
   const genie = await newGenie({ visitor_daily_limit: 1 });
-  const command = [installed("python"), source("mcp_server.py")];
-  const env = { TRANSPORT: "streamable-http" };
-  const server = await launchServer(t, await freePort(), command, { env });
-  const url = `${await startGuard(t, genie, server, "--app", "mcp")}/mcp`;
+  const port = await freePort();
+  const base = `${await startGuard(t, genie, `http://127.0.0.1:${port}`, "--app", "openai")}/v1`;
   const { key } = await invited(genie);
 
-  const first = runClient(t, "mcp_client.py", url, key);
-  assert.deepEqual([await first(), await first()], ["greet", "Hello Ada, ada@example.com"]);
-  const second = runClient(t, "mcp_client.py", url, key);
-  assert.equal(await second(), "greet");
-  assert.match(await second(), /429 Too Many Requests/);
-  assert.equal((await genie.call("usage")).days[0].spent, 1);
+  assert.equal(await runClient(t, "openai_client.py", base, key)(), "failed with 502");
+
+  assert.equal((await genie.call("usage")).days[0].spent, 0);
 });
 
 for (const [TRANSPORT, paths] of [
@@ -113,6 +100,20 @@ for (const [TRANSPORT, paths] of [
     }
     assert.match(await runClient(t, "mcp_client.py", url + paths[0], "wrong")(), /Traceback/);
   });
+
+  test(`over ${TRANSPORT}, only a tool call is counted, and its refusal is a result`, async (t) => {
+    const genie = await newGenie({ visitor_daily_limit: 1 });
+    const command = [installed("python"), source("mcp_server.py")];
+    const server = await launchServer(t, await freePort(), command, { env: { TRANSPORT } });
+    const url = await startGuard(t, genie, server, "--app", "mcp");
+
+    const nextLine = runClient(t, "mcp_client.py", url + paths[0], (await invited(genie)).key, 2);
+
+    assert.deepEqual([await nextLine(), await nextLine()], ["greet", "Hello Ada, ada@example.com"]);
+    assert.match(await nextLine(), /^error: .*You have reached today's limit/);
+    assert.equal(await nextLine(), "still connected");
+    assert.equal((await genie.call("usage")).days[0].spent, 1);
+  });
 }
 
 test("an MCP server answers at a public host name only with --app mcp", async (t) => {
@@ -122,7 +123,7 @@ test("an MCP server answers at a public host name only with --app mcp", async (t
   const server = await launchServer(t, await freePort(), command, { env });
   const { key } = await invited(genie);
 
-  // Not `fetch`, which answers a 421 by trying again.
+  // This uses `request` rather than `fetch`, because `fetch` retries after a 421 response.
   async function ask(kind, path) {
     const flags = ["--app", kind, "--public-url", "https://mcp.example.com"];
     const url = (await startGuard(t, genie, server, ...flags)) + path;

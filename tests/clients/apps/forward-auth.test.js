@@ -13,7 +13,10 @@ import { freePort, startCaddy, startChat, startNginx } from "./programs.js";
 const DOCS = readFileSync(new URL("../../../docs/guard.md", import.meta.url), "utf8");
 const PROXIES = { nginx: startNginx, caddyfile: startCaddy };
 
-/** Runs the snippet in the docs, with nothing changed but its addresses and the Genie. */
+/**
+ * Starts nginx or Caddy with the configuration from the docs, changing only its addresses and the
+ * Genie's id. Returns the proxy's URL.
+ */
 async function startProxy(t, language, genie, app) {
   const port = await freePort();
   const site = DOCS.split(`\`\`\`${language}\n`)[1]
@@ -28,7 +31,9 @@ async function startProxy(t, language, genie, app) {
   return url;
 }
 
-/** Not `fetch`, which won't send some of these headers. */
+/**
+ * Sends an HTTP request without `fetch`, which refuses to send some headers that the tests need.
+ */
 async function send(url, headers, method = "GET") {
   const outgoing = request(url, { method, headers, agent: false });
   const [response] = await once(outgoing.end(method === "GET" ? undefined : "body"), "response");

@@ -1,6 +1,7 @@
-//! The guard with real apps, clients and proxies. `scripts/test-apps` installs them.
+//! Tests the guard's proxy with real apps, clients, model servers and reverse proxies, which
+//! `scripts/test-apps` installs.
 
-// A panic is how a test fails.
+// These lints forbid panics, but a panic is how a test fails.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::indexing_slicing, clippy::panic)]
 
 #[allow(dead_code, reason = "the client tests use the rest")]
@@ -25,8 +26,18 @@ fn gradios_messages_are_counted() {
 }
 
 #[test]
+fn streamlit_and_chainlit_meter_themselves_with_the_documented_snippets() {
+    against_a_service("apps/metering.test.js", &[]);
+}
+
+#[test]
 fn the_openai_and_mcp_clients_work_through_the_guard() {
     against_a_service("apps/clients.test.js", &[]);
+}
+
+#[test]
+fn llama_cpp_and_ollama_keep_to_a_budget_of_tokens() {
+    against_a_service("apps/models.test.js", &[]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-// The real apps and proxies, each of which lasts for one test.
+// These helpers start real apps and reverse proxies, and stop each when its test ends.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
@@ -7,6 +7,7 @@ import { chmodSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { setTimeout } from "node:timers/promises";
 
 export const installed = (name) => join(import.meta.dirname, ".venv/bin", name);
@@ -29,10 +30,11 @@ export async function freePort() {
   return port;
 }
 
-/** Runs a program in a folder of its own, which holds `files`. */
+/** Runs a program until the test ends, in a new temporary directory that holds `files`. */
 export function launch(t, [program, ...args], { env, files = {} } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "genie-app-"));
-  // Started by root, nginx's workers run as another user.
+  // The directory is made world-readable, because when root starts nginx, its workers run as
+  // another user.
   chmodSync(folder, 0o755);
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
   const child = spawn(program, args, {
@@ -51,9 +53,13 @@ export function launch(t, [program, ...args], { env, files = {} } = {}) {
   return child;
 }
 
-/** Runs a server, and gives its URL once it listens. */
-export async function launchServer(t, port, command, options = {}) {
+/** Starts a server process, and returns its URL once it accepts connections on `port`. */
+export function launchServer(t, port, command, options = {}) {
   const child = launch(t, command, { ...options, env: { PORT: port, ...options.env } });
+  return untilListening(child, port);
+}
+
+export async function untilListening(child, port) {
   child.stdout.resume();
   for (let attempt = 0; attempt < 1200 && child.exitCode === null; attempt++) {
     const socket = connect(port, "127.0.0.1");
@@ -62,18 +68,29 @@ export async function launchServer(t, port, command, options = {}) {
     if (isUp) return `http://127.0.0.1:${port}`;
     await setTimeout(100);
   }
-  assert.fail(`${command.join(" ")} did not start:\n${child.complaints}`);
+  assert.fail(`${child.spawnargs.join(" ")} did not start:\n${child.complaints}`);
 }
 
-export async function startChat(t, kind, settings = {}) {
-  const [port, file] = [await freePort(), source(`${kind}_chat.py`)];
+/**
+ * Starts a Python client, and returns a function that waits for its next line of output. Once the
+ * output has ended, that function returns the client's stderr. Its `client` is the process.
+ */
+export function runClient(t, name, ...args) {
+  const client = launch(t, [installed("python"), source(name), ...args]);
+  const lines = createInterface(client.stdout)[Symbol.asyncIterator]();
+  return Object.assign(async () => (await lines.next()).value ?? client.complaints, { client });
+}
+
+/** Starts a chat app: the `app.py` among `files` if they are given, or else the sample of `kind`. */
+export async function startChat(t, kind, settings = {}, files = undefined) {
+  const [port, file] = [await freePort(), files ? "app.py" : source(`${kind}_chat.py`)];
   const command = {
     gradio: [installed("python"), file],
     streamlit: [installed("streamlit"), "run", file, `--server.port=${port}`],
     chainlit: [installed("chainlit"), "run", file, "--headless", `--port=${port}`],
   }[kind];
   const env = { STREAMLIT_SERVER_HEADLESS: "true", STREAMLIT_SERVER_ADDRESS: "127.0.0.1" };
-  return launchServer(t, port, command, { env: { ...env, ...settings } });
+  return launchServer(t, port, command, { env: { ...env, ...settings }, files });
 }
 
 export function startCaddy(t, port, site) {

@@ -103,8 +103,8 @@ test("limits and the warning are set and cleared, undoing nothing set elsewhere"
   assert.deepEqual(await saved(), [50, 2000, 7]);
 
   await page.reload();
-  assert.equal(await page.getByLabel("in total").inputValue(), "2000");
-  await page.getByLabel("in total").clear();
+  assert.equal(await page.getByLabel("a day in total").inputValue(), "2000");
+  await page.getByLabel("a day in total").clear();
   await press(page, "Save limits");
   await see(page, "Limits saved");
   await inspect(page, "settings-limits");

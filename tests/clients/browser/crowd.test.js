@@ -1,4 +1,5 @@
-// A file of its own, as it uses up the rate limit of everyone on loopback.
+// These tests have their own file, and so their own service instance, because they exhaust the rate
+// limit that all clients on loopback share.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
@@ -7,7 +8,10 @@ import { inspect } from "./support/inspect.js";
 import { serve, startGuard } from "./support/servers.js";
 import { GENIE_URL, newGenie } from "./support/service.js";
 
-/** Calls as the rest of the hall would, and gives the refusal that ends it. */
+/**
+ * Calls the API until it is rate limited, as a crowd behind one IP address would, and returns the
+ * 429 response.
+ */
 async function exhaustLimit(endpoint, genie) {
   const body = JSON.stringify({ action: "get-genie", id: genie.id });
   for (let calls = 0; calls < 5000; calls++) {
@@ -28,7 +32,8 @@ for (const place of ["service", "guard"]) {
     await page.goto((await genie.newLink()).url);
     await see(page, "Continue");
 
-    // The limit refills within a moment, so its refusal is replayed for as long as the test looks.
+    // The real rate limit recovers almost at once, so its 429 response is captured and replayed to
+    // the page for as long as the test needs.
     const refusal = await exhaustLimit(`${root}/genie-access`, genie);
     assert.equal(refusal.headers["retry-after"], "1");
     let isCrowded = true;

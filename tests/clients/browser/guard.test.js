@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { button, newAppPage, press, see } from "./support/browser.js";
+import { balanceShown } from "./support/balance.js";
+import { button, interceptOnce, newAppPage, press, see } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
 import { askForCode, enterCode } from "./support/proving.js";
 import { serve, startGuard } from "./support/servers.js";
@@ -181,4 +182,51 @@ test("the guard's page describes the agent, and tells of a dead link at once", a
   await page.reload();
   await see(page, "used as many times as it allows");
   assert.equal(await button(page, "Continue").count(), 0);
+});
+
+test("the guard's page and the key page show what is left, and then that nothing is", async (t) => {
+  const { genie, url, page } = await guarded(t, "--app", "openai");
+  await enter(
+    page,
+    (await genie.newLink({ allowance: 2, allowance_period: "month" })).url,
+    "Paste",
+  );
+  const authorization = `Bearer ${await page.getByLabel("API key").inputValue()}`;
+  const ask = () => fetch(`${url}/v1/completions`, { method: "POST", headers: { authorization } });
+
+  for (const [name, words] of [
+    ["balance", /^1 message left Resets /],
+    ["nothing-left", /^You have no messages left. The limit resets /],
+  ]) {
+    assert.equal((await ask()).status, 200);
+    for (const path of ["", "key"]) {
+      await page.goto(`${url}/.genie/${path}`);
+      assert.match(await balanceShown(page), words);
+    }
+    await inspect(page, `guard-key-${name}`);
+  }
+  assert.equal((await ask()).status, 429);
+});
+
+test("a public Genie's guard shows the Genie's own limit, in tokens", async (t) => {
+  const { genie, url, page } = await guarded(t, "--app", "openai");
+  await genie.call("save-genie", { is_public: true, unit: "tokens", monthly_limit: 900 });
+  for (const path of ["", "key"]) {
+    await page.goto(`${url}/.genie/${path}`);
+    assert.match(await balanceShown(page), /^900 tokens left Resets /);
+  }
+});
+
+test("the guard's pages show no balance without a limit, or when the call fails", async (t) => {
+  const { genie, url, page } = await guarded(t, "--app", "openai");
+  await enter(page, (await genie.newLink()).url, "Paste these");
+  assert.equal(await balanceShown(page), "");
+  await page.goto(`${url}/.genie/`);
+  assert.equal(await balanceShown(page), "");
+
+  await genie.call("save-genie", { visitor_daily_limit: 5 });
+  await interceptOnce(page, "balance", (route) => route.abort());
+  await page.goto(`${url}/.genie/key`);
+  assert.equal(await balanceShown(page), "");
+  assert.match(await page.getByLabel("API key").inputValue(), /^[0-9a-f]{64}$/);
 });

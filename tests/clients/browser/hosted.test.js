@@ -1,8 +1,10 @@
-// As a host application runs it: behind a proxy with a path prefix, and with no sign-in by mail.
+// Tests the pages as a host application would deploy them: behind a reverse proxy with a path
+// prefix, and with sign-in by email turned off.
 
 import assert from "node:assert/strict";
 import { request } from "node:http";
 import { test } from "node:test";
+import { balanceShown } from "./support/balance.js";
 import { newPage, press, see } from "./support/browser.js";
 import { serve } from "./support/servers.js";
 import { GENIE_URL, newGenie } from "./support/service.js";
@@ -31,5 +33,6 @@ test("both pages work under a prefix, and the mail form is hidden", async (t) =>
   await page.goto((await genie.newLink()).url.replace(GENIE_URL, root));
   await press(page, "Continue");
   await see(page, "You’re in");
+  assert.equal(await balanceShown(page), "");
   assert.equal(page.url(), `${root}/g/${genie.url_name}`);
 });

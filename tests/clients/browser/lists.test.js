@@ -33,7 +33,8 @@ test("every view has a loading, an error and an empty state", async (t) => {
   await see(page, "No webhooks");
 
   for (const { name, action, settled } of VIEWS) {
-    // The states are the same elements in every view.
+    // Only the Links view gets the accessibility and layout check, because every view shows its
+    // loading and error states with the same elements.
     const inspectOnce = (state) => name === "Links" && inspect(page, state);
     let hold;
     const held = new Promise((resolve) => {
@@ -77,7 +78,8 @@ test("10,000 rows are drawn a page at a time, and can be searched", async (t) =>
     await see(page, "Showing 1–50");
     await press(page, "Next");
     await see(page, "Showing 51–100");
-    // The link's 10,000 visitors are people too, and as new as the others.
+    // The People tab may start with anonymous visitors, because the link's 10,000 seeded visitors
+    // are listed there too, and are as recent as the named people.
     const newest = tab === "People" ? /person-\d+@|Anonymous visitor/ : "person-10000@example.com";
     if (tab !== "People") await see(page, "person-9950@example.com");
     assert.equal(await page.locator(".row").count(), 50, tab);

@@ -1,4 +1,5 @@
-//! The visitor's page and the owner's console, in Chromium. Each file has a service of its own.
+//! Tests the visitor's page and the owner's console in Chromium. Each JavaScript test file runs
+//! against its own service instance.
 
 mod run;
 
@@ -32,6 +33,11 @@ fn a_visitor_in_a_crowd_waits_their_turn() {
 #[test]
 fn an_owner_sees_who_is_in_and_sets_limits() {
     browse("audience", &[]);
+}
+
+#[test]
+fn an_owner_sets_allowances_and_sees_what_they_cost() {
+    browse("budgets", &[]);
 }
 
 #[test]

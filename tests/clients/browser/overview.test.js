@@ -125,6 +125,26 @@ test("a new Genie leads to a guard's command, and is warned about until a guard 
   assert.equal(await page.getByText("nowhere to go").count(), 0);
 });
 
+test("a limit that the guard can't enforce is pointed out as it is set, until that is mended", async (t) => {
+  const genie = await newGenie();
+  const app = await serve(t, (_, response) => response.end());
+  await startGuard(t, genie, app);
+  const page = await openConsole(t, genie, "settings");
+  const warning = page.getByText("The guard can’t enforce this Genie’s limits");
+  await page.getByLabel("Messages a day in total").fill("5");
+  assert.equal(await warning.count(), 0);
+
+  await press(page, "Save limits");
+
+  await see(page, "name its chat requests with --count");
+  await follow(page, "Overview");
+  await warning.waitFor();
+  await inspect(page, "unenforced-limits");
+  await startGuard(t, genie, app, "--app=gradio");
+  await follow(page, "Links");
+  await warning.waitFor({ state: "detached" });
+});
+
 test("the check snippets run as they are shown", async (t) => {
   const genie = await newGenie();
   const { pass } = await call("redeem", { token: (await genie.newLink()).token });

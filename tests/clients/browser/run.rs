@@ -1,4 +1,4 @@
-//! Runs a file of browser tests, with a service of its own.
+//! Starts a service instance, and runs one JavaScript file of browser tests against it.
 
 use std::env;
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { balanceShown, RESETS_AT_MIDNIGHT } from "./support/balance.js";
 import {
   blockStorage,
   button,
@@ -168,4 +169,82 @@ test("the request form takes any address that the API does", async (t) => {
   await press(page, "Request access");
   await see(page, "Request sent");
   assert.equal((await genie.call("requests")).requests[0].email, "jörg@grünwald.example");
+});
+
+const passOf = (page, genie) =>
+  page.evaluate(
+    (id) => Object.entries(localStorage).find(([name]) => name.endsWith(`pass:${id}`))[1],
+    genie.id,
+  );
+
+test("a visitor sees a total allowance run down to nothing", async (t) => {
+  const genie = await newGenie();
+  const page = await newPage(t);
+  await enter(page, (await genie.newLink({ allowance: 3 })).url);
+  assert.equal(await balanceShown(page), "3 messages left This allowance doesn’t reset");
+  await inspect(page, "visitor-in-balance");
+
+  const pass = await passOf(page, genie);
+  await genie.call("spend", { pass, amount: 2 });
+  await page.reload();
+  assert.match(await balanceShown(page), /^1 message left/);
+
+  await genie.call("spend", { pass });
+  await page.reload();
+  assert.match(
+    await balanceShown(page),
+    /^You have no messages left. Your allowance doesn’t reset/,
+  );
+  await inspect(page, "visitor-nothing-left");
+  await press(page, "Continue");
+  await see(page, "You’re in");
+});
+
+test("a monthly allowance is shown in tokens, with the day that it resets", async (t) => {
+  const genie = await newGenie({ unit: "tokens" });
+  const link = await genie.newLink({ allowance: 1e15, allowance_period: "month" });
+  const page = await newPage(t);
+  await enter(page, link.url);
+  assert.match(await balanceShown(page), /^1,000,000,000,000,000 tokens left Resets 1 /);
+  await inspect(page, "visitor-tokens");
+
+  await genie.call("spend", { pass: await passOf(page, genie), amount: 1e15 });
+  await page.reload();
+  assert.match(await balanceShown(page), /^You have no tokens left. The limit resets 1 /);
+});
+
+test("a public Genie says when its own limit is used up", async (t) => {
+  const genie = await newGenie({ is_public: true, monthly_limit: 5 });
+  const page = await newPage(t);
+  await page.goto(genie.page);
+  assert.match(await balanceShown(page), /^5 messages left/);
+
+  await genie.call("spend", { amount: 5 });
+  await page.reload();
+  const shown = await balanceShown(page);
+  assert.match(shown, /^This Genie has no messages left/);
+  assert.match(shown, RESETS_AT_MIDNIGHT);
+});
+
+test("with no limit, nothing is said about what is left", async (t) => {
+  const genie = await newGenie();
+  const page = await newPage(t);
+  await enter(page, (await genie.newLink()).url);
+  assert.equal(await balanceShown(page), "");
+  await page.reload();
+  assert.equal(await balanceShown(page), "");
+});
+
+test("a balance that fails or never arrives keeps nobody out", async (t) => {
+  const genie = await newGenie({ visitor_daily_limit: 5 });
+  const page = await newPage(t, { provokes: ["balance lost"] });
+  await interceptOnce(page, "balance", (route) => route.abort());
+  await enter(page, (await genie.newLink()).url);
+  assert.equal(await balanceShown(page), "");
+
+  await interceptOnce(page, "balance", () => {});
+  await page.reload();
+  await press(page, "Continue");
+  await see(page, "You’re in");
+  assert.match(await balanceShown(page), /^5 messages left/);
 });

@@ -1,4 +1,6 @@
-"""Gives generated calls real ids and credentials, and records how they are answered."""
+"""These Schemathesis hooks put real ids and credentials into the generated API calls, and record
+the responses.
+"""
 
 import json
 import zlib
@@ -7,7 +9,17 @@ from pathlib import Path
 import schemathesis
 
 SAMPLES = json.loads(Path("samples.json").read_text())
-REFERENCES = {"id", "agentId", "userId", "requestId", "url_name", "token", "pass", "code"}
+REFERENCES = {
+    "id",
+    "agentId",
+    "userId",
+    "requestId",
+    "hold_id",
+    "url_name",
+    "token",
+    "pass",
+    "code",
+}
 CREDENTIALS = {"authorization", "x-api-key", "x-user-id"}
 
 
@@ -23,7 +35,8 @@ def before_call(context, case, kwargs):
     if action is None:
         return
     sample = SAMPLES[action]
-    # Drawn from the case, so that the seed decides this too.
+    # The random number is a hash of the generated body, so that the fuzzer's seed also determines
+    # which real values are substituted.
     draw = zlib.crc32(json.dumps(case.body, default=repr).encode())
     if draw % 8:
         generated = (case.headers or {}).items()
@@ -34,7 +47,8 @@ def before_call(context, case, kwargs):
         rest = {name: value for name, value in case.body.items() if name not in REFERENCES}
         case.body = {**rest, **real}
     if action == "read-addresses" and draw % 3 == 1:
-        # A generated `column` is never one of the text's.
+        # Only `text` is sent, because a randomly generated `column` would never match a column of
+        # the text, and the call would always be rejected.
         case.body = {"action": action, "text": case.body.get("text") or sample["params"]["text"]}
 
 

@@ -1,4 +1,5 @@
-//! A seeded schemathesis pass: no request may cause a 500, or an answer that breaks its schema.
+//! Fuzzes the API with Schemathesis from a fixed seed. No request may cause a 500, or a response
+//! that violates the OpenAPI schema.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -9,18 +10,21 @@ use crate::programs::{here, installed, run};
 use crate::support::actions::{ACTIONS, Audience, Row, Scene};
 use crate::support::*;
 
-/// An action that makes the service contact an address in its parameters belongs here.
+/// These actions aren't fuzzed, because they make the service contact a URL from their parameters,
+/// which could then be any host. Add any new action that does so.
 const NOT_FUZZED: &[&str] = &["create-webhook"];
 
-/// None checks that bad input is refused: the service accepts more spellings than its schema.
+/// The Schemathesis checks to run. The check that invalid input is rejected is left out, because
+/// the service deliberately accepts more spellings than its schema lists.
 const CHECKS: &str = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance";
 
 fn fuzzed() -> impl Iterator<Item = &'static Row> {
     ACTIONS.iter().filter(|row| !NOT_FUZZED.contains(&row.0))
 }
 
-/// The document with an operation for each fuzzed action, at `<path>#<action>`, so that each gets
-/// an equal share of the calls. They take the real paths in turn.
+/// Returns the OpenAPI document with a separate operation for each fuzzed action, at
+/// `<path>#<action>`, so that the fuzzer calls each action equally often. The actions are spread
+/// over the API's real paths.
 fn fuzzed_document(api: &OpenApi) -> Value {
     let mut document = api.document.clone();
     let paths = api.document["paths"].as_object().unwrap().iter().cycle();
@@ -35,7 +39,8 @@ fn fuzzed_document(api: &OpenApi) -> Value {
     document
 }
 
-/// For hooks.py: each action's real parameters, and the headers of someone who may call it.
+/// Returns the data that hooks.py needs: valid parameters for each action, and the headers of a
+/// caller who is allowed to call that action.
 fn samples(scene: &Scene) -> Value {
     let sample = |&(action, audience, params): &Row| {
         let mut headers = json!({"Authorization": format!("Bearer {SERVICE_KEY}")});
@@ -66,7 +71,8 @@ fn schemathesis_finds_no_server_error_and_no_schema_breach() {
         .args(["--suppress-health-check=all", "--request-timeout=30", "--no-shrink"]));
     println!("{report}");
 
-    // The operation's schema admits any action's answer, so hold each to its own.
+    // Each response is also validated against its own action's schema, because the schema that
+    // Schemathesis checks accepts the response of any action.
     let (mut breaches, mut succeeded) = (BTreeSet::new(), BTreeSet::new());
     for line in fs::read_to_string(file("answers.jsonl")).unwrap().lines() {
         let answer: Value = serde_json::from_str(line).unwrap();

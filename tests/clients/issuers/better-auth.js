@@ -1,4 +1,5 @@
-// Runs Better Auth, signs Ada up, and prints her tokens before and after she confirms her address.
+// Runs a Better Auth server, signs up the user Ada, and prints her JWTs from before and after she
+// confirms her email address.
 
 import { betterAuth } from "better-auth";
 import { memoryAdapter } from "better-auth/adapters/memory";

@@ -1,4 +1,4 @@
-// A server on loopback that lasts until the test closes this program's input.
+// Starts a local HTTP server, which runs until the test closes this process's stdin.
 
 import { once } from "node:events";
 import { createServer } from "node:http";

@@ -1,4 +1,4 @@
-//! Real sign-in providers, on loopback.
+//! Tests that the service accepts JWTs from real sign-in providers, which the tests run locally.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
@@ -8,7 +8,8 @@ use crate::support::*;
 
 struct Issuer {
     process: Child,
-    /// Its settings, and Ada's id and tokens.
+    /// The JSON that the provider's script printed: the provider's JWT settings, and the id and
+    /// tokens of the test user, Ada.
     printed: Value,
     app: App,
 }
@@ -48,7 +49,7 @@ impl Issuer {
 
 impl Drop for Issuer {
     fn drop(&mut self) {
-        // Waiting closes its input, which ends it.
+        // `wait` closes the child's stdin, which makes the provider's script exit.
         let _ = self.process.wait();
     }
 }

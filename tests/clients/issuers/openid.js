@@ -1,4 +1,5 @@
-// Runs oidc-provider, signs Ada in by the code flow, and prints her tokens with its settings.
+// Runs oidc-provider, signs in the user Ada by the authorization code flow, and prints her tokens
+// and the provider's settings.
 
 import { generateKeyPairSync } from "node:crypto";
 import Provider from "oidc-provider";
@@ -40,7 +41,9 @@ server.on("request", provider.callback());
 
 const cookies = new Map();
 
-/** Gives where the answer leads. */
+/**
+ * Requests `url` with the stored cookies, posting `form` if given, and returns the redirect's URL.
+ */
 async function visit(url, form) {
   const response = await fetch(url, {
     redirect: "manual",

@@ -52,17 +52,17 @@ test("a failure is typed", async () => {
 test("what the types refuse, the service refuses too", async () => {
   type Body = NonNullable<paths["/v1"]["post"]["requestBody"]>["content"]["application/json"];
   const wrong: Body[] = [
-    // @ts-expect-error: no such action
+    // @ts-expect-error: The action's name is misspelled.
     { action: "craete", id },
-    // @ts-expect-error: no Genie
+    // @ts-expect-error: The required `id` of the Genie is missing.
     { action: "create" },
-    // @ts-expect-error: no such parameter
+    // @ts-expect-error: The parameter `max_uses` is misspelled.
     { action: "create", id, max_usess: 1 },
-    // @ts-expect-error: another action's parameter
+    // @ts-expect-error: The `list` action doesn't take `max_uses`.
     { action: "list", id, max_uses: 1 },
-    // @ts-expect-error: not a number
+    // @ts-expect-error: `max_uses` must be a number.
     { action: "create", id, max_uses: true },
-    // @ts-expect-error: no such solution
+    // @ts-expect-error: "maybe" isn't a valid value of `solution`.
     { action: "resolve", requestId: id, solution: "maybe" },
   ];
 

@@ -1,4 +1,4 @@
-//! A TypeScript client, generated from what `genie-access openapi` prints.
+//! Tests a TypeScript client whose types are generated from the output of `genie-access openapi`.
 
 use std::fs;
 

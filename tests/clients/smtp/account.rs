@@ -1,4 +1,5 @@
-//! The sending account: its name, its headers, its faults and its timeouts.
+//! Tests the sender's side of SMTP: its name and mail headers, errors that are caused by the
+//! sending account, and timeouts.
 
 use super::server::MailServer;
 use crate::support::certificates::Authority;
@@ -93,7 +94,8 @@ fn an_unverified_recipient_fails_alone_while_an_unverified_sender_pauses_all_mai
              failed the check in region US-EAST-1: {identities}"
         )
     };
-    // The second recipient's address ends with the sender's.
+    // `eugenie@example.com` ends with the sender's address, `genie@example.com`. A refusal that
+    // names that recipient must not be mistaken for a refusal of the sender.
     let emails = [ADA, "eugenie@example.com", "fay@example.com", "gus@example.com"];
     let refusals = [ADA, emails[1], "Genie <genie@example.com>, fay@example.com"].map(unverified);
     let server = MailServer::start(&["--refuse", &refusals[0], &refusals[1], &refusals[2]]);

@@ -1,4 +1,4 @@
-//! Encryption and logging in, as `genie-access mail test` reports them.
+//! Tests SMTP encryption and authentication, using the `genie-access mail test` command.
 
 use tempfile::TempDir;
 
@@ -10,7 +10,8 @@ use crate::support::*;
 const HOST: &str = "127.0.0.1";
 const TLS_MODES: [(&str, &str); 2] = [("--starttls", "smtp"), ("--implicit-tls", "smtps")];
 
-/// All that the command printed at the most verbose level; `Err` if it failed.
+/// Runs `genie-access mail test` with trace logging, and returns its stdout and stderr together, as
+/// `Ok` if the command succeeded and as `Err` otherwise.
 fn mail_test(url: &str, trusted: &Authority) -> Result<String, String> {
     let folder = TempDir::new().unwrap();
     let output = program(env!("CARGO_BIN_EXE_genie-access"))

@@ -1,4 +1,5 @@
-//! Queued mail: what arrives, and what follows a refusal.
+//! Tests sending queued mail by SMTP: what the server receives, and what happens when it refuses a
+//! mail.
 
 use super::server::MailServer;
 use crate::support::*;

@@ -1,4 +1,5 @@
-//! Mail as aiosmtpd receives it, and Python's `email` package reads it.
+//! Tests sending mail to a real SMTP server (aiosmtpd), which parses each mail with Python's
+//! `email` package.
 
 mod account;
 mod connecting;

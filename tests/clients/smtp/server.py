@@ -1,7 +1,7 @@
-"""aiosmtpd on a free loopback port, which it prints.
+"""Runs an aiosmtpd server on a free loopback port, and prints that port.
 
-It refuses connections until it reads a line, and ends when its input closes.
-Each mail that it is offered becomes a line of JSON in the log.
+The server refuses connections until it reads a line from stdin, and exits when stdin closes. It
+appends a line of JSON to its log file for each mail that a client tries to send.
 """
 
 import argparse
@@ -91,6 +91,6 @@ async def serve(options):
         await asyncio.to_thread(sys.stdin.read)
 
 
-# aiosmtpd warns of its own deprecated field at each login.
+# Warnings are silenced, because aiosmtpd warns about its own deprecated field at each login.
 logging.getLogger("mail.log").setLevel(logging.ERROR)
 asyncio.run(serve(read_options()))

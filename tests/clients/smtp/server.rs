@@ -1,4 +1,4 @@
-//! A running `server.py`.
+//! Starts and controls the test SMTP server, `server.py`.
 
 use std::fs;
 use std::io::{BufRead, BufReader, Lines, Write};
@@ -11,7 +11,7 @@ use crate::support::certificates::Identity;
 use crate::support::{Value, eventually};
 
 pub struct MailServer {
-    /// The host and port.
+    /// The SMTP server's address, as `host:port`.
     pub address: String,
     process: Child,
     printed: Lines<BufReader<ChildStdout>>,
@@ -25,13 +25,14 @@ impl MailServer {
         server
     }
 
-    /// `mode` is `--starttls` or `--implicit-tls`.
+    /// Starts an SMTP server with TLS. `mode` must be `--starttls` or `--implicit-tls`.
     pub fn with_tls(mode: &str, identity: &Identity, options: &[&str]) -> Self {
         let tls = [mode, identity.certificate.to_str().unwrap(), identity.key.to_str().unwrap()];
         Self::start(&[&tls, options].concat())
     }
 
-    /// Holds a port, but refuses connections.
+    /// Starts an SMTP server that has reserved its port but doesn't accept connections yet, to
+    /// simulate an outage.
     pub fn down(options: &[&str]) -> Self {
         let log = NamedTempFile::new().unwrap();
         let mut python = installed(".venv/bin/python");
@@ -51,7 +52,8 @@ impl MailServer {
         format!("smtp://{}", self.address)
     }
 
-    /// Every mail that it was offered, those that it refused too.
+    /// Returns every mail that a client has tried to send, including the mail that the server
+    /// refused.
     pub fn offered(&self) -> Vec<Value> {
         fs::read_to_string(&self.log).unwrap().lines().flat_map(serde_json::from_str).collect()
     }

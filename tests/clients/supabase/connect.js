@@ -1,4 +1,4 @@
-// supabase-js as a page holds it, signed in or out.
+// Creates supabase-js clients, signed in or signed out, as a web frontend would have them.
 
 import { createHmac } from "node:crypto";
 import { createClient } from "@supabase/supabase-js";
@@ -28,7 +28,8 @@ export function signedOut(projectKey) {
 }
 
 /**
- * The client finds its session in storage, as after a reload, so it needs no auth server.
+ * Returns a supabase-js client that is signed in as `user`. The client finds its session in
+ * storage, as it would after a page reload, so no auth server is needed.
  * @param {{id: string, email: string, name?: string}} user
  */
 export function signedIn({ id, email, name }) {

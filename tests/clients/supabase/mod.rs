@@ -1,4 +1,4 @@
-//! A frontend that calls the function URL with supabase-js.
+//! Tests calling the service with supabase-js, as a frontend would call a Supabase Edge Function.
 
 use crate::programs::run_node_tests;
 use crate::support::App;

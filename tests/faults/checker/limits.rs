@@ -1,135 +1,198 @@
-//! Checks the spending and the admissions of the Genies that have daily limits.
+//! Checks the spending and the admissions of the Genies that have limits.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::REDEEMS;
-use crate::history::Answer::{No, Unknown, Yes};
-use crate::history::Operation::{self, *};
-use crate::history::{Answer, Call, METERED, TOTAL_LIMIT, VISITOR_LIMIT, genie_of};
+use super::charges::{Charge, NEVER, charges, span};
+use super::{HOLDS, REDEEMS, SPENDS, holds};
+use crate::calendar::{Day, Period};
+use crate::history::Answer::{No, Yes};
+use crate::history::{Call, METERED, genie_of};
 use crate::outcome::{Outcome, Traces};
+use crate::terms::{Limit, limits_of};
 
-const SPENDS: &[Operation] = &[Spend, KeylessSpend];
-
-/// The calls, stored counts and daily limit of one Genie, or of one of its visitors.
+/// The calls, stored counts and limits of one Genie, or of one of its visitors.
 struct Meter<'a> {
     calls: Vec<&'a Call>,
+    charges: Vec<Charge>,
     traces: Traces,
-    limit: usize,
+    limits: Vec<Limit>,
 }
 
 pub fn violations(history: &[Call], outcome: &Outcome) -> Vec<String> {
-    let meters = meters(history, outcome);
     let mut found = Vec::new();
-    for (&subject, meter) in &meters {
-        let genie = genie_of(subject);
-        let mut findings = meter.miscounted();
-        if subject == genie {
-            let visitors =
-                || meters.iter().filter(|(it, _)| **it != genie && genie_of(it) == genie);
-            findings.extend(meter.disagreements(&Vec::from_iter(visitors().map(|(_, it)| it))));
-        } else {
-            findings.extend(meter.misadmitted());
-            findings.extend(meter.refused_with_room(&meters[genie]));
+    for (name, subjects) in genies(history, outcome) {
+        let visitors = subjects.into_iter().filter(|(subject, _)| *subject != name);
+        let visitors: BTreeMap<_, _> = visitors
+            .map(|(subject, calls)| (subject, Meter::new(subject, calls, outcome)))
+            .collect();
+        let mut genie = Meter::new(name, Vec::new(), outcome);
+        genie.charges = visitors.values().flat_map(|visitor| visitor.charges.clone()).collect();
+
+        let mut report = |subject, findings: &[Vec<String>]| {
+            found.extend(findings.concat().iter().map(|finding| format!("{subject}: {finding}")));
+        };
+        let disagreements = genie.disagreements(&Vec::from_iter(visitors.values()));
+        report(name, &[genie.miscounted(), genie.overspent(), disagreements]);
+        for (subject, visitor) in &visitors {
+            let findings = [
+                holds::violations(&visitor.calls, &visitor.traces.holds),
+                visitor.miscounted(),
+                visitor.overspent(),
+                visitor.refused_with_room(&genie),
+                Vec::from_iter(visitor.misadmitted()),
+            ];
+            report(subject, &findings);
         }
-        found.extend(findings.iter().map(|finding| format!("{subject}: {finding}")));
     }
     found
 }
 
-/// Lists what the run did too seldom to have tested the daily limits, such as reaching them.
-pub fn unreached(history: &[Call], outcome: &Outcome, faults: usize) -> Vec<String> {
-    let meters = meters(history, outcome);
-    let mut gaps = Vec::new();
-    for (kind, limit) in [("total", TOTAL_LIMIT), ("visitor's limit", VISITOR_LIMIT)] {
-        let is_reached = |it: &&Meter| it.limit == limit && it.left() == 0 && it.amount(&No) > 0;
-        if meters.values().filter(is_reached).count() < faults / 2 {
-            gaps.push(format!("too seldom was a {kind} used up"));
-        }
-    }
-    let retried = |call: &&Call| call.operation == Spend && call.attempts > 1 && call.answer == Yes;
-    if history.iter().filter(retried).count() < faults / 8 {
-        gaps.push("too few amounts were spent by a retry".to_owned());
-    }
-    gaps
-}
+type CallsBySubject<'a> = BTreeMap<&'a str, Vec<&'a Call>>;
 
-fn meters<'a>(history: &'a [Call], outcome: &'a Outcome) -> BTreeMap<&'a str, Meter<'a>> {
+/// Groups the calls by metered Genie and then by subject. A subject that only has stored rows is
+/// included, with no calls.
+fn genies<'a>(history: &'a [Call], outcome: &'a Outcome) -> BTreeMap<&'a str, CallsBySubject<'a>> {
     let called = history.iter().map(|call| (&call.subject, Some(call)));
     let stored = outcome.subjects.keys().map(|subject| (subject, None));
-    let mut meters = BTreeMap::new();
+    let mut genies = BTreeMap::<_, CallsBySubject>::new();
     for (subject, call) in called.chain(stored).filter(|(it, _)| it.starts_with(METERED)) {
-        let genie = genie_of(subject);
-        let visitor = (subject != genie).then_some((subject.as_str(), VISITOR_LIMIT));
-        for (subject, limit) in [(genie, TOTAL_LIMIT)].into_iter().chain(visitor) {
-            let traces = outcome.subjects.get(subject).cloned().unwrap_or_default();
-            meters
-                .entry(subject)
-                .or_insert(Meter { calls: Vec::new(), traces, limit })
-                .calls
-                .extend(call);
-        }
+        genies.entry(genie_of(subject)).or_default().entry(subject).or_default().extend(call);
     }
-    meters
+    genies
 }
 
-impl Meter<'_> {
-    fn answered(&self, operations: &[Operation], answer: &Answer) -> impl Iterator<Item = &Call> {
-        self.calls
-            .iter()
-            .copied()
-            .filter(move |it| operations.contains(&it.operation) && it.answer == *answer)
+impl<'a> Meter<'a> {
+    fn new(subject: &str, calls: Vec<&'a Call>, outcome: &Outcome) -> Self {
+        let traces = outcome.subjects.get(subject).cloned().unwrap_or_default();
+        Self { charges: charges(&calls, &traces.holds), calls, traces, limits: limits_of(subject) }
     }
 
-    fn amount(&self, answer: &Answer) -> usize {
-        self.answered(SPENDS, answer).map(|call| call.amount).sum()
+    /// Returns the numbers of the periods in which anything was charged or stored.
+    fn numbers(&self, period: Period) -> BTreeSet<u64> {
+        let days = self.charges.iter().map(Charge::first_day);
+        days.chain(self.traces.spent.keys().copied()).map(|day| period.containing(day)).collect()
     }
 
-    fn left(&self) -> usize {
-        self.limit.saturating_sub(self.traces.spent)
+    fn stored(&self, period: Period, number: u64) -> i64 {
+        let days = self.traces.spent.iter().filter(|(day, _)| period.containing(**day) == number);
+        days.map(|(_, amount)| amount).sum()
     }
 
-    /// Checks the stored spending against the limit and the answers. An allowed call must count
-    /// once, however often it was retried, and a refused call not at all.
+    fn certain(&self, period: Period, number: u64) -> impl Iterator<Item = &Charge> {
+        self.charges.iter().filter(move |charge| charge.must_be_in(period, number))
+    }
+
+    fn possible(&self, period: Period, number: u64) -> impl Iterator<Item = &Charge> {
+        self.charges.iter().filter(move |charge| charge.may_be_in(period, number))
+    }
+
+    /// Checks the stored counts against the answers. An allowed call must count once, however often
+    /// it was retried, a settled hold at its settled amount, and a refused call not at all. Months
+    /// and the total are checked too, as a call that spans midnight may count on either day.
     fn miscounted(&self) -> Vec<String> {
-        let (stored, least, limit) = (self.traces.spent, self.amount(&Yes), self.limit);
-        let most = least + self.amount(&Unknown);
         let mut found = Vec::new();
-        if least.max(stored) > limit {
-            found.push(format!("overspent: {least} acknowledged and {stored} stored, of {limit}"));
-        }
-        if stored < least {
-            found.push(format!("lost write: {stored} stored of {least} spent"));
-        } else if stored > most {
-            found.push(format!("second effect: {stored} stored of {most} spent"));
+        for period in [Period::Day, Period::Month, Period::Total] {
+            for number in self.numbers(period) {
+                let stored = self.stored(period, number);
+                let least: i64 = self.certain(period, number).map(|charge| charge.kept).sum();
+                let most: i64 = self.possible(period, number).map(|charge| charge.kept).sum();
+                let when = format!("in {} {number}", period.name());
+                if stored < least {
+                    found
+                        .push(format!("lost or refunded twice: {stored} stored of {least} {when}"));
+                } else if stored > most {
+                    found.push(format!("second effect: {stored} stored of {most} {when}"));
+                }
+            }
         }
         found
     }
 
-    /// Reports a refused amount that still fits at the end of the run. Spending only grows, so the
-    /// amount would also have fitted when it was refused.
-    fn refused_with_room(&self, genie: &Self) -> Option<String> {
-        let room = self.left().min(genie.left());
-        let amount = self.answered(SPENDS, &No).map(|call| call.amount).find(|&it| it <= room)?;
-        Some(format!("refused {amount}, though {room} is left"))
+    /// Reports each period in which an amount was allowed that didn't fit its limit. Only a settle
+    /// for more than was held may take a count past the limit.
+    fn overspent(&self) -> Vec<String> {
+        let mut found = Vec::new();
+        for &Limit { reason, period, amount: limit } in &self.limits {
+            for number in self.numbers(period) {
+                let excess = |charge: &Charge| (charge.kept - charge.asked).max(0);
+                let excused: i64 = self.possible(period, number).map(excess).sum();
+                let stored = self.stored(period, number) - excused;
+                let allowed = self.peak(period, number).max(stored);
+                if allowed > limit {
+                    let when = format!("in {} {number}", period.name());
+                    found.push(format!("overspent: {allowed} of the {reason} of {limit} {when}"));
+                }
+            }
+        }
+        found
+    }
+
+    /// Returns the highest count that allowing an amount is known to have led to, even if a refund
+    /// has lowered it since. Of the charges that were acknowledged by the end of one call, the last
+    /// to be counted was counted during that call, and had to fit on top of all the others.
+    fn peak(&self, period: Period, number: u64) -> i64 {
+        let acknowledged = || self.certain(period, number).filter(|it| *it.counted.end() != NEVER);
+        let count_after = |last: &Charge| {
+            let earlier = acknowledged().filter(|it| it.counted.end() <= last.counted.end());
+            earlier.map(|charge| charge.amounts_during(&last.counted).0).sum()
+        };
+        acknowledged().map(count_after).max().unwrap_or(0)
+    }
+
+    /// Reports each refusal whose `reason` names no limit that the amount could have passed.
+    fn refused_with_room(&self, genie: &Self) -> Vec<String> {
+        let is_charge = |call: &Call| [SPENDS, HOLDS].concat().contains(&call.operation);
+        let is_justified = |call: &Call| {
+            call.days.clone().any(|day| self.may_refuse(call, day) || genie.may_refuse(call, day))
+        };
+        let refusals = self.calls.iter().filter(|call| call.answer == No && is_charge(call));
+        refusals
+            .filter(|call| !is_justified(call))
+            .map(|Call { amount, reason, days, .. }| {
+                format!("refused {amount} for {reason:?} on days {days:?}, though it had room")
+            })
+            .collect()
+    }
+
+    fn may_refuse(&self, call: &Call, day: Day) -> bool {
+        let mut named = self.limits.iter().filter(|it| call.reason.as_deref() == Some(it.reason));
+        named.any(|&Limit { period, amount: limit, .. }| {
+            let (number, span) = (period.containing(day), span(call));
+            let begun = self.possible(period, number).filter(|it| it.counted.start() < span.end());
+            let by_answers: i64 = begun.map(|charge| charge.amounts_during(&span).1).sum();
+            // The stored count is a second bound, which leaves out unanswered calls that failed.
+            let refund = |charge: &Charge| (charge.asked - charge.kept).max(0);
+            let refunded: i64 = self.possible(period, number).map(refund).sum();
+            by_answers.min(self.stored(period, number) + refunded) + call.amount > limit
+        })
     }
 
     fn misadmitted(&self) -> Option<String> {
-        let was_answered = |answer| self.answered(REDEEMS, answer).next().is_some();
+        let was_answered = |answer| {
+            self.calls.iter().any(|call| REDEEMS.contains(&call.operation) && call.answer == answer)
+        };
         match self.traces.admissions {
-            0 if was_answered(&Yes) => Some("lost write: an admission".to_owned()),
+            0 if was_answered(Yes) => Some("lost write: an admission".to_owned()),
             count @ 2.. => Some(format!("one address has {count} admissions")),
-            _ => was_answered(&No).then(|| "a proved address was kept out".to_owned()),
+            _ => was_answered(No).then(|| "a proved address was kept out".to_owned()),
         }
     }
 
-    /// Checks a Genie's totals against the sums for its visitors, as one transaction writes both.
+    /// Checks that a Genie's stored totals equal the sums over its visitors. They must match,
+    /// because one transaction writes both.
     fn disagreements(&self, visitors: &[&Self]) -> Vec<String> {
-        let spent: usize = visitors.iter().map(|it| it.traces.spent).sum();
+        let mut found = Vec::new();
+        for day in self.numbers(Period::Day) {
+            let total = self.stored(Period::Day, day);
+            let sum: i64 = visitors.iter().map(|it| it.stored(Period::Day, day)).sum();
+            if total != sum {
+                found.push(format!("half done: {total} in total, not {sum}, on day {day}"));
+            }
+        }
         let admissions: usize = visitors.iter().map(|it| it.traces.admissions).sum();
-        [("in total", self.traces.spent, spent), ("uses", self.traces.use_count, admissions)]
-            .into_iter()
-            .filter(|(_, count, expected)| count != expected)
-            .map(|(what, count, expected)| format!("half done: {count} {what}, not {expected}"))
-            .collect()
+        if self.traces.use_count != admissions {
+            found.push(format!("half done: {} uses, not {admissions}", self.traces.use_count));
+        }
+        found
     }
 }

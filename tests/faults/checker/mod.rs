@@ -1,6 +1,9 @@
 //! Checks that the answers that clients got agree with what the database holds after the run.
 
+mod charges;
+mod holds;
 mod limits;
+mod reached;
 mod served;
 mod tests;
 
@@ -11,10 +14,13 @@ use crate::history::Operation::{self, *};
 use crate::history::{Answer, BULK, Call, METERED};
 use crate::outcome::{Outcome, Traces};
 use crate::owner::Owner;
-pub use limits::unreached;
+pub use reached::{cases, unreached};
 pub use served::{unserved, untested};
 
 const REDEEMS: &[Operation] = &[Redeem, KeylessRedeem];
+const SPENDS: &[Operation] = &[Spend, KeylessSpend];
+const HOLDS: &[Operation] = &[Hold, KeylessHold];
+const SETTLES: &[Operation] = &[Settle, KeylessSettle];
 const REVOCATIONS: &[Operation] = &[Revoke, DeleteGenie];
 
 /// Describes every inconsistency in the clients' `history`, or between it and the stored `outcome`.
@@ -39,7 +45,7 @@ pub fn violations(history: &[Call], outcome: &Outcome) -> Vec<String> {
     found
 }
 
-/// Lists the kinds of call that the run made too seldom for a pass to mean anything.
+/// Lists the kinds of call that the run made too seldom for a passing test to be meaningful.
 pub fn gaps(history: &[Call], faults: usize) -> Vec<String> {
     let wanted = [Create, Redeem, KeylessRedeem, Request, Approve, Revoke, Check]
         .map(|operation| (operation, Yes))

@@ -1,4 +1,5 @@
-//! Checks that the ordinary owners kept being served, whatever the large owner did or suffered.
+//! Checks that the ordinary owners kept being served, despite the heavy work and the row locks of
+//! the one owner with very many rows (the large owner).
 
 use std::ops::Range;
 
@@ -44,11 +45,13 @@ pub fn unserved(history: &[Call], spells: &[Spell]) -> Vec<String> {
     found
 }
 
-/// Lists the heavy work that the large owner never did, and whose effect on others is untested.
+/// Lists the kinds of heavy work and lock contention that the large owner's calls never covered in
+/// this run, so that their effect on other owners went untested.
 pub fn untested(history: &[Call], spells: &[Spell]) -> Vec<String> {
     let calls = || history.iter().filter(|call| call.owner == Owner::Large);
     let mut gaps = Vec::new();
-    // `Check` is included, as a working seeded pass shows that the seeded rows count as admissions.
+    // `Check` is included, because an allowed check of a seeded pass shows that the service treats
+    // the rows that were seeded by SQL as real.
     for operation in [Revoke, Renew, InviteMany, DeleteGenie, Check] {
         let counts = |call: &Call| {
             let is_alike = call.is_bulk() && call.operation == operation && call.answer == Yes;

@@ -1,4 +1,5 @@
-//! The large owner's heavy work: it fills links with admissions, and ends them in every way.
+//! The heavy workload of the owner with very many rows. It gives links thousands of admissions
+//! (recorded entries), and then revokes those links in every possible way.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::sleep;
@@ -30,8 +31,8 @@ fn new_subject() -> String {
 }
 
 impl Large<'_> {
-    /// Creates a Genie, does the heavy work on it and deletes it. Returns `None` early if the run
-    /// ends, or if a call is never answered.
+    /// Creates a Genie, runs the bulk workload on it, and deletes it. Returns `None` early if the
+    /// run ends, or if a call is never answered.
     pub fn round(&self, done: &AtomicBool, dice: &mut StdRng) -> Option<()> {
         let rest = || {
             sleep(REST);
@@ -53,7 +54,8 @@ impl Large<'_> {
         rest()
     }
 
-    /// A visitor tries one of the newest filled links, which may be ending or have ended.
+    /// Makes one `redeem` or `check` call on a recently seeded link, which may be revoked before or
+    /// during the call.
     pub fn visit(&self, dice: &mut StdRng) -> Option<()> {
         sleep(Duration::from_millis(40));
         let operation = [Redeem, KeylessRedeem, Check][dice.random_range(0..3)];
@@ -86,8 +88,8 @@ impl Large<'_> {
         link
     }
 
-    /// Invites an address again after its access has expired. The checker follows the first access,
-    /// whose token and passes must stay invalid.
+    /// Invites an address again after its access has expired. The checker tracks only the first
+    /// invitation, whose token and passes must stay invalid after the second.
     fn lapse_and_renew(&self, genie: &str, dice: &mut StdRng) -> Option<()> {
         let email = format!("{}@example.com", new_subject());
         let invite = json!({"action": "invite", "id": genie, "emails": [email]});
@@ -108,8 +110,8 @@ impl Large<'_> {
         self.call(InviteMany, &batch, invite, dice).map(drop)
     }
 
-    /// Ends a link's access, and at once tries to enter by it, while its rows may still await
-    /// sweeping.
+    /// Revokes a link with the API call in `body`, and immediately tries to enter by that link,
+    /// while its rows may still await background deletion.
     fn end(&self, how: Operation, link: &Filled, body: Value, dice: &mut StdRng) -> Option<()> {
         self.call(how, &link.subject, body, dice)?;
         self.try_to_enter(link, dice);

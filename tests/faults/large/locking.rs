@@ -13,12 +13,14 @@ use crate::RaiseOnDrop;
 use crate::history::Operation::*;
 use crate::support::{Database, LATER, SOONER, json};
 
-/// This many callers want the locked row, which is several times the two instances' connections.
+/// This many callers contend for the locked row, which is several times as many as the two service
+/// instances have database connections.
 const CROWD: usize = 64;
-/// The crowd is given this long to take up all the connections that it can.
+/// After the row is locked, the contending callers get this long to occupy all the database
+/// connections that they can.
 const GATHERING: Duration = Duration::from_secs(1);
-/// The lock is then held this much longer. The total exceeds a call's timeout, so that any call
-/// that is stuck behind the lock fails.
+/// The row stays locked for this long after the callers have gathered. The lock's total time
+/// exceeds a call's timeout, so that any call that is stuck behind the lock fails.
 const HOLDING: Duration = Duration::from_secs(4);
 
 #[derive(Clone, Copy)]
@@ -28,8 +30,8 @@ pub enum Row {
 }
 
 impl Large<'_> {
-    /// Locks `row` while a crowd of callers wants it. Returns the ticks during which the lock was
-    /// held and the crowd had gathered.
+    /// Locks `row` while many concurrent callers contend for it. Returns the span of logical time
+    /// from when the callers had gathered until just before the lock was released.
     pub fn hold(&self, row: Row, db: &Database, dice: &mut StdRng) -> Range<u64> {
         let (table, id) = match row {
             Row::Genie => ("agents", self.account.genie.clone()),

@@ -1,5 +1,6 @@
-//! The large, slow owner. It has one permanent Genie, which gets the usual calls and the row locks,
-//! and it keeps creating and deleting others.
+//! Simulates the large owner, whose many rows and slow work must not affect other owners. It has
+//! one permanent Genie, which gets the usual calls and the row locks, and it keeps creating and
+//! deleting other Genies.
 
 mod bulk;
 mod locking;
@@ -28,8 +29,8 @@ pub struct Large<'a> {
     recorder: &'a Recorder,
     caller: Caller<'a>,
     seeder: Seeder,
-    /// The grant that the crowd redeems during a lock. It isn't seeded, so all its uses are
-    /// checked.
+    /// The share link that the contending callers redeem while a row is locked. It has no rows
+    /// seeded by SQL, so the checker can verify all of its uses.
     door: Value,
     redeemable: Targets,
     checkable: Targets,

@@ -11,10 +11,11 @@ pub struct Seeder {
 }
 
 impl Seeder {
-    /// Gives a new link its admissions, passes and events, and returns one of the passes.
+    /// Seeds a new link with admissions (recorded entries), passes and events, and returns one of
+    /// the passes.
     pub fn fill(&self, link: i64, subject: &str) -> String {
         let count = self.admissions;
-        // The test on `use_count` makes the statement safe to repeat if its answer is lost.
+        // The condition on `use_count` makes the statement safe to retry if its response is lost.
         self.run(&format!(
             "WITH link AS (
                  UPDATE agent_access_grants SET use_count = use_count + {count}
@@ -36,12 +37,13 @@ impl Seeder {
                  'admission', jsonb_build_object('id', id, 'user_id', NULL))
              FROM numbered"
         ));
-        // The last pass is returned, because a sweep that works in order deletes it last.
+        // The last pass is returned, because its row survives longest when a background job deletes
+        // the rows in order.
         format!("{link:032}{count:032}")
     }
 
-    /// Resets the owner's mail quotas and vacuums, so a long run hits neither those nor a full
-    /// disk.
+    /// Resets the owner's mail quotas and vacuums the large tables, so that a long run neither
+    /// exhausts the quotas nor fills the disk.
     pub fn make_room(&self, owner: &str) {
         self.run(&format!("DELETE FROM quota_uses WHERE subject = '{owner}'"));
         // Truncation is turned off, because it would take an exclusive lock on each table.

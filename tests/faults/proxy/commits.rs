@@ -1,4 +1,5 @@
-//! Detects commits in Postgres's responses, so that it doesn't matter how the client sent them.
+//! Detects commits by parsing Postgres's responses rather than the client's queries, so that it
+//! doesn't matter how the client sent the commit.
 
 /// A Postgres message starts with this many bytes: one for its type, and four for its length.
 const HEADER: usize = 5;
@@ -9,7 +10,8 @@ const KEPT: usize = 64;
 pub enum Commit {
     /// A `COMMIT` ended a transaction.
     Explicit,
-    /// A statement outside a transaction returned rows. It may be a write, as its tag doesn't say.
+    /// A statement outside a transaction returned rows. It counts as a commit, because its command
+    /// tag doesn't show whether it also wrote.
     Automatic,
 }
 
@@ -29,8 +31,8 @@ impl Scanner {
     pub fn scan(&mut self, mut bytes: &[u8]) -> Vec<Commit> {
         let mut commits = Vec::new();
         while !bytes.is_empty() {
-            // Postgres refuses encryption with a single `N`, which has no length as other messages
-            // do.
+            // Postgres declines a TLS request with the single byte `N`, which unlike other messages
+            // has no length field.
             if !self.has_begun && bytes[0] == b'N' {
                 bytes = &bytes[1..];
                 continue;

@@ -15,8 +15,8 @@ use tokio::task::JoinHandle;
 use crate::support::block_on;
 use commits::{Commit, Scanner};
 
-/// The proxy loses the answer to only one autocommit in this many. If it lost them all, no call
-/// would get past the reads that come before its write.
+/// The proxy drops the response to only one in this many autocommit statements. If it dropped every
+/// response, no API call would get past the reads that come before its write.
 const ONE_AUTOCOMMIT_IN: usize = 3;
 
 #[derive(Clone, Copy, PartialEq)]

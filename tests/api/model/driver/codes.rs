@@ -1,10 +1,12 @@
-//! Reads codes from the mail, and types them.
+//! Reads verification codes from the service's mail, and chooses the digits that a simulated
+//! visitor submits.
 
 use std::fs;
 
 use super::*;
 
-/// The smallest cap on codes. The driver clears the quotas before it is passed.
+/// The strictest of the service's hourly limits on mailed verification codes. The test resets the
+/// quotas after this many codes, so that it is never refused.
 const CODES_IN_AN_HOUR: usize = 5;
 
 pub struct MailedCode {
@@ -22,7 +24,8 @@ impl Driver<'_> {
         }
     }
 
-    /// Deletes the address's mail as it goes, so that none is parsed twice.
+    /// Returns the verification code that was mailed to `address`, if one has arrived. Each mail to
+    /// that address is deleted once read, so that no mail is parsed twice.
     fn take_code_mailed_to(&self, address: Address) -> Option<String> {
         let to = format!("To: {}", self.email(address));
         fs::read_dir(self.app.mail_folder()).into_iter().flatten().find_map(|entry| {
@@ -34,7 +37,8 @@ impl Driver<'_> {
         })
     }
 
-    /// Digits that are meant to be wrong are never right by chance.
+    /// Returns the verification code that the visitor submits. If the step calls for a wrong code,
+    /// the digits are made to differ from the valid code, so that they can't match by chance.
     pub(super) fn digits(&self, visit: Visit, typed: Typed) -> String {
         let is_theirs =
             |it: &MailedCode| (Some(it.token), Some(it.address)) == (visit.token, visit.email);

@@ -1,25 +1,29 @@
-//! Plays steps on the service, and puts its answers into the model's words.
+//! Runs the generated test steps against the real service, and translates its responses into the
+//! reference model's types, so that the two can be compared.
 
+mod budgets;
 mod codes;
 mod view;
 
 use std::collections::BTreeMap;
 
-use time::{Duration, OffsetDateTime};
+use time::{Date, Duration, OffsetDateTime};
 
+use self::budgets::{allowance, allowing, name_of_unit};
 use self::codes::MailedCode;
 use super::steps::{Step, Typed, Visit};
 use super::words::*;
 use crate::jwts::session;
 use crate::support::*;
 
-/// A place in each of its lists is the number that the model has for that thing.
+/// Runs test steps against the real service. The model identifies each object by a number, which is
+/// the index of the object's real id or secret in the matching list here.
 pub struct Driver<'a> {
     app: &'a App,
     seed: u64,
     visitor: Client,
     service: Client,
-    /// Of the Genies that exist.
+    /// The current owner of each Genie that exists.
     owners: BTreeMap<GenieId, ProfileId>,
     genies: Vec<Value>,
     profiles: Vec<Value>,
@@ -30,11 +34,14 @@ pub struct Driver<'a> {
     passes: Vec<Value>,
     codes: Vec<MailedCode>,
     visitors: Vec<(GenieId, Value)>,
+    holds: Vec<Value>,
+    today: Date,
 }
 
 impl<'a> Driver<'a> {
+    /// Starts a history. It sets the date of `app`, so no other history may be using that app.
     pub fn new(app: &'a App, seed: u64) -> Self {
-        Self {
+        let mut driver = Self {
             app,
             seed,
             visitor: app.visitor(),
@@ -49,12 +56,16 @@ impl<'a> Driver<'a> {
             passes: Vec::new(),
             codes: Vec::new(),
             visitors: Vec::new(),
-        }
+            holds: Vec::new(),
+            today: first_day(),
+        };
+        driver.move_to(first_day());
+        driver
     }
 
     pub fn play(&mut self, step: &Step) -> Answer {
-        if matches!(step, Step::Midnight) {
-            self.make_today_yesterday();
+        if matches!(step, Step::Midnight | Step::SkipToEndOfMonth) {
+            self.move_to(step.date_after(self.today));
             return Answer::Done;
         }
         (0..step.times()).fold(Answer::Done, |_, _| {
@@ -67,25 +78,13 @@ impl<'a> Driver<'a> {
         self.passes.len()
     }
 
-    /// The id that a guarded app gets for a working pass. Unlike `spend`, asking changes no count.
+    /// Returns the visitor id that a guarded app would be sent for a valid pass. The id is read
+    /// from the forward-auth route, because calling `spend` for it would change the usage counts.
     pub fn visitor_id(&self, genie: GenieId, pass: Pass) -> String {
         let path = format!("/guard/{}/auth", text(&self.genies[genie.0]));
         let reply = self.visitor.bearer(&text(&self.passes[pass.0])).get(&path);
         reply.ok();
         reply.headers["x-genie-visitor"].to_str().unwrap().to_owned()
-    }
-
-    /// Only for its own Genies, as other histories are in the middle of their day.
-    fn make_today_yesterday(&self) {
-        let ids: Vec<_> = self.genies.iter().map(text).collect();
-        let own = format!("agent_id IN ('{}')", ids.join("', '"));
-        let statements = ["daily_totals", "daily_visitors"].map(|table| {
-            format!(
-                "DELETE FROM {table} WHERE {own} AND day < utc_today();
-                 UPDATE {table} SET day = day - 1 WHERE {own};"
-            )
-        });
-        self.app.db.sql(&statements.concat());
     }
 
     #[rustfmt::skip]
@@ -95,34 +94,47 @@ impl<'a> Driver<'a> {
         let owner = |genie, action, params| (self.owner_of(genie), action, params);
         let service = |action, params| (self.service.clone(), action, params);
         match *step {
-            Step::Create { genie, max_uses, expiry, asks } =>
-                owner(genie, "create", asking(asks, json!({"id": id(genie), "max_uses": max_uses, "expires_at": time(expiry)}))),
+            Step::Create { genie, max_uses, expiry, asks, allowance } =>
+                owner(genie, "create", allowing(allowance, asking(asks, json!({"id": id(genie), "max_uses": max_uses, "expires_at": time(expiry)})))),
             Step::UpdateLimit { genie, grant, max_uses } =>
                 owner(genie, "update", json!({"id": self.grants[grant.0], "max_uses": max_uses})),
             Step::UpdateExpiry { genie, grant, expiry } =>
                 owner(genie, "update", json!({"id": self.grants[grant.0], "expires_at": time(expiry)})),
             Step::UpdateAsks { genie, grant, asks } =>
                 owner(genie, "update", asking(asks, json!({"id": self.grants[grant.0]}))),
+            Step::UpdateAllowance { genie, grant, allowance } =>
+                owner(genie, "update", allowing(allowance, json!({"id": self.grants[grant.0]}))),
             Step::Delete { genie, grant } =>
                 owner(genie, "delete", json!({"id": self.grants[grant.0]})),
             Step::Redeem(visit) | Step::RedeemAHundredTimes(visit) | Step::RedeemFourTimes(visit) =>
                 (self.caller_of(visit), "redeem", self.params_of(visit)),
             Step::RequestCode { token, address } =>
                 (self.caller(None), "request-code", json!({"token": self.tokens[token.0].token, "email": self.email(address)})),
-            Step::Spend { genie, subject, amount } => {
+            Step::Spend { genie, subject, amount } | Step::Hold { genie, subject, amount } => {
                 let mut params = self.about(genie, subject);
                 params["amount"] = json!(amount);
+                if matches!(step, Step::Hold { .. }) {
+                    params["hold"] = json!(true);
+                }
                 owner(genie, "spend", params)
             }
-            Step::SetLimits { genie, limits } =>
-                owner(genie, "save-genie", json!({"id": id(genie), "visitor_daily_limit": limits.each, "daily_limit": limits.total})),
-            Step::Midnight => unreachable!("no call brings it"),
+            Step::Settle { genie, hold, amount } =>
+                owner(genie, "settle", json!({"id": id(genie), "hold_id": self.holds[hold.0], "amount": amount})),
+            Step::Balance { genie, subject } =>
+                owner(genie, "balance", self.about(genie, subject)),
+            Step::SetUnit { genie, unit } =>
+                owner(genie, "save-genie", json!({"id": id(genie), "unit": name_of_unit(unit)})),
+            Step::SetLimits { genie, limits: Limits { each, daily, monthly } } =>
+                owner(genie, "save-genie", json!({"id": id(genie), "visitor_daily_limit": each, "daily_limit": daily, "monthly_limit": monthly})),
+            Step::Midnight | Step::SkipToEndOfMonth => unreachable!("no call brings it"),
             Step::DeleteAdmission { genie, admission } =>
                 owner(genie, "delete-admission", json!({"id": self.admissions[admission.0]})),
-            Step::AddUser { genie, profile, expiry } =>
-                owner(genie, "add-user", json!({"agentId": id(genie), "userId": user(profile), "expires_at": time(expiry)})),
+            Step::AddUser { genie, profile, expiry, allowance } =>
+                owner(genie, "add-user", allowing(allowance, json!({"agentId": id(genie), "userId": user(profile), "expires_at": time(expiry)}))),
             Step::UpdateUser { genie, profile, expiry } =>
                 owner(genie, "update-user", json!({"agentId": id(genie), "userId": user(profile), "expires_at": time(expiry)})),
+            Step::UpdateUserAllowance { genie, profile, allowance } =>
+                owner(genie, "update-user", allowing(allowance, json!({"agentId": id(genie), "userId": user(profile)}))),
             Step::DeleteUser { genie, profile } =>
                 owner(genie, "delete-user", json!({"agentId": id(genie), "userId": user(profile)})),
             Step::RevokeAddress { genie, address } =>
@@ -131,17 +143,17 @@ impl<'a> Driver<'a> {
                 (self.caller(None), "request-access", json!({"id": id(genie), "email": self.email(address)})),
             Step::AskSignedIn { genie, profile } =>
                 (self.caller(Some(profile)), "request-access", json!({"id": id(genie)})),
-            Step::Approve { genie, request, expiry } =>
-                owner(genie, "resolve", json!({"requestId": self.requests[request.0], "solution": "approved", "expires_at": time(expiry)})),
+            Step::Approve { genie, request, expiry, allowance } =>
+                owner(genie, "resolve", allowing(allowance, json!({"requestId": self.requests[request.0], "solution": "approved", "expires_at": time(expiry)}))),
             Step::Deny { genie, request } =>
                 owner(genie, "resolve", json!({"requestId": self.requests[request.0], "solution": "denied"})),
-            Step::Invite { genie, ref addresses, expiry, require_email } => {
+            Step::Invite { genie, ref addresses, expiry, require_email, allowance } => {
                 let emails: Vec<_> = addresses.iter().map(|&address| self.email(address)).collect();
                 let mut params = json!({"id": id(genie), "emails": emails, "expires_at": time(expiry)});
                 if require_email {
                     params["require_email"] = json!(true);
                 }
-                owner(genie, "invite", params)
+                owner(genie, "invite", allowing(allowance, params))
             }
             Step::SignUp { address, .. } =>
                 service("save-profile", json!({"userId": new_id(), "email": self.email(address)})),
@@ -179,6 +191,7 @@ impl<'a> Driver<'a> {
             Subject::Nobody => json!({"id": id}),
             Subject::Profile(profile) => json!({"id": id, "userId": self.profiles[profile.0]}),
             Subject::Pass(pass) => json!({"id": id, "pass": self.passes[pass.0]}),
+            Subject::Visitor(visitor) => json!({"id": id, "visitor": self.real_id(visitor)}),
         }
     }
 
@@ -199,7 +212,13 @@ impl<'a> Driver<'a> {
                 return Answer::LetIn(genie, pass, expiry(body));
             }
             Step::RequestCode { token, address } => self.receive_code(token, address),
-            Step::Spend { genie, .. } => return self.read_spending(genie, body),
+            Step::Spend { genie, .. } | Step::Hold { genie, .. } | Step::Balance { genie, .. } => {
+                return self.read_spending(step, genie, body);
+            }
+            Step::Settle { .. } => {
+                assert_eq!(body["settled"], true, "{body}");
+                return Answer::Settled(body["amount"].as_u64().unwrap());
+            }
             Step::SignUp { .. } => self.profiles.push(body["profile"]["id"].clone()),
             Step::MakeGenie { genie, owner } | Step::Transfer { genie, owner } => {
                 self.owners.insert(genie, owner);
@@ -212,18 +231,8 @@ impl<'a> Driver<'a> {
         Answer::Done
     }
 
-    fn read_spending(&mut self, genie: GenieId, body: &Value) -> Answer {
-        assert_eq!(body["allowed"], body["reason"].is_null(), "{body}");
-        assert_eq!(body["remaining"].is_null(), body["resets_at"].is_null(), "{body}");
-        let verdict = match body["reason"].as_str() {
-            Some(reason) => Err(reason.to_owned()),
-            None => Ok((view::via(body).unwrap(), expiry(body))),
-        };
-        let visitor = given(&body["visitor"]).map(|id| number(&mut self.visitors, (genie, id)));
-        Answer::Spent(verdict, body["remaining"].as_u64(), visitor.map(VisitorId))
-    }
-
-    /// The token that a grant's row shows.
+    /// Returns the model's number for the token in a listed grant, assigning the next number to a
+    /// new token. Returns `None` if the listing shows no token.
     fn token(&mut self, row: &Value) -> Option<Token> {
         let (id, token) = (row["id"].as_i64().unwrap(), row["token"].as_str()?.to_owned());
         let seen = self.tokens.iter().position(|seen| seen.id == id && seen.token == token);
@@ -253,7 +262,8 @@ impl<'a> Driver<'a> {
         self.caller(Some(self.owners[&genie]))
     }
 
-    /// Histories share a database, so each has addresses of its own.
+    /// Returns the real email address for one of the model's addresses. It contains the seed,
+    /// because runs with different seeds share a database.
     fn email(&self, address: Address) -> String {
         format!("{}.seed{}@{}", address.0, self.seed, name_of(address.domain()))
     }
@@ -270,7 +280,8 @@ fn domains(asks: Asks) -> Vec<&'static str> {
     if let Asks::AddressAt(domain) = asks { vec![name_of(domain)] } else { Vec::new() }
 }
 
-/// Sends `domains` without `require_email` where it can, so that the service must infer it.
+/// Adds a link's email requirements to `params`. If there are `domains`, `require_email` is left
+/// out, to test that the service infers it.
 fn asking(asks: Asks, mut params: Value) -> Value {
     if asks != Asks::Nothing {
         params["domains"] = json!(domains(asks));

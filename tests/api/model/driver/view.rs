@@ -1,14 +1,14 @@
-//! Reads all that the service shows of who gets in.
+//! Reads the service's whole visible access state through the API, for comparison with the model.
 
 use super::*;
 
-/// The most that `check-many` takes.
+/// The `check-many` API call accepts at most this many checks.
 const CHECKS_IN_A_CALL: usize = 100;
 
 impl Driver<'_> {
-    pub fn view(&mut self) -> View {
+    pub fn view(&mut self, checks: &[(GenieId, Subject)]) -> View {
         let mut view = View::new();
-        self.read_verdicts(&mut view);
+        self.read_verdicts(checks, &mut view);
         for genie in self.owners.clone().into_keys() {
             self.read_grants(genie, &mut view);
             self.read_agent_users(genie, &mut view);
@@ -17,9 +17,9 @@ impl Driver<'_> {
         view
     }
 
-    fn read_verdicts(&self, view: &mut View) {
+    fn read_verdicts(&self, checks: &[(GenieId, Subject)], view: &mut View) {
         let params = |&(genie, subject): &(GenieId, Subject)| self.about(genie, subject);
-        for batch in every_check(self.profiles.len(), self.passes.len()).chunks(CHECKS_IN_A_CALL) {
+        for batch in checks.chunks(CHECKS_IN_A_CALL) {
             let checks: Vec<_> = batch.iter().map(params).collect();
             let answer = self.service.call("check-many", json!({"checks": checks})).ok();
             let results = rows(&answer["results"]);
@@ -34,7 +34,8 @@ impl Driver<'_> {
 
     fn read_grants(&mut self, genie: GenieId, view: &mut View) {
         let mut listed = self.list(genie, "list", &self.genies[genie.0], "grants");
-        // The model's order: known grants by number, then new ones by address.
+        // The grants are sorted as the model numbers them: known grants first, by their number, and
+        // then new grants by email address.
         listed.sort_by_key(|row| {
             let known = self.grants.iter().position(|id| *id == row["id"]);
             (known.unwrap_or(usize::MAX), address(row))
@@ -50,8 +51,10 @@ impl Driver<'_> {
                 max_uses: row["max_uses"].as_u64().unwrap(),
                 use_count: row["use_count"].as_u64().unwrap(),
                 asks: asks(&row),
+                allowance: allowance(&row),
             });
-            // A use is one admission, so this saves a call.
+            // A grant that was never used has no admissions to list, so skipping it saves an API
+            // call.
             if row["use_count"] != 0 {
                 self.read_admissions(genie, grant, view);
             }
@@ -67,7 +70,12 @@ impl Driver<'_> {
 
     fn read_agent_users(&self, genie: GenieId, view: &mut View) {
         for row in self.list(genie, "all", &self.genies[genie.0], "users") {
-            view.insert(Fact::AgentUser(genie, self.profile(&row).unwrap(), expiry(&row)));
+            view.insert(Fact::AgentUser(
+                genie,
+                self.profile(&row).unwrap(),
+                expiry(&row),
+                allowance(&row),
+            ));
         }
     }
 

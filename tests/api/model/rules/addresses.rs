@@ -1,4 +1,4 @@
-//! "When an address changes hands" and "Erasure".
+//! Models the sections "When an address changes hands" and "Erasure" of docs/access-rules.md.
 
 use super::Situation::*;
 use super::granting::By;
@@ -15,12 +15,14 @@ impl Model {
         Answer::Done
     }
 
-    /// A bound grant stays with its profile.
+    /// Changes an account's email address, unless another account has that address. An invitation
+    /// grant that is already bound to the account stays with the account.
     pub(super) fn change_address(&mut self, id: ProfileId, address: Address) -> Answer {
         if let Some(holder) = self.profile_with(address) {
             return if holder == id { Answer::Done } else { Answer::Refused };
         }
-        // The id of an erased profile can't be used again.
+        // A missing profile has been erased, and the service refuses to reuse an erased profile's
+        // id.
         let Some(profile) = self.profiles.get_mut(&id) else {
             return Answer::Refused;
         };
@@ -51,7 +53,8 @@ impl Model {
         }
     }
 
-    /// A grant that is already bound stays as it is, and gives another profile nothing.
+    /// Binds the invitation grants for `address` to the account that has just taken that address. A
+    /// grant that is already bound to an account is unchanged, and gives the new account nothing.
     fn an_address_is_taken(&mut self, profile: ProfileId, address: Address, binding: Situation) {
         for grant in self.grants_for(address) {
             match self.grants[&grant].bound_to {
@@ -62,7 +65,8 @@ impl Model {
         }
     }
 
-    /// The grant of a profile that left the address gives it up, and gets a new token.
+    /// Prepares to grant access to `address`. If the address's existing grant is bound to an
+    /// account that has since changed address, that grant loses the address and gets a new token.
     pub(super) fn a_left_address_is_granted(&mut self, genie: GenieId, address: Address, by: By) {
         let Some(grant) = self.grant_for(genie, address).filter(|&it| self.was_left(it)) else {
             return;
@@ -73,7 +77,9 @@ impl Model {
         self.grant_mut(grant).gets_a_new_token();
     }
 
-    /// It does the same when the address is revoked, and its anonymous visitors are put out.
+    /// Handles revoking `address` when its grant is bound to an account that has since changed
+    /// address. The grant loses the address and gets a new token, and its anonymous visitors lose
+    /// access.
     pub(super) fn a_left_address_is_revoked(&mut self, genie: GenieId, address: Address) {
         let Some(grant) = self.grant_for(genie, address).filter(|&it| self.was_left(it)) else {
             return;
@@ -116,7 +122,9 @@ impl Model {
         Answer::Done
     }
 
-    /// Leaves its admissions to the caller: for a former address, the later ones must stay.
+    /// Erases what is stored about `address`, but doesn't end its admissions. The caller chooses
+    /// which admissions to end, because those made after an erased account left the address must
+    /// stay.
     fn erasure_of_an_address(&mut self, address: Address) {
         self.erase_spending(Visitor::Address(address));
         self.end_codes(address);
@@ -174,7 +182,8 @@ impl Model {
         }
     }
 
-    /// Whether the grant is bound to a profile that no longer has its address.
+    /// Returns whether the grant is bound to an account whose email address is no longer the
+    /// grant's.
     pub(super) fn was_left(&self, grant: GrantId) -> bool {
         let Grant { address, bound_to, .. } = self.grants[&grant];
         bound_to.is_some_and(|profile| Some(self.profiles[&profile].address) != address)

@@ -1,11 +1,12 @@
-//! Rules 8 and 9: requests.
+//! Models access requests, which are rules 8 and 9 of docs/access-rules.md.
 
 use super::Situation::*;
 use super::granting::By;
 use super::*;
 
 impl Model {
-    /// Rule 9: asking reveals nothing, and an address has one pending request for a Genie.
+    /// Models `request-access` (rule 9). The answer doesn't reveal whether the address has access
+    /// or has asked before, and an address has at most one pending request for each Genie.
     pub(super) fn request_access(&mut self, genie: GenieId, address: Address) -> Answer {
         let Some(asked) = self.genies.get(&genie) else {
             return Answer::error("AGENT_NOT_FOUND");
@@ -32,13 +33,13 @@ impl Model {
         Answer::Done
     }
 
-    pub(super) fn approve(&mut self, request: RequestId, expiry: Expiry) -> Answer {
+    pub(super) fn approve(&mut self, request: RequestId, expiry: Expiry, given: Given) -> Answer {
         let Request { genie, address, status } = self.requests[&request];
         if status != Status::Pending || !expiry.is_live() {
             return Answer::error("VALIDATION_ERROR");
         }
         self.resolve(request, Status::Approved);
-        self.grant_to_address(genie, address, expiry, By::Resolve);
+        self.grant_to_address(genie, address, expiry, given, By::Resolve);
         Answer::Done
     }
 
@@ -50,13 +51,15 @@ impl Model {
         Answer::Done
     }
 
-    /// Rule 8. Gives whether there was a request to settle.
+    /// Approves the address's pending access request, as granting access does (rule 8). Returns
+    /// whether there was such a request.
     pub(super) fn granting_settles_asking(&mut self, genie: GenieId, address: Address) -> bool {
         let pending = self.pending_request(genie, address);
         pending.inspect(|&request| self.resolve(request, Status::Approved)).is_some()
     }
 
-    /// Rule 8. Gives whether it settled a request.
+    /// Approves the address's pending access request if its access was extended to a time in the
+    /// future (rule 8). Returns whether a request was approved.
     pub(super) fn a_later_expiry_settles_asking(
         &mut self,
         genie: GenieId,

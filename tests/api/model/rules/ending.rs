@@ -1,10 +1,12 @@
-//! Rules 1, 3, 6 and 7: what each deletion takes with it.
+//! Models what else is removed when a grant, a user or an admission is deleted. These are rules 1,
+//! 3, 6 and 7 of docs/access-rules.md.
 
 use super::Situation::*;
 use super::*;
 
 impl Model {
-    /// Rule 1: ending an admission doesn't give its use back.
+    /// Deletes one visitor's admission (recorded entry). The link's use count isn't reduced (rule
+    /// 1).
     pub(super) fn delete_admission(&mut self, admission: AdmissionId) -> Answer {
         let is_used_up = self.grants[&self.admissions[&admission].grant].is_used_up();
         self.note_if(is_used_up, AdmissionOfAUsedUpGrantIsDeleted);
@@ -23,7 +25,8 @@ impl Model {
         Answer::Done
     }
 
-    /// Rule 6: it ends all that a profile has on that Genie except ownership.
+    /// Models `delete-user`, which ends all of an account's access to a Genie except ownership
+    /// (rule 6).
     pub(super) fn delete_user(&mut self, genie: GenieId, profile: ProfileId) -> Answer {
         let has_grant = !self.grants_bound_to(genie, profile).is_empty();
         self.note_if(has_grant, DeletedAgentUserTakesItsGrant);
@@ -53,7 +56,8 @@ impl Model {
         Answer::Done
     }
 
-    /// Rule 6: `revoke-address` puts out the address's profile or, without one, all who proved it.
+    /// Models `revoke-address`, which ends the access of the account that has `address`. If no
+    /// account has the address, it ends the access of everyone who verified that address.
     pub(super) fn revoke_address(&mut self, genie: GenieId, address: Address) -> Answer {
         self.a_left_address_is_revoked(genie, address);
         let (holder, proved) = (self.profile_with(address), self.proved_on(genie, address));
@@ -79,7 +83,8 @@ impl Model {
             };
             self.note_if(has_more, situation);
             if holder.is_none_or(|holder| holder == profile) {
-                // The situations of `delete-user` count only when that action reaches them.
+                // The coverage record is restored after this internal call, so that `delete-user`'s
+                // situations count as covered only by a real `delete-user` step.
                 let reached = self.reached.clone();
                 self.delete_user(genie, profile);
                 self.reached = reached;
@@ -93,7 +98,8 @@ impl Model {
         proved.filter(|&id| self.genie_of(WayIn::Admission(id)) == genie).collect()
     }
 
-    /// Rule 7.
+    /// Deletes an account's direct access together with the invitation grants that are bound to the
+    /// account, because the two count as one access (rule 7).
     pub(super) fn deleting_either_deletes_both(&mut self, genie: GenieId, profile: ProfileId) {
         let grants = self.grants_bound_to(genie, profile);
         self.note_if(grants.len() > 1, DeletedAgentUserTakesSeveralGrants);
@@ -101,18 +107,19 @@ impl Model {
             self.a_deleted_grant_puts_out_all_who_came_in_by_it(grant);
         }
         self.agent_users.remove(&(genie, profile));
+        self.user_allowances.remove(&(genie, profile));
         if self.passes_die_with(WayIn::AgentUser(genie, profile)) {
             self.past.agent_users_with_passes.insert((genie, profile));
         }
     }
 
-    /// Rule 3.
+    /// Deletes a grant, and ends the access of every visitor who entered by its link (rule 3).
     pub(super) fn a_deleted_grant_puts_out_all_who_came_in_by_it(&mut self, grant: GrantId) {
         self.end_admissions(self.admissions_by(grant), DeletedGrantPutsOut);
         self.grants.remove(&grant);
     }
 
-    /// `ending` is noted if there are any.
+    /// Ends each of `admissions`, and records the situation `ending` as covered if there were any.
     pub(super) fn end_admissions(&mut self, admissions: Vec<AdmissionId>, ending: Situation) {
         for admission in admissions {
             self.note(ending);

@@ -1,4 +1,4 @@
-//! "Public Genies, transfer and deletion".
+//! Models the section "Public Genies, transfer and deletion" of docs/access-rules.md.
 
 use super::Situation::*;
 use super::*;
@@ -7,8 +7,20 @@ impl Model {
     pub(super) fn make_genie(&mut self, genie: GenieId, owner: ProfileId) -> Answer {
         let was_in_use = self.past.genies_in_use.remove(&genie);
         self.note_if(was_in_use, GenieIsMadeAgain);
-        let (limits, today) = Default::default();
-        self.genies.insert(genie, Genie { owner, is_public: false, limits, today });
+        let (limits, unit, charges, holds, named, owner_was_a_guest) = Default::default();
+        self.genies.insert(
+            genie,
+            Genie {
+                owner,
+                is_public: false,
+                limits,
+                unit,
+                charges,
+                holds,
+                named,
+                owner_was_a_guest,
+            },
+        );
         Answer::Done
     }
 
@@ -19,7 +31,7 @@ impl Model {
         Answer::Done
     }
 
-    /// It changes who the owner is, and ends the owner's passes for good.
+    /// Transfers a Genie to `owner`, which permanently invalidates the previous owner's passes.
     pub(super) fn transfer(&mut self, genie: GenieId, owner: ProfileId) -> Answer {
         let old = std::mem::replace(&mut self.genie_mut(genie).owner, owner);
         if old != owner && self.passes_die_with(WayIn::Owner(genie)) {
@@ -31,7 +43,8 @@ impl Model {
         Answer::Done
     }
 
-    /// It ends all of its access.
+    /// Deletes a Genie together with all of its passes, admissions, grants, users and access
+    /// requests.
     pub(super) fn delete_genie(&mut self, genie: GenieId) -> Answer {
         if self.is_in_use(genie) {
             self.note(GenieInUseIsDeleted);
@@ -46,12 +59,13 @@ impl Model {
         self.admissions.retain(|_, admission| self.grants[&admission.grant].genie != genie);
         self.grants.retain(|_, grant| grant.genie != genie);
         self.agent_users.retain(|&(of, _), _| of != genie);
+        self.user_allowances.retain(|&(of, _), _| of != genie);
         self.requests.retain(|_, request| request.genie != genie);
         self.genies.remove(&genie);
         Answer::Done
     }
 
-    /// Whether it has both an agent user and a pass.
+    /// Returns whether the Genie has at least one user with direct access, and at least one pass.
     fn is_in_use(&self, genie: GenieId) -> bool {
         self.agent_users.keys().any(|&(of, _)| of == genie)
             && self.passes.values().any(|&way_in| self.genie_of(way_in) == genie)

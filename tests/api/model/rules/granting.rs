@@ -1,9 +1,10 @@
-//! Rules 7 and 8, and "Lapsed access": giving access, and moving its expiry.
+//! Models granting access and changing its expiry. These are rules 7 and 8, and the section "Lapsed
+//! access", of docs/access-rules.md.
 
 use super::Situation::*;
 use super::*;
 
-/// The two ways to make a personal grant.
+/// The API action that grants access to an email address: an invitation, or approving a request.
 #[derive(Clone, Copy, PartialEq)]
 pub enum By {
     Invite,
@@ -17,10 +18,12 @@ impl Model {
         max_uses: u64,
         expiry: Expiry,
         asks: Asks,
+        given: Given,
     ) -> Answer {
         let grant = self.new_grant(genie, None, expiry);
         self.note_if(asks != Asks::Nothing && expiry.is_live(), LinkThatAsksIsMade);
         self.grant_mut(grant).asks = asks;
+        self.grant_mut(grant).allowance = self.granted(None, given, CreateSetsAnAllowance);
         self.grant_mut(grant).max_uses = max_uses;
         Answer::Created(self.show_token(grant))
     }
@@ -58,13 +61,16 @@ impl Model {
         genie: GenieId,
         profile: ProfileId,
         expiry: Expiry,
+        given: Given,
     ) -> Answer {
         let old = self.agent_users.get(&(genie, profile));
         self.note_if(old.is_some_and(|&old| expiry < old), AddUserShortens);
         let unbound = self.unbound_grant_for(genie, self.profiles[&profile].address);
         self.note_if(unbound.is_some(), AddUserLeavesALapsedUnboundGrant);
 
-        self.grant_access(genie, profile, expiry, AddUserGrantsAgain);
+        let allowance =
+            self.granted(self.allowance_of_user(genie, profile), given, AddUserSetsAnAllowance);
+        self.grant_access(genie, profile, expiry, allowance, AddUserGrantsAgain);
         Answer::Done
     }
 
@@ -99,6 +105,7 @@ impl Model {
         addresses: &[Address],
         expiry: Expiry,
         require_email: bool,
+        given: Given,
     ) -> Answer {
         if !expiry.is_live() {
             return Answer::error("VALIDATION_ERROR");
@@ -106,7 +113,7 @@ impl Model {
         let addresses: BTreeSet<_> = addresses.iter().copied().collect();
         self.note_if(addresses.len() > 1, SeveralAddressesAreInvited);
         for &address in &addresses {
-            self.grant_to_address(genie, address, expiry, By::Invite);
+            self.grant_to_address(genie, address, expiry, given, By::Invite);
             let grant = self.grant_for(genie, address).unwrap();
             if require_email && self.grants[&grant].asks == Asks::Nothing {
                 self.update_asks(grant, Asks::AnyAddress);
@@ -115,15 +122,20 @@ impl Model {
         Answer::Invited(addresses.into_iter().collect())
     }
 
-    /// Rule 8: `resolve` and `invite` never shorten access, and lift the use limit.
+    /// Grants access to an email address, as `invite` and `resolve` do. Existing access is never
+    /// shortened, and the grant's use limit is removed (rule 8).
     pub(super) fn grant_to_address(
         &mut self,
         genie: GenieId,
         address: Address,
         expiry: Expiry,
+        given: Given,
         by: By,
     ) {
         self.a_left_address_is_granted(genie, address, by);
+        let setting = if by == By::Invite { InviteSetsAnAllowance } else { ResolveSetsAnAllowance };
+        let had = self.allowance_of_address(genie, address);
+        let allowance = self.granted(had, given, setting);
         let existing = self.grant_for(genie, address);
         let grant = existing.unwrap_or_else(|| self.new_grant(genie, Some(address), expiry));
         let Grant { bound_to, expiry: old, max_uses, .. } = self.grants[&grant];
@@ -132,9 +144,10 @@ impl Model {
 
         let expiry = expiry.max(old);
         self.grant_mut(grant).max_uses = 0;
+        self.grant_mut(grant).allowance = allowance;
         if let Some(profile) = bound_to {
             let again = if by == By::Invite { InviteGrantsAgain } else { ResolveGrantsAgain };
-            return self.grant_access(genie, profile, expiry, again);
+            return self.grant_access(genie, profile, expiry, allowance, again);
         }
         if !old.is_live() {
             self.note(UnboundGrantIsGrantedAgain);
@@ -145,7 +158,8 @@ impl Model {
         self.binds_once_live_and_a_profile_has_its_address(grant, BindsWhenGranted);
     }
 
-    /// Rule 7. `binding` is noted if it binds.
+    /// Binds an unexpired invitation grant to the account that has its email address, which gives
+    /// that account direct access (rule 7). If the grant binds, `binding` is recorded as covered.
     pub(super) fn binds_once_live_and_a_profile_has_its_address(
         &mut self,
         grant: GrantId,
@@ -167,20 +181,31 @@ impl Model {
         self.note_if(had > expiry, BindingKeepsALaterExpiry);
         self.note_if(had.is_live() && had < expiry, BindingExtendsAnAgentUser);
 
+        // An invitation or an approval has already started from the agent user's allowance, so
+        // what it gives applies even if it is less generous.
+        let allowance = match binding {
+            BindsWhenGranted => self.grants[&grant].allowance,
+            _ => self.allowance_on_binding(grant, profile),
+        };
         self.grant_mut(grant).bound_to = Some(profile);
-        self.grant_access(genie, profile, expiry.max(had), BindingGrantsAgain);
+        self.grant_access(genie, profile, expiry.max(had), allowance, BindingGrantsAgain);
     }
 
-    /// `again` is noted if their access had lapsed.
+    /// Gives an account direct access until `expiry`. If the account's earlier access had expired,
+    /// the situation `again` is recorded as covered.
     fn grant_access(
         &mut self,
         genie: GenieId,
         profile: ProfileId,
         expiry: Expiry,
+        allowance: Option<Allowance>,
         again: Situation,
     ) {
         if self.agent_users.get(&(genie, profile)).is_some_and(|old| !old.is_live()) {
+            let is_kept =
+                allowance.is_some() && allowance == self.allowance_of_user(genie, profile);
             self.note(again);
+            self.note_if(is_kept, AllowanceOutlastsALapse);
             self.lapsed_access_granted_again_stays_dead(genie, profile);
         }
         let is_new = !self.agent_users.contains_key(&(genie, profile));
@@ -190,13 +215,15 @@ impl Model {
         self.note_if(was_deleted && expiry.is_live(), DeletedAgentUserIsGrantedAgain);
 
         self.an_expiry_set_on_either_moves_both(genie, profile, expiry);
+        self.an_allowance_set_on_either_sets_both(genie, profile, allowance);
         if expiry.is_live() {
             let settled = self.granting_settles_asking(genie, self.profiles[&profile].address);
             self.note_if(settled, GrantingSettles);
         }
     }
 
-    /// Rule 7.
+    /// Sets `expiry` on an account's direct access and on the invitation grants that are bound to
+    /// the account, because the two count as one access (rule 7).
     fn an_expiry_set_on_either_moves_both(
         &mut self,
         genie: GenieId,
@@ -235,6 +262,7 @@ impl Model {
             bound_to: None,
             expiry,
             asks,
+            allowance: None,
             max_uses,
             use_count,
             tokens_replaced,

@@ -1,22 +1,32 @@
-//! docs/access-rules.md as code, with the error codes of docs/api.md.
+//! An in-memory reference model of docs/access-rules.md, with the error codes of docs/api.md.
 //!
-//! It is written from those pages alone. Where it disagrees with the service, the pages decide.
+//! The model is written from those documents alone, not from the service's code. Where the model
+//! and the service disagree, the documents decide which is right.
 
 mod addresses;
+mod allowances;
 mod asking;
+mod counting;
 mod ending;
 mod genies;
 mod granting;
+mod limits;
 mod proving;
 mod redeeming;
+mod settling;
 mod spending;
 mod view;
+mod visitors;
 mod ways_in;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use time::Date;
+
+use self::counting::Charge;
 use self::proving::LiveCode;
-use self::spending::{Day, Visitor};
+use self::settling::Hold;
+use self::visitors::Visitor;
 use self::ways_in::WayIn;
 use super::situations::Situation;
 use super::steps::Step;
@@ -28,18 +38,26 @@ pub struct Model {
     pub profiles: BTreeMap<ProfileId, Profile>,
     pub grants: BTreeMap<GrantId, Grant>,
     pub agent_users: BTreeMap<(GenieId, ProfileId), Expiry>,
+    user_allowances: BTreeMap<(GenieId, ProfileId), Option<Allowance>>,
     pub requests: BTreeMap<RequestId, Request>,
     pub admissions: BTreeMap<AdmissionId, Admission>,
     passes: BTreeMap<Pass, WayIn>,
     pub codes: BTreeMap<(Token, Address), LiveCode>,
     pub made: Made,
-    /// A [`Token`] is a place in this list: one that was never shown has no number.
+    /// The link tokens that the API has shown so far. A [`Token`] is an index into this list, so a
+    /// token that was never shown has no number.
     pub shown: Vec<Secret>,
-    /// A [`VisitorId`] is a place in this list.
-    /// The visitors who have had ids. An address is a new visitor each time that a profile leaves it.
+    /// The visitors who have been given ids. A [`VisitorId`] is an index into this list. An email
+    /// address counts as a new visitor each time that an account gives it up.
     visitors: Vec<(GenieId, Visitor, usize)>,
     left_addresses: Vec<Visitor>,
-    /// What the last step reached. No rule reads this, or `past`.
+    /// Today's date, or `None` until a step has moved it from the first day.
+    moved_to: Option<Date>,
+    /// Whether the rules allow more than one answer to the last step. The histories avoid such
+    /// steps.
+    pub is_unspecified: bool,
+    /// The situations that the last step covered. This field and `past` only measure test coverage,
+    /// and never affect the model's answers.
     pub reached: BTreeSet<Situation>,
     past: Past,
 }
@@ -49,13 +67,20 @@ pub struct Genie {
     pub owner: ProfileId,
     pub is_public: bool,
     limits: Limits,
-    today: Day,
+    unit: Unit,
+    charges: Vec<Charge>,
+    pub holds: BTreeMap<HoldId, Hold>,
+    /// The visitor whom each id names, for the ids that this Genie has given out and not forgotten.
+    named: BTreeMap<VisitorId, Visitor>,
+    /// Whether the owner's visitor id may have been given out to a guest, or to them as a guest.
+    owner_was_a_guest: bool,
 }
 
 #[derive(Clone)]
 pub struct Profile {
     pub address: Address,
-    /// Each earlier address, with how much had been made when they last left it.
+    /// The account's former email addresses, each with the model's object counters at the time that
+    /// the account last gave it up. The counters tell older objects from newer objects.
     pub left: BTreeMap<Address, Made>,
 }
 
@@ -66,12 +91,13 @@ pub struct Grant {
     pub bound_to: Option<ProfileId>,
     pub expiry: Expiry,
     pub asks: Asks,
+    allowance: Option<Allowance>,
     max_uses: u64,
     use_count: u64,
     tokens_replaced: usize,
 }
 
-/// A token: its grant, and how many that grant had before it.
+/// Identifies a link token by its grant, and by how many tokens that grant had before this token.
 pub type Secret = (GrantId, usize);
 
 #[derive(Clone)]
@@ -85,43 +111,62 @@ pub struct Request {
 pub struct Admission {
     pub grant: GrantId,
     profile: Option<ProfileId>,
-    /// The address that was proved.
+    /// The email address that the visitor verified in order to enter, if any.
     pub address: Option<Address>,
-    /// Whether its personal grant's profile had left the grant's address when it was made.
+    /// Whether the visitor used an invitation link whose account had by then changed to another
+    /// email address.
     link_was_left: bool,
 }
 
-/// How many of each there have been.
+/// Counts the objects of each kind that have ever been created, which gives the next id of each
+/// kind.
 #[derive(Clone, Default)]
 pub struct Made {
     pub profiles: usize,
     pub passes: usize,
     pub codes: usize,
+    pub holds: usize,
     grants: usize,
     admissions: usize,
     requests: usize,
 }
 
-/// What is gone, remembered only to recognise situations.
+/// Remembers things that no longer exist, only so that the test can tell which situations it
+/// covered.
 #[derive(Clone, Default)]
 struct Past {
     owners_with_passes: BTreeSet<(GenieId, ProfileId)>,
     agent_users_with_passes: BTreeSet<(GenieId, ProfileId)>,
     genies_in_use: BTreeSet<GenieId>,
-    /// With the situation that typing each would be.
+    erased_holds: BTreeSet<HoldId>,
+    /// The verification codes that no longer work, each with the situation that submitting it
+    /// covers.
     ended_codes: BTreeMap<Code, Situation>,
 }
 
 impl Model {
     pub fn play(&mut self, step: &Step) -> Answer {
         self.reached.clear();
+        self.is_unspecified = false;
+        self.note_owners_with_other_access(step);
         match *step {
-            Step::Create { genie, max_uses, expiry, asks } => {
-                self.create(genie, max_uses, expiry, asks)
+            Step::Create { allowance, .. }
+            | Step::AddUser { allowance, .. }
+            | Step::Approve { allowance, .. }
+            | Step::Invite { allowance, .. }
+                if self.granting_refuses(allowance) =>
+            {
+                Answer::error("VALIDATION_ERROR")
+            }
+            Step::Create { genie, max_uses, expiry, asks, allowance } => {
+                self.create(genie, max_uses, expiry, asks, allowance)
             }
             Step::UpdateLimit { grant, max_uses, .. } => self.update_limit(grant, max_uses),
             Step::UpdateExpiry { grant, expiry, .. } => self.update_expiry(grant, expiry),
             Step::UpdateAsks { grant, asks, .. } => self.update_asks(grant, asks),
+            Step::UpdateAllowance { grant, allowance, .. } => {
+                self.update_allowance(grant, allowance)
+            }
             Step::Delete { grant, .. } => self.delete(grant),
             Step::Redeem(visit)
             | Step::RedeemAHundredTimes(visit)
@@ -129,22 +174,37 @@ impl Model {
                 (0..step.times()).fold(Answer::Done, |_, _| self.redeem(visit))
             }
             Step::RequestCode { token, address } => self.request_code(token, address),
-            Step::Spend { genie, subject, amount } => self.spend(genie, subject, amount),
+            Step::Spend { genie, subject, amount } => {
+                Answer::Spent(self.spend(genie, subject, amount))
+            }
+            Step::Hold { genie, subject, amount } => {
+                Answer::Spent(self.hold(genie, subject, amount))
+            }
+            Step::Settle { genie, hold, amount } => self.settle(genie, hold, amount),
+            Step::Balance { genie, subject } => Answer::Spent(self.balance(genie, subject)),
+            Step::SetUnit { genie, unit } => self.set_unit(genie, unit),
             Step::SetLimits { genie, limits } => self.set_limits(genie, limits),
-            Step::Midnight => self.midnight(),
+            Step::Midnight | Step::SkipToEndOfMonth => self.move_to(step.date_after(self.today())),
             Step::DeleteAdmission { admission, .. } => self.delete_admission(admission),
-            Step::AddUser { genie, profile, expiry } => self.add_user(genie, profile, expiry),
+            Step::AddUser { genie, profile, expiry, allowance } => {
+                self.add_user(genie, profile, expiry, allowance)
+            }
             Step::UpdateUser { genie, profile, expiry } => self.update_user(genie, profile, expiry),
+            Step::UpdateUserAllowance { genie, profile, allowance } => {
+                self.update_user_allowance(genie, profile, allowance)
+            }
             Step::DeleteUser { genie, profile } => self.delete_user(genie, profile),
             Step::RevokeAddress { genie, address } => self.revoke_address(genie, address),
             Step::Ask { genie, address } => self.request_access(genie, address),
             Step::AskSignedIn { genie, profile } => {
                 self.request_access(genie, self.profiles[&profile].address)
             }
-            Step::Approve { request, expiry, .. } => self.approve(request, expiry),
+            Step::Approve { request, expiry, allowance, .. } => {
+                self.approve(request, expiry, allowance)
+            }
             Step::Deny { request, .. } => self.deny(request),
-            Step::Invite { genie, ref addresses, expiry, require_email } => {
-                self.invite(genie, addresses, expiry, require_email)
+            Step::Invite { genie, ref addresses, expiry, require_email, allowance } => {
+                self.invite(genie, addresses, expiry, require_email, allowance)
             }
             Step::SignUp { profile, address } => self.sign_up(profile, address),
             Step::ChangeAddress { profile, address } => self.change_address(profile, address),
@@ -169,7 +229,7 @@ impl Model {
         keys_where(&self.profiles, |profile| profile.address == address).pop()
     }
 
-    /// Rule 7: there is one grant for each Genie and address.
+    /// Returns the invitation grant for `address` on `genie`. There can be at most one (rule 7).
     fn grant_for(&self, genie: GenieId, address: Address) -> Option<GrantId> {
         let found = keys_where(&self.grants, |it| it.genie == genie && it.address == Some(address));
         assert!(found.len() <= 1);

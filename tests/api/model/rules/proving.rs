@@ -1,4 +1,5 @@
-//! "Links that ask who you are".
+//! Models links that require a verified email address, as the section "Links that ask who you are"
+//! of docs/access-rules.md describes them.
 
 use super::Situation::*;
 use super::*;
@@ -53,7 +54,9 @@ impl Model {
         Answer::Done
     }
 
-    /// The table's rows, in order. Gives the admission that issues the pass.
+    /// Decides a visit by a link that requires a verified email address, with the checks in the
+    /// order of the table in docs/access-rules.md. Returns the admission that issues the visitor's
+    /// pass, or the reason for the refusal.
     pub(super) fn only_a_proved_address_is_admitted(
         &mut self,
         grant: GrantId,
@@ -95,7 +98,8 @@ impl Model {
         self.past.ended_codes.insert(used.code, UsedCodeIsTyped);
     }
 
-    /// Gives whether the visit has the right code.
+    /// Returns whether the visit has the right verification code. A wrong code counts as a failed
+    /// try, and too many failed tries invalidate the mailed code.
     pub(super) fn try_code(&mut self, visit: Visit) -> bool {
         let (Some(mailed_for), Some(typed)) = (visit.token.zip(visit.email), visit.code) else {
             return false;
@@ -147,7 +151,8 @@ impl Model {
         Ok(self.a_use_is_one_admission(grant, signed_in, Some(address)))
     }
 
-    /// The grant's admissions that proved the same address and stand for the same person.
+    /// Returns the visitor's earlier admissions by `grant`, which let them return without spending
+    /// a use. Such an admission must have verified `address` and belong to the same person.
     pub(super) fn admissions_to_come_back_by(
         &self,
         grant: GrantId,
@@ -169,8 +174,9 @@ impl Model {
         !is_elsewhere && (!grant.is_personal() || is_addressee)
     }
 
-    /// An admission no longer counts as an address's once its profile has given that address up.
-    /// A proof that the profile makes afterwards does count, as it shows who reads the mailbox now.
+    /// Returns the admissions whose visitors verified `address`. An admission is left out if its
+    /// account gave up the address afterwards. A verification made after giving up the address does
+    /// count, because it shows who reads the mailbox now.
     pub(super) fn admissions_proved_by(&self, address: Address) -> Vec<AdmissionId> {
         let mut proved = keys_where(&self.admissions, |it| it.address == Some(address));
         proved.retain(|id| {

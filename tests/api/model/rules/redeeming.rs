@@ -1,4 +1,5 @@
-//! Rules 1 to 3: `redeem`.
+//! Models `redeem`, which exchanges a link's token for a pass (rules 1 to 3 of
+//! docs/access-rules.md).
 
 use super::Situation::*;
 use super::*;
@@ -83,7 +84,7 @@ impl Model {
         (self.grants.get(&grant)?.tokens_replaced == tokens_replaced).then_some(grant)
     }
 
-    /// Rule 1.
+    /// Admits a new visitor by `grant`, which spends exactly one of the grant's uses (rule 1).
     pub(super) fn a_use_is_one_admission(
         &mut self,
         grant: GrantId,
@@ -100,7 +101,8 @@ impl Model {
         admission
     }
 
-    /// Rule 2.
+    /// Returns a pass for a visitor who already has access, without spending a use of the link
+    /// (rule 2). Returns `None` for a visitor who has to be admitted as a newcomer.
     fn coming_back_is_free(
         &mut self,
         genie: GenieId,
@@ -154,7 +156,8 @@ impl Model {
         Some(self.issue_pass(issuer))
     }
 
-    /// A third party that holds the owner's token visits as if it were signed out.
+    /// Returns whether a third-party app is visiting with the Genie owner's token. Such a visit is
+    /// treated as signed out.
     fn is_owners_third_party(&self, genie: GenieId, visit: Visit) -> bool {
         visit.by_third_party && visit.signed_in == Some(self.genies[&genie].owner)
     }
@@ -164,7 +167,8 @@ impl Model {
         all.filter(|&way_in| self.is_free(way_in, grant)).collect()
     }
 
-    /// An admission counts only for its own grant, or where no token is given.
+    /// Returns whether the visitor's existing access, `way_in`, lets them return without spending a
+    /// use. An earlier admission does so only if the visit is by the same grant, or by no link.
     fn is_free(&self, way_in: WayIn, grant: Option<GrantId>) -> bool {
         match (way_in, grant) {
             (WayIn::Admission(id), Some(grant)) => self.admissions[&id].grant == grant,
@@ -172,7 +176,8 @@ impl Model {
         }
     }
 
-    /// Rule 3.
+    /// Returns the grant if it exists and hasn't expired, or else the reason for which a new
+    /// visitor is refused (rule 3).
     fn newcomers_need_a_live_grant(
         &mut self,
         grant: Option<GrantId>,
@@ -189,7 +194,7 @@ impl Model {
         Err("expired")
     }
 
-    /// Rule 3.
+    /// Refuses a new visitor with the reason `exhausted` if the grant has no uses left (rule 3).
     pub(super) fn a_used_up_grant_keeps_newcomers_out(
         &mut self,
         grant: GrantId,
@@ -201,8 +206,9 @@ impl Model {
         Ok(())
     }
 
-    /// Whether two of the visitor's admissions have an equal claim to issue the pass. The rules
-    /// don't say which of them does, so histories avoid such visits.
+    /// Returns whether the rules leave the visit's outcome unspecified, because two of the
+    /// visitor's admissions could equally issue the pass. The generated histories avoid such
+    /// visits.
     pub fn leaves_open(&self, visit: Visit) -> bool {
         let grant = visit.token.and_then(|token| self.grant_with(token));
         let genie = grant.map(|it| self.grants[&it].genie).or(visit.id);

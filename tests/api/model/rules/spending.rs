@@ -1,175 +1,149 @@
-//! "Daily limits".
+//! Models how the `spend` and `balance` API calls judge an amount against a visitor's limits.
+
+use std::cmp::Reverse;
 
 use super::Situation::*;
+use super::limits::Room;
 use super::*;
 
-/// Whom a daily limit counts for.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Visitor {
-    Profile(ProfileId),
-    Address(Address),
-    Admission(AdmissionId),
-}
-
-/// What has been spent of one Genie today.
-#[derive(Clone, Default)]
-pub struct Day {
-    total: u64,
-    spent_by: BTreeMap<Visitor, u64>,
-    /// Only to recognise situations.
-    subjects: BTreeSet<Subject>,
-}
-
 impl Model {
-    pub(super) fn set_limits(&mut self, genie: GenieId, limits: Limits) -> Answer {
-        self.genie_mut(genie).limits = limits;
-        Answer::Done
-    }
-
-    pub(super) fn midnight(&mut self) -> Answer {
-        for genie in self.genies.values_mut() {
-            let is_used_up = genie.limits.total != 0 && genie.today.total >= genie.limits.total;
-            self.reached.extend(is_used_up.then_some(MidnightRenewsAUsedUpTotal));
-            genie.today = Day::default();
+    pub(super) fn spend(&mut self, genie: GenieId, subject: Subject, amount: u64) -> Spending {
+        let answer = self.judge(genie, subject, amount);
+        if answer.verdict.is_err() || self.the_owner_is_exempt(genie, subject) {
+            return answer;
         }
-        Answer::Done
+        let (visitor, day) = (self.visitor(genie, subject), self.today());
+        let Genie { charges, unit, limits, .. } = &self.genies[&genie];
+        let (unit, is_limited) = (*unit, limits.each != 0);
+        let mut earlier = charges.iter().filter(|it| it.day == day && it.visitor == visitor);
+        let is_new = earlier.clone().next().is_some() && earlier.all(|it| it.subject != subject);
+        self.note_if(is_new && is_limited && visitor.is_some(), NewPassBringsNoNewAllowance);
+        self.note_if(answer.remaining == Some(amount), LastOfALimitIsSpent);
+        self.note_if(visitor.is_none() && answer.remaining.is_some(), StrangerSpendsOfAPublicTotal);
+        self.note_if(amount == LARGEST_AMOUNT, LargestAmountIsSpent);
+
+        self.genie_mut(genie).charges.push(Charge { visitor, day, unit, amount, subject });
+        Spending { remaining: answer.remaining.map(|left| left - amount), ..answer }
     }
 
-    pub(super) fn spend(&mut self, genie: GenieId, subject: Subject, amount: u64) -> Answer {
+    pub(super) fn balance(&mut self, genie: GenieId, subject: Subject) -> Spending {
+        let answer = self.judge(genie, subject, 1);
+        self.note(match answer.remaining {
+            None if answer.verdict.is_err() => BalanceWithoutAccess,
+            None => BalanceWithoutALimit,
+            Some(0) => BalanceWithNothingLeft,
+            Some(_) => BalanceWithSomethingLeft,
+        });
+        Spending { unit: Some(self.genies[&genie].unit), ..answer }
+    }
+
+    /// Decides whether `subject` may spend `amount`, without counting it.
+    fn judge(&mut self, genie: GenieId, subject: Subject, amount: u64) -> Spending {
+        let mut answer = Spending {
+            verdict: Err("no_access".to_owned()),
+            remaining: None,
+            resets_on: None,
+            visitor: None,
+            hold: None,
+            unit: None,
+        };
+        if let Subject::Visitor(id) = subject {
+            self.is_unspecified |= self.leaves_id_open(genie, id);
+            self.note_asking_by_id(genie, id);
+        }
         let Some((expiry, via)) = self.check(genie, subject) else {
             self.note(SpendingWithoutAccess);
-            return Answer::Spent(Err("no_access".to_owned()), None, None);
+            return answer;
         };
         let Genie { is_public, limits, .. } = self.genies[&genie];
         let visitor = self.visitor(genie, subject);
-        let handovers = self.left_addresses.iter().filter(|&&left| Some(left) == visitor).count();
-        let id = visitor.map(|it| VisitorId(number(&mut self.visitors, (genie, it, handovers))));
+        answer.verdict = Ok((via, expiry));
+        answer.visitor = visitor.map(|it| self.give_out_id(genie, it));
         if self.the_owner_is_exempt(genie, subject) {
             let by_pass = matches!(subject, Subject::Pass(_));
             let situation = if by_pass { OwnerPassIsExempt } else { OwnerIsExempt };
             self.note_if(limits != Limits::default(), situation);
-            return Answer::Spent(Ok((via, expiry)), None, id);
+            return answer;
         }
 
-        let spent = visitor.map_or(0, |it| self.one_person_has_one_allowance(genie, it, subject));
-        let left = |limit: u64, spent| (limit != 0).then(|| limit.saturating_sub(spent));
-        let own = left(limits.each, spent);
-        self.note_if(is_public && own.is_some_and(|it| it < amount), PublicGenieHasOnlyATotal);
+        let tied = visitor.map_or_else(Vec::new, |it| self.own_limits(genie, it, subject));
+        let own = tied.first().copied();
+        self.note_if(
+            is_public && own.is_some_and(|it| it.left() < amount),
+            PublicGenieHasOnlyATotal,
+        );
         let own = own.filter(|_| !is_public);
-        let total = left(limits.total, self.genies[&genie].today.total);
-        let remaining = own.into_iter().chain(total).min();
-        self.note_if(own.is_some() && spent > limits.each, NewLimitMeetsWhatWasSpent);
-
-        let [over_own, over_total] = [own, total].map(|left| left.is_some_and(|it| it < amount));
-        if over_own || over_total {
-            self.note(match (over_own, over_total) {
-                (true, true) => BothLimitsRefuse,
-                (true, false) => VisitorLimitRefuses,
-                _ => TotalRefuses,
-            });
-            self.note_if(remaining != Some(0), PartOfTheAmountWouldFit);
-            let reason = if over_own { "visitor_daily_limit" } else { "daily_limit" };
-            return Answer::Spent(Err(reason.to_owned()), remaining, id);
+        self.note_if(own.is_some_and(|it| it.spent > it.size), NewLimitMeetsWhatWasSpent);
+        if let Some((own, visitor)) = own.zip(visitor) {
+            self.note_earlier_periods(genie, visitor, own);
         }
 
-        let is_new = self.genie_mut(genie).today.subjects.insert(subject);
-        self.note_if(is_new && own.is_some() && spent > 0, NewPassBringsNoNewAllowance);
-        self.note_if(remaining == Some(amount), LastOfALimitIsSpent);
-        self.note_if(visitor.is_none() && total.is_some(), StrangerSpendsOfAPublicTotal);
-        let today = &mut self.genie_mut(genie).today;
-        today.total += amount;
-        if let Some(visitor) = visitor {
-            *today.spent_by.entry(visitor).or_default() += amount;
+        let rooms: Vec<_> = own.into_iter().chain(self.shared_limits(genie)).collect();
+        let refusing = self.the_last_to_reset_refuses(&rooms, amount);
+        let tightest = rooms.iter().copied().min_by_key(|it| (it.left(), Reverse(it.period)));
+        answer.remaining = tightest.map(Room::left);
+        answer.resets_on = refusing.or(tightest).and_then(|it| it.resets_on(self.today()));
+        if let Some(limit) = refusing {
+            // The rules don't say which is named if a daily allowance and `visitor_daily_limit`
+            // have equally much left.
+            self.is_unspecified |=
+                refusing == own && tied.iter().any(|it| it.reason != limit.reason);
+            self.note_if(answer.remaining != Some(0), PartOfTheAmountWouldFit);
+            answer.verdict = Err(limit.reason.to_owned());
+        } else if let Some(limit) = tightest {
+            let ties =
+                rooms.iter().any(|it| it.left() == limit.left() && it.period != limit.period);
+            self.note_if(ties, LimitThatResetsLaterWinsATie);
         }
-        Answer::Spent(Ok((via, expiry)), remaining.map(|left| left - amount), id)
+        answer
     }
 
-    /// What an address has spent goes with the profile that leaves it.
-    pub(super) fn move_spending(&mut self, left: Address, profile: ProfileId) {
-        for Day { spent_by, .. } in self.genies.values_mut().map(|genie| &mut genie.today) {
-            if let Some(spent) = spent_by.remove(&Visitor::Address(left)) {
-                *spent_by.entry(Visitor::Profile(profile)).or_default() += spent;
+    /// Returns the limit that a refusal of `amount` names, or `None` if the amount fits. Of the
+    /// limits that it exceeds, that is the first one with the longest period.
+    fn the_last_to_reset_refuses(&mut self, rooms: &[Room], amount: u64) -> Option<Room> {
+        let exceeded: Vec<_> = rooms.iter().copied().filter(|it| it.left() < amount).collect();
+        let limit = exceeded.iter().copied().min_by_key(|it| Reverse(it.period))?;
+        self.note(match (limit.reason, limit.period) {
+            ("visitor_daily_limit", _) => VisitorLimitRefuses,
+            ("daily_limit", _) => TotalRefuses,
+            ("monthly_limit", _) => MonthlyLimitRefuses,
+            _ if limit.size == 0 => AllowanceOfZeroRefuses,
+            (_, Period::Day) => DailyAllowanceRefuses,
+            (_, Period::Month) => MonthlyAllowanceRefuses,
+            (_, Period::Total) => TotalAllowanceRefuses,
+        });
+        let as_long = exceeded.iter().filter(|it| it.period == limit.period).count();
+        self.note_if(as_long > 1, BothLimitsRefuse);
+        self.note_if(limit != exceeded[0], LaterLimitRefusesForLonger);
+        self.note_if(exceeded.iter().any(|it| it.left() < limit.left()), RefusalNamesARoomierLimit);
+        Some(limit)
+    }
+
+    fn note_earlier_periods(&mut self, genie: GenieId, visitor: Visitor, own: Room) {
+        let [today, this_month, ever] =
+            PERIODS.map(|period| self.spent(genie, period, |by| by == Some(visitor)));
+        if own.reason == "allowance" {
+            match own.period {
+                Period::Day => self.note_if(ever > today, NewDayRenewsADailyAllowance),
+                Period::Month => {
+                    self.note_if(this_month > today, MonthlyAllowanceCountsEarlierDays);
+                    self.note_if(ever > this_month, NewMonthRenewsAMonthlyAllowance);
+                }
+                Period::Total => self.note_if(ever > this_month, TotalAllowanceCountsEarlierMonths),
             }
-        }
-    }
-
-    /// What an erased profile or address has spent leaves only the Genie's totals.
-    pub(super) fn erase_spending(&mut self, visitor: Visitor) {
-        for genie in self.genies.values_mut() {
-            let had_spent = genie.today.spent_by.remove(&visitor).is_some();
-            self.reached.extend(had_spent.then_some(ErasureLeavesOnlyTheTotal));
         }
     }
 
     fn the_owner_is_exempt(&self, genie: GenieId, subject: Subject) -> bool {
+        let owner = self.genies[&genie].owner;
         match subject {
             Subject::Nobody => false,
-            Subject::Profile(profile) => self.genies[&genie].owner == profile,
+            Subject::Profile(profile) => profile == owner,
             Subject::Pass(pass) => self.passes.get(&pass) == Some(&WayIn::Owner(genie)),
-        }
-    }
-
-    /// Nobody, for a stranger to a public Genie.
-    fn visitor(&mut self, genie: GenieId, subject: Subject) -> Option<Visitor> {
-        Some(match subject {
-            Subject::Nobody => return None,
-            Subject::Profile(profile) => Visitor::Profile(profile),
-            Subject::Pass(pass) => match self.a_pass_lives_with_its_way_in(genie, pass)? {
-                WayIn::Owner(_) => Visitor::Profile(self.genies[&genie].owner),
-                WayIn::AgentUser(_, profile) => Visitor::Profile(profile),
-                WayIn::Admission(admission) => {
-                    let (visitor, why) = self.stands_for(admission);
-                    self.note(why);
-                    visitor
-                }
-            },
-        })
-    }
-
-    /// Whom an admission stands for, and which clause of the rule says so.
-    pub(super) fn stands_for(&self, id: AdmissionId) -> (Visitor, Situation) {
-        let Admission { grant, profile, address: proved, link_was_left } = self.admissions[&id];
-        let Grant { bound_to, address: personal, .. } = self.grants[&grant];
-        let (bound_to, personal) = if link_was_left { (None, None) } else { (bound_to, personal) };
-        let holder = proved.and_then(|address| self.profile_with(address));
-        let in_order = [
-            (profile.map(Visitor::Profile), PassStandsForItsAdmissionsProfile),
-            (holder.map(Visitor::Profile), PassStandsForItsAddressesProfile),
-            (proved.map(Visitor::Address), PassStandsForItsProvedAddress),
-            (bound_to.map(Visitor::Profile), PassStandsForItsGrantsProfile),
-            (personal.map(Visitor::Address), PassStandsForItsGrantsAddress),
-        ];
-        let first = in_order.into_iter().find_map(|(visitor, why)| Some((visitor?, why)));
-        first.unwrap_or((Visitor::Admission(id), PassStandsForItsAdmission))
-    }
-
-    /// Gives what they have spent today.
-    fn one_person_has_one_allowance(
-        &mut self,
-        genie: GenieId,
-        visitor: Visitor,
-        subject: Subject,
-    ) -> u64 {
-        let spent = |it| self.genies[&genie].today.spent_by.get(&it).copied().unwrap_or(0);
-        let proved = match subject {
-            Subject::Pass(pass) => match self.passes.get(&pass) {
-                Some(WayIn::Admission(id)) => self.admissions[id]
-                    .address
-                    .filter(|&it| self.admissions_proved_by(it).contains(id)),
-                _ => None,
-            },
-            _ => None,
-        };
-        let addresses: BTreeSet<Address> = match visitor {
-            Visitor::Profile(profile) => {
-                proved.into_iter().chain([self.profiles[&profile].address]).collect()
+            Subject::Visitor(id) => {
+                let access = self.named_by(genie, id).and_then(|it| self.access_of(genie, it));
+                access.is_some_and(|(_, via)| via == Via::Owner)
             }
-            _ => BTreeSet::new(),
-        };
-        let for_their_address: u64 =
-            addresses.into_iter().map(|it| spent(Visitor::Address(it))).sum();
-        let in_all = spent(visitor) + for_their_address;
-        self.note_if(for_their_address > 0, SpendingOfAnAddressCountsForItsProfile);
-        in_all
+        }
     }
 }

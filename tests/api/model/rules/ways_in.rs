@@ -1,4 +1,5 @@
-//! Rules 4 to 6: ways in, their passes, and what `check` says.
+//! Models the ways to have access, the passes that they issue, and the answers of `check`. These
+//! are rules 4 to 6 of docs/access-rules.md.
 
 use super::Situation::*;
 use super::*;
@@ -23,6 +24,7 @@ impl Model {
         }
         match subject {
             Subject::Nobody => None,
+            Subject::Visitor(id) => self.access_of(genie, self.named_by(genie, id)?),
             Subject::Profile(profile) => {
                 let way_in = self.longest_lasting(&self.live_ways_in(genie, profile))?;
                 Some(self.lasts(way_in))
@@ -34,7 +36,8 @@ impl Model {
         }
     }
 
-    /// Rule 6: ways in are independent.
+    /// Returns every unexpired way in which the account has access: as the owner, as a direct user,
+    /// or by a link. Each way counts independently of the others (rule 6).
     pub(super) fn live_ways_in(&self, genie: GenieId, profile: ProfileId) -> Vec<WayIn> {
         let owner = (self.genies[&genie].owner == profile).then_some(WayIn::Owner(genie));
         let is_agent_user = self.agent_users.contains_key(&(genie, profile));
@@ -56,7 +59,8 @@ impl Model {
         }
     }
 
-    /// Rule 4: an owner's pass lasts a day.
+    /// Returns the expiry and the kind of a pass that `way_in` issues. A pass lasts as long as that
+    /// access does, except that an owner's pass lasts a day (rule 4).
     pub(super) fn its_pass_lasts(&self, way_in: WayIn) -> (Expiry, Via) {
         match way_in {
             WayIn::Owner(_) => (Expiry::InADay, Via::Owner),
@@ -64,13 +68,14 @@ impl Model {
         }
     }
 
-    /// Rule 4. Gives the way in, if the pass opens this Genie.
+    /// Returns the access that issued `pass`, if that access is to `genie` and hasn't expired. A
+    /// pass works only for as long as that holds (rule 4).
     pub(super) fn a_pass_lives_with_its_way_in(&self, genie: GenieId, pass: Pass) -> Option<WayIn> {
         let way_in = *self.passes.get(&pass)?;
         (self.genie_of(way_in) == genie && self.lasts(way_in).0.is_live()).then_some(way_in)
     }
 
-    /// Rule 4. Gives whether there were any.
+    /// Deletes the passes that `way_in` issued (rule 4), and returns whether there were any.
     pub(super) fn passes_die_with(&mut self, way_in: WayIn) -> bool {
         let had_passes = self.has_passes(way_in);
         self.passes.retain(|_, issuer| *issuer != way_in);
@@ -84,7 +89,7 @@ impl Model {
         pass
     }
 
-    /// Rule 4.
+    /// Deletes all but the newest 100 of the passes that `way_in` issued (rule 4).
     fn the_newest_100_passes_work(&mut self, way_in: WayIn) {
         for pass in keys_where(&self.passes, |issuer| *issuer == way_in).iter().rev().skip(100) {
             self.passes.remove(pass);

@@ -1,4 +1,7 @@
-"""Records a release: python3 -B record.py BINARY NEW_FOLDER. See ../README.md."""
+"""Records a release's database and API responses as fixtures for the upgrade tests.
+
+Usage: python3 -B record.py BINARY NEW_FOLDER. See ../README.md for details.
+"""
 
 import hashlib
 import json
@@ -15,12 +18,15 @@ EXPIRING += ["idempotency_records", "quota_uses"]
 GENIE_LISTINGS = ["list", "all", "list-team-access", "requests", "events", "list-webhooks"]
 GENIE_LISTINGS += ["list-deliveries", "list-people", "count-people"]
 OWNERS = {"transferred": "heir", "sample": "first owner's key", "guarded": "first owner's key"}
-# A later release corrects whom these links admitted.
+# The recorded release attributes these links' visitors to the wrong people, which later releases
+# correct.
 MISNAMING_LINKS = ["desk", "office", "asks later"]
 
 
 def stop_the_clock(service, scene):
-    """Nothing may expire, be pruned or come due between the recording and a test."""
+    """Moves stored times into the far future, so that nothing expires, is cleaned up or becomes due
+    between the recording and a later test run.
+    """
     for table in EXPIRING:
         service.sql(f"UPDATE {table} SET expires_at = '{FAR}' WHERE expires_at IS NOT NULL")
     service.sql(f"UPDATE email_codes SET expires_at = '{PAST}' WHERE email = 'late@example.com'")
@@ -36,7 +42,11 @@ def stop_the_clock(service, scene):
 
 
 def questions(service, scene):
-    """Calls that change nothing. The repeats go first, so a second effect shows in a listing."""
+    """Yields the API calls whose responses are recorded. None of them changes any data.
+
+    Repeats of idempotent writes come first, so that a duplicate effect would show in the listings
+    that follow.
+    """
     yield from scene.repeats
     private, visited = scene.genies["private"], scene.genies["visited"]
     yield "olive", {"action": "create", "id": private, "label": "Another"}, "link"
@@ -55,7 +65,8 @@ def questions(service, scene):
         owner = OWNERS.get(name, "olive")
         yield owner, {"action": "usage", "id": genie, "days": 90 if name == "visited" else 2}
         for action in GENIE_LISTINGS:
-            # The sweep adds events, whenever it runs.
+            # The events of the Genie "sweeping" aren't recorded, because its pending background
+            # deletion adds events at an unpredictable time.
             if (name, action) != ("sweeping", "events"):
                 yield owner, {"action": action, "id": genie}
     addresses = ["olive", "member", "guest", "lapsed", "unbound", "unbound-lapsed", "denied"]
@@ -88,7 +99,8 @@ def questions(service, scene):
     for subject in subjects:
         caller = "check key" if "userId" in subject else "visitor"
         yield caller, {"action": "check", "id": private} | subject
-    # A `spend` by anyone else would change when they were last seen.
+    # Only the owner and a revoked visitor call `spend`, because anyone else's call would update
+    # their last visit.
     for name in ["owner of private", "revoked"]:
         yield "check key", {"action": "spend", "id": private, "pass": scene.passes[name]}
     for name in ["public", "transferred", "deleted", "visited", "sweeping", "unswept"]:
@@ -101,18 +113,21 @@ def questions(service, scene):
 
 def answer_line(service, caller, body, key=None):
     status, answer = service.send(caller, body, key)
-    # An error's wording is no promise.
+    # Error messages aren't recorded, because a later release may reword them.
     answer.get("error", {}).pop("message", None)
     line = {"caller": caller, "key": key, "call": body, "status": status, "answer": answer}
     return json.dumps(line, separators=(",", ":"), ensure_ascii=False) + "\n"
 
 
 def identities(service, scene):
-    """It runs after the answers are taken, as each `spend` is counted."""
+    """Records the identity that the release reports for each kind of visitor.
+
+    Call this after the other responses are recorded, because its `spend` calls change the usage.
+    """
     kept, misnamed = {}, {}
     for kind, shown in scene.visitors.items():
         spent = scene.call("service", "spend", **shown)
-        # This is the next real midnight.
+        # `resets_at` is dropped, because it depends on the real date of the recording.
         del spent["resets_at"]
         headers = service.identity(shown["id"], shown["pass"])
         kept[kind] = {"shown": shown, "headers": headers, "spend": spent}
@@ -126,7 +141,11 @@ def identities(service, scene):
 
 
 def statements(service, scene):
-    """Makes one call at a time, and takes the statement with a telling word from Postgres's log."""
+    """Yields the name and text of SQL statements that the release runs.
+
+    Each statement is captured by making one API call, and then searching Postgres's log for a
+    phrase that only that statement contains.
+    """
     service.postgres("psql", "-c", "ALTER SYSTEM SET log_statement = 'all'")
     service.sql("SELECT pg_reload_conf()")
     log, shown = service.folder / ".genie/postgres.log", scene.visitors["anonymous"]
@@ -143,7 +162,7 @@ def statements(service, scene):
         scene.call(caller, action, **params)
         sent = re.findall(r"LOG:  execute \w+: (.*(?:\n\t.*)*)", log.read_text()[start:])
         [text] = [text for text in sent if word in text]
-        # The log puts a tab after each line break.
+        # Postgres's log adds a tab after each line break in a statement, which is removed here.
         yield name, text.replace("\n\t", "\n")
 
 
@@ -152,7 +171,7 @@ def write_json(path, value):
 
 
 def plain_dump(service):
-    """Without psql's commands, or settings that only some versions of Postgres know."""
+    """Returns a portable SQL dump, without psql commands or version-specific Postgres settings."""
     options = ["--schema=genie_access", "--no-owner", "--no-acl", "--rows-per-insert=1000"]
     dump = service.postgres("pg_dump", *options)
     return re.sub(r"(?m)^(--.*|SET .*|\\.*|SELECT pg_catalog\.set_config.*|)\n", "", dump)

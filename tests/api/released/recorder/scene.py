@@ -1,4 +1,4 @@
-"""Fills the database through the API, and names what the tests will need."""
+"""Fills the database through the API, and keeps by name the ids and secrets that tests need."""
 
 import base64
 import hmac
@@ -88,7 +88,8 @@ class Scene:
 
     def link_code(self, link, name):
         token = self.links[link]["token"]
-        # The code's mail would overtake an invitation that is still queued.
+        # Queued mail is sent first, or an invitation could arrive after the code's mail and be
+        # mistaken for it.
         self.service.settle()
         self.call("visitor", "request-code", token=token, email=f"{name}@example.com")
         self.service.settle()
@@ -153,7 +154,10 @@ def genies(s):
 
 
 def spellings(s):
-    """Leaves two grants for one address, as format 1 could, for the next start to unite."""
+    """Creates two grants for different spellings of one email address, as data format 1 allowed.
+
+    The service merges the two grants when it next starts.
+    """
     s.genie("visited", description="Réponses, 24/7.", visitor_daily_limit=50, daily_limit=5000)
     s.invite("reader", "visited", "bücher.example")
     twin = s.invite("twin", "visited")
@@ -240,7 +244,7 @@ def sign_ins(s):
     s.codes["live"], s.codes["expired"] = s.code_for("olive"), s.code_for("olive")
     s.codes["readdressed"] = s.code_for("heir")
     s.person("heir", email="heir-now@example.com")
-    # All that an hour allows.
+    # Five sign-in codes use up the guest's hourly quota, so that the dump holds an exhausted quota.
     for _ in range(5):
         s.code_for("guest")
 
@@ -285,7 +289,8 @@ def visitors(s):
     s.visitor("signed in, and proved another address", s.prove("domains", "work", "worker"))
     s.visitor("signed in, with the profile's address as proof", s.redeem("domains", "admin"))
 
-    # This is spent under their addresses, and must still count once they have profiles.
+    # This usage is counted under the visitors' email addresses, and must still count after they
+    # create accounts below.
     for kind in ["link that has since bound", "proved, and the address has since got a profile"]:
         s.call("service", "spend", amount=7, **s.visitors[kind])
     for name in ["latecomer", "joiner"]:
@@ -301,7 +306,10 @@ def visitors(s):
 
 
 def misnamed_visitors(s):
-    """Passes that format 2 gives to the wrong person. No recorded answer lists their Genie."""
+    """Creates passes that the release with data format 2 attributes to the wrong person.
+
+    They get a Genie of their own, so that later corrections change no recorded response.
+    """
 
     def misnamed(kind, secret, who, address):
         s.misnamed[kind] = ({"id": s.genies["misnamed"], "pass": secret}, who, address)
@@ -344,7 +352,9 @@ def codes(s):
 
 
 def usage(s):
-    """The days lie on both sides of the 30 that a person's total covers and the 90 that are kept."""
+    """Records usage on several days, both inside and outside the 30 days that a person's total
+    covers and the 90 days for which usage is kept.
+    """
     for day in ["2089-09-01", "2089-11-01", "2089-12-31", TODAY]:
         s.service.set_day(day)
         s.redeem("shared")
@@ -373,7 +383,9 @@ def warnings(s):
 
 
 def sweeps(s):
-    """Ends more rows than one write deletes, and keeps the sweeper from deleting the rest."""
+    """Leaves background deletions pending in the dump, by revoking more rows than one API call
+    deletes and postponing the job that deletes the rest.
+    """
     s.service.sql(f"ALTER TABLE sweeps ALTER due_at SET DEFAULT '{FAR}'")
     for name in ["sweeping", "unswept"]:
         s.genie(name)

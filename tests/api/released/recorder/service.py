@@ -1,4 +1,6 @@
-"""A release on a private database, with a stand-in on loopback for Resend and the webhooks."""
+"""Runs a release's binary on a private database, with a local fake server in place of the Resend
+mail API and the webhook receivers.
+"""
 
 import json
 import os
@@ -18,7 +20,10 @@ STATUSES = {"queued": 503, "busy": 503, "deleted": 503, "bounced": 422, "gone": 
 
 
 class Outside(BaseHTTPRequestHandler):
-    """Answers by the mail's recipient or the webhook's path, and remembers what came."""
+    """Fakes the Resend mail API and the webhook receivers, and remembers the requests.
+
+    The response's status depends on the mail's recipient or the webhook's path.
+    """
 
     def do_POST(self):
         body = json.loads(self.rfile.read(int(self.headers["content-length"])))
@@ -72,7 +77,7 @@ class Service:
         self.process.wait()
 
     def restart_as_guard(self):
-        """From here on, mail goes to the stand-in instead of to files."""
+        """Restarts the binary as `guard`, sending mail to the fake Resend API instead of files."""
         self.__exit__()
         self.environment["GENIE_MAIL"] = "resend"
         self.__enter__("guard", self.outside_url, "--listen", "127.0.0.1:0")
@@ -93,14 +98,16 @@ class Service:
         return self.postgres("psql", "-XAtq", "-c", f"SET search_path = genie_access; {statements}")
 
     def set_day(self, day):
-        """Fixes the day for which the release counts usage, and from which it prunes usage."""
+        """Overrides the database's current date, by which usage is counted and cleaned up."""
         self.sql(
             "CREATE OR REPLACE FUNCTION utc_today() RETURNS date "
             f"LANGUAGE sql STABLE PARALLEL SAFE AS $$SELECT date '{day}'$$"
         )
 
     def settle(self):
-        """Waits for the first attempt of every delivery whose webhook isn't paused or deleted."""
+        """Waits until all mail and webhook calls have been attempted once, except for the calls of
+        paused or deleted webhooks.
+        """
         busy = """state = 'pending' AND last_error IS NULL AND (webhook_id IS NULL
                   OR webhook_id IN (SELECT id FROM webhooks WHERE paused_until IS NULL))"""
         wait_for(lambda: not self.sql(f"SELECT id FROM deliveries WHERE {busy}"))
@@ -113,7 +120,7 @@ class Service:
         return reply.status, json.load(reply)
 
     def identity(self, genie, secret):
-        """The headers by which forward-auth tells an app who holds this pass."""
+        """Returns the headers in which the forward-auth route identifies a pass's holder."""
         connection = HTTPConnection(self.address)
         connection.request("GET", f"/guard/{genie}/auth", headers={"x-genie-pass": secret})
         reply = connection.getresponse()

@@ -11,5 +11,17 @@ async def answer(message, history):
         yield text
 
 
-chat = gradio.ChatInterface(answer, multimodal=True)
+def thank(history, data: gradio.LikeData):
+    gradio.Info(f"Thanks for the thumbs-{'up' if data.liked else 'down'}")
+
+
+def greet(name: str) -> str:
+    """Greets a person."""
+    return f"Hello {name}"
+
+
+with gradio.ChatInterface(answer, multimodal=True) as chat:
+    # The handler has an input, because the guard lets any event without one through for free.
+    chat.chatbot.like(thank, chat.chatbot)
+    gradio.api(greet)
 chat.queue(api_open="API_CLOSED" not in os.environ).launch(server_port=int(os.environ["PORT"]))

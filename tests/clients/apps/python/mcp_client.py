@@ -1,4 +1,6 @@
-"""Prints the tools at a URL with a key, then the answer of `greet`."""
+"""Connects to an MCP server with the given URL and key, prints the server's tools, and then prints
+the result of its `greet` tool, which it calls as often as a third argument says.
+"""
 
 import asyncio
 import sys
@@ -8,7 +10,7 @@ from mcp.client.sse import sse_client
 from mcp.client.streamable_http import streamablehttp_client
 
 
-async def main(url, key):
+async def main(url, key, calls="1"):
     connect = sse_client if url.endswith("/sse") else streamablehttp_client
     async with (
         connect(url, headers={"Authorization": f"Bearer {key}"}) as (read, write, *_),
@@ -16,7 +18,11 @@ async def main(url, key):
     ):
         await session.initialize()
         print(*(tool.name for tool in (await session.list_tools()).tools), flush=True)
-        print((await session.call_tool("greet", {"name": "Ada"})).content[0].text)
+        for _ in range(int(calls)):
+            result = await session.call_tool("greet", {"name": "Ada"})
+            print(("error: " if result.isError else "") + result.content[0].text, flush=True)
+        await session.send_ping()
+        print("still connected")
 
 
 asyncio.run(main(*sys.argv[1:]))

@@ -1,4 +1,7 @@
-"""Streams one chat from a base URL with a key. Prints each piece as it comes, then any error."""
+"""Streams a chat completion from the given base URL with the given API key.
+
+Prints each chunk as it arrives, and then any error.
+"""
 
 import sys
 

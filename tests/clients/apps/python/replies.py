@@ -1,4 +1,4 @@
-"""What each chat app says."""
+"""Generates the replies of all the sample chat apps."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -6,7 +6,7 @@ from itertools import count
 
 
 async def reply(message: str, uploaded_bytes: int) -> AsyncIterator[str]:
-    """Told to count, it never stops."""
+    """Yields a chat reply in pieces. The reply to "count" is endless, for testing open streams."""
     if uploaded_bytes:
         yield f"Got {uploaded_bytes} bytes"
     elif message == "count":

@@ -1,4 +1,7 @@
-"""Python loads this first. It keeps the apps' analytics and address look-ups off the network."""
+"""Blocks connections to other hosts, so that the apps' analytics and IP look-ups stay offline.
+
+Python imports this module automatically at start-up.
+"""
 
 import sys
 

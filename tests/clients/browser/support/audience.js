@@ -1,12 +1,14 @@
-// A Genie with as many people, links and requests as a real one, and ways to watch the console's calls.
+// These helpers seed a Genie with a realistic number of people, links and access requests, and
+// observe the API calls that the owner's console makes.
 
 import { readFile } from "node:fs/promises";
 import { press } from "./browser.js";
 import { newGenie, sql } from "./service.js";
 
 /**
- * 5,000 people, 300 links and 200 requests. Person n has an account if n % 5 is 0, an invitation
- * if it is 1 or 2, and otherwise came in by a link. Every 25th has lapsed.
+ * Creates a Genie with 5,000 people, 300 links and 200 access requests. Person n has an account if
+ * n % 5 is 0, has an invitation if n % 5 is 1 or 2, and otherwise entered by a share link. Every
+ * 25th person's access has expired.
  */
 export async function crowdedGenie() {
   const genie = await newGenie();
@@ -47,13 +49,13 @@ export async function crowdedGenie() {
 
 export const inDays = (days) => new Date(Date.now() + days * 86_400_000).toISOString();
 
-/** Each personal link's expiry, by address. */
+/** Returns the expiry of each of the Genie's invitation links, keyed by email address. */
 export async function expiries(genie) {
   const personal = (await genie.links()).filter(({ email }) => email);
   return Object.fromEntries(personal.map(({ email, expires_at }) => [email, expires_at]));
 }
 
-/** Calls of `action` wait until the result is called. */
+/** Blocks the page's API calls of `action`, and returns a function that releases them. */
 export async function holdBack(page, action) {
   let release;
   const released = new Promise((resolve) => {
@@ -66,14 +68,14 @@ export async function holdBack(page, action) {
   return release;
 }
 
-/** The exported file's text, and its rows of cells. */
-export async function exported(page) {
+/** Clicks "Export as CSV", and returns the downloaded file's text and its parsed rows. */
+export async function exported(page, buttonName = "Export as CSV") {
   const download = page.waitForEvent("download");
-  await press(page, "Export as CSV");
+  await press(page, buttonName);
   const text = await readFile(await (await download).path(), "utf8");
   const rows = [[]];
-  for (const [, cell, end] of text.matchAll(/"((?:[^"]|"")*)"(,|\r\n)/g)) {
-    rows.at(-1).push(cell.replaceAll('""', '"'));
+  for (const [, cell, number, end] of text.matchAll(/(?:"((?:[^"]|"")*)"|(\d+))(,|\r\n)/g)) {
+    rows.at(-1).push(number ?? cell.replaceAll('""', '"'));
     if (end !== ",") rows.push([]);
   }
   return { text, rows: rows.slice(0, -1) };

@@ -1,4 +1,4 @@
-// One Chromium for each test file, and a fresh profile in it for each person.
+// These helpers share one Chromium per test file, with a fresh browser context for each person.
 
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
@@ -19,7 +19,8 @@ function findChromium() {
   return found ?? assert.fail("Chromium is missing; scripts/test installs it");
 }
 
-// Real apps ask other hosts for fonts and analytics.
+// Chromium may resolve only loopback hosts, because the real apps under test would otherwise fetch
+// fonts and analytics from the internet.
 const LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost";
 
 const browser = await chromium.launch({
@@ -29,8 +30,9 @@ const browser = await chromium.launch({
 after(() => browser.close());
 
 /**
- * Opens a page in a fresh profile. The test fails on any console error but those in `provokes`:
- * the calls that it makes fail, in order, such as "redeem 403" or "redeem lost".
+ * Opens a page in a fresh browser context. The test fails on any console error, and on any failed
+ * request that isn't expected. `provokes` lists the expected failures in order, each as an API
+ * action and its outcome, such as "redeem 403" or "redeem lost".
  */
 export async function newPage(t, { provokes = [], ...options } = {}) {
   const usual = { viewport: DESKTOP, locale: "en-GB", timezoneId: "UTC", reducedMotion: "reduce" };
@@ -50,7 +52,7 @@ export async function newPage(t, { provokes = [], ...options } = {}) {
       failedCalls.push(`${nameOf(response.request())} ${response.status()}`);
   });
   context.on("requestfailed", (request) => {
-    // A navigation aborts whatever was still under way.
+    // Aborted requests don't count as failures, because navigating aborts all pending requests.
     if (request.failure().errorText !== "net::ERR_ABORTED")
       failedCalls.push(`${nameOf(request)} lost`);
   });
@@ -61,7 +63,10 @@ export async function newPage(t, { provokes = [], ...options } = {}) {
   return context.newPage();
 }
 
-/** A page on a guarded app. Refusals and the app's own complaints are expected there. */
+/**
+ * Opens a page for visiting a third-party app behind the guard. Failed requests and console errors
+ * don't fail the test, because they are expected there.
+ */
 export async function newAppPage(t) {
   const context = await browser.newContext({ viewport: DESKTOP, ignoreHTTPSErrors: true });
   context.setDefaultTimeout(60_000);
@@ -69,7 +74,7 @@ export async function newAppPage(t) {
   return context.newPage();
 }
 
-/** The console, signed in as a Genie's owner, on one of its tabs. */
+/** Opens the owner's console on the given `tab` of a Genie, signed in as that Genie's owner. */
 export async function openConsole(t, genie, tab, options) {
   const page = await newPage(t, options);
   await page.goto(`${GENIE_URL}/console#token=${genie.owner.jwt}`);
@@ -85,14 +90,14 @@ export const press = (scope, name) => button(scope, name).click();
 export const rowOf = (page, text) => page.getByRole("listitem").filter({ hasText: text });
 export const dialog = (page) => page.getByRole("dialog").last();
 
-/** Goes to a tab or a section, and waits until the one before has gone. */
+/** Clicks the navigation link `name`, and waits until the page marks that link as current. */
 export async function follow(page, name) {
   const link = page.getByRole("navigation").getByRole("link", { name });
   await link.click();
   await link.and(page.locator("[aria-current]")).waitFor();
 }
 
-/** Hands the next call of `action` to `handle`, and lets every other call by. */
+/** Routes the page's next API call of `action` to `handle`, and leaves all other calls alone. */
 export function interceptOnce(page, action, handle) {
   let done = false;
   return page.route("**/genie-access", (route) => {
@@ -102,7 +107,7 @@ export function interceptOnce(page, action, handle) {
   });
 }
 
-/** The next call of `action` takes effect, but its answer never arrives. */
+/** Lets the page's next API call of `action` reach the service, but drops the response. */
 export function loseAnswer(page, action) {
   return interceptOnce(page, action, async (route) => {
     await route.fetch();
@@ -122,7 +127,10 @@ export function blockStorage(page) {
   });
 }
 
-/** The service under test only writes mail to files. This has the page told otherwise. */
+/**
+ * Makes the page's `get-mail-status` calls report the state `mail`. The real service can't report
+ * other states here, because it only writes mail to files.
+ */
 export function reportMailAs(page, mail) {
   return page.route("**/genie-access", (route) =>
     route.request().postDataJSON().action === "get-mail-status"

@@ -1,4 +1,4 @@
-// A Genie with 5,000 people, 300 links, 200 requests and 30 days of usage.
+// Seeds a Genie with 5,000 people, 300 links, 200 access requests and 30 days of usage.
 
 import { newGenie, sql } from "./service.js";
 

@@ -9,8 +9,9 @@ const LOOKS = [
 ];
 
 /**
- * What is on the page must fit its width and have no serious axe finding, in both themes.
- * With SCREENSHOTS set to a folder, it leaves a picture of each there.
+ * Asserts that the page doesn't overflow horizontally and has no serious axe accessibility finding,
+ * both on a light desktop and on a dark phone. If the environment variable SCREENSHOTS names a
+ * directory, a screenshot of each is saved there.
  */
 export async function inspect(page, name) {
   const original = page.viewportSize();

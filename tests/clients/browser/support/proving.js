@@ -1,4 +1,4 @@
-// The steps of a link that asks who you are.
+// These helpers perform the browser steps with which a visitor verifies their email address.
 
 import { press } from "./browser.js";
 

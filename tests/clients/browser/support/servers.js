@@ -1,4 +1,4 @@
-// Other servers on loopback, each of which lasts for one test.
+// These helpers start additional local servers, and stop each when its test ends.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
@@ -11,7 +11,7 @@ import { GENIE_URL } from "./service.js";
 
 const EXAMPLE_AGENT = fileURLToPath(new URL("../../../../docs/example/agent.js", import.meta.url));
 
-/** Starts the example agent app, and gives its URL. */
+/** Starts the example agent app, and returns its URL. */
 export async function startAgent(t, genieId) {
   const env = { GENIE_ACCESS_URL: GENIE_URL, GENIE_ID: genieId, PORT: "0" };
   const agent = spawn(process.execPath, [EXAMPLE_AGENT], {
@@ -23,7 +23,10 @@ export async function startAgent(t, genieId) {
   assert.fail("the example agent did not start");
 }
 
-/** Starts `genie-access guard` on the service's database, and gives its URL. */
+/**
+ * Starts `genie-access guard` in front of `upstream`, using the database of the service under test,
+ * and returns the guard's URL.
+ */
 export async function startGuard(t, genie, upstream, ...flags) {
   const { GENIE_BINARY, DATABASE_URL, GENIE_SECRET_KEY, MAIL_FOLDER } = process.env;
   const settings = { GENIE_BIND: "127.0.0.1:0", GENIE_DATA_DIR: dirname(MAIL_FOLDER) };

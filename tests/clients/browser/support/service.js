@@ -1,4 +1,4 @@
-// The service under test, reached without a browser.
+// These helpers call the service under test, and read its mail, without going through a browser.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
@@ -13,7 +13,7 @@ export const { GENIE_URL } = process.env;
 export const AS_SERVICE = { authorization: `Bearer ${GENIE_SERVICE_KEY}` };
 export const PAST = "2020-01-01T00:00:00Z";
 
-/** Calls an action that must succeed. */
+/** Calls an API action, asserts that it succeeds, and returns the response's body. */
 export async function call(action, params, headers = {}) {
   const body = JSON.stringify({ action, ...params });
   const response = await fetch(`${GENIE_URL}/genie-access`, { method: "POST", headers, body });
@@ -38,7 +38,10 @@ function jwtFor(sub) {
   return `${content}.${createHmac("sha256", GENIE_JWT_SECRET).update(content).digest("base64url")}`;
 }
 
-/** A Genie with a new owner. Its `call` is the owner's, with the Genie as the default `id`. */
+/**
+ * Creates a Genie with a new owner. The result's `call` method calls the API as that owner, with
+ * `id` defaulting to the Genie's id.
+ */
 export async function newGenie(settings) {
   const owner = await newProfile();
   const { genie } = await owner.call("save-genie", { name: "Support assistant", ...settings });
@@ -59,7 +62,7 @@ export function sql(statements) {
   return execFileSync(PSQL, ["-XqAt", "-c", script, DATABASE_URL], { encoding: "utf8" }).trim();
 }
 
-/** Waits for `read` to give something. */
+/** Polls `read` until it returns a truthy value, and returns that value. Fails after 30 seconds. */
 export async function eventually(what, read) {
   for (let attempt = 0; attempt < 600; attempt++) {
     const found = await read();
@@ -69,7 +72,7 @@ export async function eventually(what, read) {
   assert.fail(`gave up waiting for ${what}`);
 }
 
-/** Waits for a mail to `address` with a URL that contains `part`, and gives that URL. */
+/** Waits for a mail to `address` with a URL that contains `part`, and returns that URL. */
 export function mailedUrl(address, part) {
   return eventually(`a mail to ${address}`, () => {
     const urls = mailTo(address).flatMap((text) => text.match(/https?:\/\/[^\s"<]+/g) ?? []);
@@ -77,7 +80,9 @@ export function mailedUrl(address, part) {
   });
 }
 
-/** Waits for a code to `address` other than `earlier`. */
+/**
+ * Waits for a mailed verification code to `address` that differs from `earlier`, and returns it.
+ */
 export function mailedCode(address, earlier) {
   return eventually(`a code to ${address}`, () => {
     const codes = mailTo(address).map((text) => text.match(/^Code: +(\d{6})\b/m)?.[1]);

@@ -1,5 +1,6 @@
 //! Tests the checker itself. Each test breaks a valid history in one way, which must be reported.
 
+mod budgets;
 mod limits;
 
 use std::ops::Range;
@@ -52,6 +53,9 @@ impl Run {
             subject: subject.into(),
             limit: 0,
             amount: 0,
+            hold: None,
+            reason: None,
+            days: 0..=0,
             pass: None,
             answer,
             start,
@@ -212,7 +216,8 @@ fn only_a_fault_that_hits_everyone_excuses_an_ordinary_owners_500() {
         let mut run = Run::sound();
         run.spell(Reach::Everyone, 100..200);
         run.spell(Reach::LargeOwner, 300..400);
-        // The successful retry is within the fault, but that must not excuse a failure outside it.
+        // The call's successful retry (ticks 150 to 160) falls within a fault, but that must not
+        // excuse an earlier failed attempt outside the fault.
         run.call_of(owner, Create, 150..160).failures.push(Failure { status, ticks });
         run.unserved().contains("got a 500")
     };

@@ -1,12 +1,15 @@
-//! How histories begin. Each opening leads to situations that take more steps in a row than chance
-//! finds in a short history.
+//! Defines the scripted openings with which the random histories begin. Each opening sets up
+//! situations that need a longer run of particular steps than a short random history would hit.
+
+mod budgets;
 
 use super::steps::Step::{self, *};
 use super::steps::{Typed, Visit};
 use super::words::Expiry::*;
+use super::words::Given::Neither;
 use super::words::*;
 
-const OPENINGS: [fn() -> Vec<Step>; 15] = [
+const OPENINGS: [fn() -> Vec<Step>; 21] = [
     a_lapsed_grant_meets_an_agent_user,
     a_grant_never_binds,
     earlier_addresses_ask_before_an_erasure,
@@ -22,17 +25,23 @@ const OPENINGS: [fn() -> Vec<Step>; 15] = [
     several_people_prove_an_address_without_a_profile,
     profiles_swap_addresses_around_a_bound_link,
     a_plain_link_is_found_in_a_mailbox_that_was_left,
+    budgets::allowances_meet_when_grants_bind,
+    budgets::a_trial_is_lifted_by_a_plan,
+    budgets::days_and_months_end,
+    budgets::holds_are_settled_in_every_way,
+    budgets::an_address_holds_and_changes_hands,
+    budgets::the_unit_changes_and_the_genie_goes_public,
 ];
 
 const GENIE: GenieId = GenieId(0);
 const GRANT: GrantId = GrantId(0);
 const OWNER: ProfileId = ProfileId(0);
-/// It owns another Genie.
+/// This account owns a Genie other than the main Genie of the openings.
 const NEIGHBOUR: ProfileId = ProfileId(1);
-/// The profile that owns nothing, and its first address.
+/// This account owns no Genie. Its initial email address is [`HOME`].
 const GUEST: ProfileId = ProfileId(2);
 const HOME: Address = Address(2);
-/// An address that starts with no profile.
+/// No account has this email address when a history begins.
 const FREE: Address = Address(3);
 
 pub fn opening(seed: u64) -> Vec<Step> {
@@ -50,10 +59,10 @@ fn a_lapsed_grant_meets_an_agent_user() -> Vec<Step> {
         invite(FREE),
         move_expiry(Past),
         ChangeAddress { profile: GUEST, address: FREE },
-        AddUser { genie: GENIE, profile: GUEST, expiry: Later },
+        add_user(GUEST, Later, Neither),
         move_expiry(Sooner),
-        AddUser { genie: GENIE, profile: NEIGHBOUR, expiry: Sooner },
-        Invite { genie: GENIE, addresses: vec![Address(1)], expiry: Later, require_email: true },
+        add_user(NEIGHBOUR, Sooner, Neither),
+        invite_to_prove(Address(1)),
     ]
 }
 
@@ -98,9 +107,9 @@ fn an_earlier_address_is_invited_before_an_erasure() -> Vec<Step> {
 
 fn a_used_up_grant_lapses_and_its_genie_goes_public() -> Vec<Step> {
     vec![
-        Create { genie: GENIE, max_uses: 1, expiry: Later, asks: Asks::Nothing },
+        create(1, Asks::Nothing, Neither),
         redeem(Some(GUEST)),
-        AddUser { genie: GENIE, profile: GUEST, expiry: Sooner },
+        add_user(GUEST, Sooner, Neither),
         redeem(Some(GUEST)),
         move_expiry(Past),
         redeem(None),
@@ -123,16 +132,16 @@ fn a_lapsed_agent_user_asks_again() -> Vec<Step> {
         move_expiry(Sooner),
         move_expiry(Past),
         ask(HOME),
-        Approve { genie: GENIE, request: RequestId(1), expiry: Later },
+        approve(1, Neither),
         move_expiry(Past),
-        AddUser { genie: GENIE, profile: GUEST, expiry: Later },
+        add_user(GUEST, Later, Neither),
     ]
 }
 
 fn codes_are_replaced_guessed_at_and_used() -> Vec<Step> {
     let guess = with_code(FREE, Typed::Guess);
     vec![
-        Create { genie: GENIE, max_uses: 1, expiry: Later, asks: Asks::AddressAt(Domain::Parent) },
+        create(1, Asks::AddressAt(Domain::Parent), Neither),
         redeem(Some(NEIGHBOUR)),
         request_code(FREE),
         RedeemFourTimes(guess),
@@ -198,7 +207,7 @@ fn proved_addresses_are_left_and_erased() -> Vec<Step> {
 fn a_limit_comes_late_and_the_genie_goes_public() -> Vec<Step> {
     let two_for = |subject| Spend { genie: GENIE, subject, amount: 2 };
     vec![
-        Create { genie: GENIE, max_uses: 0, expiry: Later, asks: Asks::Nothing },
+        create(0, Asks::Nothing, Neither),
         redeem(None),
         redeem(Some(OWNER)),
         set_limits(0, 0),
@@ -217,7 +226,7 @@ fn a_limit_comes_late_and_the_genie_goes_public() -> Vec<Step> {
 
 fn a_personal_grant_asks_and_its_address_is_left() -> Vec<Step> {
     vec![
-        Invite { genie: GENIE, addresses: vec![HOME], expiry: Later, require_email: true },
+        invite_to_prove(HOME),
         redeem(Some(NEIGHBOUR)),
         request_code(HOME),
         prove(HOME, 0),
@@ -241,8 +250,8 @@ fn several_people_prove_a_profiles_address() -> Vec<Step> {
         request_code(HOME),
         prove(HOME, 1),
         redeem(Some(GUEST)),
-        AddUser { genie: GENIE, profile: NEIGHBOUR, expiry: Sooner },
-        AddUser { genie: GENIE, profile: GUEST, expiry: Never },
+        add_user(NEIGHBOUR, Sooner, Neither),
+        add_user(GUEST, Never, Neither),
         redeem(Some(GUEST)),
         RevokeAddress { genie: GENIE, address: HOME },
         ChangeAddress { profile: GUEST, address: FREE },
@@ -260,7 +269,7 @@ fn several_people_prove_an_address_without_a_profile() -> Vec<Step> {
         prove(FREE, 0),
         request_code(FREE),
         prove_as(GUEST, FREE, 1),
-        AddUser { genie: GENIE, profile: GUEST, expiry: Never },
+        add_user(GUEST, Never, Neither),
         redeem(Some(GUEST)),
         invite(FREE),
         Redeem(Visit { token: Some(Token(1)), ..Visit::default() }),
@@ -272,7 +281,7 @@ fn several_people_prove_an_address_without_a_profile() -> Vec<Step> {
 
 fn profiles_swap_addresses_around_a_bound_link() -> Vec<Step> {
     vec![
-        Invite { genie: GENIE, addresses: vec![HOME], expiry: Later, require_email: true },
+        invite_to_prove(HOME),
         request_code(HOME),
         prove(HOME, 0),
         request_code(HOME),
@@ -287,7 +296,7 @@ fn profiles_swap_addresses_around_a_bound_link() -> Vec<Step> {
         ChangeAddress { profile: GUEST, address: FREE },
         ChangeAddress { profile: NEIGHBOUR, address: HOME },
         ask(HOME),
-        Approve { genie: GENIE, request: RequestId(0), expiry: Later },
+        approve(0, Neither),
     ]
 }
 
@@ -304,8 +313,8 @@ fn a_plain_link_is_found_in_a_mailbox_that_was_left() -> Vec<Step> {
     ]
 }
 
-fn set_limits(each: u64, total: u64) -> Step {
-    SetLimits { genie: GENIE, limits: Limits { each, total } }
+fn set_limits(each: u64, daily: u64) -> Step {
+    SetLimits { genie: GENIE, limits: Limits { each, daily, monthly: 0 } }
 }
 
 fn spend(pass: usize) -> Step {
@@ -313,7 +322,7 @@ fn spend(pass: usize) -> Step {
 }
 
 fn link_that_asks() -> Step {
-    Create { genie: GENIE, max_uses: 0, expiry: Later, asks: Asks::AnyAddress }
+    create(0, Asks::AnyAddress, Neither)
 }
 
 fn request_code(address: Address) -> Step {
@@ -333,7 +342,29 @@ fn prove_as(profile: ProfileId, address: Address, code: usize) -> Step {
 }
 
 fn invite(address: Address) -> Step {
-    Invite { genie: GENIE, addresses: vec![address], expiry: Sooner, require_email: false }
+    invite_with(address, Neither)
+}
+
+fn invite_with(address: Address, allowance: Given) -> Step {
+    let addresses = vec![address];
+    Invite { genie: GENIE, addresses, expiry: Sooner, require_email: false, allowance }
+}
+
+fn invite_to_prove(address: Address) -> Step {
+    let addresses = vec![address];
+    Invite { genie: GENIE, addresses, expiry: Later, require_email: true, allowance: Neither }
+}
+
+fn create(max_uses: u64, asks: Asks, allowance: Given) -> Step {
+    Create { genie: GENIE, max_uses, expiry: Later, asks, allowance }
+}
+
+fn add_user(profile: ProfileId, expiry: Expiry, allowance: Given) -> Step {
+    AddUser { genie: GENIE, profile, expiry, allowance }
+}
+
+fn approve(request: usize, allowance: Given) -> Step {
+    Approve { genie: GENIE, request: RequestId(request), expiry: Later, allowance }
 }
 
 fn ask(address: Address) -> Step {

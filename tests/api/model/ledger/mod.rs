@@ -1,12 +1,13 @@
-//! Checks two properties from who made each call and what the service answered. It never reads the
-//! model, so it also catches a mistake that the model and the service share.
+//! The ledger checks three properties, using only who made each call and what the service answered.
+//! It never reads the reference model, so it catches mistakes that the model and the service share.
 //!
 //! 1. Two different people never have the same visitor id, whether at once or at different times.
 //! 2. After `delete-user`, `revoke-address` or `delete-profile`, no pass that the person held ever
 //!    works again, unless it is an owner's pass. `revoke-address` also ends each pass for which a
 //!    signed-in visitor proved the address. If no profile has the address, it revokes that visitor.
+//! 3. What `usage` reports is the sum of what the answers said was spent and settled.
 //!
-//! A pass belongs to the person to whom it was issued:
+//! A pass (an access token) belongs to the person to whom it was issued, identified as follows:
 //!
 //! - A signed-in visitor is their profile, whichever link or mailbox they use. A third party with
 //!   the owner's token is not the owner, and so counts as signed out.
@@ -18,8 +19,11 @@
 //!   that has left the mailbox lends nothing, as the link is then in another reader's hands.
 //! - Anyone else is a stranger, and a different person each time.
 
+mod bills;
+
 use std::collections::{BTreeMap, BTreeSet};
 
+use self::bills::Bills;
 use super::driver::Driver;
 use super::steps::{Step, Visit};
 use super::words::*;
@@ -27,31 +31,35 @@ use super::words::*;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Person {
     Profile(ProfileId),
-    /// The number counts how often a profile had left the address before this reader's time.
+    /// Whoever reads the mailbox at an address. The number counts the accounts that had given up
+    /// the address before, which tells successive readers of one mailbox apart.
     Reader(Address, usize),
     Stranger(Pass),
 }
 
 #[derive(Default)]
 pub struct Ledger {
+    pub bills: Bills,
     addresses: BTreeMap<ProfileId, Address>,
     times_left: BTreeMap<Address, usize>,
-    /// Each reader who turned out to be a profile, with that profile.
+    /// Maps each mailbox reader who later turned out to have an account to that account.
     profiles_of_readers: BTreeMap<(Address, usize), ProfileId>,
     addressees: BTreeMap<GrantId, Person>,
-    /// The holder of each pass, by the number of the pass.
+    /// The person to whom each pass was issued, indexed by the pass's number.
     holders: Vec<Person>,
-    /// The addresses that signed-in visitors proved to get a pass, and have not given up since.
+    /// The email address that a signed-in visitor verified to get each pass. An entry is removed
+    /// when the visitor's account gives up that address.
     proofs: BTreeMap<Pass, Address>,
     revoked: BTreeSet<(GenieId, Pass)>,
-    /// Who last had each visitor id, as they were known at that time.
+    /// The person who last had each visitor id, as the ledger identified that person at the time.
     visitor_ids: BTreeMap<String, Person>,
-    /// What the service showed before the current step.
+    /// The access state that the service showed before the current step.
     before: View,
 }
 
 impl Ledger {
-    /// Records a step, and describes each breach of a property that follows it.
+    /// Records a test step, and returns a message for each violation that follows it: a revoked
+    /// pass that still works, or a visitor id that two people share.
     pub fn audit(
         &mut self,
         driver: &Driver,
@@ -60,7 +68,8 @@ impl Ledger {
         view: &View,
     ) -> Vec<String> {
         self.record(step, answer, view, driver.passes_issued());
-        // Asking for every pass's id after every step would double the test's time.
+        // Known passes' visitor ids are fetched again only after steps that can change them,
+        // because fetching them after every step would double the test's time.
         let ids_may_move = matches!(
             step,
             Step::SignUp { .. }
@@ -73,6 +82,9 @@ impl Ledger {
         for fact in view {
             let &Fact::Allowed(genie, Subject::Pass(pass), via, _) = fact else { continue };
             let holder = self.holder(pass);
+            if via == Via::Owner {
+                self.bills.note_owners_pass(genie, pass);
+            }
             if matches!(via, Via::Grant | Via::User) && self.revoked.contains(&(genie, pass)) {
                 breaches.push(format!("{pass:?} of {holder:?} works after a revocation"));
             }
@@ -95,7 +107,8 @@ impl Ledger {
                 (self.holders.len()..passes_issued)
                     .for_each(|new| self.issue(Pass(new), visit, view));
             }
-            // Even after `NOT_FOUND`, the owner believes that the person is out.
+            // A `delete-user` counts as a revocation even if it answered `NOT_FOUND`, because the
+            // owner then also believes that the person has no access.
             Step::DeleteUser { genie, profile } => self.revoke(&[genie], Person::Profile(profile)),
             _ if matches!(answer, Answer::Error(_)) => {}
             Step::RevokeAddress { genie, address } => self.revoke_address(genie, address),
@@ -152,7 +165,8 @@ impl Ledger {
         let known = signed_in.map(Person::Profile).or(proved.map(|it| self.reader(it)));
         self.holders.push(known.or(addressee).unwrap_or(Person::Stranger(pass)));
 
-        // A profile that was already in gets its pass without the proof.
+        // The verified address is recorded only if the visit created an admission, because an
+        // account that already had access gets its pass without the verification being used.
         let is_admitted = view.difference(&self.before).any(|it| matches!(it, Fact::Admission(..)));
         if signed_in.is_some() && is_admitted {
             self.proofs.extend(proved.map(|address| (pass, address)));
@@ -209,7 +223,8 @@ impl Ledger {
         Person::Reader(address, self.times_left(address))
     }
 
-    /// Gives a reader's profile, if one has taken the address in that reader's time.
+    /// Turns someone who is known only by an email address into the account that they later made
+    /// with that address, if any. `times_left` tells the address's successive owners apart.
     fn identify(&self, person: Person) -> Person {
         let Person::Reader(address, times_left) = person else { return person };
         self.profiles_of_readers
