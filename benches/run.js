@@ -15,6 +15,7 @@ import { deletion } from "./parts/deletion.js";
 import { largerGenie, moreGenies } from "./parts/growth.js";
 import { guard } from "./parts/guard.js";
 import { limits } from "./parts/limits.js";
+import { metering } from "./parts/metering.js";
 import { streams } from "./parts/streams.js";
 import { unpaged } from "./parts/unpaged.js";
 
@@ -26,10 +27,11 @@ const PARTS = {
   limits,
   unpaged,
   guard,
+  metering,
   streams,
   "larger-genie": largerGenie,
   deletion,
-  // Both databases omit the large Genies, so that every table in the second is ten times as big.
+  // Neither database has the extra-large Genies, so each table in the second is ten times as big.
   "more-genies": async (_, plan) => moreGenies([await prepared(1), await prepared(10)], plan),
 };
 

@@ -1,4 +1,4 @@
-// The little of Bun that the baseline uses. Bun's own types would replace the browser's in every file.
+// Only the Bun APIs that bun.js uses are declared, as Bun's own types would override the browser's.
 declare module "bun" {
   export class SQL {
     constructor(options: { url?: string; max: number; connection: Record<string, string> });

@@ -71,6 +71,8 @@ const linkJson = (row, genie, token) => ({
   require_email: row.require_email,
   domains: row.domains,
   email: row.email ?? undefined,
+  allowance: row.allowance ? Number(row.allowance) : undefined,
+  allowance_period: row.allowance_period ?? undefined,
   last_seen_at: row.last_seen_at ?? undefined,
   token,
   url: token && `${GENIE_PUBLIC_URL}/g/${row.url_name}#token=${token}`,
@@ -104,6 +106,8 @@ const ACTIONS = {
       granted_by: row.granted_by,
       expires_at: row.expires_at,
       created_at: row.created_at,
+      allowance: row.allowance ? Number(row.allowance) : undefined,
+      allowance_period: row.allowance_period ?? undefined,
       profile: {
         id: row.user_id,
         external_id: row.external_id ?? undefined,
@@ -131,6 +135,11 @@ const ACTIONS = {
     const resets_at = allowed ? new Date(Math.ceil(Date.now() / DAY_MS) * DAY_MS) : null;
     const reason = allowed ? null : via ? "daily_limit" : "no_access";
     return { allowed, via, expires_at, remaining, resets_at, reason, visitor };
+  },
+
+  async settle({ id, hold_id, amount }, context) {
+    await asCaller(context, SQL.SETTLE, id, hold_id, amount);
+    return { settled: true, amount };
   },
 
   async create({ id }, context) {

@@ -90,7 +90,7 @@ export const CHECK_PASS = readStatement(
 export const LIST = readStatement(
   "list",
   `SELECT id, max_uses, use_count, expires_at, last_used_at, granted_by, created_at, label,
-          require_email, domains, email, ${lastVisit("link.email")},
+          require_email, domains, email, allowance, allowance_period, ${lastVisit("link.email")},
           CASE WHEN unexpired(expires_at) THEN token_sealed END AS token
    FROM agent_access_grants AS link WHERE agent_id = genie.id ORDER BY id DESC LIMIT 21`,
 );
@@ -98,14 +98,14 @@ export const LIST = readStatement(
 export const ALL = readStatement(
   "all",
   `SELECT seq, user_id, granted_by, expires_at, member.created_at, external_id, full_name, email,
-          avatar_url, ${lastVisit("member.user_id")}
+          avatar_url, allowance, allowance_period, ${lastVisit("member.user_id")}
    FROM agent_users AS member JOIN profiles ON profiles.id = user_id
    WHERE agent_id = genie.id ORDER BY seq DESC LIMIT 21`,
 );
 
 /**
- * This statement redeems a link's token for a pass. Reusing an idempotency key makes it fail, where
- * a complete service would replay the first response.
+ * This statement exchanges a share link's token for a visitor's access token. Reusing an
+ * idempotency key makes it fail, where a complete service would replay the first response.
  */
 export const REDEEM = {
   name: "redeem",
@@ -171,6 +171,25 @@ export const SPEND = forCallers(
    FROM visit LEFT JOIN own ON true LEFT JOIN total ON true`,
 );
 
+/**
+ * This statement replaces a hold's amount with what was used, in the visitor's and the Genie's
+ * counts for the hold's day. As shortcuts, it refuses a repeat, and looks at no limit.
+ */
+export const SETTLE = forCallers(
+  "settle",
+  `, hold AS (
+     UPDATE holds SET settled = $4 FROM caller JOIN agents AS genie ON genie.id = $2 AND owner_id = caller_id
+     WHERE agent_id = $2 AND holds.id = $3 AND settled IS NULL AND holds.unit = 'messages' AND expires_at > now()
+     RETURNING day, visitor_key, settled - amount AS change
+   ), own AS (
+     UPDATE daily_visitors AS daily SET spent = spent + change FROM hold
+     WHERE (agent_id, daily.day, daily.visitor_key) = ($2, hold.day, hold.visitor_key)
+     RETURNING hold.day, change
+   )
+   UPDATE daily_totals AS daily SET spent = spent + change FROM own
+   WHERE (agent_id, daily.day) = ($2, own.day) RETURNING true AS settled`,
+);
+
 export const CREATE = forCallers(
   "create",
   `, genie AS (
@@ -187,8 +206,8 @@ export const CREATE = forCallers(
 );
 
 /**
- * This statement approves an access request, but only from someone with no profile and no link yet.
- * It queues the approval email without rendering its text.
+ * This statement approves a request for access to a Genie, assuming that the requester has no
+ * account or invitation yet. It queues the approval email without rendering its text.
  */
 export const RESOLVE = forCallers(
   "resolve",

@@ -8,7 +8,7 @@ import { run } from "./processes.js";
 
 /**
  * @typedef {import("./workloads.js").Call} Call
- * @typedef {Pick<Call, "bearer" | "body">} Request
+ * @typedef {Pick<Call, "bearer" | "body" | "path">} Request
  */
 
 const DISTINCT_CALLS = 200_000;
@@ -29,9 +29,9 @@ function seededRandom() {
  * @param {Request} request
  * @param {string | false | undefined} idempotencyKey
  */
-const partsOf = ({ bearer, body }, idempotencyKey) => ({
+const partsOf = ({ bearer, body, path }, idempotencyKey) => ({
   method: body ? "POST" : "GET",
-  path: body ? "/genie-access" : "/",
+  path: path ?? (body ? "/genie-access" : "/"),
   body: body && JSON.stringify(body),
   headers: {
     ...(body && { "content-type": "application/json" }),
@@ -81,7 +81,9 @@ export class Load {
     this.maxMarkerCount = calls.reduce((most, { markerCount }) => Math.max(most, markerCount), 0);
     this.samples = calls.splice(0, SAMPLE_SIZE * MAX_SERVERS);
     this.file = file;
+    this.length = calls.length;
     this.offset = 0;
+    this.taken = 0;
     writeFileSync(file, calls.map((call) => forReplay(call, workload.hasIdempotencyKey)).join(""));
   }
 
@@ -111,7 +113,7 @@ export class Load {
    * @returns {Promise<Record<"calls" | "rate" | "p50" | "p99" | "refusals" | "expected" | "seen", number>>}
    */
   async replay(origin, seconds, end) {
-    const { marker, connections = 32, hasIdempotencyKey } = this.workload;
+    const { marker, connections = 32, hasIdempotencyKey, isSingleUse } = this.workload;
     const script = fileURLToPath(new URL("replay.lua", import.meta.url));
     const command = [
       ...["wrk", "-t1", `-c${connections}`, `-d${seconds}s`, "-s", script, origin, "--"],
@@ -121,6 +123,9 @@ export class Load {
     const output = await run(command, {}, end);
     const { errors, offset, ...result } = JSON.parse(output.slice(output.lastIndexOf("{")));
     assert.equal(errors, 0, `calls without an answer at ${origin}`);
+    // wrk also takes requests from the file that it gets no response to, as `measure` explains.
+    this.taken += result.calls + connections + 1;
+    assert(!isSingleUse || this.taken <= this.length, "the calls ran out: lower `--seconds`");
     this.offset = offset;
     return result;
   }
@@ -134,8 +139,8 @@ export class Load {
     const { marker, connections = 32 } = this.workload;
     const { refusals, expected, seen, ...result } = await this.replay(origin, seconds, end);
     assert.equal(refusals, 0, `failed calls at ${origin}`);
-    // Some markers may be missing, because no response arrives for the requests that are in flight
-    // when wrk stops, or for the one request that wrk builds to test its script.
+    // wrk may count fewer `marker` strings than expected, as it gets no response to the requests in
+    // flight when it stops, or to the one request that it builds to test its script.
     const unanswered = (connections + 1) * this.maxMarkerCount;
     assert(
       seen <= expected && seen >= expected - unanswered,

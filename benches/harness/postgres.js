@@ -1,4 +1,4 @@
-// All measured servers share this Postgres. It has fsync on, and enough cache to hold all the data.
+// All benchmarked servers share this Postgres, which has fsync on and can cache all of the data.
 
 import { chownSync, existsSync, mkdirSync } from "node:fs";
 import { totalmem } from "node:os";

@@ -22,7 +22,7 @@ export async function freePort() {
 }
 
 /**
- * Starts a server process, and calls `ready` every 100 ms until it no longer throws.
+ * Starts a server process, and calls `ready` every 100 ms until `ready` stops throwing.
  * @param {string[]} command
  * @param {import("node:child_process").SpawnOptions} options
  * @param {() => unknown} ready

@@ -1,10 +1,16 @@
 // This module starts the reverse proxies that the benchmark compares: the built-in one (the guard),
 // and nginx and Caddy, which ask genie-access to authorise each request.
 
+import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inBenches, startContender } from "./contenders.js";
+import { send } from "./load.js";
 import { freePort, start } from "./processes.js";
+import { apiKey } from "./world.js";
+
+export const CHAT_PATH = "/v1/chat/completions";
+export const TOKENS_OF_AN_ANSWER = 12;
 
 /**
  * @typedef {import("./contenders.js").Contender} Contender
@@ -16,13 +22,66 @@ import { freePort, start } from "./processes.js";
  * its API as `service` and its proxy as `guard`.
  * @param {string} databaseUrl
  * @param {Omit<ProxyOptions, "service">} setting
+ * @param {string[]} flags
  */
-export async function startGuard(databaseUrl, { app, genie, folder }) {
+export async function startGuard(databaseUrl, { app, genie, folder }, ...flags) {
   const address = `127.0.0.1:${await freePort()}`;
-  const args = ["guard", app, "--genie", `genie-${genie.number}`, "--listen", address];
+  const args = ["guard", app, "--genie", `genie-${genie.number}`, "--listen", address, ...flags];
   const service = await startContender("ours", databaseUrl, folder, args);
   return { service, guard: { ...service, name: "Our guard", origin: `http://${address}` } };
 }
+
+/**
+ * Starts the guard before a model's API, and has the Genie count tokens against its limits.
+ * @param {string} databaseUrl
+ * @param {Omit<ProxyOptions, "service">} setting
+ */
+export async function startMeteringGuard(databaseUrl, setting) {
+  const { guard, service } = await startGuard(databaseUrl, setting, "--app", "openai");
+  const body = { action: "save-genie", id: setting.genie.id, unit: "tokens" };
+  assert((await send(service.origin, { bearer: apiKey(setting.genie.owner), body })).ok);
+  return guard;
+}
+
+/**
+ * Starts a stub model, which replies at once with a chat completion and its usage.
+ * @param {string} folder
+ */
+export function startModel(folder) {
+  const answer = JSON.stringify({
+    choices: [{ index: 0, message: { role: "assistant", content: "Hello." } }],
+    usage: { prompt_tokens: TOKENS_OF_AN_ANSWER - 2, completion_tokens: 2 },
+  });
+  return startNginx(
+    "model",
+    folder,
+    (port) => `server {
+      listen 127.0.0.1:${port};
+      default_type application/json;
+      return 200 '${answer}';
+    }`,
+  );
+}
+
+/**
+ * Starts nginx as a proxy that checks nothing, with keep-alive connections and no access log.
+ * @param {Omit<ProxyOptions, "service">} setting
+ */
+export const startBareNginx = ({ app, folder }) =>
+  startNginx(
+    "bare-nginx",
+    folder,
+    (port) => `
+      upstream app { server ${new URL(app).host}; keepalive 64; keepalive_requests 1000000; }
+      server {
+        listen 127.0.0.1:${port} reuseport;
+        location / {
+          proxy_pass http://app;
+          proxy_http_version 1.1;
+          proxy_set_header Connection "";
+        }
+      }`,
+  );
 
 /**
  * Starts a stub upstream app, which replies at once with the value of the X-Genie-Visitor header.

@@ -1,4 +1,4 @@
-// Servers are measured in alternating rounds, so that a slow spell of the machine affects them all.
+// Servers are measured in alternating rounds, so that a brief machine slowdown affects them all.
 
 import { processorTime } from "./processes.js";
 import { medians } from "./report.js";
@@ -29,7 +29,7 @@ export async function race(entrants, plan) {
   }
   /** @type {Result[][]} */
   const results = entrants.map(() => []);
-  // A different server goes first in each round, because earlier writes slow down later turns.
+  // Each round starts with a different server, as one server's database writes slow down the next.
   for (let round = 0; round < plan.rounds; round++)
     for (let place = 0; place < entrants.length; place++) {
       const index = (round + place) % entrants.length;

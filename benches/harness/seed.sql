@@ -34,9 +34,10 @@ FROM size, generate_series(0, greatest(genies * 20, (SELECT max(people) FROM lar
 INSERT INTO api_keys (user_id, secret_digest, prefix)
 SELECT pg_temp.id(2, n), pg_temp.digest('hg_live_', n, 64), 'hg_live_0000' FROM size, generate_series(0, genies / 10 + 9) AS n;
 
--- The daily limits are set so that every `spend` must check them, and are too high to be reached.
-INSERT INTO agents (id, owner_id, name, url_name, visitor_daily_limit, daily_limit)
-SELECT pg_temp.id(1, n), owner_id, 'Genie ' || n, 'genie-' || n, 1000000000, 2000000000
+-- Genies get daily limits, too high to reach, so that every `spend` API call has to check them.
+-- Each limit is set in both of its columns, as the trigger that copies it is off during seeding.
+INSERT INTO agents (id, owner_id, name, url_name, visitor_daily_limit, daily_limit, wide_visitor_daily_limit, wide_daily_limit)
+SELECT pg_temp.id(1, n), owner_id, 'Genie ' || n, 'genie-' || n, 1000000000, 2000000000, 1000000000, 2000000000
 FROM (SELECT genie, owner_id FROM pg_temp.places(1) UNION ALL SELECT number, owner_id FROM large) AS genies (n);
 
 INSERT INTO agent_users (agent_id, user_id, granted_by, expires_at)
@@ -53,8 +54,8 @@ FROM (SELECT n, place, agent_id, owner_id, 1 AS uses FROM pg_temp.places(20)
       WHERE place < people / 100) AS links
 JOIN sealed_tokens USING (n) ORDER BY n;
 
--- Half of a standard Genie's admissions belong to a signed-in profile. Those profiles come from
--- place 180 upwards, so they can't affect the `check` workloads, which ask about places below 150.
+-- Half of a standard Genie's share link visitors are signed-in users. Their indexes (`place`) start
+-- at 180, so they can't affect the `check` benchmarks, which ask only about indexes below 150.
 INSERT INTO admissions (id, grant_id, agent_id, user_id) OVERRIDING SYSTEM VALUE
 SELECT n, n, agent_id, CASE WHEN place % 2 = 0 THEN pg_temp.id(3, (genie * 7919 + (180 + place) * 997) % (genies * 20)) END
 FROM size, pg_temp.places(20)
@@ -69,6 +70,25 @@ SELECT agent_id, pg_temp.id(3, (genie * 7919 + place * 5 * 997) % (genies * 20))
 FROM size, pg_temp.places(20)
 UNION ALL
 SELECT agent_id, pg_temp.id(3, place)::text, now(), utc_today() FROM large_places WHERE place % 5 = 0;
+
+-- Each signed-in share link visitor has four open holds. No `spend` benchmark is about these
+-- visitors, so their counts always equal the sum of their holds. The holds expire far in the future,
+-- so that a seed can be kept for later runs.
+INSERT INTO holds (agent_id, id, visitor_key, visitor_id, day, unit, amount, expires_at)
+SELECT agent_id, pg_temp.id(5, n), visitor,
+       left(encode(sha256(convert_to(agent_id || ' profile ' || visitor, 'UTF8')), 'hex'), 32),
+       utc_today(), 'messages', 100, '2090-01-01Z'
+FROM (SELECT n, agent_id, pg_temp.id(3, (genie * 7919 + (180 + place % 10 * 2) * 997) % (genies * 20))::text AS visitor
+      FROM size, pg_temp.places(40)) AS held;
+
+INSERT INTO daily_visitors (agent_id, day, visitor_key, visitor_id, spent)
+SELECT agent_id, day, visitor_key, visitor_id, sum(amount) FROM holds GROUP BY 1, 2, 3, 4;
+
+INSERT INTO last_visits (agent_id, visitor_key, seen_at, day, visitor_id)
+SELECT agent_id, visitor_key, now(), day, visitor_id FROM daily_visitors;
+
+INSERT INTO daily_totals (agent_id, day, spent, visitors, ran_out)
+SELECT agent_id, day, sum(spent), count(*), false FROM daily_visitors GROUP BY 1, 2;
 
 INSERT INTO agent_access_requests (id, agent_id, email)
 SELECT pg_temp.id(4, n), agent_id, 'asker' || n || '@example.com' FROM pg_temp.places(20);

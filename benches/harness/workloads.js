@@ -10,6 +10,7 @@ import { apiKey, Dataset, id, isLive, jwt, SERVICE_KEY, token } from "./world.js
  * @typedef {object} Call
  * @property {string} [bearer]
  * @property {object} [body]
+ * @property {string} [path] Where the body is posted, if not to the API.
  * @property {number} markerCount How often a correct response contains the workload's `marker`.
  * @property {(answer: any) => boolean} isRight
  * @typedef {object} Workload
@@ -18,6 +19,7 @@ import { apiKey, Dataset, id, isLive, jwt, SERVICE_KEY, token } from "./world.js
  * @property {number} [connections] How many connections wrk opens. The default is 32.
  * @property {number} [distinct] How many different requests to generate.
  * @property {boolean} [hasIdempotencyKey] Whether each request carries a new `Idempotency-Key`.
+ * @property {boolean} [isSingleUse] Whether the benchmark must fail rather than repeat a request.
  * @property {boolean} [isOursOnly] Whether only genie-access implements the call.
  */
 
@@ -146,6 +148,27 @@ export const spend = (genie, random) => ({
 export const SPENDING = { marker: ALLOWED };
 
 /** @type {Workload} */
+const settle = {
+  marker: '"settled":true',
+  distinct: STANDARD.holds,
+  // A repeated `settle` succeeds without writing, so repeats would inflate the rate unnoticed.
+  isSingleUse: true,
+  call(_, random, index) {
+    // A prime step visits each seeded hold once, in scattered order. Two thirds of the amounts are
+    // below the 100 that was held, and the rest are above it.
+    const hold = (index * 7919) % STANDARD.holds;
+    const genie = STANDARD.genie(hold % STANDARD.genies);
+    const amount = random(3) ? random(100) : 101 + random(50);
+    return {
+      bearer: apiKey(genie.owner),
+      body: { action: "settle", id: genie.id, hold_id: id("hold", hold + 1), amount },
+      markerCount: 1,
+      isRight: (answer) => answer.settled && answer.amount === amount,
+    };
+  },
+};
+
+/** @type {Workload} */
 const create = {
   marker: '"token":"',
   call: (genie) => ({
@@ -160,8 +183,8 @@ const create = {
 const resolve = {
   marker: '"resolved":true',
   call(_genie, _random, index) {
-    // An access request can be resolved only once, so stepping by a prime picks each one once, in a
-    // scattered order. A run that uses them all up fails, and needs a lower `--seconds`.
+    // An access request can be resolved only once, so a prime step visits each once, in scattered
+    // order. If the seeded requests run out, the benchmark fails and needs a lower `--seconds`.
     const request = (index * 7919) % STANDARD.rows;
     return {
       bearer: apiKey(STANDARD.genie(request % STANDARD.genies).owner),
@@ -195,6 +218,7 @@ export const WORKLOADS = {
   "redeem-one-link": { ...REDEEMING, distinct: 2000, call: () => redeem(STANDARD.genie(0), 1) },
   spend: { ...SPENDING, call: spend },
   "spend-one-genie": { ...SPENDING, call: (_, random) => spend(STANDARD.genie(0), random) },
+  settle,
   create,
   resolve,
 };

@@ -7,10 +7,10 @@ import { createHmac } from "node:crypto";
 export const SERVICE_KEY = "the-service-key-of-the-benchmark-run";
 export const JWT_SECRET = "the-secret-of-the-benchmark-run's-issuer";
 
-/** There is one large Genie for each of these sizes, with that many users and admissions. */
+/** For each size, one large Genie is seeded with that many users and share link visitors. */
 const LARGE_SIZES = [25_000, 50_000, 100_000, 1_000_000];
 /** Each kind of record has its own digit in its UUIDs, so that ids of two kinds never collide. */
-const KIND = { genie: 1, owner: 2, person: 3, request: 4 };
+const KIND = { genie: 1, owner: 2, person: 3, request: 4, hold: 5 };
 
 /**
  * @typedef {{id: string, kind: "owner" | "person", number: number}} Profile
@@ -98,6 +98,8 @@ export class Dataset {
     this.genies = 10_000 * scale;
     /** The standard-sized Genies have this many profiles, links, passes and requests in all. */
     this.rows = this.genies * 20;
+    /** The standard-sized Genies have this many open holds in all, each for an amount of 100. */
+    this.holds = this.genies * 40;
     this.large = hasLargeGenies ? LARGE_SIZES.map((_, index) => this.#large(index)) : [];
   }
 

@@ -45,7 +45,12 @@ export async function calls({ url, dataset }, plan) {
      UNION ALL
      SELECT 'Genie ' || agent_id FROM daily_totals AS total
      WHERE (spent, visitors) <> (SELECT sum(spent), count(*) FROM daily_visitors
-                                 WHERE (agent_id, day) = (total.agent_id, total.day))`,
+                                 WHERE (agent_id, day) = (total.agent_id, total.day))
+     UNION ALL
+     SELECT 'visitor ' || visitor_key
+     FROM (SELECT agent_id, day, visitor_key, sum(coalesce(settled, amount)) AS held
+           FROM holds GROUP BY 1, 2, 3) AS holders
+     LEFT JOIN daily_visitors USING (agent_id, day, visitor_key) WHERE spent IS DISTINCT FROM held`,
   );
   assert.deepEqual(miscounted, [], "a count is not the sum of its rows");
 }

@@ -1,5 +1,5 @@
-// This benchmark measures how much `check` slows down while another owner's link, which has
-// admitted a million visitors, is deleted and its rows are cleaned up in the background.
+// This benchmark measures how much the `check` API call slows down while a share link with a
+// million visitors is deleted from another Genie, and its rows are cleaned up in the background.
 
 import assert from "node:assert/strict";
 import { join } from "node:path";

@@ -1,4 +1,4 @@
-// This benchmark measures the time and memory that listing a large Genie's users unpaged takes.
+// This benchmark measures the time and memory needed to list all of a large Genie's users at once.
 
 import assert from "node:assert/strict";
 import { startContender } from "../harness/contenders.js";
