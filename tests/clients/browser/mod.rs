@@ -94,3 +94,28 @@ fn an_owner_sees_an_overview_and_connects_a_genie() {
 fn the_pages_do_not_mislead() {
     browse("plain-words", &[]);
 }
+
+#[test]
+fn every_write_survives_a_lost_answer() {
+    browse("lost-answers", &[]);
+}
+
+#[test]
+fn every_write_notices_a_second_tab() {
+    browse("second-tab", &[]);
+}
+
+#[test]
+fn a_console_left_open_stays_current() {
+    browse("left-open", &[]);
+}
+
+#[test]
+fn the_console_says_what_is_really_so() {
+    browse("truthful", &[]);
+}
+
+#[test]
+fn an_owner_keeps_someone_out() {
+    browse("blocking", &[]);
+}

@@ -170,53 +170,6 @@ test("the check snippets run as they are shown", async (t) => {
   assert.equal(JSON.parse(shell(copied, { GENIE_CHECK_KEY: key.secret, PASS: pass })).via, "grant");
 });
 
-test("the count of requests follows them, and rests while nobody looks", async (t) => {
-  const genie = await newGenie();
-  const page = await newPage(t);
-  await page.clock.install();
-  await page.goto(`${GENIE_URL}/console#token=${genie.owner.jwt}`);
-  await page.getByRole("link", { name: genie.name }).click();
-  await see(page, "No shared link has been used yet");
-  await see(page, "0 people");
-  await see(page, "No daily limit");
-  const shows = (amount) =>
-    page.getByRole("link", { name: new RegExp(`^Requests ?${amount}$`) }).waitFor();
-  await page.evaluate(() => {
-    const original = window.fetch;
-    window.calls = 0;
-    window.fetch = (...request) => {
-      window.calls++;
-      return original(...request);
-    };
-  });
-  async function callsDuring(time) {
-    const before = await page.evaluate(() => window.calls);
-    await page.clock.fastForward(time);
-    return (await page.evaluate(() => window.calls)) - before;
-  }
-  const setHidden = (value) =>
-    page.evaluate((value) => {
-      Object.defineProperty(document, "hidden", { value, configurable: true });
-      document.dispatchEvent(new Event("visibilitychange"));
-    }, value);
-
-  await genie.ask("first@example.com");
-  await page.clock.fastForward("00:20");
-  await shows(1);
-  await see(panel(page, "Waiting for you"), "1 request");
-
-  await genie.ask("second@example.com");
-  assert.equal(await callsDuring("06:00"), 0);
-  await page.keyboard.press("Shift");
-  await shows(2);
-
-  await setHidden(true);
-  await genie.ask("third@example.com");
-  assert.equal(await callsDuring("01:00"), 0);
-  await setHidden(false);
-  await shows(3);
-});
-
 test("the QR code downloads as an opaque PNG that scans", async (t) => {
   const genie = await newGenie();
   const link = await genie.newLink({ label: "Poster" });

@@ -83,57 +83,6 @@ test("approving someone who has access keeps their expiry unless asked", async (
   await inspect(page, "requests-none");
 });
 
-test("new requests appear while someone is watching, and disturb nothing", async (t) => {
-  const genie = await newGenie();
-  await genie.ask("first@x.example");
-  const page = await openConsole(t, genie, "links");
-  await page.clock.install();
-  await page.addInitScript(() => {
-    const { fetch } = window;
-    window.looks = 0;
-    window.fetch = (url, options) => {
-      if (JSON.parse(options.body).action === "requests") window.looks++;
-      return fetch(url, options);
-    };
-  });
-  await page.reload();
-  await follow(page, "Requests");
-  async function looksDuring(time) {
-    const before = await page.evaluate(() => window.looks);
-    await page.clock.fastForward(time);
-    return (await page.evaluate(() => window.looks)) - before;
-  }
-
-  await page.getByLabel("Select first@x.example").check();
-  await genie.ask("second@x.example");
-  assert.equal(await looksDuring("00:16"), 1);
-  await see(page, "second@x.example");
-  assert.equal(
-    await page.locator(":focus:checked").getAttribute("aria-label"),
-    "Select first@x.example",
-  );
-
-  await press(page, "Deny first@x.example");
-  assert.equal(await looksDuring("00:16"), 0);
-  await press(page, "Cancel");
-
-  await genie.ask("third@x.example");
-  assert.equal(await looksDuring("06:00"), 0);
-  await page.keyboard.press("Shift");
-  await see(page, "third@x.example");
-
-  const setHidden = (value) =>
-    page.evaluate(
-      (value) => void Object.defineProperty(document, "hidden", { value, configurable: true }),
-      value,
-    );
-  await setHidden(true);
-  assert.equal(await looksDuring("00:16"), 0);
-  await setHidden(false);
-  await follow(page, "Links");
-  assert.equal(await looksDuring("00:16"), 0);
-});
-
 test("activity names an invitee, and calls no file a delivery", async (t) => {
   const genie = await newGenie();
   const page = await openConsole(t, genie, "activity");

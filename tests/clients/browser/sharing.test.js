@@ -88,10 +88,8 @@ test("times are entered and shown in the viewer's zone, and a retry doesn't doub
   await page.getByLabel("Label").fill("Launch");
   await page.getByLabel("Access ends").selectOption("On a date…");
   await page.getByLabel("Date and time").fill("2090-01-31T08:30");
-  await loseAnswer(page, "create");
-  await press(page, "Create link");
-  await see(page, "can’t be reached");
   await inspect(page, "new-link");
+  await loseAnswer(page, "create");
   await press(page, "Create link");
   await see(page, "Your link is ready");
   await press(page, "Close");
@@ -159,6 +157,7 @@ test("requests are answered by keyboard alone, and the focus moves to the next",
   assert.equal(await focused(), "Deny first@example.com");
 
   await page.keyboard.press("Enter");
+  await dialog(page).waitFor();
   assert.equal(await focused(), "Cancel");
   await inspect(page, "deny");
   await activate("Deny");

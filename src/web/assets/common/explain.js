@@ -23,10 +23,7 @@ const LABELS = {
 /** @type {[RegExp, string][]} */
 const REWORDINGS = [
   [/Remove one with `[\w-]+` first/, "Delete one first"],
-  [
-    /^No such ([\w ]+)\..*`.*/,
-    "That $1 no longer exists. Reload the page to see what has changed.",
-  ],
+  [/^No such ([\w ]+)\..*`.*/, "That $1 no longer exists."],
   [
     /^This request is already resolved: it was (\w+)\..*/,
     "This request has already been $1. You can change their access under People.",

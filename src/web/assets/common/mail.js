@@ -20,15 +20,22 @@ export async function readMailStatus() {
 }
 
 /**
- * Builds a warning that email is off or paused. The element stays empty and hidden if email works.
+ * Words a warning that email is off or paused. There are no words if email works.
+ * @param {MailStatus} status
+ * @param {Advice} advice
+ */
+export function mailWarning(status, advice) {
+  return status === "sending" ? [] : [h("strong", {}, HEADLINES[status]), ...advice[status]];
+}
+
+/**
+ * Builds a notice with that warning. The element stays empty and hidden if email works.
  * @param {MailStatus | Promise<MailStatus>} status
  * @param {Advice} advice
  */
 export function mailStatusNotice(status, advice) {
   const notice = h("p", { class: "notice warning", role: "status" });
-  Promise.resolve(status).then((mail) => {
-    if (mail !== "sending") fill(notice, h("strong", {}, HEADLINES[mail]), ...advice[mail]);
-  });
+  Promise.resolve(status).then((mail) => fill(notice, ...mailWarning(mail, advice)));
   return notice;
 }
 

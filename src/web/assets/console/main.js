@@ -7,6 +7,7 @@ import { browserStore } from "../common/storage.js";
 import { isOutOfDate, resume, sessionEvents, signedInProfile, signIn } from "./session.js";
 import { showRoute } from "./shell.js";
 import { showCodeButton, showSignIn } from "./sign-in.js";
+import { keepScreenCurrent } from "./ui/freshness.js";
 
 const isRoute = () => location.hash.startsWith("#/");
 
@@ -68,4 +69,5 @@ addEventListener("storage", () => isOutOfDate() && start());
 sessionEvents.addEventListener("ended", () =>
   askToSignIn("Your session has ended. Sign in again."),
 );
+keepScreenCurrent();
 start();

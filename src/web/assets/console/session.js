@@ -1,6 +1,6 @@
 // This module tracks who is signed in to the admin console, and calls the API as that user.
 
-import { call, isRefusal, newIdempotencyKey } from "../common/api.js";
+import { call, isRefusal } from "../common/api.js";
 import { browserStore, tabStore } from "../common/storage.js";
 
 /** @import { Profile } from "./types.js" */
@@ -84,25 +84,4 @@ export async function callApi(action, params, idempotencyKey) {
     }
     throw error;
   }
-}
-
-/**
- * Holds the idempotency key of each data-changing API call that hasn't succeeded, for its retry.
- * @type {Map<string, string>}
- */
-const pendingKeys = new Map();
-
-/**
- * Calls an API action that changes data. Retrying a failed call with the same parameters reuses its
- * idempotency key, so the change can't be applied twice.
- * @param {string} action
- * @param {object} params
- */
-export async function write(action, params) {
-  const intent = JSON.stringify([action, params]);
-  const key = pendingKeys.get(intent) ?? newIdempotencyKey();
-  pendingKeys.set(intent, key);
-  const answer = await callApi(action, params, key);
-  pendingKeys.delete(intent);
-  return answer;
 }

@@ -6,6 +6,7 @@ import { icon } from "../common/icons.js";
 import { signedInProfile, signOut } from "./session.js";
 import { avatar, iconButton, markCurrent } from "./ui/controls.js";
 import { closeDialogs } from "./ui/dialog.js";
+import { staleNotice } from "./ui/freshness.js";
 import { toasts } from "./ui/toast.js";
 import { geniePage } from "./views/genie.js";
 import { geniesPage } from "./views/genies.js";
@@ -61,7 +62,7 @@ function mount() {
   const brand = h("p", { class: "brand" }, logo, h("span", {}, "Genie Access"));
   const sidebar = h("header", { class: "sidebar" }, brand, nav, account());
   openGenie = undefined;
-  fill(document.body, h("div", { class: "shell" }, sidebar, main), toasts);
+  fill(document.body, h("div", { class: "shell" }, sidebar, main), staleNotice, toasts);
 }
 
 function account() {

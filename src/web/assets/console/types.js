@@ -71,6 +71,7 @@
  * @property {"pending" | "delivered" | "failed"} state
  * @property {number} attempts
  * @property {string | null} last_error
+ * @property {string | null} next_attempt_at
  * @property {boolean} written_to_file
  * @property {string} created_at
  */
@@ -88,12 +89,14 @@
  * @property {number} spent How much the person has used in the last 30 days, in the Genie's unit.
  * @property {Budget | null} budget
  * @property {string | null} [url] The person's own access link, if they have an unexpired one.
+ * @property {{state: "pending" | "failed", error: string | null} | null} undelivered_mail The latest
+ *   mail with the person's own link, if that hasn't been delivered.
  */
 
 /** @typedef {Allowance & {kind: "user" | "invitation" | "link", id: number | null, label: string | null, expires_at: string | null}} WayIn */
 /** @typedef {{email: string, kind: WayIn["kind"] | "owner", expires_at: string | null}} ExistingAccess */
 /** @typedef {{id: number, user_id: string | null, profile_name: string | null, email: string | null, created_at: string, last_seen_at: string | null}} Admission */
-/** @typedef {{type: string, actor_id: string | null, created_at: string, data: {before: any, after: any, admission?: any}}} GenieEvent */
+/** @typedef {{id: number, type: string, actor_id: string | null, created_at: string, data: {before: any, after: any, admission?: any}}} GenieEvent */
 /** @typedef {{id: string, url: string, types: string[] | null, disabled: boolean, last_attempt_at: string | null, last_error: string | null}} Webhook */
 /** @typedef {{id: string, name: string | null, scope: string, prefix: string, created_at: string}} Key */
 

@@ -32,7 +32,8 @@ after(() => browser.close());
 /**
  * Opens a page in a fresh browser context. The test fails on any console error, and on any failed
  * request that isn't expected. `provokes` lists the expected failures in order, each as an API
- * action and its outcome, such as "redeem 403" or "redeem lost".
+ * action and its outcome, such as "redeem 403" or "redeem lost". It may also be "anything", for a
+ * test that cuts the connection or deletes what the page is showing.
  */
 export async function newPage(t, { provokes = [], ...options } = {}) {
   const usual = { viewport: DESKTOP, locale: "en-GB", timezoneId: "UTC", reducedMotion: "reduce" };
@@ -58,7 +59,8 @@ export async function newPage(t, { provokes = [], ...options } = {}) {
   });
   t.after(async () => {
     await context.close();
-    assert.deepEqual({ errors, failedCalls }, { errors: [], failedCalls: provokes });
+    const expected = provokes === "anything" ? failedCalls : provokes;
+    assert.deepEqual({ errors, failedCalls }, { errors: [], failedCalls: expected });
   });
   return context.newPage();
 }
@@ -114,6 +116,28 @@ export function loseAnswer(page, action) {
     await route.abort();
   });
 }
+
+/**
+ * Lets the page's next API call of `action` reach the service, and then drops its response and every
+ * later call. Returns a function that mends the connection.
+ */
+export async function cutConnectionAfter(page, action) {
+  let state = "waiting";
+  await page.route("**/genie-access", async (route) => {
+    if (state === "waiting" && route.request().postDataJSON().action === action) {
+      state = "cut";
+      await route.fetch();
+      return route.abort();
+    }
+    return state === "cut" ? route.abort() : route.fallback();
+  });
+  return () => {
+    state = "mended";
+  };
+}
+
+/** Tells the page that its browser tab has the focus again. */
+export const returnTo = (page) => page.evaluate(() => void dispatchEvent(new Event("focus")));
 
 export function blockStorage(page) {
   return page.addInitScript(() => {

@@ -1,9 +1,12 @@
 // This module builds the form field for an allowance: how much each visitor may use, and how often.
 
-import { fill, h } from "../../common/dom.js";
+import { h } from "../../common/dom.js";
 import { field } from "../../common/forms.js";
 import { allowanceOf, amountInWords, MAX_AMOUNT, PERIODS, UNITS } from "../amounts.js";
+import { genieQuery, latest } from "../queries.js";
+import { readFresh } from "../store.js";
 import { hint } from "./controls.js";
+import { redraw, watchGenie } from "./live.js";
 
 /** @import { Allowance, Genie, Period } from "../types.js" */
 
@@ -17,63 +20,72 @@ const RENEWALS = {
 
 /**
  * @param {Genie} genie
- * @param {Allowance | "unknown"} current What the field starts from. A form that lets people in
- *   passes "unknown", because any of them may have an allowance from earlier access.
+ * @param {{mayKeep?: boolean}} [options] A form that lets people in sets `mayKeep`, because any of
+ *   them may have an allowance from earlier access. The field then leaves that alone by default.
  */
-export function allowanceField(genie, current) {
-  const initial = current === "unknown" ? undefined : allowanceOf(current);
-  const withoutAmount =
-    current === "unknown"
-      ? { keep: "None, or keep the one they have", none: "None, and remove the one they have" }
-      : { none: "None" };
+export function allowanceField(genie, { mayKeep = false } = {}) {
+  const withoutAmount = mayKeep
+    ? { keep: "None, or keep the one they have", none: "None, and remove the one they have" }
+    : { none: "None" };
   const options = Object.entries({ ...withoutAmount, ...KINDS }).map(([value, label]) =>
-    h("option", { value, selected: value === initial?.period }, label),
+    h("option", { value }, label),
   );
-  const kind = h("select", { oninput: touch }, ...options);
+  const kind = h("select", { oninput: draw }, ...options);
   const amount = h("input", {
     type: "number",
     "data-field": "allowance",
     required: true,
     min: 0,
     max: MAX_AMOUNT,
-    value: initial?.amount,
-    oninput: touch,
   });
   const amountField = field("Amount", amount);
   const effect = hint();
-  let isTouched = false;
 
   const period = () => (kind.value in KINDS ? /** @type {Period} */ (kind.value) : undefined);
 
-  function touch() {
-    isTouched = true;
+  function draw() {
+    const [current, chosen] = [latest(genie), period()];
+    amount.disabled = !chosen;
+    amountField.hidden = !chosen;
+    const label =
+      chosen && `${UNITS[current.unit].title} ${PERIODS[chosen].each}, for each visitor`;
+    if (label) amountField.querySelector("label")?.replaceChildren(label);
+    const overwrites = chosen && mayKeep && " Any earlier allowance is overwritten.";
+    redraw(effect, effectInWords(current, chosen), overwrites);
+  }
+
+  /** @param {Allowance} access */
+  function show(access) {
+    const allowance = allowanceOf(access);
+    kind.value = allowance?.period ?? "none";
+    amount.value = String(allowance?.amount ?? "");
     draw();
   }
 
-  function draw() {
-    const chosen = period();
-    amount.disabled = !chosen;
-    amountField.hidden = !chosen;
-    const label = chosen && `${UNITS[genie.unit].title} ${PERIODS[chosen].each}, for each visitor`;
-    if (label) amountField.querySelector("label")?.replaceChildren(label);
-    const overwrites = chosen && current === "unknown" && " Any earlier allowance is overwritten.";
-    fill(effect, effectInWords(genie, chosen), overwrites);
-  }
-
-  /**
-   * Returns the parameters for an API call. An untouched field gives none, so that saving a form
-   * doesn't undo an allowance that was set elsewhere.
-   * @returns {Allowance}
-   */
+  /** @returns {Allowance} */
   function values() {
-    if (!isTouched || kind.value === "keep") return {};
+    if (kind.value === "keep") return {};
     if (!period()) return { allowance: null };
     return { allowance: amount.valueAsNumber, allowance_period: period() };
   }
 
+  /** Throws, once, if the Genie's unit is no longer the one in which the amount was typed. */
+  async function checkUnit() {
+    if (!period()) return;
+    const { unit } = (await readFresh(genieQuery(genie))) ?? genie;
+    if (unit === typedIn) return;
+    typedIn = unit;
+    throw new Error(`This Genie now counts ${unit}. Check the allowance, and try again.`);
+  }
+
+  let typedIn = latest(genie).unit;
+  amount.addEventListener("input", () => {
+    typedIn = latest(genie).unit;
+  });
   draw();
   const element = h("div", { class: "allowance" }, field("Allowance", kind), amountField, effect);
-  return { element, values };
+  watchGenie(element, genie, draw);
+  return { element, keys: ["allowance", "allowance_period"], values, show, checkUnit };
 }
 
 /**

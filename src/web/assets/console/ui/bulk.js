@@ -3,6 +3,7 @@
 import { isRefusal } from "../../common/api.js";
 import { h } from "../../common/dom.js";
 import { explain } from "../../common/explain.js";
+import { asOneChange } from "../store.js";
 import { button } from "./controls.js";
 import { openDialog } from "./dialog.js";
 import { progressDialog } from "./progress.js";
@@ -23,14 +24,15 @@ const MAX_FAILURE_STREAK = 5;
  * @property {string} title
  * @property {Row[]} rows
  * @property {(row: Row) => string} nameOf
- * @property {(row: Row) => Promise<unknown>} act
+ * @property {(row: Row) => Promise<unknown>} act It returns false for a row that needed no change.
+ * @property {string} [whyUnchanged] The words that follow the number of rows that needed no change.
  * @property {(done: number) => string} summary
- * @property {() => void} changed
+ * @property {(rows: Row[]) => void} onFinished Is called with the rows that need no further try.
  */
 
 /**
  * @template Row
- * @typedef {{done: number, failed: {row: Row, reason: string, isPermanent: boolean}[], untried: Row[]}} Outcome
+ * @typedef {{done: Row[], unchanged: Row[], failed: {row: Row, reason: string, isPermanent: boolean}[], untried: Row[]}} Outcome
  */
 
 /**
@@ -39,10 +41,10 @@ const MAX_FAILURE_STREAK = 5;
  */
 export async function runForEach(job) {
   const progress = progressDialog(job.title);
-  const outcome = await work(job, progress);
+  const outcome = await asOneChange(() => work(job, progress));
   progress.close();
-  job.changed();
-  if (outcome.done === job.rows.length) toast(job.summary(outcome.done));
+  job.onFinished([...outcome.done, ...outcome.unchanged]);
+  if (outcome.done.length === job.rows.length) toast(job.summary(outcome.done.length));
   else report(job, outcome);
 }
 
@@ -55,10 +57,12 @@ export async function runForEach(job) {
 async function work({ rows, act }, { signal, showProgress }) {
   /** @type {Outcome<Row>["failed"]} */
   const failed = [];
-  let [started, done, failureStreak] = [0, 0, 0];
+  /** @type {[Row[], Row[]]} */
+  const [done, unchanged] = [[], []];
+  let [started, failureStreak] = [0, 0];
 
   function updateProgress() {
-    const tried = done + failed.length;
+    const tried = done.length + unchanged.length + failed.length;
     const failures = failed.length > 0 ? `, ${failed.length.toLocaleString()} failed` : "";
     const words = `${tried.toLocaleString()} of ${rows.length.toLocaleString()}${failures}`;
     showProgress(words, tried / rows.length);
@@ -68,8 +72,8 @@ async function work({ rows, act }, { signal, showProgress }) {
     while (started < rows.length && !signal.aborted && failureStreak < MAX_FAILURE_STREAK) {
       const row = rows[started++];
       try {
-        await retryOnRateLimit(() => act(row), signal);
-        done++;
+        const answer = await retryOnRateLimit(() => act(row), signal);
+        (answer === false ? unchanged : done).push(row);
         failureStreak = 0;
       } catch (error) {
         const isPermanent = isRefusal(error, 400, 404);
@@ -82,7 +86,7 @@ async function work({ rows, act }, { signal, showProgress }) {
 
   updateProgress();
   await Promise.all(Array.from({ length: CONCURRENCY }, worker));
-  return { done, failed, untried: rows.slice(started) };
+  return { done, unchanged, failed, untried: rows.slice(started) };
 }
 
 /**
@@ -109,8 +113,9 @@ async function retryOnRateLimit(act, signal) {
  * @param {Job<Row>} job
  * @param {Outcome<Row>} outcome
  */
-function report(job, { done, failed, untried }) {
+function report(job, { done, unchanged, failed, untried }) {
   const faults = failed.map(({ row, reason }) => `${job.nameOf(row)}: ${reason}`);
+  const leftAlone = `${unchanged.length.toLocaleString()} ${job.whyUnchanged}`;
   const stopped = `Stopped before the other ${untried.length.toLocaleString()}`;
   const rest = [
     ...untried,
@@ -122,7 +127,8 @@ function report(job, { done, failed, untried }) {
     return runForEach({ ...job, rows: rest });
   }
   const dialog = openDialog(
-    { title: job.summary(done), lead: `Out of ${job.rows.length.toLocaleString()}.` },
+    { title: job.summary(done.length), lead: `Out of ${job.rows.length.toLocaleString()}.` },
+    unchanged.length > 0 && listNotice("neutral", leftAlone, unchanged.map(job.nameOf)),
     failed.length > 0 && listNotice("danger", `${failed.length.toLocaleString()} failed`, faults),
     untried.length > 0 && listNotice("neutral", stopped, untried.map(job.nameOf)),
     h(

@@ -110,7 +110,7 @@ export function pageHeader(title, lead, aside) {
 }
 
 /**
- * @param {string} title
+ * @param {Child} title
  * @param {string} lead
  * @param {Child} content
  */

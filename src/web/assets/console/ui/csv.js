@@ -7,7 +7,6 @@ import { readWithProgress } from "./progress.js";
 import { toast } from "./toast.js";
 
 /** @import { Source } from "../listings.js" */
-/** @import { List } from "./list.js" */
 /** @typedef {string | number | null | undefined} Cell */
 
 /** Without a byte order mark, Excel decodes a CSV file in the system's code page, not as UTF-8. */
@@ -58,13 +57,6 @@ export async function exportCsv(source, fileName, columns) {
   toast(`Exported ${count(rows.length, "row")}`);
 }
 
-/**
- * @template Row
- * @param {List<Row>} list
- * @param {string} fileName
- * @param {Record<string, (row: Row) => Cell>} columns
- */
-export function exportButton(list, fileName, columns) {
-  const save = () => exportCsv(list, fileName, columns);
-  return button("Export", save, { symbol: "download", name: "Export as CSV" });
-}
+/** @param {() => Promise<void>} save */
+export const exportButton = (save) =>
+  button("Export", save, { symbol: "download", name: "Export as CSV" });

@@ -1,12 +1,16 @@
 import { h, newId } from "../../common/dom.js";
 import { form, submitButton } from "../../common/forms.js";
+import { asOneChange } from "../store.js";
+import { Intent } from "../writes.js";
 import { button, iconButton } from "./controls.js";
+import { saveFocus } from "./focus.js";
+import { toast, toastFailure } from "./toast.js";
 
 /** @import { Child } from "../../common/dom.js" */
 
 /**
  * Opens a modal dialog. The browser traps the keyboard focus inside, and restores focus on close.
- * @param {{title: string, lead?: string}} head
+ * @param {{title: Child, lead?: Child}} head
  * @param {Child[]} content
  */
 export function openDialog({ title, lead }, ...content) {
@@ -20,7 +24,12 @@ export function openDialog({ title, lead }, ...content) {
     h("div", { class: "dialog-head" }, heading, close, description),
     body,
   );
-  dialog.addEventListener("close", () => dialog.remove());
+  // The browser can't restore the focus if the opening button's row was redrawn meanwhile.
+  const restoreFocus = saveFocus();
+  dialog.addEventListener("close", () => {
+    dialog.remove();
+    restoreFocus();
+  });
   document.body.append(dialog);
   dialog.showModal();
   /** @type {HTMLElement | null} */
@@ -30,26 +39,52 @@ export function openDialog({ title, lead }, ...content) {
 }
 
 /**
+ * @typedef {object} FormParts
+ * @property {Child} title
+ * @property {Child} [lead]
+ * @property {Child[]} [fields]
+ * @property {string} verb The label of the submit button.
+ * @property {"primary" | "danger"} [tone]
+ */
+
+/**
  * Opens a form in a modal dialog. With no fields it is a confirmation, and Cancel has the focus.
+ * `done` runs after the dialog has closed, and by default shows the text that `submit` returned.
  * @template Answer
- * @param {object} parts
- * @param {string} parts.title
- * @param {string} [parts.lead]
- * @param {Child[]} [parts.fields]
- * @param {string} parts.verb The label of the submit button.
- * @param {"primary" | "danger"} [parts.tone]
- * @param {() => Promise<Answer>} parts.submit
- * @param {(answer: Answer) => unknown} parts.done Runs after the dialog has closed.
+ * @param {FormParts & {submit: () => Promise<Answer>, done?: (answer: Answer) => unknown}} parts
  */
 export function formDialog({ title, lead, fields, verb, tone, submit, done }) {
   const buttons = [button("Cancel", () => dialog.close()), submitButton(verb, tone)];
-  const dialog = openDialog({ title, lead }, form({ fields, buttons, submit: finish }));
+  const element = form({ fields, buttons, submit: () => asOneChange(finish) });
+  const dialog = openDialog({ title, lead }, element);
 
   async function finish() {
-    const answer = await submit();
-    dialog.close();
-    done(answer);
+    try {
+      const answer = await submit();
+      dialog.close();
+      await (done ? done(answer) : toast(String(answer)));
+    } catch (error) {
+      if (dialog.open) throw error;
+      toastFailure(error);
+    }
   }
+  return dialog;
+}
+
+/**
+ * Opens a form that creates one thing, however often it is submitted after lost answers.
+ * @param {FormParts & {action: string, params: () => object | Promise<object>, success: string, done: (answer: any) => unknown}} parts
+ */
+export function creationDialog({ action, params, success, done, ...parts }) {
+  const intent = new Intent(action);
+  formDialog({
+    ...parts,
+    submit: async () => intent.send(await params()),
+    done({ answer, isEarlier }) {
+      toast(isEarlier ? `${success} by your earlier try, without your later changes` : success);
+      return done(answer);
+    },
+  });
 }
 
 export function closeDialogs() {

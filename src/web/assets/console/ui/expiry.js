@@ -6,13 +6,13 @@ import { count, DAY, dateAndTime, hasPassed, MINUTE, TIME_ZONE } from "../words.
 
 const PRESET_DAYS = [1, 7, 30, 90];
 
-/**
- * @param {string | null} [initial]
- * @param {{days?: number, onChange?: () => void}} [options] `days` preselects "In N days".
- */
-export function expiryField(initial = null, { days: initialDays, onChange } = {}) {
-  // The expiry is computed on change, not on submit, so a retried API call sends the same time.
-  let expiry = initial;
+/** @param {{days?: number, onChange?: () => void}} [options] `days` preselects "In N days". */
+export function expiryField({ days: initialDays, onChange } = {}) {
+  /**
+   * The expiry is computed on change, not on submit, so a retried API call sends the same time.
+   * @type {string | null}
+   */
+  let expiry = null;
 
   const preset = h(
     "select",
@@ -21,16 +21,24 @@ export function expiryField(initial = null, { days: initialDays, onChange } = {}
     ...PRESET_DAYS.map((days) =>
       h("option", { value: days, selected: days === initialDays }, `In ${count(days, "day")}`),
     ),
-    h("option", { value: "custom", selected: initial !== null }, "On a date…"),
+    h("option", { value: "custom" }, "On a date…"),
   );
   const time = h("input", {
     type: "datetime-local",
     required: true,
     max: "9999-12-30T23:59",
-    value: initial && toDatetimeLocal(initial),
     oninput: update,
   });
   const timeField = field("Date and time", time, `In your time zone, ${TIME_ZONE}.`);
+
+  /** @param {{expires_at: string | null}} access */
+  function show({ expires_at }) {
+    expiry = expires_at;
+    preset.value = expiry ? "custom" : "never";
+    time.value = expiry ? toDatetimeLocal(expiry) : "";
+    time.setCustomValidity("");
+    revealTime();
+  }
 
   function update() {
     expiry = chosen()?.toISOString() ?? null;
@@ -57,6 +65,9 @@ export function expiryField(initial = null, { days: initialDays, onChange } = {}
   return {
     element: h("div", { class: "stack" }, field("Access ends", preset), timeField),
     value: () => expiry,
+    keys: ["expires_at"],
+    values: () => ({ expires_at: expiry }),
+    show,
   };
 }
 

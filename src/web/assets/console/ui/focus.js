@@ -1,26 +1,32 @@
+const CONTROLS = "button:enabled, input:enabled, a[href], summary, [tabindex='0']";
+
 /** @param {Element} control */
 const accessibleName = (control) => control.ariaLabel ?? control.textContent;
 
 /**
- * Records which control in a list has the keyboard focus, and returns a function that restores it
- * after a redraw. If the control is gone, the focus goes to the row now in the same position.
- * @param {HTMLElement} list
+ * Records which control has the keyboard focus, and returns a function that restores the focus if a
+ * redraw has removed that control. If no control of the same name is left, the focus goes to the
+ * row that is now in the same position.
  */
-export function saveFocus(list) {
+export function saveFocus() {
   const focused = document.activeElement;
-  if (!focused || !list.contains(focused)) return () => {};
-  const position = [...list.querySelectorAll("li")].findIndex((row) => row.contains(focused));
+  /** @type {HTMLElement | null | undefined} */
+  const region = focused?.closest(".list") ?? focused?.closest(".live");
+  if (!focused || !region) return () => {};
+  const position = [...region.querySelectorAll("li")].findIndex((row) => row.contains(focused));
 
   /** @param {Element} scope */
+  const controlsIn = (scope) =>
+    /** @type {HTMLElement[]} */ ([...scope.querySelectorAll(CONTROLS)]);
+  /** @param {Element} scope */
   const sameIn = (scope) =>
-    [...scope.querySelectorAll("button"), ...scope.querySelectorAll("input")].find(
-      (control) => !control.disabled && accessibleName(control) === accessibleName(focused),
-    );
+    controlsIn(scope).find((control) => accessibleName(control) === accessibleName(focused));
 
   return () => {
-    const rows = list.querySelectorAll("li");
-    const row = rows[Math.min(position, rows.length - 1)] ?? list;
-    const first = [...row.querySelectorAll("button")].find((button) => !button.disabled);
-    (sameIn(row) ?? sameIn(list) ?? first ?? list).focus({ preventScroll: true });
+    if (document.activeElement !== document.body) return;
+    const rows = region.querySelectorAll("li");
+    const row = rows[Math.min(position, rows.length - 1)] ?? region;
+    const first = controlsIn(row).find((control) => control.localName === "button");
+    (sameIn(row) ?? sameIn(region) ?? first ?? region).focus({ preventScroll: true });
   };
 }

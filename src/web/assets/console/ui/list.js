@@ -2,14 +2,16 @@
 
 import { fill, h } from "../../common/dom.js";
 import { PAGE_SIZE } from "../listings.js";
+import { watch } from "../store.js";
 import { button } from "./controls.js";
 import { saveFocus } from "./focus.js";
+import { redraw, watchGenie } from "./live.js";
 import { emptyState, errorState, loadingState } from "./states.js";
-import { toast } from "./toast.js";
 
 /** @import { Page, Source, ReadAllOptions } from "../listings.js" */
+/** @import { Result } from "../store.js" */
+/** @import { Genie } from "../types.js" */
 /** @import { Explanation } from "./states.js" */
-/** @typedef {(message?: string) => void} Changed Reloads a list and shows `message` as a toast. */
 
 const DEBOUNCE_MS = 250;
 
@@ -21,56 +23,52 @@ export class List {
   element = h("div", { class: "list", tabindex: -1 });
   search = "";
   #options;
+  #rows = h("ul", { class: "rows" });
+  #pager = h("div", { class: "pager" });
   /**
    * This stack holds the pagination cursor of each page after the first, up to the page on screen.
    * @type {string[]}
    */
   #cursors = [];
-  #latestLoad = 0;
-  #shownJson = "";
+  /** @type {Page<Row> | undefined} */
+  #page;
+  /**
+   * This maps each row on screen, as JSON, to its element.
+   * @type {Map<string, HTMLElement>}
+   */
+  #drawn = new Map();
+  #stopWatching = () => {};
 
   /**
    * @param {object} options
    * @param {Source<Row>} options.source
    * @param {(row: Row) => HTMLElement} options.draw
-   * @param {Explanation} options.empty
-   * @param {(rows: Row[], hasOtherPages: boolean) => void} [options.onPage] Is called with each
-   *   page's rows just before they are drawn.
-   * @param {() => void} [options.onReset] Is called when the rows, the search or the source change.
+   * @param {Explanation | (() => Explanation)} options.empty
+   * @param {Genie} [options.genie] The rows are drawn again whenever this Genie changes.
+   * @param {(page: Page<Row>, isOnlyPage: boolean, before?: Page<Row>) => void} [options.onPage] Is
+   *   called after a page is drawn. `before` is the same page's earlier content, if it had any.
+   * @param {() => void} [options.onReset] Is called when the search or the source changes.
    */
   constructor(options) {
     this.#options = options;
     fill(this.element, loadingState());
-    this.#load();
+    this.#open([]);
+    if (options.genie) watchGenie(this.element, options.genie, () => this.#draw());
   }
 
-  /**
-   * Reloads the current page after a row has changed, and shows `message` as a toast.
-   * @param {string} [message]
-   */
-  changed(message) {
-    if (message) toast(message);
-    this.#load();
-    this.#options.onReset?.();
-  }
-
-  /**
-   * Reloads the list from its first page, where new rows appear, and shows `message` as a toast.
-   * @param {string} [message]
-   */
-  added(message) {
-    this.#cursors = [];
-    this.changed(message);
+  /** Goes to the first page, where new rows appear. */
+  showFirstPage() {
+    if (this.#cursors.length > 0) this.#open([]);
   }
 
   /**
    * Switches the list to another source of rows, and keeps the current search text.
    * @param {Source<Row>} source
-   * @param {Explanation} empty
+   * @param {Explanation | (() => Explanation)} empty
    */
   switchTo(source, empty) {
     this.#options = { ...this.#options, source, empty };
-    this.added();
+    this.#reset();
   }
 
   /** @param {ReadAllOptions} [options] */
@@ -85,7 +83,7 @@ export class List {
     const search = () => {
       if (input.value.trim() === this.search) return;
       this.search = input.value.trim();
-      this.added();
+      this.#reset();
     };
     let timer = 0;
     input.addEventListener("input", () => {
@@ -95,90 +93,111 @@ export class List {
     return input;
   }
 
-  /**
-   * Refetches the current page, and redraws it if it has changed and the user isn't interacting
-   * with the list. Returns whether it was redrawn.
-   */
-  async refresh() {
-    if (this.#isInUse()) return false;
-    const load = this.#latestLoad;
-    const page = await this.#read();
-    const hasChanged = load === this.#latestLoad && JSON.stringify(page) !== this.#shownJson;
-    if (!hasChanged || this.#isInUse()) return false;
-    await this.#present(page);
-    return true;
+  #reset() {
+    this.#open([]);
+    this.#options.onReset?.();
   }
 
   /**
-   * Returns whether a redraw now would disturb the user. An open dialog counts, because a redraw
-   * would replace the button that gets the focus back when the dialog closes.
+   * @param {string[]} cursors
+   * @param {() => void} [onOpen] Is called once, when the page has first been drawn.
    */
-  #isInUse() {
-    const text = getSelection();
-    const hasSelectedText = text?.type === "Range" && this.element.contains(text.anchorNode);
-    return this.element.ariaBusy || hasSelectedText || document.querySelector("dialog[open]");
-  }
-
-  #read() {
-    return this.#options.source.page(this.#cursors.at(-1), this.search);
-  }
-
-  /** @returns {Promise<void>} */
-  async #load() {
-    const load = ++this.#latestLoad;
+  #open(cursors, onOpen) {
+    this.#stopWatching();
+    this.#cursors = cursors;
+    this.#page = undefined;
     this.element.ariaBusy = "true";
-    try {
-      const page = await this.#read();
-      if (load === this.#latestLoad) await this.#present(page);
-    } catch (error) {
-      if (load !== this.#latestLoad) return;
-      this.#shownJson = "";
-      this.#options.onPage?.([], false);
-      this.#show(errorState(error, () => this.changed()));
-    }
+    const query = this.#options.source.page(cursors.at(-1), this.search);
+    this.#stopWatching = watch(this.element, query, (result) => {
+      const isFirst = !this.#page;
+      this.#receive(result);
+      if (isFirst) onOpen?.();
+    });
   }
 
-  /** @param {Page<Row>} page */
-  async #present(page) {
-    const { rows, next } = page;
+  /** @param {Result<Page<Row>>} result */
+  #receive(result) {
+    const before = this.#page;
+    this.#page = "value" in result ? result.value : undefined;
     // If a later page is empty, its rows have been deleted, so the list steps back one page.
-    if (rows.length === 0 && this.#cursors.pop()) return this.#load();
-    const { draw, empty, onPage } = this.#options;
-    const hasOtherPages = Boolean(next) || this.#cursors.length > 0;
-    this.#shownJson = JSON.stringify(page);
-    onPage?.(rows, hasOtherPages);
-    if (rows.length === 0) return this.#show(emptyState(this.search ? NO_MATCH : empty));
-    const list = h("ul", { class: "rows" }, ...rows.map((row) => draw(row)));
-    this.#show(list, hasOtherPages && this.#pager(rows.length, next));
+    if (this.#page?.rows.length === 0 && this.#cursors.length > 0) {
+      this.#options.onPage?.(this.#page, false, before);
+      return this.#open(this.#cursors.slice(0, -1));
+    }
+    this.element.ariaBusy = null;
+    if ("error" in result) {
+      redraw(
+        this.element,
+        errorState(result.error, () => this.#open(this.#cursors)),
+      );
+    } else this.#draw();
+    const isOnlyPage = this.#page?.next === null && this.#cursors.length === 0;
+    this.#options.onPage?.(
+      this.#page ?? { rows: [], next: null },
+      isOnlyPage,
+      this.#page && before,
+    );
+  }
+
+  #draw() {
+    if (!this.#page) return;
+    const { rows, next } = this.#page;
+    const { empty } = this.#options;
+    if (rows.length === 0) {
+      const explanation = typeof empty === "function" ? empty() : empty;
+      redraw(this.element, emptyState(this.search ? NO_MATCH : explanation));
+      return;
+    }
+    const restoreFocus = saveFocus();
+    if (this.#rows.parentElement !== this.element) fill(this.element, this.#rows);
+    this.#drawRows(rows);
+    if (next || this.#cursors.length > 0) this.#drawPager(rows.length, next);
+    else this.#pager.remove();
+    restoreFocus();
+  }
+
+  /**
+   * Draws the rows, and leaves each one that hasn't changed in place. That keeps the keyboard
+   * focus, any selected text and the scroll position.
+   * @param {Row[]} rows
+   */
+  #drawRows(rows) {
+    const before = this.#drawn;
+    this.#drawn = new Map(
+      rows.map((row) => {
+        const [json, fresh] = [JSON.stringify(row), this.#options.draw(row)];
+        const old = before.get(json);
+        return [json, old?.isEqualNode(fresh) ? old : fresh];
+      }),
+    );
+    for (const [json, old] of before) if (this.#drawn.get(json) !== old) old.remove();
+    [...this.#drawn.values()].forEach((element, index) => {
+      const occupant = this.#rows.children[index] ?? null;
+      if (occupant !== element) this.#rows.insertBefore(element, occupant);
+    });
   }
 
   /**
    * @param {number} shown
    * @param {string | null} next
    */
-  #pager(shown, next) {
-    const cursors = this.#cursors;
-    const skipped = cursors.length * PAGE_SIZE;
+  #drawPager(shown, next) {
+    const skipped = this.#cursors.length * PAGE_SIZE;
     const range = `Showing ${(skipped + 1).toLocaleString()}–${(skipped + shown).toLocaleString()}`;
-    const back = button("Previous", () => this.#turnTo(cursors.slice(0, -1)));
-    const forward = button("Next", () => next && this.#turnTo([...cursors, next]));
-    back.disabled = cursors.length === 0;
+    const back = button("Previous", () => this.#turnTo(this.#cursors.slice(0, -1)));
+    const forward = button("Next", () => {
+      if (this.#page?.next) this.#turnTo([...this.#cursors, this.#page.next]);
+    });
+    back.disabled = this.#cursors.length === 0;
     forward.disabled = !next;
-    return h("div", { class: "pager" }, h("span", { class: "muted" }, range), back, forward);
+    redraw(this.#pager, h("span", { class: "muted" }, range), back, forward);
+    if (this.#pager.parentElement !== this.element) this.element.append(this.#pager);
   }
 
   /** @param {string[]} cursors */
-  async #turnTo(cursors) {
-    this.#cursors = cursors;
-    await this.#load();
-    this.element.querySelector("li")?.scrollIntoView({ block: "center" });
-  }
-
-  /** @param {(Node | false)[]} content */
-  #show(...content) {
-    const restoreFocus = saveFocus(this.element);
-    fill(this.element, ...content);
-    this.element.ariaBusy = null;
-    restoreFocus();
+  #turnTo(cursors) {
+    this.#open(cursors, () =>
+      this.element.querySelector("li")?.scrollIntoView({ block: "center" }),
+    );
   }
 }

@@ -3,6 +3,8 @@
 import { fill, h } from "../../common/dom.js";
 import { button } from "./controls.js";
 
+/** @import { Page } from "../listings.js" */
+
 /** @template Row */
 export class Selection {
   #options;
@@ -10,8 +12,8 @@ export class Selection {
   #chosen = new Map();
   /** @type {Row[]} */
   #page = [];
-  /** @type {Map<string, HTMLInputElement>} */
-  #boxes = new Map();
+  /** @type {Set<HTMLInputElement>} */
+  #boxes = new Set();
   #couldSelectMore = false;
   #hasEverything = false;
 
@@ -49,18 +51,21 @@ export class Selection {
   }
 
   /**
-   * @param {Row[]} rows
-   * @param {boolean} hasOtherPages
+   * Follows the list to a page that it has just drawn. Rows that are still listed stay selected.
+   * @param {Page<Row>} page
+   * @param {boolean} isOnlyPage
+   * @param {Page<Row>} [before] The same page as it was drawn last time.
    */
-  showPage(rows, hasOtherPages) {
-    this.#page = rows;
-    this.#couldSelectMore = hasOtherPages;
-    this.#boxes.clear();
+  showPage({ rows, next }, isOnlyPage, before) {
     const { keyOf } = this.#options;
+    this.#page = rows;
+    this.#couldSelectMore = !isOnlyPage;
+    for (const box of this.#boxes) if (!box.isConnected) this.#boxes.delete(box);
     const stillChosen = rows.filter((row) => this.#chosen.has(keyOf(row)));
     if (stillChosen.length < rows.length) this.#hasEverything = false;
-    // If the list has only one page, any selected row that is missing from it no longer exists.
-    if (!hasOtherPages) this.#chosen.clear();
+    if (isOnlyPage) this.#chosen.clear();
+    const gone = removedKeys(before?.rows.map(keyOf) ?? [], rows.map(keyOf), next !== null);
+    for (const key of gone) this.#chosen.delete(key);
     this.#choose(stillChosen, true);
   }
 
@@ -69,19 +74,21 @@ export class Selection {
    * @param {string} name
    */
   checkbox(row, name) {
-    const key = this.#options.keyOf(row);
-    const box = h("input", {
-      type: "checkbox",
-      "aria-label": `Select ${name}`,
-      checked: this.#chosen.has(key),
-    });
+    const value = this.#options.keyOf(row);
+    const box = h("input", { type: "checkbox", value, "aria-label": `Select ${name}` });
+    box.checked = this.#chosen.has(value);
     box.addEventListener("change", () => this.#choose([row], box.checked));
-    this.#boxes.set(key, box);
+    this.#boxes.add(box);
     return h("label", { class: "tick" }, box);
   }
 
+  /** @param {Row[]} rows */
+  deselect(rows) {
+    this.#choose(rows, false);
+  }
+
   clear() {
-    this.#choose([...this.#chosen.values()], false);
+    this.deselect([...this.#chosen.values()]);
   }
 
   /** Fetches and selects every row that matches the list's filters now, but no row added later. */
@@ -110,7 +117,7 @@ export class Selection {
     const { size } = this.#chosen;
     const focused = document.activeElement;
     const here = this.#page.filter((row) => this.#chosen.has(this.#options.keyOf(row))).length;
-    for (const [key, box] of this.#boxes) box.checked = this.#chosen.has(key);
+    for (const box of this.#boxes) box.checked = this.#chosen.has(box.value);
     this.#pageBox.checked = here > 0 && here === this.#page.length;
     this.#pageBox.indeterminate = here > 0 && here < this.#page.length;
     const words = size > 0 ? `${size.toLocaleString()} selected` : "Select this page";
@@ -121,4 +128,20 @@ export class Selection {
     this.#selectAll.hidden = size === 0 || this.#hasEverything || !this.#couldSelectMore;
     if (this.bar.contains(focused) && focused?.closest("[hidden]")) this.#pageBox.focus();
   }
+}
+
+/**
+ * Returns the keys that have left a list, given one page's keys before and after it was read again.
+ * Keys that are missing from the end of the page don't count if new rows have pushed them on to the
+ * next page.
+ * @param {string[]} before
+ * @param {string[]} after
+ * @param {boolean} hasNextPage
+ */
+function removedKeys(before, after, hasNextPage) {
+  const lastKept = before.findLastIndex((key) => after.includes(key));
+  const werePushed = hasNextPage && (lastKept < 0 || before[lastKept] === after.at(-1));
+  return before
+    .slice(0, werePushed ? lastKept + 1 : undefined)
+    .filter((key) => !after.includes(key));
 }

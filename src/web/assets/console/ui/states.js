@@ -1,4 +1,4 @@
-import { fill, h } from "../../common/dom.js";
+import { h } from "../../common/dom.js";
 import { explain } from "../../common/explain.js";
 import { icon } from "../../common/icons.js";
 import { button } from "./controls.js";
@@ -37,25 +37,4 @@ export function errorState(error, retry) {
     { symbol: "alert", title: "This didn’t load", lead },
     button("Try again", retry),
   );
-}
-
-/**
- * Builds an element that shows a skeleton while `read` runs, and then the result of `draw`. If
- * either fails, the element shows the error and a retry button.
- * @template Answer
- * @param {() => Promise<Answer>} read
- * @param {(answer: Answer) => Child} draw
- */
-export function asyncContent(read, draw) {
-  const element = h("div", {}, loadingState());
-
-  async function load() {
-    try {
-      fill(element, draw(await read()));
-    } catch (error) {
-      fill(element, errorState(error, load));
-    }
-  }
-  load();
-  return element;
 }

@@ -6,8 +6,12 @@ import { icon } from "../../common/icons.js";
 
 export const toasts = h("div", { class: "toasts", role: "status" });
 
+const MS_PER_CHARACTER = 70;
+
 /** @param {string} message */
-export const toast = (message) => show(4000, icon("check"), h("span", {}, message));
+export function toast(message) {
+  show(Math.max(4000, MS_PER_CHARACTER * message.length), icon("check"), h("span", {}, message));
+}
 
 /** @param {unknown} error */
 export const toastFailure = (error) => show(10_000, icon("alert"), h("span", {}, explain(error)));

@@ -1,12 +1,14 @@
 // This dialog lists the visitors whom one share link let in, for the Genie's owner to remove them.
 
 import { listing } from "../listings.js";
-import { write } from "../session.js";
+import { latest, nullIfNotFound, personQuery } from "../queries.js";
 import { avatar, button, iconAvatar } from "../ui/controls.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
+import { followGenie } from "../ui/live.js";
 import { row } from "../ui/row.js";
-import { dateAndTime, timeAgo, unnamedVisitor } from "../words.js";
+import { dateAndTime, hasPassed, timeAgo, unnamedVisitor } from "../words.js";
+import { write } from "../writes.js";
 
 /** @import { Admission, Genie, Grant } from "../types.js" */
 
@@ -18,14 +20,14 @@ export function showAdmissions(genie, link) {
   /** @type {List<Admission>} */
   const list = new List({
     source: listing("list-admissions", "admissions", { id: link.id }),
-    draw: (visitor) => visitorRow(genie, visitor, list),
+    draw: (visitor) => visitorRow(genie, visitor),
     empty: {
       symbol: "people",
       title: "Nobody is in",
       lead: "Visitors appear here as they come in to a private Genie.",
     },
   });
-  const unlisted = genie.is_public
+  const unlisted = latest(genie).is_public
     ? " While this Genie is public, new visitors aren’t listed."
     : "";
   openDialog(
@@ -37,24 +39,12 @@ export function showAdmissions(genie, link) {
 /**
  * @param {Genie} genie
  * @param {Admission} admission
- * @param {List<Admission>} list
  */
-function visitorRow(genie, { id, profile_name, user_id, email, created_at, last_seen_at }, list) {
+function visitorRow(genie, admission) {
+  const { id, profile_name, user_id, email, created_at, last_seen_at } = admission;
   const name = profile_name ?? email ?? unnamedVisitor(user_id, id);
   const arrival = dateAndTime(created_at);
-  const who = `${name}, who came in on ${arrival},`;
-  const effect = genie.is_public
-    ? `Nobody is locked out while this Genie is public. ${who} won’t be in by this link once it is private.`
-    : `${who} is locked out at once, unless they have another way in.`;
-  const remove = () =>
-    formDialog({
-      title: "Remove this visitor?",
-      lead: `${effect} They can come in again while the link has uses left.`,
-      verb: "Remove visitor",
-      tone: "danger",
-      submit: () => write("delete-admission", { id }),
-      done: () => list.changed("Visitor removed"),
-    });
+  const remove = () => removeVisitor(genie, admission, `${name}, who came in on ${arrival},`);
   return row({
     picture: user_id || email ? avatar(name) : iconAvatar("enter"),
     title: name,
@@ -64,5 +54,39 @@ function visitorRow(genie, { id, profile_name, user_id, email, created_at, last_
       last_seen_at && timeAgo("Seen", last_seen_at),
     ],
     actions: [button("Remove", remove, { name: `Remove ${name}, ${arrival}` })],
+  });
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Admission} admission
+ * @param {string} who
+ */
+function removeVisitor(genie, admission, who) {
+  /** @param {Genie} current */
+  function lead({ is_public }) {
+    const effect = is_public
+      ? `Nobody is locked out while this Genie is public. ${who} won’t be in by this link once it is private.`
+      : `${who} is locked out at once, unless they have another way in.`;
+    return `${effect} They can come in again while the link has uses left.`;
+  }
+
+  async function submit() {
+    const { id } = admission;
+    const person = await personQuery(genie, { user_id: null, email: null }, id).read();
+    const answer = await write("delete-admission", { id }).catch(nullIfNotFound);
+    const otherWays = person?.ways.filter((way) => way.kind !== "link" || way.id !== id) ?? [];
+    const isStillIn = otherWays.some(({ expires_at }) => !hasPassed(expires_at));
+    if (!answer) return "That visitor was removed already";
+    return isStillIn
+      ? "Removed from this link, but they still have another way in"
+      : "Visitor removed";
+  }
+  formDialog({
+    title: "Remove this visitor?",
+    lead: followGenie(genie, lead, "span"),
+    verb: "Remove visitor",
+    tone: "danger",
+    submit,
   });
 }

@@ -2,13 +2,14 @@
 // code.
 
 import { fill, h } from "../../common/dom.js";
-import { field, form, submitButton } from "../../common/forms.js";
-import { followGenie } from "../following.js";
-import { write } from "../session.js";
+import { field } from "../../common/forms.js";
+import { latest } from "../queries.js";
 import { hint, section, segmentedControl } from "../ui/controls.js";
+import { inputField } from "../ui/editor.js";
+import { followGenie, redraw, watchGenie } from "../ui/live.js";
 import { snippet } from "../ui/snippet.js";
-import { toast } from "../ui/toast.js";
 import { guardAddress } from "./destination.js";
+import { genieForm } from "./genie-form.js";
 import { addressField } from "./genies.js";
 import { CHAINLIT_APP, meteredModule, STREAMLIT_APP } from "./metering-snippets.js";
 import { checkInJavaScript, checkInShell, guardCommand, READ_PASS } from "./snippets.js";
@@ -25,14 +26,10 @@ const APPS = [
   { kind: "mcp", label: "An MCP server", port: 8000 },
 ];
 
-/**
- * @param {Genie} genie
- * @param {() => void} refreshHeading
- */
-export function connectTab(genie, refreshHeading) {
+/** @param {Genie} genie */
+export function connectTab(genie) {
   /** @param {string} method */
-  const stepsOf = (method) =>
-    method === "guard" ? guardSteps(genie) : backendSteps(genie, refreshHeading);
+  const stepsOf = (method) => (method === "guard" ? guardSteps : backendSteps)(latest(genie));
   const first = genie.url && !guardAddress(genie) ? "backend" : "guard";
   const steps = h("div", {}, stepsOf(first));
   const choice = segmentedControl(
@@ -74,23 +71,31 @@ function guardSteps(genie) {
     placeholder: "https://chat.example.com",
     oninput: update,
   });
-  const command = h("div");
+  const command = h("div", { class: "stack live" });
   const steps = h("div", { class: "settings" });
-  const metering = meteringStep(genie);
+  const metering = meteringStep();
 
   function update() {
+    const current = latest(genie);
     upstream.placeholder = `http://127.0.0.1:${APPS[kind.selectedIndex].port}`;
     const app = {
       kind: kind.value,
       upstream: upstream.value || upstream.placeholder,
       publicUrl: publicUrl.value,
     };
-    fill(command, snippet("Guard command", guardCommand(genie, app)));
-    if (kind.value === "web") steps.append(metering);
-    else metering.remove();
+    const isUncounted = kind.value === "web";
+    redraw(
+      command,
+      snippet("Guard command", guardCommand(current, app)),
+      isUncounted && uncountedNotice(current),
+    );
+    metering.show(current);
+    if (!isUncounted) metering.element.remove();
+    else if (metering.element.parentElement !== steps) steps.append(metering.element);
   }
 
   update();
+  watchGenie(steps, genie, update);
   const urlConflictNotice = followGenie(
     genie,
     (fresh) =>
@@ -146,7 +151,21 @@ function guardSteps(genie) {
 }
 
 /** @param {Genie} genie */
-function meteringStep(genie) {
+function uncountedNotice({ daily_limit, monthly_limit, visitor_daily_limit }) {
+  const hasLimits = daily_limit + monthly_limit + visitor_daily_limit > 0;
+  return h(
+    "p",
+    { class: hasLimits ? "notice warning" : "notice" },
+    h("strong", {}, "This command counts nothing. "),
+    `${hasLimits ? "This Genie’s limits" : "Limits"} and allowances apply only if you choose your app’s own kind above, name its chat requests with `,
+    code("--count"),
+    ", or follow step 3.",
+  );
+}
+
+function meteringStep() {
+  const title = h("span");
+  const module = h("div", { class: "live" });
   const inStreamlit = snippet("Streamlit app", STREAMLIT_APP);
   const inChainlit = snippet("Chainlit app", CHAINLIT_APP);
   const app = h("div", {}, inStreamlit);
@@ -155,14 +174,14 @@ function meteringStep(genie) {
     { streamlit: "Streamlit", chainlit: "Chainlit" },
     (chosen) => fill(app, chosen === "streamlit" ? inStreamlit : inChainlit),
   );
-  return section(
-    `3. Count ${genie.unit} (optional)`,
+  const element = section(
+    title,
     "The guard can’t see inside a Streamlit or Chainlit chat, so limits and allowances apply only if the app reports what it uses.",
     stack(
       h("div", {}, framework),
       app,
       hint("Save the following beside your app, as ", code("metered.py"), "."),
-      snippet("metered.py", meteredModule(genie)),
+      module,
       hint(
         "It needs ",
         code("pip install openai requests"),
@@ -178,22 +197,25 @@ function meteringStep(genie) {
       ),
     ),
   );
+
+  /** @param {Genie} genie */
+  function show(genie) {
+    redraw(title, `3. Count ${genie.unit} (optional)`);
+    redraw(module, snippet("metered.py", meteredModule(genie)));
+  }
+  return { element, show };
 }
 
-/**
- * @param {Genie} genie
- * @param {() => void} refreshHeading
- */
-function backendSteps(genie, refreshHeading) {
-  const address = addressField(genie.url, "Address");
+/** @param {Genie} genie */
+function backendSteps(genie) {
+  const address = addressField("Address");
   address.input.required = true;
-
-  async function submit() {
-    await write("save-genie", { id: genie.id, url: address.input.value });
-    genie.url = address.input.value;
-    toast("Address saved");
-    refreshHeading();
-  }
+  const addressForm = genieForm(genie, {
+    elements: [address.element],
+    fields: [inputField("url", address.input)],
+    verb: "Save address",
+    success: "Address saved",
+  });
 
   const inJavaScript = snippet("Check in JavaScript", checkInJavaScript(genie));
   const inShell = snippet("Check with curl", checkInShell(genie));
@@ -207,7 +229,7 @@ function backendSteps(genie, refreshHeading) {
     section(
       "1. Say where it lives",
       "The page that visitors open once they are let in.",
-      form({ fields: [address.element], buttons: [submitButton("Save address")], submit }),
+      addressForm,
     ),
     section(
       "2. Read their pass",

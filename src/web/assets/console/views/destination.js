@@ -2,7 +2,7 @@
 
 import { ROOT } from "../../common/api.js";
 import { h } from "../../common/dom.js";
-import { followGenie } from "../following.js";
+import { followGenie } from "../ui/live.js";
 
 /** @import { Genie } from "../types.js" */
 

@@ -3,25 +3,37 @@
 import { callApi } from "../session.js";
 import { expiryPhrase, outlasts } from "../ui/expiry.js";
 
+/** @import { Query } from "../store.js" */
 /** @import { ExistingAccess, Genie } from "../types.js" */
 
 export const MAX_ADDRESSES_PER_CALL = 1000;
 
 /**
+ * @typedef {object} Standing
+ * @property {Map<string | null, ExistingAccess>} existing The access of each address that has any.
+ * @property {Set<string>} blocked The addresses that an invitation would unblock.
+ */
+
+/**
  * @param {Genie} genie
  * @param {string[]} addresses
- * @param {AbortSignal} [signal]
+ * @returns {Query<Standing>}
  */
-export async function existingAccess({ id }, addresses, signal) {
-  /** @type {Map<string | null, ExistingAccess>} */
-  const byAddress = new Map();
-  for (let start = 0; start < addresses.length; start += MAX_ADDRESSES_PER_CALL) {
-    signal?.throwIfAborted();
-    const emails = addresses.slice(start, start + MAX_ADDRESSES_PER_CALL);
-    const { existing } = await callApi("preview-invite", { id, emails });
-    for (const access of existing) byAddress.set(access.email, access);
+export function standingQuery({ id }, addresses) {
+  /** @param {AbortSignal} [signal] */
+  async function read(signal) {
+    /** @type {Standing} */
+    const standing = { existing: new Map(), blocked: new Set() };
+    for (let start = 0; start < addresses.length; start += MAX_ADDRESSES_PER_CALL) {
+      signal?.throwIfAborted();
+      const emails = addresses.slice(start, start + MAX_ADDRESSES_PER_CALL);
+      const { existing, blocked } = await callApi("preview-invite", { id, emails });
+      for (const access of existing) standing.existing.set(access.email, access);
+      for (const address of blocked) standing.blocked.add(address);
+    }
+    return standing;
   }
-  return byAddress;
+  return { key: JSON.stringify(["standing", id, addresses]), read };
 }
 
 /**

@@ -1,10 +1,11 @@
 import { fill, h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
-import { followGenie, notifyFollowers } from "../following.js";
-import { listing } from "../listings.js";
+import { genieQuery } from "../queries.js";
+import { readFresh, refresh, watch } from "../store.js";
 import { badge, markCurrent, pageHeader } from "../ui/controls.js";
+import { closeDialogs } from "../ui/dialog.js";
+import { followGenie } from "../ui/live.js";
 import { emptyState, errorState, loadingState } from "../ui/states.js";
-import { pollWhileActive } from "../ui/watching.js";
 import { activityTab } from "./activity.js";
 import { connectTab } from "./connect.js";
 import {
@@ -22,7 +23,7 @@ import { settingsTab } from "./settings.js";
 
 /** @import { IconName } from "../../common/icons.js" */
 /** @import { Genie } from "../types.js" */
-/** @typedef {(genie: Genie, refreshHeading: () => void) => Node} DrawTab */
+/** @typedef {(genie: Genie) => Node} DrawTab */
 
 /** @type {{path: string, label: string, symbol: IconName, draw: DrawTab, handsOutLinks?: boolean}[]} */
 const TABS = [
@@ -45,58 +46,38 @@ export function geniePage(id) {
   );
   const nav = h("nav", { class: "tabs", "aria-label": "Genie" }, ...links);
   let tab = TABS[0];
-  /** @type {Genie | undefined} */
-  let genie;
-  /**
-   * This is the copy of the Genie that the tab on screen was drawn from.
-   * @type {Genie | undefined}
-   */
-  let drawn;
+  /** @type {Genie | null} */
+  let genie = null;
 
-  async function readGenie() {
-    /** @type {Genie[]} */
-    const genies = await listing("list-genies", "genies").readAll();
-    genie = genies.find((genie) => genie.id === id);
-    if (!element.isConnected) return;
-    if (!genie) return fill(element, notFound());
-    notifyFollowers(genie);
-    fill(waiting, genie.pending_requests > 99 ? "99+" : String(genie.pending_requests || ""));
-    // The tab is redrawn if someone else changes the Genie's unit, as from messages to tokens, or
-    // its counts would be mislabelled. That waits while a dialog is open, because it would replace
-    // the list that the dialog is going to update.
-    if (drawn && drawn.unit !== genie.unit && !document.querySelector("dialog[open]")) drawTab();
-  }
-
-  async function load() {
-    try {
-      await readGenie();
-      if (genie) fill(element, followGenie(genie, genieHeader), nav, panel);
-      drawTab();
-    } catch (error) {
-      fill(element, errorState(error, load));
+  watch(element, genieQuery({ id }), (result) => {
+    const wasShown = genie !== null;
+    genie = "value" in result ? result.value : null;
+    if (!genie) {
+      if (wasShown) closeDialogs();
+      return fill(element, "error" in result ? errorState(result.error, refresh) : notFound());
     }
-  }
-
-  // Errors are ignored: a stale heading is harmless, and the panel below it will show any outage.
-  const refreshHeading = () => readGenie().catch(() => {});
+    fill(waiting, genie.pending_requests > 99 ? "99+" : String(genie.pending_requests || ""));
+    if (wasShown) return;
+    fill(element, followGenie(genie, genieHeader), nav, panel);
+    drawTab();
+  });
 
   function drawTab() {
     markCurrent(nav, `#/genies/${id}/${tab.path}`);
     if (!genie) return;
-    drawn = genie;
+    fill(panel);
     const notices = [tab.handsOutLinks && missingUrlNotice(genie), unenforcedLimitsNotice(genie)];
-    fill(panel, ...notices, tab.draw(genie, refreshHeading));
+    fill(panel, ...notices, tab.draw(genie));
   }
 
   /** @param {string | undefined} path */
   function showTab(path) {
     tab = TABS.find((tab) => tab.path === path) ?? TABS[0];
     drawTab();
-    if (genie) refreshHeading();
+    // A failure is ignored here, because the store already tells the page's watchers of it.
+    if (genie) readFresh(genieQuery(genie)).catch(() => {});
   }
 
-  load();
-  pollWhileActive(element, async () => genie && refreshHeading());
   return { id, element, showTab };
 }
 

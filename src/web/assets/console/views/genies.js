@@ -1,9 +1,9 @@
 import { h } from "../../common/dom.js";
 import { field } from "../../common/forms.js";
 import { listing } from "../listings.js";
-import { signedInProfile, write } from "../session.js";
+import { signedInProfile } from "../session.js";
 import { avatar, badge, button, pageHeader } from "../ui/controls.js";
-import { formDialog } from "../ui/dialog.js";
+import { creationDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
 import { count } from "../words.js";
@@ -31,11 +31,9 @@ export function visibilityBadge(genie) {
   return genie.is_public ? badge("Public", "good") : badge("Private");
 }
 
-/** @param {string | null} url */
-export function addressField(url, label = "Address (optional)") {
+export function addressField(label = "Address (optional)") {
   const input = h("input", {
     type: "url",
-    value: url,
     maxlength: 2000,
     placeholder: "https://agent.example.com",
   });
@@ -43,9 +41,8 @@ export function addressField(url, label = "Address (optional)") {
   return { input, element: field(label, input, hint) };
 }
 
-/** @param {Genie} [genie] */
-export function descriptionField(genie) {
-  const input = h("textarea", { rows: 2, maxlength: 500 }, genie?.description);
+export function descriptionField() {
+  const input = h("textarea", { rows: 2, maxlength: 500 });
   const hint = "What the agent does. Anyone can read it, on its page and in a link’s preview.";
   return { input, element: field("Description (optional)", input, hint) };
 }
@@ -66,18 +63,19 @@ function genieRow(genie) {
 function createGenie() {
   const name = h("input", { required: true, maxlength: 200 });
   const description = descriptionField();
-  const address = addressField(null);
-  formDialog({
+  const address = addressField();
+  creationDialog({
     title: "New Genie",
     lead: "It starts private: only the people you let in can use it.",
     fields: [field("Name", name), description.element, address.element],
     verb: "Create Genie",
-    submit: () =>
-      write("save-genie", {
-        name: name.value,
-        description: description.input.value,
-        url: address.input.value,
-      }),
+    action: "save-genie",
+    params: () => ({
+      name: name.value,
+      description: description.input.value,
+      url: address.input.value,
+    }),
+    success: "Genie created",
     done: ({ genie }) => location.assign(`#/genies/${genie.id}/connect`),
   });
 }

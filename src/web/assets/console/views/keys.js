@@ -1,55 +1,49 @@
 import { h } from "../../common/dom.js";
 import { choice, field } from "../../common/forms.js";
 import { listing } from "../listings.js";
-import { write } from "../session.js";
 import { badge, button, iconAvatar, iconButton, pageHeader } from "../ui/controls.js";
 import { showSecretOnce } from "../ui/copy.js";
-import { formDialog } from "../ui/dialog.js";
+import { creationDialog, formDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
 import { timeAgo } from "../words.js";
+import { remove } from "../writes.js";
 
 /** @import { Key } from "../types.js" */
 
 export function keysPage() {
   const lead = "Make one for a script, or for your agent’s backend.";
-  /** @type {List<Key>} */
   const list = new List({
     source: listing("list-keys", "keys"),
-    draw: (key) => keyRow(key, list),
+    draw: keyRow,
     empty: { symbol: "key", title: "No API keys", lead },
   });
-  const create = button("New key", () => createKey(list), { tone: "primary", symbol: "plus" });
+  const create = button("New key", createKey, { tone: "primary", symbol: "plus" });
   const header = pageHeader("API keys", "They act in your name. You can have five.", create);
   return h("div", { class: "page" }, header, list.element);
 }
 
-/**
- * @param {Key} key
- * @param {List<Key>} list
- */
-function keyRow({ id, name, scope, prefix, created_at }, list) {
+/** @param {Key} key */
+function keyRow({ id, name, scope, prefix, created_at }) {
   const title = name ?? "Unnamed key";
-  const remove = () =>
+  const askToDelete = () =>
     formDialog({
       title: `Delete “${title}”?`,
       lead: `Whatever uses the key ${prefix}… is locked out at once: this console too, if you signed in with it.`,
       verb: "Delete key",
       tone: "danger",
-      submit: () => write("delete-key", { id }),
-      done: () => list.changed("Key deleted"),
+      submit: () => remove("delete-key", { id }, "Key"),
     });
   return row({
     picture: iconAvatar("key"),
     title,
     status: scope === "check" ? badge("Check only") : badge("Full access", "accent"),
     facts: [h("code", {}, `${prefix}…`), timeAgo("Made", created_at)],
-    actions: [iconButton("trash", "Delete", remove, title)],
+    actions: [iconButton("trash", "Delete", askToDelete, title)],
   });
 }
 
-/** @param {List<Key>} list */
-function createKey(list) {
+function createKey() {
   const name = h("input", { maxlength: 200, placeholder: "Production backend" });
   const full = h("input", { type: "radio", name: "scope", checked: true });
   const checkOnly = h("input", { type: "radio", name: "scope" });
@@ -64,14 +58,13 @@ function createKey(list) {
       "Ask whether a visitor is allowed in. Best for an agent’s backend.",
     ),
   );
-  formDialog({
+  creationDialog({
     title: "New API key",
     fields: [field("Name", name), scope],
     verb: "Create key",
-    submit: () => write("create-key", { name: name.value, scope: full.checked ? "full" : "check" }),
-    done({ key }) {
-      list.added("Key created");
-      showSecretOnce("API key", key.secret);
-    },
+    action: "create-key",
+    params: () => ({ name: name.value, scope: full.checked ? "full" : "check" }),
+    success: "Key created",
+    done: ({ key }) => showSecretOnce("API key", key.secret),
   });
 }

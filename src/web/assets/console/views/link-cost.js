@@ -3,7 +3,6 @@
 
 import { h } from "../../common/dom.js";
 import { allowanceOf, limitInWords } from "../amounts.js";
-import { followGenie } from "../following.js";
 import { hint } from "../ui/controls.js";
 import { count } from "../words.js";
 
@@ -24,10 +23,8 @@ const MOST_DAYS_IN_A_MONTH = 31n;
  * @param {Terms} link
  */
 export function costLine(genie, link) {
-  return followGenie(genie, (fresh) => {
-    const cost = costInWords(fresh, link);
-    return h("p", { class: cost ? "cost" : "cost unbounded" }, cost ?? unbounded(fresh));
-  });
+  const cost = costInWords(genie, link);
+  return h("p", { class: cost ? "cost" : "cost unbounded" }, cost ?? unbounded(genie));
 }
 
 /**
@@ -36,12 +33,10 @@ export function costLine(genie, link) {
  * @param {Terms} link
  */
 export function costNotice(genie, link) {
-  return followGenie(genie, (fresh) => {
-    const cost = costInWords(fresh, link);
-    const proviso = fresh.unit === "tokens" && hint(costProviso(fresh));
-    if (cost) return h("div", { class: "notice" }, h("p", {}, cost), proviso);
-    return h("p", { class: "notice warning" }, `${unbounded(fresh)} ${remedy(fresh, link)}`);
-  });
+  const cost = costInWords(genie, link);
+  const proviso = genie.unit === "tokens" && hint(costProviso(genie));
+  if (cost) return h("div", { class: "notice" }, h("p", {}, cost), proviso);
+  return h("p", { class: "notice warning" }, `${unbounded(genie)} ${remedy(genie, link)}`);
 }
 
 /**

@@ -1,11 +1,13 @@
 // The Links tab lists a Genie's share links. Links made for one person are on the People tab.
 
-import { fill, h } from "../../common/dom.js";
+import { h } from "../../common/dom.js";
 import { allowanceOf, limitInWords } from "../amounts.js";
 import { listing } from "../listings.js";
+import { latest } from "../queries.js";
 import { badge, button, hint, iconAvatar, iconButton } from "../ui/controls.js";
 import { copyLink } from "../ui/copy.js";
 import { List } from "../ui/list.js";
+import { followGenie } from "../ui/live.js";
 import { row } from "../ui/row.js";
 import { count, expiryInWords, timeAgo } from "../words.js";
 import { showAdmissions } from "./admissions.js";
@@ -20,19 +22,23 @@ const MAX_DOMAINS_SHOWN = 3;
 /** @param {Genie} genie */
 export function linksTab(genie) {
   const lead = "A link lets in whoever holds it, up to a number of uses or a date that you choose.";
-  const proviso = hint();
+  const proviso = followGenie(genie, (current) => hint(costProviso(current)));
+  proviso.hidden = true;
   /** @type {List<Grant>} */
   const list = new List({
     source: listing("list", "grants", { id: genie.id, personal: false }),
-    draw: (link) => linkRow(genie, link, list),
+    draw: (link) => linkRow(latest(genie), link),
+    genie,
     empty: { symbol: "link", title: "No links yet", lead },
-    onPage: (links) => fill(proviso, links.length > 0 && costProviso(genie)),
+    onPage({ rows }) {
+      proviso.hidden = rows.length === 0;
+    },
   });
   const toolbar = h(
     "div",
     { class: "toolbar" },
     list.searchBox("Search links"),
-    button("New link", () => createLink(genie, list), { tone: "primary", symbol: "plus" }),
+    button("New link", () => createLink(latest(genie), list), { tone: "primary", symbol: "plus" }),
   );
   return h("div", {}, toolbar, h("div", { class: "stack" }, list.element, proviso));
 }
@@ -40,9 +46,8 @@ export function linksTab(genie) {
 /**
  * @param {Genie} genie
  * @param {Grant} link
- * @param {List<Grant>} list
  */
-function linkRow(genie, link, list) {
+function linkRow(genie, link) {
   const { label, url, last_used_at } = link;
   const allowance = allowanceOf(link);
   return row({
@@ -61,8 +66,8 @@ function linkRow(genie, link, list) {
       url && iconButton("copy", "Copy link", () => copyLink(url), label),
       url && iconButton("qr", "QR code", () => showQrCode(genie, link), label),
       iconButton("people", "Who came in", () => showAdmissions(genie, link), label),
-      iconButton("edit", "Edit", () => editLink(genie, link, list), label),
-      iconButton("trash", "Delete", () => deleteLink(genie, link, list), label),
+      iconButton("edit", "Edit", () => editLink(genie, link), label),
+      iconButton("trash", "Delete", () => deleteLink(genie, link), label),
     ],
   });
 }

@@ -3,12 +3,11 @@
 import { fill, h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
 import { amountInWords, UNITS } from "../amounts.js";
-import { followGenie } from "../following.js";
-import { callApi } from "../session.js";
+import { latest, query } from "../queries.js";
 import { button, hint, segmentedControl } from "../ui/controls.js";
+import { followGenie, liveWithGenie } from "../ui/live.js";
 import { mailNotice } from "../ui/mail-notice.js";
 import { meter } from "../ui/meter.js";
-import { asyncContent } from "../ui/states.js";
 import { countPeople, monthInWords } from "../words.js";
 import { exportMonth } from "./month-export.js";
 import { usageReport } from "./usage.js";
@@ -28,16 +27,12 @@ export function overviewTab(genie) {
 
   /** @param {string} days */
   function showPeriod(days) {
-    const read = () => callApi("usage", { id, days });
-    fill(
-      report,
-      asyncContent(read, (usage) => usageReport(genie, usage)),
-    );
+    fill(report, liveWithGenie(genie, query("usage", { id, days: Number(days) }), usageReport));
   }
 
   /**
    * @param {IconName} symbol
-   * @param {string} title
+   * @param {Child} title
    * @param {string} tab
    * @param {Child} content
    */
@@ -46,23 +41,12 @@ export function overviewTab(genie) {
     return h("section", { class: "panel tile" }, h("h2", {}, link), content);
   }
 
-  const people = asyncContent(
-    () => callApi("count-people", { id }),
-    (counts) => access(genie, counts),
-  );
-  /** @type {Promise<Usage> | undefined} */
-  let pending;
-  // The day's and the month's tiles share one call. It is then forgotten, so that a retry asks again.
-  function readCurrent() {
-    pending ??= callApi("usage", { id, days: 1 }).finally(() => {
-      pending = undefined;
-    });
-    return pending;
-  }
+  const people = liveWithGenie(genie, query("count-people", { id }), access);
   /** @param {(genie: Genie, usage: Usage) => Child} draw */
-  const current = (draw) =>
-    asyncContent(readCurrent, (usage) => followGenie(genie, (fresh) => draw(fresh, usage)));
-  const { title } = UNITS[genie.unit];
+  const current = (draw) => liveWithGenie(genie, query("usage", { id, days: 1 }), draw);
+  /** @param {string} period */
+  const title = (period) =>
+    followGenie(genie, ({ unit }) => `${UNITS[unit].title} ${period}`, "span");
   showPeriod(DEFAULT_PERIOD);
   return h(
     "div",
@@ -73,15 +57,15 @@ export function overviewTab(genie) {
       { class: "tiles" },
       tile("people", "Who has access", "people", people),
       tile("inbox", "Waiting for you", "requests", followGenie(genie, waiting)),
-      tile("activity", `${title} today`, "settings", current(today)),
-      tile("chart", `${title} this month`, "settings", current(thisMonth)),
+      tile("activity", title("today"), "settings", current(today)),
+      tile("chart", title("this month"), "settings", current(thisMonth)),
     ),
     h(
       "div",
       { class: "heading period" },
       h("h2", {}, "Usage"),
       segmentedControl("Period", PERIODS, showPeriod, DEFAULT_PERIOD),
-      button("Export a month", () => exportMonth(genie), { symbol: "download" }),
+      button("Export a month", () => exportMonth(latest(genie)), { symbol: "download" }),
     ),
     report,
   );
@@ -147,20 +131,33 @@ function today(genie, { days: [{ spent }], month_spent, unit }) {
         : `${(limit - spent).toLocaleString()} left`;
     return each ? `${left} · ${each}` : left;
   }
-  return useOfLimit(spent, limit, unit, outlook());
+  return uncounted(genie, month_spent) ?? useOfLimit(spent, limit, unit, outlook());
 }
 
 /**
  * @param {Genie} genie
  * @param {Usage} usage
  */
-function thisMonth({ monthly_limit: limit }, { month, month_spent: spent, unit }) {
+function thisMonth(genie, { month, month_spent: spent, unit }) {
+  const limit = genie.monthly_limit;
+
   function outlook() {
     if (limit === 0) return "No monthly limit";
     if (spent >= limit) return `Used up until ${monthInWords(month)} ends, in UTC`;
     return `${(limit - spent).toLocaleString()} left in ${monthInWords(month)}`;
   }
-  return useOfLimit(spent, limit, unit, outlook());
+  return uncounted(genie, spent) ?? useOfLimit(spent, limit, unit, outlook());
+}
+
+/**
+ * Returns what a tile shows in place of "0 of 5" if the Genie's guard can't enforce its limits and
+ * the app hasn't reported any use either. A count of 0 would suggest that the limit holds.
+ * @param {Genie} genie
+ * @param {number} spentThisMonth
+ */
+function uncounted({ limit_warning }, spentThisMonth) {
+  if (!limit_warning || spentThisMonth > 0) return undefined;
+  return metric("Not counted", "", hint("The warning above says how to count this app"));
 }
 
 /**

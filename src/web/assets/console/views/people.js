@@ -2,13 +2,16 @@
 
 import { h } from "../../common/dom.js";
 import { listing } from "../listings.js";
+import { latest } from "../queries.js";
 import { button } from "../ui/controls.js";
-import { exportButton } from "../ui/csv.js";
+import { exportButton, exportCsv } from "../ui/csv.js";
 import { List } from "../ui/list.js";
+import { followGenie } from "../ui/live.js";
 import { mailNotice } from "../ui/mail-notice.js";
 import { readWithProgress } from "../ui/progress.js";
 import { Selection } from "../ui/selection.js";
 import { invite } from "./invite.js";
+import { showBlocks } from "./people/blocks.js";
 import { extendMany } from "./people/extending.js";
 import { peopleFilters } from "./people/filters.js";
 import { csvColumns, keyOf } from "./people/person.js";
@@ -28,53 +31,45 @@ const NOBODY = {
 /** @type {Explanation} */
 const NOBODY_FITS = { symbol: "search", title: "No matches", lead: "Nobody fits these filters." };
 
-/**
- * @param {Genie} genie
- * @param {() => void} refreshHeading
- */
-export function peopleTab(genie, refreshHeading) {
+const WHILE_PUBLIC =
+  "This Genie is public, so anyone can use it. The access listed here counts again once it is private.";
+
+/** @param {Genie} genie */
+export function peopleTab(genie) {
   const source = (filter = {}) => listing("list-people", "people", { id: genie.id, ...filter });
   const filters = peopleFilters(genie, (filter) =>
     list.switchTo(source(filter), filter.status || filter.way ? NOBODY_FITS : NOBODY),
   );
-
-  /** @param {string} [message] */
-  function changed(message) {
-    filters.forgetTotals();
-    list.changed(message);
-    // The count of pending access requests at the top of the page is refreshed, because granting or
-    // extending a person's access also approves any pending request of theirs.
-    refreshHeading();
-  }
-
-  /** @param {string} message */
-  function invited(message) {
-    filters.forgetTotals();
-    list.added(message);
-    refreshHeading();
-  }
+  /** @param {Person[]} people */
+  const deselect = (people) => selection.deselect(people);
 
   /** @type {Selection<Person>} */
   const selection = new Selection({
     keyOf,
     readAll: () => readWithProgress(list, "Selecting"),
     actions: {
-      Extend: (people) => extendMany(genie, people, changed),
-      Revoke: (people) => revokeMany(genie, people, changed),
+      Extend: (people) => extendMany(genie, people, deselect),
+      Revoke: (people) => revokeMany(genie, people, deselect),
     },
   });
   /** @type {List<Person>} */
   const list = new List({
     source: source(),
-    draw: (person) => personRow(genie, person, selection, changed),
+    draw: (person) => personRow(latest(genie), person, selection),
     empty: NOBODY,
-    onPage(people, hasOtherPages) {
-      selection.showPage(people, hasOtherPages);
+    genie,
+    onPage(page, isOnlyPage, before) {
+      selection.showPage(page, isOnlyPage, before);
       filters.count(list.search);
     },
     onReset: () => selection.clear(),
   });
 
+  function save() {
+    const { url_name, unit } = latest(genie);
+    return exportCsv(list, `${url_name}-people.csv`, csvColumns(unit));
+  }
+  const startInviting = () => invite(latest(genie), () => list.showFirstPage());
   const toolbar = h(
     "div",
     { class: "toolbar wrapping" },
@@ -83,17 +78,15 @@ export function peopleTab(genie, refreshHeading) {
     h(
       "div",
       { class: "toolbar-actions" },
-      exportButton(list, `${genie.url_name}-people.csv`, csvColumns(genie.unit)),
-      button("Invite", () => invite(genie, invited), { tone: "primary", symbol: "plus" }),
+      button("Blocked", () => showBlocks(genie), { symbol: "lock", name: "Blocked addresses" }),
+      exportButton(save),
+      button("Invite", startInviting, { tone: "primary", symbol: "plus" }),
     ),
   );
-  const publicNotice =
-    genie.is_public &&
-    h(
-      "p",
-      { class: "notice accent" },
-      "This Genie is public, so anyone can use it. The access listed here counts again once it is private.",
-    );
+  const publicNotice = followGenie(
+    genie,
+    ({ is_public }) => is_public && h("p", { class: "notice accent" }, WHILE_PUBLIC),
+  );
   const parts = [publicNotice, mailNotice(), filters.status, toolbar, selection.bar, list.element];
   return h("div", { class: "listing" }, ...parts);
 }

@@ -1,5 +1,6 @@
 import { h } from "../../common/dom.js";
 import { icon } from "../../common/icons.js";
+import { latest } from "../queries.js";
 import { callApi } from "../session.js";
 import { openDialog } from "../ui/dialog.js";
 import { missingUrlNotice } from "./destination.js";
@@ -24,7 +25,7 @@ export async function showQrCode(genie, link) {
    * @param {string} tone
    */
   function download(format, href, tone) {
-    const name = `${genie.url_name}-qr-code.${format.toLowerCase()}`;
+    const name = `${latest(genie).url_name}-qr-code.${format.toLowerCase()}`;
     const attributes = { href, download: name, class: `button ${tone}` };
     return h("a", attributes, icon("download"), `Download ${format}`);
   }

@@ -2,54 +2,49 @@
 
 import { h } from "../../common/dom.js";
 import { listing } from "../listings.js";
+import { latest } from "../queries.js";
 import { avatar, badge, button, segmentedControl } from "../ui/controls.js";
 import { List } from "../ui/list.js";
 import { readWithProgress } from "../ui/progress.js";
 import { row } from "../ui/row.js";
 import { Selection } from "../ui/selection.js";
-import { pollWhileActive } from "../ui/watching.js";
 import { timeAgo } from "../words.js";
 import { approve, approveMany } from "./requests/approving.js";
 import { deny, denyMany } from "./requests/denying.js";
 
 /** @import { AccessRequest, Genie } from "../types.js" */
-/** @import { Changed } from "../ui/list.js" */
 /** @import { Explanation } from "../ui/states.js" */
 
 /** @type {Record<string, string>} */
 const STATUSES = { pending: "Pending", approved: "Approved", denied: "Denied" };
 
-/**
- * @param {Genie} genie
- * @param {() => void} refreshHeading
- */
-export function requestsTab(genie, refreshHeading) {
+/** @param {Genie} genie */
+export function requestsTab(genie) {
   /** @param {string} status */
   const source = (status) => listing("requests", "requests", { id: genie.id, status });
-
-  /** @type {Changed} */
-  function changed(message) {
-    list.changed(message);
-    refreshHeading();
-  }
+  /** @param {string} status */
+  const empty = (status) => () => noRequests(latest(genie), status);
+  /** @param {AccessRequest[]} requests */
+  const deselect = (requests) => selection.deselect(requests);
 
   /** @type {Selection<AccessRequest>} */
   const selection = new Selection({
     keyOf: ({ id }) => id,
     readAll: () => readWithProgress(list, "Selecting"),
     actions: {
-      Deny: (requests) => denyMany(requests, changed),
-      Approve: (requests) => approveMany(genie, requests, changed),
+      Deny: (requests) => denyMany(requests, deselect),
+      Approve: (requests) => approveMany(genie, requests, deselect),
     },
   });
   /** @type {List<AccessRequest>} */
   const list = new List({
     source: source("pending"),
-    draw: (request) => requestRow(genie, request, selection, changed),
-    empty: noRequests(genie, "pending"),
-    onPage(requests, hasOtherPages) {
-      const pending = requests.filter(({ solution }) => !solution);
-      selection.showPage(pending, hasOtherPages);
+    draw: (request) => requestRow(genie, request, selection),
+    empty: empty("pending"),
+    genie,
+    onPage({ rows, next }, isOnlyPage, before) {
+      const pending = rows.filter(({ solution }) => !solution);
+      selection.showPage({ rows: pending, next }, isOnlyPage, before);
     },
     onReset: () => selection.clear(),
   });
@@ -58,13 +53,9 @@ export function requestsTab(genie, refreshHeading) {
     "div",
     { class: "toolbar wrapping" },
     list.searchBox("Search requests"),
-    segmentedControl("Status", STATUSES, (status) =>
-      list.switchTo(source(status), noRequests(genie, status)),
-    ),
+    segmentedControl("Status", STATUSES, (status) => list.switchTo(source(status), empty(status))),
   );
-  const view = h("div", { class: "listing" }, toolbar, selection.bar, list.element);
-  pollWhileActive(view, async () => (await list.refresh()) && refreshHeading());
-  return view;
+  return h("div", { class: "listing" }, toolbar, selection.bar, list.element);
 }
 
 /**
@@ -83,13 +74,13 @@ function noRequests({ is_public }, status) {
  * @param {Genie} genie
  * @param {AccessRequest} request
  * @param {Selection<AccessRequest>} selection
- * @param {Changed} changed
  */
-function requestRow(genie, request, selection, changed) {
+function requestRow(genie, request, selection) {
   const { email, solution, resolved_at } = request;
+  const answered = () => selection.deselect([request]);
   const answers = [
-    button("Deny", () => deny(request, changed), { name: `Deny ${email}` }),
-    button("Approve", () => approve(genie, request, changed), {
+    button("Deny", () => deny(genie, request, answered), { name: `Deny ${email}` }),
+    button("Approve", () => approve(genie, request, answered), {
       tone: "primary",
       name: `Approve ${email}`,
     }),

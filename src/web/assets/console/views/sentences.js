@@ -99,10 +99,11 @@ const CHANGES = {
 };
 
 /**
+ * Words each difference between two copies of a Genie, a link or someone's access.
  * @param {Record<string, any>} before
  * @param {Record<string, any>} after
  */
-function changes(before, after) {
+export function changePhrases(before, after) {
   const differs = (/** @type {string} */ name) =>
     JSON.stringify(before[name]) !== JSON.stringify(after[name]);
   // An event that was recorded before Genies had units is about messages.
@@ -110,6 +111,15 @@ function changes(before, after) {
   const changed = Object.keys(CHANGES).filter(differs);
   const phrases = changed.map((name) => CHANGES[name](after[name], unit));
   if (allowanceDiffers(before, after)) phrases.push(allowancePhrase(after));
+  return phrases;
+}
+
+/**
+ * @param {Record<string, any>} before
+ * @param {Record<string, any>} after
+ */
+function changes(before, after) {
+  const phrases = changePhrases(before, after);
   return phrases.length > 0 ? `: ${phrases.join(", ")}` : "";
 }
 
@@ -136,6 +146,8 @@ const EVENTS = {
   ],
   "user.updated": ["clock", accessChange],
   "user.removed": ["leave", ({ actor, before }) => `${actor} revoked access for ${person(before)}`],
+  "address.blocked": ["lock", ({ actor, after }) => `${actor} blocked ${person(after)}`],
+  "address.unblocked": ["check", ({ actor, before }) => `${actor} unblocked ${person(before)}`],
   "request.created": ["inbox", ({ after }) => `${after.email ?? "Someone"} asked for access`],
   "request.approved": [
     "check",

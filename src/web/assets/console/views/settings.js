@@ -1,30 +1,31 @@
 import { copyBox } from "../../common/copy-box.js";
 import { h } from "../../common/dom.js";
-import { choice, field, form, submitButton } from "../../common/forms.js";
-import { write } from "../session.js";
+import { choice, field } from "../../common/forms.js";
+import { latest } from "../queries.js";
 import { button, section } from "../ui/controls.js";
 import { formDialog } from "../ui/dialog.js";
+import { inputField } from "../ui/editor.js";
+import { followGenie } from "../ui/live.js";
 import { toast } from "../ui/toast.js";
+import { remove } from "../writes.js";
+import { genieForm } from "./genie-form.js";
 import { addressField, descriptionField } from "./genies.js";
 import { limitsForm } from "./limits.js";
 import { webhookList } from "./webhooks.js";
 
 /** @import { Genie } from "../types.js" */
 
-/**
- * @param {Genie} genie
- * @param {() => void} refreshHeading
- */
-export function settingsTab(genie, refreshHeading) {
-  const remove = button("Delete Genie", () => deleteGenie(genie), { tone: "danger" });
+/** @param {Genie} genie */
+export function settingsTab(genie) {
+  const deletion = button("Delete Genie", () => deleteGenie(genie), { tone: "danger" });
   return h(
     "div",
     { class: "settings" },
-    section("General", "What visitors see, and where they go.", generalForm(genie, refreshHeading)),
+    section("General", "What visitors see, and where they go.", generalForm(genie)),
     section(
       "Limits",
       "What visitors may use in a day or a month, and notice before access ends.",
-      limitsForm(genie, refreshHeading),
+      limitsForm(genie),
     ),
     section(
       "Genie ID",
@@ -32,94 +33,75 @@ export function settingsTab(genie, refreshHeading) {
       copyBox("Genie ID", genie.id),
     ),
     section("Webhooks", "Have events posted to your own server, signed.", webhookList(genie)),
-    section("Delete", "Ends everyone’s access, for good.", h("div", {}, remove)),
+    section("Delete", "Ends everyone’s access, for good.", h("div", {}, deletion)),
   );
-}
-
-/**
- * @param {Genie} genie
- * @param {() => void} refreshHeading
- */
-function generalForm(genie, refreshHeading) {
-  const name = h("input", { value: genie.name, required: true, maxlength: 200 });
-  const urlName = h("input", { value: genie.url_name, required: true, autocapitalize: "none" });
-  const description = descriptionField(genie);
-  const address = addressField(genie.url);
-  const isPrivate = h("input", { type: "radio", name: "visibility", checked: !genie.is_public });
-  const isPublic = h("input", { type: "radio", name: "visibility", checked: genie.is_public });
-
-  /** @returns {Record<string, unknown>} */
-  const entered = () => ({
-    name: name.value,
-    description: description.input.value.trim() || null,
-    url_name: urlName.value,
-    url: address.input.value || null,
-    is_public: isPublic.checked,
-  });
-  let saved = entered();
-
-  // Only the edited fields are sent, so that a stale form doesn't overwrite changes made elsewhere.
-  function save() {
-    const changes = Object.entries(entered()).filter(([key, value]) => value !== saved[key]);
-    return write("save-genie", { id: genie.id, ...Object.fromEntries(changes) });
-  }
-
-  function done() {
-    saved = entered();
-    Object.assign(genie, saved);
-    toast("Settings saved");
-    refreshHeading();
-  }
-
-  async function submit() {
-    if (isPublic.checked !== saved.is_public) {
-      return formDialog({ ...visibilityWarning(isPublic.checked), submit: save, done });
-    }
-    await save();
-    done();
-  }
-
-  const visibility = h(
-    "fieldset",
-    {},
-    h("legend", {}, "Who can use it"),
-    choice("Private", isPrivate, "Only people with a link, an invitation or your approval."),
-    choice("Public", isPublic, "Anyone, with no link."),
-  );
-  const fields = [
-    field("Name", name),
-    description.element,
-    field(
-      "Page name",
-      urlName,
-      "The last part of its page’s URL. Links you have shared keep working.",
-    ),
-    address.element,
-    visibility,
-  ];
-  return form({ fields, buttons: [submitButton("Save changes")], submit });
-}
-
-/** @param {boolean} toPublic */
-function visibilityWarning(toPublic) {
-  const visibility = toPublic ? "public" : "private";
-  const lead = toPublic
-    ? "Anyone will be able to use it, even people whose access you have revoked."
-    : "Everyone who has no link, invitation or approval is locked out at once.";
-  return { title: `Make this Genie ${visibility}?`, lead, verb: `Make ${visibility}` };
 }
 
 /** @param {Genie} genie */
-function deleteGenie({ id, name }) {
+function generalForm(genie) {
+  const name = h("input", { required: true, maxlength: 200 });
+  const urlName = h("input", { required: true, autocapitalize: "none" });
+  const description = descriptionField();
+  const address = addressField();
+  const visibility = visibilityField();
+  return genieForm(genie, {
+    elements: [
+      field("Name", name),
+      description.element,
+      field("Page name", urlName, "The last part of its page’s URL. Share links keep working."),
+      address.element,
+      visibility.element,
+    ],
+    fields: [
+      inputField("name", name),
+      inputField("description", description.input),
+      inputField("url_name", urlName),
+      inputField("url", address.input),
+      visibility,
+    ],
+    verb: "Save changes",
+    success: "Settings saved",
+  });
+}
+
+function visibilityField() {
+  const isPrivate = h("input", { type: "radio", name: "visibility" });
+  const isPublic = h("input", { type: "radio", name: "visibility" });
+  return {
+    element: h(
+      "fieldset",
+      {},
+      h("legend", {}, "Who can use it"),
+      choice("Private", isPrivate, "Only people with a link, an invitation or your approval."),
+      choice("Public", isPublic, "Anyone, with no link."),
+    ),
+    keys: ["is_public"],
+    values: () => ({ is_public: isPublic.checked }),
+    /** @param {Genie} genie */
+    show(genie) {
+      (genie.is_public ? isPublic : isPrivate).checked = true;
+    },
+    affectsOthers: true,
+    // An owner who saves a form that says Private expects a private Genie. The same doesn't go for
+    // Public, because a stale form must never open a Genie that someone has closed.
+    isDeliberate: () => isPrivate.checked,
+  };
+}
+
+/** @param {Genie} genie */
+function deleteGenie(genie) {
   formDialog({
-    title: `Delete “${name}”?`,
+    title: followGenie(genie, ({ name }) => `Delete “${name}”?`, "span"),
     lead: "Everyone who uses it is locked out at once. Its links, people, requests and activity are deleted. This can’t be undone.",
     verb: "Delete Genie",
     tone: "danger",
-    submit: () => write("delete-genie", { id }),
-    done() {
-      toast(`Deleted ${name}`);
+    submit: () => remove("delete-genie", { id: genie.id }, `“${latest(genie).name}”`),
+    // The page is left before the store reads it again, as nothing on it exists any more.
+    async done(message) {
+      toast(message);
+      if (!location.hash.includes(genie.id)) return;
       location.replace("#/genies");
+      await new Promise((resolve) => addEventListener("hashchange", resolve, { once: true }));
     },
   });
 }

@@ -1,9 +1,12 @@
-// This module shows whether a webhook's last call succeeded, and builds the button that tests it.
+// This module shows whether a webhook's last call succeeded, and tests the webhook.
 
-import { fill, h } from "../../common/dom.js";
-import { callApi, write } from "../session.js";
-import { badge, button } from "../ui/controls.js";
+import { h } from "../../common/dom.js";
+import { callApi } from "../session.js";
+import { invalidate } from "../store.js";
+import { badge } from "../ui/controls.js";
+import { toast, toastFailure } from "../ui/toast.js";
 import { timeAgo } from "../words.js";
+import { write } from "../writes.js";
 
 /** @import { Child } from "../../common/dom.js" */
 /** @import { Delivery, Genie, Webhook } from "../types.js" */
@@ -15,28 +18,14 @@ const POLL_DELAYS_MS = [200, 300, 500, 1000, 1000, 2000, 3000, 4000, 5000, 5000]
  * @param {Genie} genie
  * @param {Webhook} webhook
  */
-export function webhookHealth(genie, webhook) {
-  const status = h("span", {}, healthBadge(webhook));
-  const report = h("span", { role: "status" }, lastCall(webhook));
-
-  async function test() {
-    fill(report, "Sending a test…");
-    try {
-      const { delivery } = await write("test-webhook", { id: webhook.id });
-      const outcome = await outcomeOf(genie, delivery.id);
-      if (!outcome)
-        return fill(report, "The test is still waiting its turn. Activity will show how it went.");
-      const failure = outcome.state === "failed" && `Test failed: ${outcome.last_error}`;
-      fill(report, failure ? errorText(failure) : "Test delivered");
-      /** @type {{webhooks: Webhook[]}} */
-      const { webhooks } = await callApi("list-webhooks", { id: genie.id });
-      fill(status, healthBadge(webhooks.find(({ id }) => id === webhook.id) ?? webhook));
-    } catch (error) {
-      fill(report, lastCall(webhook));
-      throw error;
-    }
-  }
-  return { status, report, testButton: button("Test", test, { name: `Test ${webhook.url}` }) };
+export async function testWebhook(genie, webhook) {
+  const { delivery } = await write("test-webhook", { id: webhook.id });
+  toast("A test is queued…");
+  const outcome = await outcomeOf(genie, delivery.id);
+  invalidate();
+  if (!outcome) toastFailure("The test is still waiting its turn. Activity will show how it went.");
+  else if (outcome.state === "failed") toastFailure(`Test failed: ${outcome.last_error}`);
+  else toast("Test delivered");
 }
 
 /**
@@ -55,14 +44,14 @@ async function outcomeOf(genie, id) {
 }
 
 /** @param {Webhook} webhook */
-function healthBadge({ disabled, last_error, last_attempt_at }) {
+export function healthBadge({ disabled, last_error, last_attempt_at }) {
   if (disabled) return badge("Disabled", "danger");
   if (last_error) return badge("Failing", "danger");
   return last_attempt_at ? badge("Working", "good") : badge("Not called yet");
 }
 
 /** @param {Webhook} webhook */
-function lastCall({ disabled, last_error, last_attempt_at }) {
+export function lastCall({ disabled, last_error, last_attempt_at }) {
   const remedy = disabled && ". A test turns it on again.";
   if (!last_attempt_at) return disabled && errorText("A test turns it on again.");
   if (!last_error) return timeAgo("Delivered", last_attempt_at);

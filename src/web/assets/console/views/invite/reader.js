@@ -1,11 +1,13 @@
 // This module sends pasted text or a file to the API, to extract the email addresses to invite.
 
-import { h } from "../../../common/dom.js";
+import { fill, h } from "../../../common/dom.js";
 import { field } from "../../../common/forms.js";
 import { callApi } from "../../session.js";
-import { existingAccess } from "../existing-access.js";
+import { button } from "../../ui/controls.js";
+import { standingQuery } from "../existing-access.js";
 
-/** @import { ExistingAccess, Genie } from "../../types.js" */
+/** @import { Genie } from "../../types.js" */
+/** @import { Standing } from "../existing-access.js" */
 
 /**
  * @typedef {object} ParsedAddresses
@@ -14,7 +16,7 @@ import { existingAccess } from "../existing-access.js";
  * @property {{message: string, addresses: string[]}[]} warnings
  * @property {string[]} columns
  * @property {string | null} column
- * @property {Map<string | null, ExistingAccess>} existing
+ * @property {Standing} standing
  */
 
 /** @typedef {{parsed?: ParsedAddresses, error?: unknown, isReading?: boolean}} State */
@@ -30,7 +32,19 @@ const DEBOUNCE_MS = 400;
 export function addressReader(genie, onState) {
   const text = h("textarea", { rows: 3, spellcheck: "false", oninput: onText });
   const accept = ".csv,.tsv,.txt,.xlsx,.vcf,text/*";
-  const file = h("input", { type: "file", accept, onchange: onFile });
+  const file = h("input", { type: "file", accept, hidden: true, onchange: onFile });
+  const fileName = h("span", { class: "muted" });
+  const fileField = field("Or a file", file, "CSV, Excel (.xlsx) or vCard, of up to 5 MB.");
+  file.after(
+    h(
+      "div",
+      { class: "file-picker" },
+      button("Choose a file", () => file.click()),
+      fileName,
+    ),
+  );
+  /** @type {Promise<string> | undefined} */
+  let content;
   const column = h("select", { onchange: () => start(column.value) });
   const columnField = field("Column with the addresses", column);
   columnField.hidden = true;
@@ -39,11 +53,20 @@ export function addressReader(genie, onState) {
   let pending;
 
   function onText() {
-    file.value = "";
+    content = undefined;
+    fill(fileName);
     start(undefined, DEBOUNCE_MS);
   }
 
   function onFile() {
+    const chosen = file.files?.[0];
+    if (!chosen) return;
+    content = inBase64(chosen);
+    // `read` reports the failure. This handler only keeps it from counting as unhandled until then.
+    content.catch(() => {});
+    fill(fileName, chosen.name);
+    // The input is emptied, because it would not report the same file being chosen again.
+    file.value = "";
     text.value = "";
     start();
   }
@@ -76,11 +99,10 @@ export function addressReader(genie, onState) {
    */
   async function read(column, signal) {
     signal.throwIfAborted();
-    const chosen = file.files?.[0];
-    if (!chosen && !text.value.trim()) return;
-    const source = chosen ? { file: await inBase64(chosen) } : { text: text.value };
+    if (!content && !text.value.trim()) return;
+    const source = content ? { file: await content } : { text: text.value };
     const answer = await callApi("read-addresses", { ...source, column });
-    return { ...answer, existing: await existingAccess(genie, answer.addresses, signal) };
+    return { ...answer, standing: await standingQuery(genie, answer.addresses).read(signal) };
   }
 
   /** @param {ParsedAddresses | undefined} parsed */
@@ -99,7 +121,7 @@ export function addressReader(genie, onState) {
       text,
       "Paste a list, a mail’s recipients or cells from a spreadsheet.",
     ),
-    field("Or a file", file, "CSV, Excel (.xlsx) or vCard, of up to 5 MB."),
+    fileField,
     columnField,
   ];
   return { fields, pending: () => pending };
@@ -109,7 +131,7 @@ export function addressReader(genie, onState) {
  * @param {File} file
  * @returns {Promise<string>}
  */
-function inBase64(file) {
+async function inBase64(file) {
   if (file.size === 0) throw new Error("That file is empty.");
   if (file.size > MAX_FILE_BYTES) {
     throw new Error("That file is over 5 MB. Split it, or keep only the column of addresses.");

@@ -3,14 +3,12 @@
 import { h } from "../../../common/dom.js";
 import { allowanceOf, amountInWords, limitInWords, PERIODS } from "../../amounts.js";
 import { allowanceField } from "../../ui/allowance.js";
-import { formDialog } from "../../ui/dialog.js";
 import { meter } from "../../ui/meter.js";
 import { dateAndTime } from "../../words.js";
 import { nameOf, personalWay } from "./person.js";
-import { updatePersonalAccess } from "./personal-access.js";
+import { editPersonalAccess } from "./personal-access.js";
 
 /** @import { Budget, Genie, Person } from "../../types.js" */
-/** @import { Changed } from "../../ui/list.js" */
 
 /**
  * @param {Genie} genie
@@ -45,26 +43,18 @@ export function idleAllowance(genie, person) {
 
 /**
  * @param {Genie} genie
- * @param {Person} person
- * @param {Changed} changed
+ * @param {Person} listed
  */
-export function changeAllowance(genie, person, changed) {
-  const allowance = allowanceField(genie, personalWay(person) ?? {});
-  const used = person.budget ? ` They have used ${useInWords(genie, person.budget)}.` : "";
+export function changeAllowance(genie, listed) {
   const otherWays = "They have another way in too, and the one that leaves them the most applies.";
-
-  async function submit() {
-    const changes = allowance.values();
-    const isChanged = "allowance" in changes;
-    if (isChanged) await updatePersonalAccess(genie, person, changes);
-    return isChanged;
-  }
-  formDialog({
-    title: "Change allowance",
-    lead: `${nameOf(person)} isn’t mailed about this.${used}`,
-    fields: [allowance.element, person.ways.length > 1 && h("p", { class: "notice" }, otherWays)],
-    verb: "Save",
-    submit,
-    done: (isChanged) => isChanged && changed("Allowance saved"),
+  return editPersonalAccess(genie, listed, (person) => {
+    const used = person.budget ? ` They have used ${useInWords(genie, person.budget)}.` : "";
+    return {
+      title: "Change allowance",
+      lead: `${nameOf(person)} isn’t mailed about this.${used}`,
+      field: allowanceField(genie),
+      note: person.ways.length > 1 && h("p", { class: "notice" }, otherWays),
+      success: "Allowance saved",
+    };
   });
 }

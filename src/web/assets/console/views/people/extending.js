@@ -1,45 +1,40 @@
 // These dialogs let a Genie's owner set a new expiry for one person's access, such as an invitation.
 
 import { fill, h } from "../../../common/dom.js";
+import { existing } from "../../queries.js";
 import { runForEach } from "../../ui/bulk.js";
 import { formDialog } from "../../ui/dialog.js";
 import { expiryField, expiryPhrase, outlasts } from "../../ui/expiry.js";
 import { listNotice } from "../../ui/roll.js";
 import { countPeople } from "../../words.js";
-import { existingAccess } from "../existing-access.js";
-import { nameOf, personalWay } from "./person.js";
-import { updatePersonalAccess } from "./personal-access.js";
+import { nameOf, personalWay, queryOf } from "./person.js";
+import { editPersonalAccess, noPersonalAccess, updatePersonalAccess } from "./personal-access.js";
 
 /** @import { Genie, Person } from "../../types.js" */
-/** @import { Changed } from "../../ui/list.js" */
 
 /** @param {Person} person */
 const expiryOf = (person) => personalWay(person)?.expires_at ?? null;
 
 /**
  * @param {Genie} genie
- * @param {Person} person
- * @param {Changed} changed
+ * @param {Person} listed
  */
-export function changeExpiry(genie, person, changed) {
-  const expiry = expiryField(expiryOf(person));
-  formDialog({
+export function changeExpiry(genie, listed) {
+  return editPersonalAccess(genie, listed, (person) => ({
     title: "Change expiry",
     lead: `${nameOf(person)} isn’t mailed about this, and needs no new link.`,
-    fields: [expiry.element],
-    verb: "Save",
-    submit: () => updatePersonalAccess(genie, person, { expires_at: expiry.value() }),
-    done: () => changed("Expiry saved"),
-  });
+    field: expiryField(),
+    success: "Expiry saved",
+  }));
 }
 
 /**
  * @param {Genie} genie
  * @param {Person[]} selected
- * @param {Changed} changed
+ * @param {(people: Person[]) => void} onFinished
  */
-export function extendMany(genie, selected, changed) {
-  const expiry = expiryField(null, { days: 30, onChange: preview });
+export function extendMany(genie, selected, onFinished) {
+  const expiry = expiryField({ days: 30, onChange: preview });
   const effects = h("div", { class: "preview" });
   const personal = selected.filter(personalWay);
   const byLink = selected.filter((person) => !personalWay(person));
@@ -69,19 +64,20 @@ export function extendMany(genie, selected, changed) {
   }
 
   /**
-   * Returns the selected people whose access to the Genie the chosen expiry would lengthen. Their
-   * current expiries are refetched, so that an extension made elsewhere meanwhile isn't cut short.
+   * Reads a person again just before extending them, so that an extension which was made elsewhere
+   * meanwhile isn't cut short. Returns false if the chosen expiry gives them no more time.
+   * @param {Person} listed
    */
+  async function extend(listed) {
+    const person = existing(await queryOf(genie, listed).read(), noPersonalAccess(listed));
+    existing(personalWay(person), noPersonalAccess(listed));
+    return gains(person) && updatePersonalAccess(genie, person, expiry.values());
+  }
+
   async function thoseWhoGain() {
     const gaining = personal.filter(gains);
-    const addresses = gaining.flatMap(({ email }) => email ?? []);
-    const present = await existingAccess(genie, addresses);
-    const rows = gaining.filter(({ email }) => {
-      const access = present.get(email);
-      return !access || access.kind === "link" || outlasts(expiry.value(), access.expires_at);
-    });
-    if (rows.length === 0) throw new Error("That would give nobody more time.");
-    return rows;
+    if (gaining.length === 0) throw new Error("That would give nobody more time.");
+    return gaining;
   }
 
   preview();
@@ -96,9 +92,10 @@ export function extendMany(genie, selected, changed) {
         title: "Extending access",
         rows,
         nameOf,
-        act: (person) => updatePersonalAccess(genie, person, { expires_at: expiry.value() }),
+        act: extend,
+        whyUnchanged: "already had as long or longer",
         summary: (done) => `Extended ${countPeople(done)}`,
-        changed,
+        onFinished: (done) => onFinished([...done, ...selected.filter((it) => !rows.includes(it))]),
       }),
   });
 }

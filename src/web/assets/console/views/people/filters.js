@@ -1,11 +1,12 @@
 import { fill, h } from "../../../common/dom.js";
-import { callApi } from "../../session.js";
+import { query } from "../../queries.js";
+import { watch } from "../../store.js";
 import { STATUSES } from "./person.js";
 
 /** @import { Genie } from "../../types.js" */
 /** @typedef {{status?: string, way?: string}} Filter */
 
-const WAYS = { "": "Any way in", personal: "Personal access", link: "Shared link" };
+const WAYS = { "": "Any way in", personal: "Personal access", link: "Shared link only" };
 
 /**
  * @param {Genie} genie
@@ -16,7 +17,7 @@ export function peopleFilters({ id }, onChange) {
   const filter = {};
   /** @type {string | undefined} */
   let counted;
-  let latestCount = 0;
+  let stopCounting = () => {};
 
   /** @param {Filter} change */
   const narrow = (change) => onChange({ ...Object.assign(filter, change) });
@@ -39,28 +40,22 @@ export function peopleFilters({ id }, onChange) {
   way.addEventListener("change", () => narrow({ way: way.value || undefined }));
 
   /**
-   * Updates the count of people with each status, such as invited. Counting is slow, so it is
-   * skipped if the search text and the filter are the same as for the last count.
+   * Has each status tile show how many people match the search text and the filter by way in.
    * @param {string} search
    */
-  async function count(search) {
-    const params = { id, way: filter.way, search: search || undefined };
-    if (counted === JSON.stringify(params)) return;
-    counted = JSON.stringify(params);
-    const thisCount = ++latestCount;
+  function count(search) {
+    const counts = query("count-people", { id, way: filter.way, search: search || undefined });
+    if (counted === counts.key) return;
+    counted = counts.key;
+    stopCounting();
     for (const { total } of tiles) total.className = "muted";
-    const totals = await callApi("count-people", params).catch(() => undefined);
-    if (thisCount !== latestCount) return;
-    if (!totals) forgetTotals();
-    for (const { status, total } of tiles) {
-      total.className = "";
-      fill(total, totals?.[status].toLocaleString() ?? "–");
-    }
+    stopCounting = watch(status, counts, (result) => {
+      for (const { status, total } of tiles) {
+        total.className = "";
+        fill(total, "value" in result ? result.value[status].toLocaleString() : "–");
+      }
+    });
   }
 
-  function forgetTotals() {
-    counted = undefined;
-  }
-
-  return { status, way, count, forgetTotals };
+  return { status, way, count };
 }

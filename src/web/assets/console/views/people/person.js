@@ -1,14 +1,22 @@
 import { UNITS } from "../../amounts.js";
+import { personQuery } from "../../queries.js";
 import { outlasts } from "../../ui/expiry.js";
 import { unnamedVisitor } from "../../words.js";
 
-/** @import { Person, Unit, WayIn } from "../../types.js" */
+/** @import { Genie, Person, Unit, WayIn } from "../../types.js" */
 /** @import { Cell } from "../../ui/csv.js" */
 
 export const STATUSES = { active: "Active", invited: "Invited", lapsed: "Lapsed" };
 
 /** @param {Person} person */
 export const keyOf = ({ user_id, email, ways }) => user_id ?? email ?? `admission ${ways[0].id}`;
+
+/**
+ * Returns the query that reads a listed person again.
+ * @param {Genie} genie
+ * @param {Person} person
+ */
+export const queryOf = (genie, person) => personQuery(genie, person, person.ways[0].id);
 
 /** @param {Person} person */
 export function nameOf({ full_name, email, user_id, ways }) {

@@ -1,50 +1,62 @@
 // These actions copy or email one person's own link to a Genie, and offer to create a missing one.
 
-import { callApi, write } from "../../session.js";
+import { existing, readExisting } from "../../queries.js";
+import { confirm } from "../../ui/confirm.js";
 import { copyLink } from "../../ui/copy.js";
-import { formDialog } from "../../ui/dialog.js";
 import { expiryPhrase } from "../../ui/expiry.js";
-import { mailNotice } from "../../ui/mail-notice.js";
-import { toastMail } from "../../ui/mail-toast.js";
-import { toastFailure } from "../../ui/toast.js";
-import { existingAccess } from "../existing-access.js";
-import { nameOf } from "./person.js";
+import { mailNotice, toastMail } from "../../ui/mail-notice.js";
+import { hasPassed } from "../../words.js";
+import { Intent, write } from "../../writes.js";
+import { nameOf, personalWay, queryOf } from "./person.js";
+import { noPersonalAccess } from "./personal-access.js";
 
-/** @import { Genie, Grant, Person } from "../../types.js" */
-/** @import { Changed } from "../../ui/list.js" */
+/** @import { Genie, Person } from "../../types.js" */
+
+/**
+ * Returns a person's direct access to the Genie, and throws if they have none that is live.
+ * @param {Person | null} person
+ * @param {Person} listed The same person as the list showed them.
+ */
+function liveAccess(person, listed) {
+  const way = person && personalWay(person);
+  return existing(way && !hasPassed(way.expires_at) ? way : null, noPersonalAccess(listed));
+}
 
 /**
  * @param {Genie} genie
- * @param {Person} person
- * @param {Changed} changed
+ * @param {Person} listed
  */
-export function copyPersonalLink(genie, person, changed) {
+async function readPerson(genie, listed) {
+  const person = await readExisting(queryOf(genie, listed), noPersonalAccess(listed));
+  liveAccess(person, listed);
+  return person;
+}
+
+/**
+ * @param {Genie} genie
+ * @param {Person} listed
+ */
+export async function copyPersonalLink(genie, listed) {
+  // A known link is copied without asking the server, because browsers allow a page to write to
+  // the clipboard only just after a click.
+  if (listed.url) return copyLink(listed.url);
+  const person = await readPerson(genie, listed);
   if (person.url) return copyLink(person.url);
-  return offerLink(genie, person, "Create and copy", async () => {
-    changed();
-    /** @type {{grants: Grant[]}} */
-    const { grants } = await callApi("list", { id: genie.id, search: person.email, limit: 50 });
-    const url = grants.find(({ email }) => email === person.email)?.url;
-    if (url) await copyLink(url);
+  offerLink(genie, person, "Create and copy", async () => {
+    const { url } = await readPerson(genie, listed);
+    await copyLink(existing(url, noPersonalAccess(listed)));
   });
 }
 
 /**
  * @param {Genie} genie
- * @param {Person} person
- * @param {Changed} changed
+ * @param {Person} listed
  */
-export async function resendLink(genie, person, changed) {
+export async function resendLink(genie, listed) {
+  // `resend-link` reports success even if it sends nothing, so the person is read first.
+  const person = await readPerson(genie, listed);
   const notify = () => toastMail(`The link for ${person.email}`);
-  if (!person.url) {
-    return offerLink(genie, person, "Create and send", () => {
-      changed();
-      return notify();
-    });
-  }
-  // `resend-link` reports success even if it sends nothing, so the person's access is checked
-  // first.
-  await fetchPersonalAccess(genie, person);
+  if (!person.url) return offerLink(genie, person, "Create and send", notify);
   await write("resend-link", { id: genie.id, email: person.email });
   await notify();
 }
@@ -53,28 +65,24 @@ export async function resendLink(genie, person, changed) {
  * @param {Genie} genie
  * @param {Person} person
  * @param {string} verb
- * @param {() => Promise<void>} created
+ * @param {() => Promise<void>} done
  */
-async function offerLink(genie, person, verb, created) {
-  const { email, expires_at } = await fetchPersonalAccess(genie, person);
-  formDialog({
+function offerLink(genie, person, verb, done) {
+  const intent = new Intent("invite");
+  confirm({
+    query: queryOf(genie, person),
+    state: person,
+    describe: (current) => ({
+      lead: `${nameOf(person)} was added without a link. The new one is mailed to ${current?.email}, and their access stays as it is, ${expiryPhrase(liveAccess(current, person).expires_at)}.`,
+    }),
     title: "Create a personal link?",
-    lead: `${nameOf(person)} was added without a link. The new one is mailed to ${email}, and their access stays as it is, ${expiryPhrase(expires_at)}.`,
     fields: [mailNotice()],
     verb,
-    submit: () => write("invite", { id: genie.id, emails: [email], expires_at }),
-    done: () => created().catch(toastFailure),
+    async submit(current) {
+      const { expires_at } = liveAccess(current, person);
+      const { answer } = await intent.send({ id: genie.id, emails: [current?.email], expires_at });
+      if (answer.rejected.length > 0) throw new Error(answer.rejected[0].reason);
+    },
+    done,
   });
-}
-
-/**
- * Fetches `person`'s direct access to the Genie (not through a share link), and throws if there is
- * none. It asks the API, as their access may have changed since the `person` object was loaded.
- * @param {Genie} genie
- * @param {Person} person
- */
-async function fetchPersonalAccess(genie, person) {
-  const access = (await existingAccess(genie, [String(person.email)])).get(person.email);
-  if (access && access.kind !== "link") return access;
-  throw new Error(`${nameOf(person)} no longer has personal access.`);
 }

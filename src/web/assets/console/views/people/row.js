@@ -10,16 +10,14 @@ import { copyPersonalLink, resendLink } from "./personal-link.js";
 import { revoke } from "./revoking.js";
 
 /** @import { Genie, Person } from "../../types.js" */
-/** @import { Changed } from "../../ui/list.js" */
 /** @import { Selection } from "../../ui/selection.js" */
 
 /**
  * @param {Genie} genie
  * @param {Person} person
  * @param {Selection<Person>} selection
- * @param {Changed} changed
  */
-export function personRow(genie, person, selection, changed) {
+export function personRow(genie, person, selection) {
   const { email, user_id, ways } = person;
   const name = nameOf(person);
   const personal = personalWay(person);
@@ -36,30 +34,40 @@ export function personRow(genie, person, selection, changed) {
       expiryInWords(endOfAccess(person)),
       idleAllowance(genie, person),
     ],
+    note: undeliveredMail(person),
     figures: visits(genie, person),
     actions: [
-      canHaveLink &&
-        iconButton("copy", "Copy link", () => copyPersonalLink(genie, person, changed), name),
-      canHaveLink && iconButton("send", "Resend", () => resendLink(genie, person, changed), name),
+      canHaveLink && iconButton("copy", "Copy link", () => copyPersonalLink(genie, person), name),
+      canHaveLink && iconButton("send", "Resend", () => resendLink(genie, person), name),
+      personal && iconButton("clock", "Change expiry", () => changeExpiry(genie, person), name),
       personal &&
-        iconButton("clock", "Change expiry", () => changeExpiry(genie, person, changed), name),
-      personal &&
-        iconButton(
-          "settings",
-          "Change allowance",
-          () => changeAllowance(genie, person, changed),
-          name,
-        ),
-      iconButton("trash", "Revoke", () => revoke(genie, person, changed), name),
+        iconButton("settings", "Change allowance", () => changeAllowance(genie, person), name),
+      iconButton(
+        "trash",
+        "Revoke",
+        () => revoke(genie, person, () => selection.deselect([person])),
+        name,
+      ),
     ],
   });
 }
 
 /** @param {Person} person */
-function statusBadge({ status, budget }) {
+function statusBadge({ status, budget, undelivered_mail: mail }) {
+  if (status === "invited" && (mail?.error || mail?.state === "failed")) {
+    return badge("Not delivered", mail.state === "failed" ? "danger" : "warning");
+  }
   if (status !== "active")
     return badge(STATUSES[status], status === "lapsed" ? "danger" : "neutral");
   return budget?.remaining === 0 && badge("Used up", "warning");
+}
+
+/** @param {Person} person */
+function undeliveredMail({ undelivered_mail: mail }) {
+  if (!mail) return undefined;
+  const fate = mail.state === "failed" ? "wasn’t delivered" : "is waiting to be sent";
+  const words = `The mail with their link ${fate}${mail.error ? `: ${mail.error}` : "."}`;
+  return h("p", { class: mail.state === "failed" ? "hint fault" : "hint" }, words);
 }
 
 /**

@@ -1,19 +1,20 @@
 // These dialogs let a Genie's owner approve requests for access, singly or in bulk.
 
-import { fill, h } from "../../../common/dom.js";
+import { h } from "../../../common/dom.js";
 import { choice } from "../../../common/forms.js";
-import { write } from "../../session.js";
+import { readFresh } from "../../store.js";
 import { allowanceField } from "../../ui/allowance.js";
 import { runForEach } from "../../ui/bulk.js";
-import { formDialog } from "../../ui/dialog.js";
+import { confirm } from "../../ui/confirm.js";
 import { expiryField, outlasts } from "../../ui/expiry.js";
 import { mailNotice } from "../../ui/mail-notice.js";
 import { listNotice } from "../../ui/roll.js";
+import { toast } from "../../ui/toast.js";
 import { count } from "../../words.js";
-import { changeInWords, existingAccess } from "../existing-access.js";
+import { write } from "../../writes.js";
+import { changeInWords, standingQuery } from "../existing-access.js";
 
 /** @import { AccessRequest, Allowance, ExistingAccess, Genie } from "../../types.js" */
-/** @import { Changed } from "../../ui/list.js" */
 
 /**
  * @param {AccessRequest} request
@@ -26,42 +27,53 @@ const sendApproval = ({ id }, expires_at, allowance) =>
 /**
  * @param {Genie} genie
  * @param {AccessRequest} request
- * @param {Changed} changed
+ * @param {() => void} onAnswered
  */
-export async function approve(genie, request, changed) {
+export async function approve(genie, request, onAnswered) {
   const { email } = request;
-  const access = (await existingAccess(genie, [email])).get(email);
-  const expiry = expiryField(access?.expires_at, { onChange: preview });
-  const allowance = allowanceField(genie, "unknown");
-  const effect = h("p", { class: "notice accent", role: "status" });
+  const query = standingQuery(genie, [email]);
+  const state = await readFresh(query);
+  const expiry = expiryField();
+  const allowance = allowanceField(genie, { mayKeep: true });
+  expiry.show({ expires_at: state.existing.get(email)?.expires_at ?? null });
 
-  function preview() {
-    fill(effect, access && changeInWords(access, expiry.value()));
-  }
-
-  preview();
-  formDialog({
+  confirm({
+    query,
+    state,
+    describe({ existing }) {
+      const access = existing.get(email);
+      const notice = { class: "notice accent", role: "status" };
+      const effect = access && h("p", notice, changeInWords(access, expiry.value()));
+      return { lead: `${email} gets a personal link by mail.`, details: [effect] };
+    },
     title: "Approve this request",
-    lead: `${email} gets a personal link by mail.`,
-    fields: [mailNotice(), expiry.element, effect, allowance.element],
+    fields: [mailNotice(), expiry.element],
+    laterFields: [allowance.element],
     verb: "Approve",
-    submit: () => sendApproval(request, expiry.value(), allowance.values()),
-    done: () => changed(`Approved ${email}`),
+    async submit() {
+      await allowance.checkUnit();
+      await sendApproval(request, expiry.value(), allowance.values());
+    },
+    done() {
+      toast(`Approved ${email}`);
+      onAnswered();
+    },
   });
 }
 
 /**
  * @param {Genie} genie
  * @param {AccessRequest[]} requests
- * @param {Changed} changed
+ * @param {(requests: AccessRequest[]) => void} onFinished
  */
-export async function approveMany(genie, requests, changed) {
+export async function approveMany(genie, requests, onFinished) {
   const addresses = requests.map(({ email }) => email);
-  const existing = await existingAccess(genie, addresses);
-  const expiry = expiryField(null, { onChange: preview });
-  const allowance = allowanceField(genie, "unknown");
-  const extendsToo = h("input", { type: "checkbox", onchange: preview });
-  const effects = h("div", { class: "preview" });
+  const query = standingQuery(genie, addresses);
+  const state = await readFresh(query);
+  const expiry = expiryField();
+  const allowance = allowanceField(genie, { mayKeep: true });
+  const extendsToo = h("input", { type: "checkbox" });
+  const extendsTooChoice = choice("Extend those who have access too", extendsToo);
 
   /** @param {ExistingAccess | undefined} access */
   function expiryFor(access) {
@@ -69,34 +81,36 @@ export async function approveMany(genie, requests, changed) {
     return isHeldBack ? access.expires_at : expiry.value();
   }
 
-  function preview() {
-    const title = `${count(existing.size, "has", "have")} access already`;
-    const lines = [...existing.values()].map((access) => changeInWords(access, expiryFor(access)));
-    fill(effects, existing.size > 0 && listNotice("warning", title, lines));
+  /** @param {AccessRequest} request */
+  async function approveOne(request) {
+    // Each person's access is read just before their turn, as approving thousands takes a while.
+    const { existing } = await standingQuery(genie, [request.email]).read();
+    await sendApproval(request, expiryFor(existing.get(request.email)), allowance.values());
   }
 
-  preview();
-  formDialog({
+  confirm({
+    query,
+    state,
+    describe({ existing }) {
+      const title = `${count(existing.size, "has", "have")} access already`;
+      const lines = [...existing.values()].map((it) => changeInWords(it, expiryFor(it)));
+      extendsTooChoice.hidden = existing.size === 0;
+      const details = [existing.size > 0 && listNotice("warning", title, lines)];
+      return { lead: "Each gets a personal link by mail.", details };
+    },
     title: `Approve ${count(requests.length, "request")}`,
-    lead: "Each gets a personal link by mail.",
-    fields: [
-      mailNotice(),
-      expiry.element,
-      effects,
-      existing.size > 0 && choice("Extend those who have access too", extendsToo),
-      allowance.element,
-    ],
+    fields: [mailNotice(), expiry.element],
+    laterFields: [extendsTooChoice, allowance.element],
     verb: "Approve",
-    submit: async () => {},
+    submit: allowance.checkUnit,
     done: () =>
       runForEach({
         title: "Approving requests",
         rows: requests,
         nameOf: ({ email }) => email,
-        act: (request) =>
-          sendApproval(request, expiryFor(existing.get(request.email)), allowance.values()),
+        act: approveOne,
         summary: (done) => `Approved ${count(done, "request")}`,
-        changed,
+        onFinished,
       }),
   });
 }

@@ -1,35 +1,47 @@
-import { write } from "../../session.js";
+import { readFresh } from "../../store.js";
 import { runForEach } from "../../ui/bulk.js";
+import { confirm } from "../../ui/confirm.js";
 import { formDialog } from "../../ui/dialog.js";
+import { toast } from "../../ui/toast.js";
 import { count } from "../../words.js";
+import { write } from "../../writes.js";
+import { standingQuery } from "../existing-access.js";
 
-/** @import { AccessRequest } from "../../types.js" */
-/** @import { Changed } from "../../ui/list.js" */
+/** @import { AccessRequest, Genie } from "../../types.js" */
 
 /** @param {AccessRequest} request */
 const sendDenial = ({ id }) => write("resolve", { requestId: id, solution: "denied" });
 
 /**
+ * @param {Genie} genie
  * @param {AccessRequest} request
- * @param {Changed} changed
+ * @param {() => void} onAnswered
  */
-export function deny(request, changed) {
-  const { email, has_access } = request;
-  formDialog({
+export async function deny(genie, request, onAnswered) {
+  const { email } = request;
+  const query = standingQuery(genie, [email]);
+  confirm({
+    query,
+    state: await readFresh(query),
+    describe: ({ existing }) => ({
+      lead: `${email} won’t be told, and may ask again.${existing.has(email) ? " They keep the access that they have." : ""}`,
+    }),
     title: "Deny this request?",
-    lead: `${email} won’t be told, and may ask again.${has_access ? " They keep the access that they have." : ""}`,
     verb: "Deny",
     tone: "danger",
     submit: () => sendDenial(request),
-    done: () => changed(`Denied ${email}`),
+    done() {
+      toast(`Denied ${email}`);
+      onAnswered();
+    },
   });
 }
 
 /**
  * @param {AccessRequest[]} requests
- * @param {Changed} changed
+ * @param {(requests: AccessRequest[]) => void} onFinished
  */
-export function denyMany(requests, changed) {
+export function denyMany(requests, onFinished) {
   formDialog({
     title: `Deny ${count(requests.length, "request")}?`,
     lead: "Nobody is told, and they may ask again. Anyone who has access keeps it.",
@@ -43,7 +55,7 @@ export function denyMany(requests, changed) {
         nameOf: ({ email }) => email,
         act: sendDenial,
         summary: (done) => `Denied ${count(done, "request")}`,
-        changed,
+        onFinished,
       }),
   });
 }

@@ -1,0 +1,201 @@
+// This module is the console's one copy of the server's state. A view watches a query here instead
+// of keeping what it has read. An answer is kept only while something on screen watches it, and
+// every write has all such answers read again, so no view needs to know what a write touches.
+
+import { isRefusal } from "../common/api.js";
+
+/**
+ * Queries that have the same key share one answer.
+ * @template Value
+ * @typedef {{key: string, read: (signal?: AbortSignal) => Promise<Value>}} Query
+ */
+
+/**
+ * @template Value
+ * @typedef {{value: Value} | {error: unknown}} Result
+ */
+
+/** @typedef {{element: Element, listener: (result: Result<any>) => void, isNew: boolean}} Watcher */
+
+/** Polling rests this many times as long as a query last took, to spare a very large Genie. */
+const REST_PER_READ = 20;
+const MAX_REST_MS = 300_000;
+
+/** This target fires a `read` event whenever a query has succeeded or failed. */
+export const storeEvents = new EventTarget();
+
+/** @type {Map<string, Entry>} */
+const entries = new Map();
+/** This number rises after each write. An answer read under a lower number may predate the write. */
+let generation = 0;
+let pauses = 0;
+
+class Entry {
+  /** @type {Set<Watcher>} */
+  watchers = new Set();
+  /** @type {Result<any> | undefined} */
+  result;
+  readAt = Date.now();
+  restsUntil = 0;
+  generation = generation;
+  lastReadFailed = false;
+  openReads = 0;
+  unwatched = new AbortController();
+  #startedReads = 0;
+  #publishedRead = 0;
+
+  /** @param {Query<any>} query */
+  constructor(query) {
+    this.query = query;
+  }
+
+  /** Reads the query, tells the watchers unless a later answer is known, and returns the result. */
+  async read() {
+    const [number, startedAt, startedIn] = [++this.#startedReads, Date.now(), generation];
+    this.generation = generation;
+    this.openReads++;
+    /** @type {Result<any>} */
+    const result = await this.query.read(this.unwatched.signal).then(
+      (value) => ({ value }),
+      (error) => ({ error }),
+    );
+    this.openReads--;
+    this.restsUntil = startedAt + Math.min(REST_PER_READ * (Date.now() - startedAt), MAX_REST_MS);
+    if (number > this.#publishedRead && (startedIn === generation || !this.result)) {
+      this.#publishedRead = number;
+      this.#publish(result);
+    }
+    return result;
+  }
+
+  /** @param {Result<any>} result */
+  #publish(result) {
+    // After an outage the old answer stays on screen, and `staleSince` has the page say so. After a
+    // refusal, such as a 404, the old answer is known to be wrong, so the error replaces it.
+    const isOutage = "error" in result && !isRefusal(result.error, 400, 403, 404);
+    this.lastReadFailed = isOutage && this.result !== undefined && "value" in this.result;
+    if (this.lastReadFailed) this.restsUntil = 0;
+    else {
+      this.result = result;
+      this.readAt = Date.now();
+      dropUnwatched();
+      for (const { listener } of [...this.watchers]) listener(result);
+    }
+    storeEvents.dispatchEvent(new Event("read"));
+  }
+}
+
+/** Forgets each watcher whose element has left the screen, and each answer that nobody watches. */
+function dropUnwatched() {
+  for (const [key, entry] of entries) {
+    for (const watcher of entry.watchers) {
+      const isShown = watcher.element.isConnected && !watcher.element.closest("dialog:not([open])");
+      if (!isShown && !watcher.isNew) entry.watchers.delete(watcher);
+    }
+    if (entry.watchers.size > 0) continue;
+    entry.unwatched.abort();
+    entries.delete(key);
+  }
+}
+
+/**
+ * Calls `listener` with each result of `query`, for as long as `element` is on screen. The element
+ * must be put on screen before the caller next awaits. Returns a function that stops the watching.
+ * @template Value
+ * @param {Element} element
+ * @param {Query<Value>} query
+ * @param {(result: Result<Value>) => void} listener
+ * @param {Value} [justRead] An answer that the caller has just read, which saves reading it twice.
+ */
+export function watch(element, query, listener, justRead) {
+  dropUnwatched();
+  const entry = entries.get(query.key) ?? new Entry(query);
+  const watcher = { element, listener, isNew: true };
+  entries.set(query.key, entry);
+  entry.watchers.add(watcher);
+  if (justRead !== undefined) entry.result ??= { value: justRead };
+  if (entry.result && "error" in entry.result) entry.result = undefined;
+  if (!entry.result && entry.openReads === 0) entry.read();
+  queueMicrotask(() => {
+    watcher.isNew = false;
+    if (entry.result && entry.watchers.has(watcher)) listener(entry.result);
+  });
+  return () => {
+    entry.watchers.delete(watcher);
+    dropUnwatched();
+  };
+}
+
+/**
+ * Returns the answer that is on screen for `query`, if there is one.
+ * @template Value
+ * @param {Query<Value>} query
+ * @returns {Value | undefined}
+ */
+export function peek({ key }) {
+  const result = entries.get(key)?.result;
+  return result && "value" in result ? result.value : undefined;
+}
+
+/**
+ * Asks the server now, and also gives the answer to everything on screen that watches `query`.
+ * @template Value
+ * @param {Query<Value>} query
+ * @returns {Promise<Value>}
+ */
+export async function readFresh(query) {
+  const entry = entries.get(query.key);
+  if (!entry) return query.read();
+  const result = await entry.read();
+  if ("error" in result) throw result.error;
+  return result.value;
+}
+
+/** @param {(entry: Entry) => boolean} isDue */
+function readAgain(isDue) {
+  if (pauses > 0) return;
+  dropUnwatched();
+  for (const entry of entries.values()) if (isDue(entry)) entry.read();
+}
+
+const readOutdated = () => readAgain((entry) => entry.generation < generation);
+
+/** Reads everything on screen again, and discards the answers that are already on their way. */
+export function invalidate() {
+  generation++;
+  readOutdated();
+}
+
+/** Reads everything on screen again, except for what is being read already. */
+export const refresh = () => readAgain(({ openReads }) => openReads === 0);
+
+/** Refreshes the screen as `refresh` does, but skips slow queries that are still resting. */
+export const poll = () =>
+  readAgain(({ openReads, restsUntil }) => openReads === 0 && restsUntil <= Date.now());
+
+/**
+ * Runs `task`, and reads the screen again once after all of its writes, instead of after each.
+ * @template Value
+ * @param {() => Promise<Value>} task
+ */
+export async function asOneChange(task) {
+  pauses++;
+  try {
+    return await task();
+  } finally {
+    pauses--;
+    readOutdated();
+  }
+}
+
+/**
+ * Returns when the oldest answer on screen was read, and whether reading any answer again has
+ * failed. Returns undefined if the screen shows no answer.
+ */
+export function staleSince() {
+  dropUnwatched();
+  const all = [...entries.values()];
+  const failed = all.filter(({ lastReadFailed }) => lastReadFailed);
+  const times = (failed.length > 0 ? failed : all).map(({ readAt }) => readAt);
+  return times.length > 0 ? { time: Math.min(...times), hasFailed: failed.length > 0 } : undefined;
+}

@@ -1,0 +1,113 @@
+// This module sends the console's writes, and finds out what became of one whose answer was lost.
+
+import { isRefusal, newIdempotencyKey, Refusal } from "../common/api.js";
+import { nullIfNotFound } from "./queries.js";
+import { callApi } from "./session.js";
+import { invalidate } from "./store.js";
+
+const RETRY_DELAYS_MS = [300, 1000, 2500];
+/** No further retry starts after this long, so that calls that time out don't add up to minutes. */
+const RETRY_PERIOD_MS = 40_000;
+
+/** This error means that a write may or may not have taken effect, as no try of it was answered. */
+export class UnknownOutcome extends Error {
+  constructor() {
+    super(
+      "The server didn’t answer, so this may or may not have gone through. Trying again is safe, and tells you which.",
+    );
+  }
+}
+
+/**
+ * Sends a write, and repeats it under the same idempotency key until the server says what happened.
+ * @param {string} action
+ * @param {object} params
+ * @param {string} key
+ */
+async function sendUntilAnswered(action, params, key) {
+  const deadline = Date.now() + RETRY_PERIOD_MS;
+  try {
+    for (let retries = 0; ; retries++) {
+      try {
+        return await callApi(action, params, key);
+      } catch (error) {
+        // A retry that is refused for its credential or its rate says nothing of the first try.
+        const isSilent = retries > 0 && isRefusal(error, 401, 408, 429);
+        if (error instanceof Refusal && !isSilent) throw error;
+        const mayRetry = retries < RETRY_DELAYS_MS.length && Date.now() < deadline;
+        if (!mayRetry || isRefusal(error, 401)) throw new UnknownOutcome();
+      }
+      await new Promise((resolve) => setTimeout(resolve, RETRY_DELAYS_MS[retries]));
+    }
+  } finally {
+    // The screen is read again after a refusal too, as that often means that it was out of date.
+    invalidate();
+  }
+}
+
+/**
+ * Sends a write that sets or ends something. Its idempotency key ends with this call: a kept key
+ * would have the server replay an old success, even if someone has undone the write since.
+ * @param {string} action
+ * @param {object} params
+ */
+export const write = (action, params) => sendUntilAnswered(action, params, newIdempotencyKey());
+
+/**
+ * An Intent is one dialog's wish to create something. Unlike `write`, it keeps its idempotency key
+ * while the outcome is unknown, so that pressing the button again can't create the thing twice.
+ */
+export class Intent {
+  #action;
+  #key = newIdempotencyKey();
+  /**
+   * These are the parameters of each try whose outcome is unknown. At most one has taken effect.
+   * @type {object[]}
+   */
+  #unanswered = [];
+
+  /** @param {string} action */
+  constructor(action) {
+    this.#action = action;
+  }
+
+  /**
+   * Sends the write. If an earlier try with other parameters turns out to have gone through, this
+   * returns the answer to that try instead, with `isEarlier` set.
+   * @param {object} params
+   * @returns {Promise<{answer: any, isEarlier: boolean}>}
+   */
+  async send(params) {
+    let clash;
+    for (const tried of [params, ...this.#unanswered]) {
+      try {
+        const answer = await sendUntilAnswered(this.#action, tried, this.#key);
+        this.end();
+        return { answer, isEarlier: tried !== params };
+      } catch (error) {
+        if (error instanceof UnknownOutcome && tried === params) this.#unanswered.push(params);
+        // The API answers 422 only if this key has already succeeded with other parameters.
+        if (!isRefusal(error, 422)) throw error;
+        clash = error;
+      }
+    }
+    throw clash;
+  }
+
+  /** Forgets the earlier tries, so that the next one is a new write. */
+  end() {
+    this.#key = newIdempotencyKey();
+    this.#unanswered = [];
+  }
+}
+
+/**
+ * Deletes something, and returns the words that say what has happened.
+ * @param {string} action
+ * @param {object} params
+ * @param {string} subject What is deleted, as the start of a sentence, such as "Link".
+ */
+export async function remove(action, params, subject) {
+  const answer = await write(action, params).catch(nullIfNotFound);
+  return answer ? `${subject} deleted` : `${subject} was deleted already`;
+}
