@@ -73,6 +73,9 @@ table::actions! {
     /// Emails a visitor a verification code, for a share link that needs a verified email address.
     RequestCode(admissions::RequestCode) for Anyone
         => write admissions::request_code [in admissions::RequestCode::queue], [GeniePrivate, AgentNotFound];
+    /// Returns one share link, as the `list` action shows it.
+    GetGrant(ByRowId) for Profiles
+        => read grants::get_grant, [];
     /// Draws a share link's URL as a QR code.
     GetQrCode(ByRowId) for Profiles
         => read grants::get_qr_code, [];
@@ -99,6 +102,9 @@ table::actions! {
     /// Lists each person given access to a Genie, with their last visit and how much they used it.
     ListPeople(people::ListPeople) for Profiles
         => read people::list_people [in people::ListPeople::queue], [AgentNotFound];
+    /// Returns one person as the `list-people` action shows them, or null if they have no access.
+    GetPerson(people::GetPerson) for Profiles
+        => read people::get_person, [AgentNotFound];
     /// Counts the people given access to a Genie: all, active, invited, and those who lost access.
     CountPeople(people::CountPeople) for Profiles
         => read people::count_people [in slow], [AgentNotFound];

@@ -25,6 +25,7 @@ extern "SQL" {
     ) -> Bool;
     fn idempotency_lock(scope: Binary) -> BigInt;
     fn in_unit(unit: Nullable<Text>, messages: BigInt, tokens: BigInt) -> BigInt;
+    fn is_failing(state: Text, last_error: Nullable<Text>) -> Bool;
     fn is_past_retention(day: Date) -> Bool;
     fn is_personal(email: Nullable<Text>, user_id: Nullable<Uuid>) -> Bool;
     fn last_visit(genie: Uuid, keys: Array<Nullable<Text>>) -> Nullable<Timestamptz>;
@@ -59,6 +60,12 @@ extern "SQL" {
         seconds: Double,
     ) -> Nullable<Double>;
     fn tally_lock(genie: Uuid) -> BigInt;
+    fn tells_of_link(
+        delivery: BigInt,
+        kind: Text,
+        genie: Nullable<Uuid>,
+        address: Nullable<Text>,
+    ) -> Bool;
     fn unaliased(token: Binary) -> Binary;
     /// Whether `expires_at` is null, or later than this statement's start. The `OR` in this SQL
     /// function also keeps Postgres from using an index on `expires_at`, which spans all Genies.
@@ -79,6 +86,7 @@ extern "SQL" {
     #[sql_name = "date_mii"]
     fn days_before(day: Date, days: Integer) -> Date;
     fn greatest<T: SqlType + SingleValue>(first: T, second: T) -> T;
+    fn least<T: SqlType + SingleValue>(first: T, second: T) -> T;
     #[sql_name = "textregexeq"]
     fn matches_regex(text: Text, pattern: Text) -> Bool;
     fn nextval(sequence: Text) -> BigInt;

@@ -9,10 +9,14 @@ pub async fn list(
     listing: Listing<'_>,
     genie: GenieId,
     state: Option<&str>,
+    only_failing: bool,
 ) -> Result<Page<Delivery>> {
     let mut rows = in_force::table.filter(in_force::agent_id.eq(genie)).into_boxed();
     if let Some(state) = state {
         rows = rows.filter(in_force::state.eq(state));
+    }
+    if only_failing {
+        rows = rows.filter(is_failing(in_force::state, in_force::last_error));
     }
     page!(listing, Target::Genie(genie), rows, in_force::id => Delivery::as_select()).await
 }
@@ -23,38 +27,51 @@ pub(super) async fn last_inserted(conn: &Conn) -> Result<Delivery> {
     conn.one(newest.select(Delivery::as_select())).await
 }
 
+/// The column values that make a mail or webhook call due. One that had failed for good gets all of
+/// its attempts again, and one that is due already keeps its place in the queue.
+macro_rules! due_now {
+    () => {{
+        let attempts = case_when(deliveries::state.ne("failed"), deliveries::attempts).otherwise(0);
+        let due_at = least::<Timestamptz, _, _>(deliveries::next_attempt_at, NOW);
+        (
+            deliveries::state.eq("pending"),
+            deliveries::finished_at.eq(None::<Timestamp>),
+            deliveries::next_attempt_at.eq(due_at),
+            deliveries::attempts.eq(attempts),
+        )
+    }};
+}
+
 /// Schedules an undelivered mail or webhook call for now, and re-enables its webhook. A background
 /// sender's claim on the row is left alone, so that what is being sent right now isn't sent twice.
 pub async fn retry(conn: &Conn, id: RowId) -> Result<Option<Delivery>> {
     let undelivered = deliveries::table.find(id.0).filter(deliveries::state.ne("delivered"));
-    let attempts = case_when(deliveries::state.ne("failed"), deliveries::attempts).otherwise(0);
     let webhook =
         webhooks::table.filter(IsAmong(webhooks::id, undelivered.select(deliveries::webhook_id)));
     let (_, retried, delivery) = try_join!(
         conn.execute(update(webhook).set(enabled())),
-        conn.execute(update(undelivered).set((due_now(), deliveries::attempts.eq(attempts)))),
+        conn.execute(update(undelivered).set(due_now!())),
         conn.optional(in_force::table.find(id.0).select(Delivery::as_select())),
     )?;
     Ok(delivery.filter(|_| retried > 0))
 }
 
-/// Requeues and counts a Genie's failed mails and webhook calls, and re-enables those webhooks.
-pub async fn retry_failed(conn: &Conn, genie: &OwnedGenie) -> Result<usize> {
-    let failed =
-        in_force::table.filter(in_force::agent_id.eq(genie.id).and(in_force::state.eq("failed")));
+/// Schedules a Genie's failed mails and webhook calls for now, re-enables their webhooks, and counts
+/// them. `with_pending` includes those that are waiting to be retried after a failed attempt.
+pub async fn retry_failed(conn: &Conn, genie: &OwnedGenie, with_pending: bool) -> Result<usize> {
+    let failed = || {
+        let rows = in_force::table.filter(in_force::agent_id.eq(genie.id)).into_boxed();
+        match with_pending {
+            true => rows.filter(is_failing(in_force::state, in_force::last_error)),
+            false => rows.filter(in_force::state.eq("failed")),
+        }
+    };
     let webhooks =
-        webhooks::table.filter(IsAmong(webhooks::id, failed.select(in_force::webhook_id)));
-    let retried = deliveries::table.filter(IsAmong(deliveries::id, failed.select(in_force::id)));
-    let retry = update(retried).set((due_now(), deliveries::attempts.eq(0)));
+        webhooks::table.filter(IsAmong(webhooks::id, failed().select(in_force::webhook_id)));
+    // The state is tested again, as a background sender may deliver a pending row meanwhile.
+    let retried = deliveries::table
+        .filter(IsAmong(deliveries::id, failed().select(in_force::id)))
+        .filter(deliveries::state.ne("delivered"));
+    let retry = update(retried).set(due_now!());
     Ok(try_join!(conn.execute(update(webhooks).set(enabled())), conn.execute(retry))?.1)
-}
-
-#[diesel::dsl::auto_type(no_type_alias)]
-fn due_now() -> _ {
-    let (pending, never): (&'static str, Option<Timestamp>) = ("pending", None);
-    (
-        deliveries::state.eq(pending),
-        deliveries::finished_at.eq(never),
-        deliveries::next_attempt_at.eq(NOW),
-    )
 }

@@ -28,6 +28,17 @@ pub async fn name_of_giver(conn: &Conn, token: Option<&Digest>) -> Result<Option
     Ok(conn.optional(link.select(name)).await?.flatten())
 }
 
+/// Selects the columns of a `ListedGrant`.
+macro_rules! listed_columns {
+    () => {{
+        let last_seen = greatest::<Nullable<Timestamptz>, _, _>(
+            last_visit(grants::agent_id, array((grants::email,))),
+            last_visit_of_addressee(grants::agent_id, grants::email, grants::user_id),
+        );
+        (grants::all_columns, unexpired(grants::expires_at), last_seen)
+    }};
+}
+
 pub async fn list_matching(
     listing: Listing<'_>,
     genie: GenieId,
@@ -41,12 +52,12 @@ pub async fn list_matching(
     if let Some(search) = search {
         rows = rows.filter(mentions(array((grants::label.nullable(), grants::email)), search));
     }
-    let last_seen = greatest::<Nullable<Timestamptz>, _, _>(
-        last_visit(grants::agent_id, array((grants::email,))),
-        last_visit_of_addressee(grants::agent_id, grants::email, grants::user_id),
-    );
-    let row = (grants::all_columns, unexpired(grants::expires_at), last_seen);
-    page!(listing, Target::Genie(genie), rows, grants::id => row).await
+    page!(listing, Target::Genie(genie), rows, grants::id => listed_columns!()).await
+}
+
+/// Finds one share link, with all that a listing shows of it.
+pub async fn find_listed(conn: &Conn, id: RowId) -> Result<Option<ListedGrant>> {
+    conn.optional(grants::table.find(id.0).select(listed_columns!())).await
 }
 
 pub(super) fn merge(tx: &mut Tx, from: &Grant, into: &Grant) -> Result<()> {

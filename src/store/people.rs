@@ -84,6 +84,20 @@ pub struct PersonWithWays {
     /// The encrypted token of the invite link made for this person's email, unless it has expired.
     #[serde(skip)]
     pub token_sealed: Option<Sealed>,
+    /// The latest mail that holds the person's unexpired personal link, if it wasn't delivered.
+    #[schemars(with = "Option<UndeliveredMail>")]
+    undelivered_mail: Option<Nested<UndeliveredMail>>,
+}
+
+#[macro_rules_derive(SqlRow!)]
+#[derive(Serialize, JsonSchema, Queryable)]
+pub struct UndeliveredMail {
+    /// The id that the `retry-delivery` API action takes to send this mail again.
+    delivery_id: i64,
+    /// `pending` if the mail is still to be sent, or `failed` if sending it was given up.
+    state: String,
+    /// Why the last attempt to send the mail failed, or null if there has been no attempt.
+    error: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -123,6 +137,42 @@ pub struct PersonsWay {
     allowance: Option<Allowance>,
 }
 
+/// Names one person by their user id, their email address, or the id of their share link use.
+#[derive(Clone, Copy, Default)]
+pub struct Who<'a> {
+    pub user: Option<Uuid>,
+    pub email: Option<&'a Email>,
+    pub admission: Option<i64>,
+}
+
+/// Reads up to `most` people of each of the `KINDS` with ids `below` those given, and also `who`.
+async fn read(
+    conn: &Conn,
+    actor: &Actor,
+    filter: Filter<'_>,
+    (most, below): (i64, [i64; 3]),
+    who: Who<'_>,
+) -> Result<(OwnedGenie, Vec<PersonWithWays>)> {
+    let mut query = filter.statement(include_str!("sql/list_people.sql"), actor);
+    query = query.bind(filter.status.map(<&str>::from));
+    for (kind, below) in KINDS.into_iter().zip(below) {
+        query = query.bind(if filter.wants(kind) { below } else { NO_MORE });
+    }
+    let query = query.bind(most).bind(who.user).bind(who.email).bind(who.admission);
+    try_join!(ownership::read(conn, actor, Target::Genie(filter.genie)), conn.rows(query))
+}
+
+pub async fn find(
+    conn: &Conn,
+    actor: &Actor,
+    genie: GenieId,
+    who: Who<'_>,
+) -> Result<(OwnedGenie, Option<PersonWithWays>)> {
+    let filter = Filter { genie, search: None, status: None, way: None };
+    let (genie, mut rows) = read(conn, actor, filter, (0, [NO_MORE; 3]), who).await?;
+    Ok((genie, rows.pop()))
+}
+
 /// Lists a page of the people with access to a Genie, newest first, merging all kinds of access.
 pub async fn list(
     conn: &Conn,
@@ -131,15 +181,8 @@ pub async fn list(
     (limit, cursor): (i32, Option<PeopleCursor>),
 ) -> Result<(OwnedGenie, Vec<PersonWithWays>, Option<PeopleCursor>)> {
     let mut below = cursor.map_or([i64::MAX; 3], |cursor| cursor.0);
-    let mut query = filter.statement(include_str!("sql/list_people.sql"), actor);
-    query = query.bind(filter.status.map(<&str>::from));
-    for (kind, below) in KINDS.into_iter().zip(below) {
-        query = query.bind(if filter.wants(kind) { below } else { NO_MORE });
-    }
-    let (genie, mut rows): (_, Vec<PersonWithWays>) = try_join!(
-        ownership::read(conn, actor, Target::Genie(filter.genie)),
-        conn.rows(query.bind(i64::from(limit) + 1)),
-    )?;
+    let page = (i64::from(limit) + 1, below);
+    let (genie, mut rows) = read(conn, actor, filter, page, Who::default()).await?;
 
     let of_kind = |kind| rows.extract_if(.., |row| row.kind == kind).collect::<Vec<_>>();
     let mut pages = KINDS.map(of_kind).map(|page| page.into_iter().peekable());

@@ -27,6 +27,12 @@ pub async fn delete_batches(conn: &Conn) -> Result<usize> {
         deliveries::state
             .eq(state)
             .and(deliveries::finished_at.lt(from_now(-days * DAY).nullable()))
+            .and(not(tells_of_link(
+                deliveries::id,
+                deliveries::kind,
+                deliveries::agent_id,
+                deliveries::recipient,
+            )))
     };
     let is_a_year_old = || last_visits::day.le(days_before(utc_today(), 365).nullable());
     prune! {

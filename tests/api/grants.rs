@@ -217,3 +217,19 @@ fn a_missing_or_malformed_grant_id_is_refused() {
         }
     }
 }
+
+#[test]
+fn one_grant_is_read_as_the_listing_shows_it() {
+    let app = App::start();
+    let genie = app.genie();
+    let (shared, personal) = (genie.grant(json!({"allowance": 5})), genie.invite(ADA, None));
+    let lapsed = genie.grant(json!({"expires_at": PAST}));
+    app.visitor().enter(&personal.token);
+    let get = |grant: &Grant| genie.owner.call("get-grant", json!({"id": grant.id}));
+
+    for grant in [&shared, &personal, &lapsed] {
+        assert_eq!(get(grant).ok(), json!({"grant": genie.listed(grant)}));
+    }
+    genie.delete(&shared);
+    get(&shared).fails("NOT_FOUND");
+}

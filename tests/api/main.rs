@@ -63,6 +63,7 @@ mod spellings;
 mod sql_files;
 mod stalls;
 mod support;
+mod undelivered;
 mod upgrading;
 mod verdicts;
 mod visitors;

@@ -89,6 +89,8 @@ fn pages_of_any_size_add_up_to_the_whole_and_filters_agree_with_totals() {
         (json!({"way": "link"}), &[0, 1, 2, 3]),
         (json!({"search": "ADA"}), &[7]),
         (json!({"search": "poster", "way": "link"}), &[3]),
+        (json!({"search": "poster"}), &[3, 7]),
+        (json!({"search": "class"}), &[1, 2]),
         (json!({"search": "%"}), &[]),
     ] {
         let expected: Vec<_> = places.iter().map(|place| whole[*place].clone()).collect();
@@ -176,4 +178,74 @@ fn someone_who_came_in_by_address_is_found_by_the_name_that_they_later_give() {
         column(&people(&genie, json!({"search": "quent"})), "email"),
         json!(["q@example.com"])
     );
+}
+
+#[test]
+fn a_search_by_label_finds_everyone_who_used_the_link_whatever_else_they_have() {
+    let app = App::start();
+    let genie = app.genie();
+    let link = genie.grant(json!({"label": "Workshop", "require_email": true}));
+    let [member, later, other] = ["member", "later", "other"].map(|name| app.person(name));
+    member.enter(&link.token);
+    for address in [&later.email, "invited@example.com"] {
+        app.enter_as(&link.token, address);
+    }
+    let forwarded = genie.invite("invited@example.com", None);
+    other.enter(&forwarded.token);
+    for person in [&member, &later, &other] {
+        genie.add_user(person, None);
+    }
+    let found = |search: &str| column(&people(&genie, json!({"search": search})), "email");
+
+    assert_eq!(found("workshop"), json!([later.email, member.email, "invited@example.com"]));
+    assert_eq!(found("invited@"), json!([other.email, "invited@example.com"]));
+    assert!(people(&genie, json!({"search": "workshop", "way": "link"})).is_empty());
+    assert_eq!(genie.call("count-people", json!({"search": "workshop"})).ok()["all"], 3);
+}
+
+#[test]
+fn one_person_is_read_as_the_listing_shows_them_by_each_of_their_names() {
+    let app = App::start();
+    let genie = audience(&app);
+    let (eve, asks) = (app.person("eve"), genie.grant(json!({"require_email": true})));
+    let code = app.code_for(&asks.token, "work@example.com");
+    eve.call("redeem", json!({"token": asks.token, "email": "work@example.com", "code": code}))
+        .ok();
+    app.mail();
+
+    let listed = people(&genie, json!({}));
+
+    assert_eq!(listed.len(), 9);
+    for person in listed {
+        let links = rows(&person["ways"]).into_iter().filter(|way| way["kind"] == "link");
+        let mut names: Vec<_> = links.map(|way| ("admission_id", way["id"].clone())).collect();
+        names.extend([("userId", person["user_id"].clone()), ("email", person["email"].clone())]);
+        for (field, name) in names.into_iter().filter(|(_, name)| !name.is_null()) {
+            let found = genie.call("get-person", json!({field: name})).ok();
+            assert_eq!(found, json!({"person": person}), "by {field}");
+        }
+    }
+    let own_use = &genie.admissions(&genie.personal_grant(ADA))[0]["id"];
+    let found = genie.call("get-person", json!({"admission_id": own_use})).ok();
+    assert_eq!(found["person"]["email"], ADA);
+}
+
+#[test]
+fn someone_without_a_way_in_to_this_genie_is_null_and_a_person_needs_exactly_one_name() {
+    let app = App::start();
+    let (genie, other, ada) = (app.genie(), app.genie(), app.person("ada"));
+    let link = other.grant(json!({}));
+    ada.enter(&link.token);
+    let admission = &other.admissions(&link)[0]["id"];
+
+    for name in [
+        json!({"userId": ada.id}),
+        json!({"userId": genie.owner.id}),
+        json!({"email": ADA}),
+        json!({"admission_id": admission}),
+    ] {
+        assert_eq!(genie.call("get-person", name).ok(), json!({"person": null}));
+    }
+    genie.call("get-person", json!({})).rejects("admission_id");
+    genie.call("get-person", json!({"userId": ada.id, "email": ADA})).rejects("email");
 }

@@ -7,6 +7,8 @@ pub struct ListDeliveries {
     id: GenieId,
     /// Lists only the deliveries (outgoing mails and webhook requests) in this state.
     state: Option<DeliveryState>,
+    /// True lists only the deliveries that failed for good, or whose last attempt failed.
+    failing: Option<bool>,
     #[serde(flatten)]
     paging: Paging,
 }
@@ -34,8 +36,9 @@ pub async fn list_deliveries(
     params: &ListDeliveries,
 ) -> Result<Listed<Deliveries>> {
     let listing = cx.listing(conn, params.paging.limited_by_default())?;
+    let (state, only_failing) = (params.state.map(Into::into), params.failing == Some(true));
     let (Page { rows, more, .. }, mail_paused) = try_join!(
-        store::deliveries::list(listing, params.id, params.state.map(Into::into)),
+        store::deliveries::list(listing, params.id, state, only_failing),
         mail_pause::find(conn)
     )?;
     Ok(Listed(Deliveries { deliveries: rows, mail_paused }, more))

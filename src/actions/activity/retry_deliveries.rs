@@ -4,6 +4,8 @@ use crate::actions::prelude::*;
 pub struct RetryDeliveries {
     /// The Genie's id.
     id: GenieId,
+    /// True also retries the pending mails and webhook requests whose last attempt failed.
+    failing: Option<bool>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -18,5 +20,6 @@ pub async fn retry_deliveries(
     params: &RetryDeliveries,
 ) -> Result<RetriedDeliveries> {
     let genie = ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.id)).await?;
-    Ok(RetriedDeliveries { retried: store::deliveries::retry_failed(tx.conn, &genie).await? })
+    let retried = store::deliveries::retry_failed(tx.conn, &genie, params.failing == Some(true));
+    Ok(RetriedDeliveries { retried: retried.await? })
 }

@@ -1,7 +1,6 @@
 use super::GrantWithLink;
 use crate::actions::prelude::*;
 use crate::domain::text::ShortText;
-use crate::store::pages::ListedGrant;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct List {
@@ -39,10 +38,6 @@ pub async fn list(cx: &Context<'_>, params: &List) -> Result<Listed<Grants>> {
     };
 
     let links = cx.services.links.to(id, &url_name, url.as_deref());
-    let keyring = &cx.services.keyring;
-    let reveal = |ListedGrant { grant, is_live, last_seen_at }| match is_live {
-        true => Ok(GrantWithLink { last_seen_at, ..GrantWithLink::new(grant, &links, keyring)? }),
-        false => Ok(GrantWithLink { grant, token: None, url: None, last_seen_at }),
-    };
+    let reveal = |row| GrantWithLink::listed(row, &links, &cx.services.keyring);
     Ok(Listed(Grants { grants: rows.into_iter().map(reveal).collect::<Result<_>>()? }, more))
 }

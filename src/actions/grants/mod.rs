@@ -2,6 +2,7 @@
 
 mod create;
 mod delete;
+mod get_grant;
 mod get_qr_code;
 mod list;
 mod settings;
@@ -9,6 +10,7 @@ mod update;
 
 pub use create::*;
 pub use delete::*;
+pub use get_grant::*;
 pub use get_qr_code::*;
 pub use list::*;
 pub use settings::*;
@@ -19,6 +21,7 @@ use crate::domain::keyring::Keyring;
 use crate::domain::links::GenieLinks;
 use crate::domain::secret::Secret;
 use crate::rules::tokens;
+use crate::store::pages::ListedGrant;
 
 /// A grant (the stored record of a share link), together with the link's secret token and URL.
 #[derive(Serialize, JsonSchema)]
@@ -40,5 +43,14 @@ impl GrantWithLink {
     fn new(grant: Grant, links: &GenieLinks, keyring: &Keyring) -> Result<Self> {
         let token = tokens::token_of(&grant, keyring)?;
         Ok(Self { grant, url: Some(links.with(&token)), token: Some(token), last_seen_at: None })
+    }
+
+    /// Shows a stored share link to its owner, without its token and URL if it has expired.
+    fn listed(row: ListedGrant, links: &GenieLinks, keyring: &Keyring) -> Result<Self> {
+        let ListedGrant { grant, is_live, last_seen_at } = row;
+        match is_live {
+            true => Ok(Self { last_seen_at, ..Self::new(grant, links, keyring)? }),
+            false => Ok(Self { grant, token: None, url: None, last_seen_at }),
+        }
     }
 }

@@ -6,7 +6,8 @@ use crate::store::people::{self, Filter, PeopleTotals, WayIn};
 pub struct CountPeople {
     /// The Genie's id.
     id: GenieId,
-    /// Counts only the people whose email, name or share link label has this text, ignoring case.
+    /// Counts only the people with this text, ignoring case, in their email, their name or the label
+    /// of any share link that they used.
     search: Option<ShortText>,
     /// Counts only the people whose main (first-listed) access to the Genie is of this kind:
     /// `personal` if given to their email address or profile, or `link` if from a share link.

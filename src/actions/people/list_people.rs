@@ -1,8 +1,8 @@
+use super::ListedPerson;
 use crate::actions::prelude::*;
 use crate::domain::numbers::PageSize;
-use crate::domain::secret::Secret;
 use crate::domain::text::ShortText;
-use crate::store::people::{self, Filter, PeopleCursor, PersonWithWays, Spending, Status, WayIn};
+use crate::store::people::{self, Filter, PeopleCursor, Status, WayIn};
 
 const USUAL_PAGE: i32 = 100;
 
@@ -10,7 +10,8 @@ const USUAL_PAGE: i32 = 100;
 pub struct ListPeople {
     /// The Genie's id.
     id: GenieId,
-    /// Lists only the people whose email, name or share link label has this text, ignoring case.
+    /// Lists only the people with this text, ignoring case, in their email, their name or the label
+    /// of any share link that they used.
     search: Option<ShortText>,
     /// Lists only the people whose main (first-listed) access to the Genie has this status.
     status: Option<Status>,
@@ -31,16 +32,6 @@ pub struct PeoplePage {
     next_cursor: Option<PeopleCursor>,
 }
 
-#[derive(Serialize, JsonSchema)]
-struct ListedPerson {
-    #[serde(flatten)]
-    person: PersonWithWays,
-    #[serde(flatten)]
-    spending: Spending,
-    /// The share link made for this person's email address, if there is an unexpired one.
-    url: Option<Secret>,
-}
-
 impl ListPeople {
     /// Puts a filtered listing in the slow-query queue, as it may read everyone a Genie has let in.
     pub fn queue(&self, caller: &Caller) -> Option<Queue> {
@@ -55,13 +46,6 @@ pub async fn list_people(cx: &Context<'_>, conn: &Conn, params: &ListPeople) -> 
     let page = (params.limit.map_or(USUAL_PAGE, PageSize::get), params.cursor);
     let (genie, people, next_cursor) = people::list(conn, cx.actor()?, filter, page).await?;
 
-    let links = genie.links(&cx.services.links);
-    let with_link = |person: PersonWithWays| {
-        let token =
-            person.token_sealed.as_ref().map(|token| cx.services.keyring.open_secret(token));
-        let url = token.transpose()?.map(|token| links.with(&token));
-        Ok(ListedPerson { spending: person.spending(&genie), url, person })
-    };
-    let people = people.into_iter().map(with_link).collect::<Result<_>>()?;
-    Ok(PeoplePage { people, next_cursor })
+    let people = people.into_iter().map(|person| ListedPerson::new(cx, &genie, person));
+    Ok(PeoplePage { people: people.collect::<Result<_>>()?, next_cursor })
 }

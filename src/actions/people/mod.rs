@@ -1,13 +1,38 @@
 //! The API actions that treat everyone with access to a Genie, of any kind, as one list of people.
 
 mod count_people;
+mod get_person;
 mod list_people;
 mod preview_invite;
 mod read_addresses;
 mod revoke_address;
 
 pub use count_people::*;
+pub use get_person::*;
 pub use list_people::*;
 pub use preview_invite::*;
 pub use read_addresses::*;
 pub use revoke_address::*;
+
+use crate::actions::prelude::*;
+use crate::domain::secret::Secret;
+use crate::store::people::{PersonWithWays, Spending};
+
+#[derive(Serialize, JsonSchema)]
+struct ListedPerson {
+    #[serde(flatten)]
+    person: PersonWithWays,
+    #[serde(flatten)]
+    spending: Spending,
+    /// The share link made for this person's email address, if there is an unexpired one.
+    url: Option<Secret>,
+}
+
+impl ListedPerson {
+    fn new(cx: &Context<'_>, genie: &Genie, person: PersonWithWays) -> Result<Self> {
+        let token =
+            person.token_sealed.as_ref().map(|token| cx.services.keyring.open_secret(token));
+        let url = token.transpose()?.map(|token| genie.links(&cx.services.links).with(&token));
+        Ok(Self { spending: person.spending(genie), url, person })
+    }
+}

@@ -1,5 +1,6 @@
 -- Lists the people given access to a Genie, for its owner: the newest $8 each of users added directly, invited email
--- addresses and visitors let in by a share link, with ids below the pagination cursors $5, $6 and $7 respectively.
+-- addresses and visitors let in by a share link, with ids below the pagination cursors $5, $6 and $7 respectively. If
+-- $9, $10 or $11 is set, it also lists the person who has that profile, email address or admission.
 SELECT own.kind, own.id, person.user_id, coalesce(own.email, person.email),
        (SELECT full_name FROM profiles WHERE id = person.user_id), own.status,
        ARRAY (SELECT ROW(way.kind, way.id, way.label, way.expires_at,
@@ -14,7 +15,10 @@ SELECT own.kind, own.id, person.user_id, coalesce(own.email, person.email),
        spent_under($1, genie.unit, known.keys, first_of_month(utc_today())),
        CASE WHEN genie.has_allowances
             THEN allowances_of($1, person.user_id, person.email, CASE WHEN own.kind = 'link' THEN own.id END) END,
-       utc_today(), CASE WHEN unexpired(personal.expires_at) THEN personal.token_sealed END
+       utc_today(), CASE WHEN unexpired(personal.expires_at) THEN personal.token_sealed END,
+       (SELECT ROW(latest.id, latest.state, latest.last_error)
+        FROM (SELECT * FROM link_mails($1, person.email) AS mail ORDER BY mail.id DESC LIMIT 1) AS latest
+        WHERE latest.state <> 'delivered' AND personal.token_sealed IS NOT NULL AND unexpired(personal.expires_at))
 FROM (SELECT unit, has_allowances FROM agents WHERE id = $1 OFFSET 0) AS genie
 CROSS JOIN ((SELECT * FROM people($1::uuid, $3::text)
        WHERE kind = 'user' AND id < $5::bigint AND status = coalesce($4::text, status) ORDER BY id DESC LIMIT $8::bigint)
@@ -23,7 +27,9 @@ CROSS JOIN ((SELECT * FROM people($1::uuid, $3::text)
        WHERE kind = 'invitation' AND id < $6::bigint AND status = coalesce($4, status) ORDER BY id DESC LIMIT $8)
       UNION ALL
       (SELECT * FROM people($1, $3)
-       WHERE kind = 'link' AND id < $7::bigint AND status = coalesce($4, status) ORDER BY id DESC LIMIT $8)) AS own
+       WHERE kind = 'link' AND id < $7::bigint AND status = coalesce($4, status) ORDER BY id DESC LIMIT $8)
+      UNION ALL
+      (SELECT * FROM one_of_people($1, $9::uuid, $10::text, $11::bigint) WHERE num_nonnulls($9, $10, $11) > 0)) AS own
 CROSS JOIN LATERAL (SELECT coalesce(own.user_id, profile_with(own.email)) AS user_id,
                            coalesce(address_of(own.user_id), own.email) AS email OFFSET 0) AS person
 CROSS JOIN LATERAL (SELECT visitor_keys(person.user_id, person.email, CASE WHEN own.kind = 'link' THEN own.id END))

@@ -18,6 +18,8 @@ const VARIANTS: &[Sample] = &[
     ("check-many: by userId and by pass", NOT_ANONYMOUS, |s| json!({"checks": [by_user_id(s), by_pass(s)]})),
     (BULK_CHECK, ALL, |s| json!({"checks": vec![by_pass(s); 100]})),
     ("get-genie: by token", ANYONE, |s| json!({"token": new_token(&s.genie)})),
+    ("get-person: by address", PROFILE, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
+    ("get-person: by admission", PROFILE, |s| json!({"id": s.genie.id, "admission_id": s.new_admission()["id"]})),
     ("redeem: with a pass", ANYONE, redeem_with_a_pass),
     ("redeem: signed in, as a newcomer", SIGNED_IN, |s| json!({"token": new_token(&s.app.genie())})),
     ("redeem: signed in, coming back", SIGNED_IN, redeem_again),

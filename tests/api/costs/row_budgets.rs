@@ -71,6 +71,7 @@ fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
         ("list", "personal", json!([true, false])),
         ("requests", "status", json!(["pending", "approved", "denied"])),
         ("list-deliveries", "state", json!(["pending", "delivered", "failed"])),
+        ("list-deliveries", "failing", json!([true])),
     ];
     for (action, filter, values) in filters {
         for value in rows(&values) {
@@ -129,9 +130,10 @@ fn crowded<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     let Filled { link, pass, removed: (member, personal), .. } = filled;
     let (newcomer, keyed) = (scene.new_person(), visitor.header("idempotency-key", &new_id()));
     #[rustfmt::skip]
-    let crowded: [(&str, &Client, Value); 11] = [
+    let crowded: [(&str, &Client, Value); 12] = [
         ("check: a crowded link's pass", &visitor, json!({"id": id, "pass": pass})),
         ("check: a crowded link's person", owner, json!({"id": id, "userId": member.id})),
+        ("get-person: a crowded link's person", owner, json!({"id": id, "userId": member.id})),
         ("redeem: a crowded link", &visitor, json!({"token": link.token})),
         ("redeem: a crowded link, with a key", &keyed, json!({"token": link.token})),
         ("redeem: a crowded link, signed in", &newcomer, json!({"token": link.token})),

@@ -42,6 +42,7 @@ pub const ACTIONS: &[Row] = &[
     ("request-code", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({"require_email": true})).token, "email": new_address()})),
     ("resend-link", Audience::Anyone, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
     ("list-people", Audience::Owner, Scene::genie),
+    ("get-person", Audience::Owner, |s| json!({"id": s.genie.id, "userId": s.new_agent_user()["userId"]})),
     ("count-people", Audience::Owner, Scene::new_genie),
     ("revoke-address", Audience::Owner, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
     ("preview-invite", Audience::Owner, |s| json!({"id": s.genie.id, "emails": [s.new_invited_address()]})),
@@ -66,6 +67,7 @@ pub const ACTIONS: &[Row] = &[
     ("list-deliveries", Audience::Owner, Scene::genie),
     ("retry-delivery", Audience::Owner, Scene::new_failed_delivery),
     ("retry-deliveries", Audience::Owner, Scene::genie),
+    ("get-grant", Audience::Owner, Scene::new_grant),
     ("get-qr-code", Audience::Owner, Scene::new_grant),
     ("request-sign-in", Audience::Anyone, |_| json!({"email": new_address()})),
     ("sign-in", Audience::Anyone, |s| json!({"code": s.app.sign_in_code(&s.new_person().email)})),
@@ -84,6 +86,8 @@ pub const READS: &[&str] = &[
     "check-many",
     "events",
     "get-genie",
+    "get-grant",
+    "get-person",
     "get-qr-code",
     "list",
     "list-admissions",
@@ -163,7 +167,7 @@ impl Scene {
         self.genie.call("spend", params).ok()["hold_id"].take()
     }
 
-    fn new_admission(&self) -> Value {
+    pub fn new_admission(&self) -> Value {
         let grant = self.genie.grant(json!({}));
         self.app.visitor().enter(&grant.token);
         json!({"id": self.genie.admissions(&grant)[0]["id"]})

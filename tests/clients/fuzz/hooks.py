@@ -46,6 +46,10 @@ def before_call(context, case, kwargs):
         real = {name: value for name, value in sample["params"].items() if name in REFERENCES}
         rest = {name: value for name, value in case.body.items() if name not in REFERENCES}
         case.body = {**rest, **real}
+    if action == "get-person" and draw % 4:
+        # The sample's `userId` names the person, and the call would be rejected for a second name.
+        names = ("email", "admission_id")
+        case.body = {name: value for name, value in case.body.items() if name not in names}
     if action == "read-addresses" and draw % 3 == 1:
         # Only `text` is sent, because a randomly generated `column` would never match a column of
         # the text, and the call would always be rejected.

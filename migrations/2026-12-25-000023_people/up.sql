@@ -1,0 +1,112 @@
+-- The profile id and the email address of each known person who used one of a Genie's share links whose label matches
+-- the regex `pattern`. A search computes this set once, which is cheaper than reading each person's sources of access.
+CREATE FUNCTION users_of_links(genie uuid, pattern text) RETURNS TABLE (key text) LANGUAGE sql STABLE AS $$
+    SELECT unnest(ARRAY[used.profile_id::text, coalesce(address_of(used.profile_id), used.visitor_address)])
+    FROM (SELECT id FROM agent_access_grants
+          WHERE agent_id = genie AND use_count > 0 AND coalesce(email, label) ~ pattern OFFSET 0) AS link,
+    LATERAL (SELECT profile_id, visitor_address FROM admissions_in_force
+             WHERE grant_id = link.id AND num_nonnulls(user_id, email) > 0 AND NOT is_by_own_link OFFSET 0) AS used
+$$;
+
+-- Lists everyone who was given access to a Genie, once each, by their first source of access in `listing_order`. The
+-- regex `pattern` filters by email, name or the label of any share link that they used. Each UNION branch is ordered by
+-- id, so a LIMIT can stop early.
+CREATE OR REPLACE FUNCTION people(genie uuid, pattern text)
+    RETURNS TABLE (kind text, id bigint, created_at timestamptz, expires_at timestamptz, label text,
+                   status text, user_id uuid, email text)
+    LANGUAGE sql STABLE AS $$
+    SELECT own.kind, own.id, own.created_at, own.expires_at, own.label,
+           CASE WHEN NOT unexpired(own.expires_at) THEN 'lapsed'
+                WHEN own.has_come THEN 'active' ELSE 'invited' END,
+           own.user_id, own.email
+    FROM (
+        (SELECT 'user' AS kind, seq AS id, created_at, expires_at, NULL::text AS label, true AS has_come,
+                user_id, NULL::text COLLATE "C" AS email
+         FROM agent_users WHERE agent_id = genie ORDER BY seq DESC)
+        UNION ALL
+        -- `id > 0` and `NOT is_addressee` don't change the result. They let Postgres use two partial indexes.
+        (SELECT 'invitation', id, created_at, expires_at, NULL, use_count > 0 OR EXISTS (
+                    SELECT FROM admissions_in_force AS proved
+                    WHERE proved.email = invitations.email AND proved.agent_id = genie OFFSET 0),
+                NULL, email
+         FROM invitations WHERE agent_id = genie AND id > 0 ORDER BY id DESC)
+        UNION ALL
+        (SELECT 'link', id, created_at, expires_at, label, true, user_id, CASE WHEN counts_for_address THEN email END
+         FROM admissions_in_force WHERE agent_id = genie AND NOT is_addressee AND NOT is_by_own_link ORDER BY id DESC)
+    ) AS own
+    WHERE CASE
+        WHEN pattern IS NOT NULL AND concat_ws(' ', own.email, own.label, coalesce(
+            (SELECT concat_ws(' ', email, full_name) FROM profiles WHERE id = own.user_id),
+            (SELECT full_name FROM profiles WHERE email = own.email))) !~ pattern
+            AND (coalesce(own.user_id::text, own.email) IN (SELECT key FROM users_of_links(genie, pattern))) IS NOT TRUE
+            THEN false
+        -- Shortcuts: unexpired 'user' and 'invitation' rows always list their person; an anonymous visitor has one row.
+        WHEN own.kind <> 'link' AND unexpired(own.expires_at) THEN true
+        WHEN own.user_id IS NULL AND own.email IS NULL THEN true
+        ELSE (SELECT (way.kind, coalesce(way.id, own.id)) = (own.kind, own.id)
+              FROM (SELECT coalesce(own.user_id, profile_with(own.email)) AS user_id,
+                           coalesce(address_of(own.user_id), own.email) AS email OFFSET 0) AS person,
+                   ways_of_person(genie, NULL, person.user_id, person.email) AS way
+              WHERE NOT way.is_by_own_link
+              ORDER BY listing_order(way.kind, way.expires_at, way.id) LIMIT 1) END
+$$;
+
+-- The row of `people` for the person who has this profile, email address or admission (record of a share link use).
+-- An address whose holder has no access finds a user who verified it, as the listing shows them under that address.
+CREATE FUNCTION one_of_people(genie uuid, profile uuid, own_address text, admission bigint)
+    RETURNS TABLE (kind text, id bigint, created_at timestamptz, expires_at timestamptz, label text,
+                   status text, user_id uuid, email text)
+    LANGUAGE plpgsql STABLE ROWS 1 AS $$
+#variable_conflict use_column
+DECLARE
+    known record;
+    way record;
+BEGIN
+    FOR known IN
+        SELECT profile AS user_id, own_address AS email, NULL::bigint AS id WHERE admission IS NULL
+        UNION ALL
+        SELECT profile_id, visitor_address, id FROM (SELECT * FROM admissions_in_force WHERE id = admission OFFSET 0) AS own
+        WHERE agent_id = genie
+        UNION ALL
+        SELECT profile_id, email, id FROM admissions_in_force
+        WHERE email = own_address AND agent_id = genie AND counts_for_address
+    LOOP
+        FOR way IN
+            SELECT * FROM (
+                SELECT kind, expires_at,
+                       coalesce(id, (SELECT seq FROM agent_users WHERE agent_id = genie AND user_id = person.user_id)) AS id
+                FROM (SELECT coalesce(known.user_id, profile_with(known.email)) AS user_id,
+                             coalesce(address_of(known.user_id), known.email) AS email OFFSET 0) AS person,
+                     ways_of_person(genie, NULL, person.user_id, person.email)
+                WHERE NOT is_by_own_link
+                -- The admission is added, as `ways_of_person` misses anonymous visitors.
+                UNION SELECT 'link', expires_at, id FROM admissions_in_force WHERE id = known.id) AS theirs
+            ORDER BY listing_order(kind, expires_at, id)
+        LOOP
+            RETURN QUERY SELECT * FROM people(genie, NULL) WHERE kind = way.kind AND id = way.id;
+            IF FOUND THEN RETURN; END IF;
+        END LOOP;
+    END LOOP;
+END $$;
+
+-- Whether a mail of this kind holds its recipient's personal link.
+CREATE FUNCTION carries_link(kind text) RETURNS boolean
+    LANGUAGE sql IMMUTABLE AS $$SELECT kind IN ('invitation', 'approval', 'link')$$;
+
+-- The stored mails that hold an email address's personal link to a Genie. They are looked up by the address alone, as
+-- an index on the Genie would read all of its mail.
+CREATE FUNCTION link_mails(genie uuid, address text) RETURNS TABLE (id bigint, state text, last_error text)
+    LANGUAGE sql STABLE AS $$
+    SELECT id, state, last_error
+    FROM (SELECT id, agent_id, kind, state, last_error FROM deliveries WHERE recipient = address OFFSET 0) AS theirs
+    WHERE agent_id = genie AND carries_link(kind)
+$$;
+
+-- Whether pruning the mail `delivery` would misreport what became of a personal link that still works. That is so for
+-- the link's latest mail while that mail or an earlier one is undelivered.
+CREATE FUNCTION tells_of_link(delivery bigint, kind text, genie uuid, address text) RETURNS boolean
+    LANGUAGE plpgsql STABLE AS $$ BEGIN
+    IF NOT carries_link(kind) THEN RETURN false; END IF;
+    RETURN (SELECT max(id) = delivery AND bool_or(state <> 'delivered') FROM link_mails(genie, address)) IS TRUE
+       AND (SELECT unexpired(expires_at) FROM agent_access_grants WHERE email = address AND agent_id = genie) IS TRUE;
+END $$;

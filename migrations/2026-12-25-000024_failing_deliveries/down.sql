@@ -1,0 +1,2 @@
+DROP INDEX deliveries_failing;
+DROP FUNCTION is_failing;
