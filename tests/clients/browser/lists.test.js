@@ -103,18 +103,19 @@ test("10,000 rows are drawn a page at a time, and can be searched", async (t) =>
 
 test("a long invitation goes in parts, and a retry sends only the rest", async (t) => {
   const genie = await newGenie();
-  const page = await openConsole(t, genie, "people", { provokes: ["invite 500"] });
+  const page = await openConsole(t, genie, "people", { provokes: ["invite 429"] });
+  const overload = { error: { code: "RATE_LIMIT_EXCEEDED", message: "Too busy.", status: 429 } };
   const sizes = [];
   await page.route("**/genie-access", (route) => {
     const { action, emails } = route.request().postDataJSON();
     const isSecondPart = action === "invite" && sizes.push(emails.length) === 2;
-    return isSecondPart ? route.fulfill({ status: 500, json: OUTAGE }) : route.fallback();
+    return isSecondPart ? route.fulfill({ status: 429, json: overload }) : route.fallback();
   });
   const recipients = Array.from({ length: 1001 }, (_, n) => `Guest <guest-${n}@example.com>`);
   await press(page, "Invite");
   await page.getByLabel("Email addresses").fill(recipients.join(", "));
   await press(page, "Send invitations");
-  await see(page, "Invited 1,000 people, but not the rest");
+  await see(page, "Invited 1,000 people so far");
   await press(page, "Send invitations");
   await see(page, "Invited 1,001 people");
   assert.deepEqual(sizes, [1000, 1, 1]);

@@ -50,7 +50,7 @@ test("5,000 people open and change in under 100 KB, and never wait for their tot
   await page.getByLabel("Search people").fill("MEMBER 25");
   await total(page, "Lapsed 6").waitFor();
   assert.equal(await page.locator(".row").count(), 6);
-  await page.getByLabel("Way in").selectOption("Shared link");
+  await page.getByLabel("Way in").selectOption("Shared link only");
   await total(page, "Everyone 0").waitFor();
   await see(page, "No matches");
   await assertSmall("narrowing");
@@ -140,6 +140,7 @@ test("extending many shortens nobody, and names those that it can't extend", asy
   await genie.call("invite", { emails: ["raised@x.example"] });
   await press(page, "Extend access");
   await see(page, "Extended 2 people");
+  await see(dialog(page), "1 already had as long or longer");
   const { "week@x.example": extended, ...permanent } = await expiries(genie);
   assert.ok(extended > inDays(29));
   assert.deepEqual(permanent, { "raised@x.example": null, "forever@x.example": null });

@@ -132,7 +132,7 @@ test("a webhook's test shows its outcome, and a failing one looks it", async (t)
   const row = rowOf(page, url);
   await see(row, "Not called yet");
   await press(page, `Test ${url}`);
-  await see(row, "Test failed: the receiver answered 500");
+  await see(page, "Test failed: the receiver answered 500");
   await see(row, "Failing");
 
   await page.reload();
@@ -141,7 +141,7 @@ test("a webhook's test shows its outcome, and a failing one looks it", async (t)
   await row.scrollIntoViewIfNeeded();
   await inspect(page, "webhook-failing");
   await press(page, `Test ${url}`);
-  await see(row, "Test delivered");
+  await see(page, "Test delivered");
   await see(row, "Working");
 });
 
