@@ -108,10 +108,16 @@ table::actions! {
     /// Counts the people given access to a Genie: all, active, invited, and those who lost access.
     CountPeople(people::CountPeople) for Profiles
         => read people::count_people [in slow], [AgentNotFound];
-    /// Revokes all access to a Genie held by an email address, or by the user with that address.
+    /// Revokes all access to a Genie held by an email address or its user, and can block them.
     RevokeAddress(people::RevokeAddress) for Profiles
         => write people::revoke_address, [AgentNotFound];
-    /// Says which of the given email addresses already have access to a Genie. It changes nothing.
+    /// Lists the email addresses that are blocked from a Genie.
+    ListBlocks(people::ListBlocks) for Profiles
+        => read people::list_blocks [in people::ListBlocks::queue], [AgentNotFound];
+    /// Lets a blocked email address use a Genie's share links and ask for access again.
+    UnblockAddress(people::UnblockAddress) for Profiles
+        => call people::unblock_address, [AgentNotFound];
+    /// Says which of the given email addresses already have access to a Genie, and which are blocked.
     PreviewInvite(people::PreviewInvite) for Profiles
         => read people::preview_invite, [AgentNotFound];
     /// Extracts email addresses to invite to a Genie from a file or pasted text. It stores nothing.

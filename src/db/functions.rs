@@ -25,6 +25,7 @@ extern "SQL" {
     ) -> Bool;
     fn idempotency_lock(scope: Binary) -> BigInt;
     fn in_unit(unit: Nullable<Text>, messages: BigInt, tokens: BigInt) -> BigInt;
+    fn is_blocked(genie: Nullable<Uuid>, profile: Nullable<Uuid>, address: Nullable<Text>) -> Bool;
     fn is_failing(state: Text, last_error: Nullable<Text>) -> Bool;
     fn is_past_retention(day: Date) -> Bool;
     fn is_personal(email: Nullable<Text>, user_id: Nullable<Uuid>) -> Bool;
@@ -36,7 +37,14 @@ extern "SQL" {
     ) -> Nullable<Timestamptz>;
     fn link_state(expires_at: Nullable<Timestamptz>, max_uses: Integer, use_count: Integer)
     -> Text;
+    fn lock_mailboxes(addresses: Array<Text>) -> Bool;
     fn lock_people(profiles: Array<Uuid>, addresses: Array<Nullable<Text>>) -> Bool;
+    fn lock_visitor(
+        genie: Nullable<Uuid>,
+        profile: Nullable<Uuid>,
+        claimed: Nullable<Text>,
+    ) -> Bool;
+    fn mailbox_of(address: Text) -> Binary;
     fn manages(manager: Nullable<Uuid>, owner: Uuid) -> Bool;
     fn month_total(genie: Uuid, unit: Text, month: Date) -> BigInt;
     fn note_visits(genies: Array<Uuid>, keys: Array<Text>, ids: Array<Nullable<Text>>) -> Bool;

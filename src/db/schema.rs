@@ -121,6 +121,23 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.blocked_profiles (block_id, user_id) {
+            block_id -> Int8,
+            user_id -> Uuid,
+        }
+    }
+
+    diesel::table! {
+        genie_access.blocks (id) {
+            id -> Int8,
+            agent_id -> Uuid,
+            mailbox -> Bytea,
+            email -> Nullable<Text>,
+            created_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
         genie_access.daily_admissions (agent_id, day, backend_pid) {
             agent_id -> Uuid,
             day -> Date,
@@ -382,6 +399,8 @@ pub mod genie_access {
         agent_users,
         agents,
         api_keys,
+        blocked_profiles,
+        blocks,
         daily_admissions,
         daily_totals,
         daily_visitors,

@@ -83,6 +83,7 @@ pub enum Reason {
     Exhausted,
     EmailRequired,
     EmailNotAllowed,
+    Blocked,
 }
 
 impl Code {
@@ -152,6 +153,9 @@ impl Error {
             Reason::Expired => "This link has expired.",
             Reason::Exhausted => "This link has been used up.",
             Reason::EmailNotAllowed => "This link is not for that address.",
+            Reason::Blocked => {
+                return Self::private_because(reason, "This Genie's owner has blocked you.");
+            }
             Reason::EmailRequired => {
                 let remedy = "This link asks who you are. Get a code with `request-code`, then \
                               send `email` and `code`.";

@@ -209,6 +209,15 @@ pub struct ProvedAdmission {
     pub created_at: Timestamp,
 }
 
+/// A block, which keeps an email address and its `+tag` variants out of a Genie.
+#[macro_rules_derive(SqlRow!)]
+#[derive(Queryable)]
+pub struct Block {
+    pub id: i64,
+    /// The blocked email address or, if that was erased, the address by which the block was found.
+    pub email: Option<Email>,
+}
+
 /// A user's access to one Genie, given directly to their account rather than by a share link.
 #[macro_rules_derive(SqlRow!)]
 #[derive(Clone, PartialEq, Serialize, JsonSchema, Queryable, Selectable)]

@@ -37,6 +37,10 @@ pub enum EventType {
     WebhookTested,
     #[serde(rename = "limit.reached")]
     LimitReached,
+    #[serde(rename = "address.blocked")]
+    AddressBlocked,
+    #[serde(rename = "address.unblocked")]
+    AddressUnblocked,
 }
 
 /// An audit log event, which records a change to a Genie or to who may use it.

@@ -50,16 +50,16 @@ pub fn leave(roster: &mut Roster, left: &Email) -> Result<()> {
     Ok(())
 }
 
-/// Removes `email` from the personal Genie link of a user who no longer has that address, and
-/// returns the link's id. Its secret token is replaced, as someone else may now read that inbox.
-pub fn release(roster: &mut Roster, email: &Email) -> Result<Option<i64>> {
+/// Removes `email` from the personal Genie link of a user who no longer has that address.
+/// Its secret token is replaced, as someone else may now read that inbox.
+pub fn release(roster: &mut Roster, email: &Email) -> Result<()> {
     let was_left =
         |grant: &Grant| grant.user_id.is_some_and(|user| roster.profile_with(email) != Some(user));
-    let Some(left) = roster.grant_for(email).filter(was_left) else { return Ok(None) };
+    let Some(left) = roster.grant_for(email).filter(was_left) else { return Ok(()) };
     let left =
         tokens::without_address(tokens::with_new_token(left, roster.keyring)?, roster.keyring)?;
-    roster.save_grant(left.clone());
-    Ok(Some(left.id))
+    roster.save_grant(left);
+    Ok(())
 }
 
 /// Deletes the invitation sent to `email`. If it is tied to a user, only its address is removed.

@@ -28,8 +28,12 @@ pub struct Changes {
     pub ended_ranges: Vec<AdmissionRange>,
     /// The users, each paired with a Genie, whose access tokens for that Genie are to be deleted.
     pub ended_passes: Vec<AgentUser>,
+    /// The ids of the `blocks` rows to delete.
+    pub lifted_blocks: Vec<i64>,
     pub events: Vec<Event>,
     pub mail: Vec<Mail>,
+    /// The undelivered mail to delete. That doesn't affect `mail`, which is queued afterwards.
+    pub withdrawn_mail: Vec<Withdrawal>,
     /// For each invitation or approval in `mail`, the Genie owner whose daily mail quota it uses.
     pub inviting_owners: Vec<Uuid>,
 }
@@ -60,6 +64,16 @@ impl Mail {
     pub fn of(genie: GenieId, kind: MailKind, to: Email, draft: Draft) -> Self {
         Self { genie: Some(genie), kind, to, about: None, draft }
     }
+}
+
+/// The mail to one person that is no longer true, because their access to a Genie has ended.
+pub struct Withdrawal {
+    pub genie: GenieId,
+    pub to: Email,
+    /// Whether to withdraw the mails that hold the person's personal link.
+    pub links: bool,
+    /// Whether to withdraw the warnings that the person's access will expire.
+    pub warnings: bool,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize, schemars::JsonSchema)]
@@ -93,8 +107,10 @@ impl Changes {
         self.ended_admissions.extend(other.ended_admissions);
         self.ended_ranges.extend(other.ended_ranges);
         self.ended_passes.extend(other.ended_passes);
+        self.lifted_blocks.extend(other.lifted_blocks);
         self.events.extend(other.events);
         self.mail.extend(other.mail);
+        self.withdrawn_mail.extend(other.withdrawn_mail);
         self.inviting_owners.extend(other.inviting_owners);
     }
 

@@ -23,6 +23,8 @@ pub struct Arrival {
     pub claim: Option<ClaimedAddress>,
     /// If the visitor's verified email address has used `link` before, the row id of that use.
     pub earlier_admission: Option<i64>,
+    /// Whether the Genie's owner has blocked the signed-in user, or the visitor's verified address.
+    pub is_blocked: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -43,6 +45,9 @@ impl Arrival {
         }
         if self.showed_token && self.link.is_none() {
             return Err(Error::private(Reason::Invalid));
+        }
+        if self.is_blocked && self.signed_in != Some(self.genie.owner_id) {
+            return Err(Error::private(Reason::Blocked));
         }
         if let Some(way) = self.free_way(&self.ways_of_pass) {
             return Ok(Entrance::SamePass(way));

@@ -62,6 +62,20 @@ impl Recorded for AgentUserWithEmail<'_> {
     }
 }
 
+/// An email address that is blocked from a Genie, as audit events show it.
+#[derive(Serialize)]
+pub struct BlockedAddress<'a> {
+    #[serde(skip)]
+    pub genie: GenieId,
+    pub email: Option<&'a Email>,
+}
+
+impl Recorded for BlockedAddress<'_> {
+    fn subject(&self) -> (GenieId, Option<&Email>, Option<Uuid>) {
+        (self.genie, self.email, None)
+    }
+}
+
 impl Recorded for Genie {
     fn subject(&self) -> (GenieId, Option<&Email>, Option<Uuid>) {
         (self.id, None, None)

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::changes::Mail;
 use super::roster::Roster;
-use super::{addresses, tokens};
+use super::{addresses, blocking, tokens};
 use crate::domain::allowance_params::GivenAllowance;
 use crate::domain::budget::Allowance;
 use crate::domain::caller::Actor;
@@ -47,6 +47,7 @@ pub fn invite(roster: &mut Roster, invitation: &Invitation, emails: &[Email]) ->
              time, or none.",
         ));
     }
+    blocking::lift(roster);
     let giver_name = giver.full_name.as_deref().or(giver.email.as_ref().map(Email::as_str));
     let signature = (giver_name.unwrap_or("The owner"), giver.email.as_ref());
     let links = genie.links(links);
@@ -120,6 +121,7 @@ pub fn add_user(
     expires_at: Option<Timestamp>,
     allowance: &GivenAllowance,
 ) -> Result<AgentUser> {
+    blocking::lift(roster);
     let binding = live_unbound_grant(roster, user);
     let of_grant = binding.as_ref().and_then(Grant::allowance);
     let allowance =

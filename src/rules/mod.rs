@@ -4,6 +4,7 @@
 //! The roster records each change and its audit event in `Changes`, to be written to the database.
 
 pub mod addresses;
+pub mod blocking;
 pub mod budgets;
 pub mod changes;
 pub mod entering;

@@ -2,8 +2,10 @@
 
 use uuid::Uuid;
 
+use super::addresses;
 use super::roster::Roster;
 use crate::domain::email::Email;
+use crate::domain::error::Result;
 use crate::records::{Grant, ProvedAdmission};
 
 pub fn delete_grant(roster: &mut Roster, grant: &Grant) {
@@ -28,7 +30,12 @@ pub fn revoke_profile(roster: &mut Roster, user: Uuid) -> bool {
 
 /// Revokes all access given to `email`, and all access of the person behind it: the user whose
 /// account has that address or, failing that, each user who verified it to redeem a share link.
-pub fn revoke_address(roster: &mut Roster, email: &Email, proofs: &[ProvedAdmission]) {
+pub fn revoke_address(
+    roster: &mut Roster,
+    email: &Email,
+    proofs: &[ProvedAdmission],
+) -> Result<()> {
+    addresses::release(roster, email)?;
     roster.changes.ended_admissions.extend(proofs.iter().map(|admission| admission.id));
     if let Some(unbound) = roster.unbound_grant_for(email) {
         roster.delete_grant(unbound.id);
@@ -37,6 +44,7 @@ pub fn revoke_address(roster: &mut Roster, email: &Email, proofs: &[ProvedAdmiss
     for user in roster.profile_with(email).map_or(provers, |user| vec![user]) {
         revoke_profile(roster, user);
     }
+    Ok(())
 }
 
 fn end_direct_access(roster: &mut Roster, user: Uuid) {

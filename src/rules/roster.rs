@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use anyhow::Context;
 use uuid::Uuid;
 
-use super::changes::{AdmissionRange, Changes, Solution};
+use super::changes::{AdmissionRange, Changes, Solution, Withdrawal};
 use super::events::{AgentUserWithEmail, Event};
 use super::tokens;
 use crate::domain::email::Email;
@@ -34,6 +34,8 @@ pub struct Roster<'a> {
     pub changes: Changes,
     /// By user, the row ids of their share link redemptions. They are loaded only to revoke access.
     pub admissions: HashMap<Uuid, Vec<i64>>,
+    /// The blocks on any of the loaded people: each block's row id, with its email address.
+    pub blocks: BTreeMap<i64, Option<Email>>,
     admission_id: i64,
     grant_ids: std::vec::IntoIter<i64>,
     addresses: HashMap<Uuid, Option<Email>>,
@@ -59,6 +61,7 @@ impl<'a> Roster<'a> {
             keyring,
             changes: Changes::default(),
             admissions: HashMap::new(),
+            blocks: BTreeMap::new(),
             admission_id: allocated.admission_id,
             grant_ids: allocated.grant_ids.into_iter(),
             addresses: profiles.iter().cloned().collect(),
@@ -150,6 +153,9 @@ impl<'a> Roster<'a> {
         if before.admissions_after < after.admissions_after {
             self.end_admissions_of(&before, after.admissions_after, true);
         }
+        if before.token_digest != after.token_digest || !self.is_live(after.expires_at) {
+            self.withdraw_mail_of_grant(&before);
+        }
         // A change of `user_id` alone gets no audit event, as those events don't show that field.
         if before != (Grant { user_id: before.user_id, ..after.clone() }) {
             self.changes.events.push(Event::changed(EventType::GrantUpdated, &before, &after));
@@ -163,6 +169,7 @@ impl<'a> Roster<'a> {
     pub fn delete_grant(&mut self, id: i64) {
         if let Some(grant) = self.take_grant(id) {
             self.end_admissions_of(&grant, i64::MAX, false);
+            self.withdraw_mail_of_grant(&grant);
             self.changes.events.push(Event::deleted(EventType::GrantDeleted, &grant));
             self.changes.grants.retain(|saved| saved.id != id);
             self.changes.deleted_grants.push(id);
@@ -175,6 +182,22 @@ impl<'a> Roster<'a> {
         self.changes.ended_ranges.push(range);
     }
 
+    /// Withdraws the undelivered mail about a personal link that has stopped working. A link that is
+    /// tied to a user leaves its warnings to `withdraw_warnings_to`, as its address may have moved.
+    fn withdraw_mail_of_grant(&mut self, grant: &Grant) {
+        let (genie, warnings) = (self.genie, grant.user_id.is_none());
+        let mail = grant.email.clone().map(|to| Withdrawal { genie, to, links: true, warnings });
+        self.changes.withdrawn_mail.extend(mail);
+    }
+
+    /// Withdraws the undelivered expiry warnings to a user whose direct access has ended.
+    fn withdraw_warnings_to(&mut self, user: Uuid) {
+        let genie = self.genie;
+        let mail =
+            self.address_of(user).map(|to| Withdrawal { genie, to, links: false, warnings: true });
+        self.changes.withdrawn_mail.extend(mail);
+    }
+
     pub fn save_agent_user(&mut self, after: AgentUser) {
         let email = self.address_of(after.user_id);
         let shown = |agent_user| AgentUserWithEmail { agent_user, email: email.as_ref() };
@@ -183,6 +206,9 @@ impl<'a> Roster<'a> {
             Some(before) if *before == after => return,
             Some(before) => Event::changed(EventType::UserUpdated, &shown(before), &shown(&after)),
         });
+        if !self.is_live(after.expires_at) {
+            self.withdraw_warnings_to(after.user_id);
+        }
         self.changes.agent_users.retain(|saved| saved.user_id != after.user_id);
         self.changes.agent_users.push(after.clone());
         self.include_agent_user(after);
@@ -193,14 +219,23 @@ impl<'a> Roster<'a> {
             let email = self.address_of(user);
             let shown = AgentUserWithEmail { agent_user: &agent_user, email: email.as_ref() };
             self.changes.events.push(Event::deleted(EventType::UserRemoved, &shown));
+            self.withdraw_warnings_to(user);
             self.changes.ended_passes.push(agent_user.clone());
             self.changes.deleted_agent_users.push(agent_user);
         }
     }
 
     pub fn approve_request(&mut self, email: Option<&Email>) {
+        self.resolve_request(email, Solution::Approved);
+    }
+
+    pub fn deny_request(&mut self, email: Option<&Email>) {
+        self.resolve_request(email, Solution::Denied);
+    }
+
+    fn resolve_request(&mut self, email: Option<&Email>, solution: Solution) {
         if let Some(pending) = email.and_then(|email| self.requests.remove(email)) {
-            self.changes.resolve_request(&pending, Solution::Approved, self.now);
+            self.changes.resolve_request(&pending, solution, self.now);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Queries on admissions. An admission records that a share link let one visitor in to a Genie.
 
 use admissions_in_force as in_force;
+use diesel::query_builder::QueryFragment;
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -60,11 +61,16 @@ pub async fn of_addresses(conn: &Conn, emails: &[Email]) -> Result<Vec<ProvedAdm
     conn.rows(proved().filter(in_force::email.eq_any(emails).and(genie_exists))).await
 }
 
-/// Returns the row ids of the redemptions of the share link `grant` whose visitors are anonymous.
-pub async fn anonymous(conn: &Conn, grant: i64) -> Result<Vec<i64>> {
-    let is_anonymous = in_force::profile_id.is_null().and(in_force::visitor_address.is_null());
-    let by_grant = in_force::table.filter(in_force::grant_id.eq(grant).and(is_anonymous));
-    conn.rows(by_grant.select(in_force::id)).await
+/// Returns the row ids of the anonymous redemptions of a Genie's personal links for `emails`, for
+/// those links whose user has changed to another address. Finds none unless `actor` manages it.
+pub async fn by_left_links(
+    conn: &Conn,
+    actor: &Actor,
+    genie: GenieId,
+    emails: &[Email],
+) -> Result<Vec<i64>> {
+    let query = Sql::new(include_str!("sql/left_link_admissions.sql"));
+    conn.rows(query.bind(genie).bind(actor.manager()).bind(emails)).await
 }
 
 /// Finds a visitor's earlier redemptions of share links to the Genie that the link `token` opens:
@@ -93,11 +99,11 @@ pub fn give_to(tx: &mut Tx, admission: Option<i64>, user: Uuid) -> Result<()> {
     tx.write(update(admissions::table.filter(unclaimed)).set(belonging_to(user)))
 }
 
-/// Assigns to `user` the share link redemptions made while signed out with `left`, the email
-/// address that `user` is giving up. Otherwise its next holder would inherit that access.
-pub(super) fn take_along(tx: &mut Tx, user: Uuid, left: &Email) -> Result<()> {
+/// Builds the statement that assigns to `user` the share link redemptions made while signed out with
+/// `left`, the address that `user` is giving up. Otherwise its next holder would inherit them.
+pub(super) fn taking_along(user: Uuid, left: &Email) -> impl QueryFragment<Pg> {
     let unclaimed = admissions::email.eq(left).and(admissions::user_id.is_null());
-    tx.write(update(admissions::table.filter(unclaimed)).set(belonging_to(user)))
+    update(admissions::table.filter(unclaimed)).set(belonging_to(user))
 }
 
 #[diesel::dsl::auto_type(no_type_alias)]

@@ -30,6 +30,10 @@ impl Tx<'_> {
             for user in &changes.deleted_agent_users {
                 self.write(delete(agent_users::table.find((user.agent_id, user.user_id))))?;
             }
+            if !changes.lifted_blocks.is_empty() {
+                let lifted = blocks::table.filter(blocks::id.eq_any(&changes.lifted_blocks));
+                self.write(delete(lifted))?;
+            }
             if let Some(genie) = &changes.genie {
                 self.write(update(agents::table.find(genie.id)).set(genie))?;
             }
@@ -58,7 +62,7 @@ impl Tx<'_> {
     }
 
     fn save(&mut self, changes: &Changes) -> Result<()> {
-        let Changes { agent_users, grants, requests, events, mail, .. } = changes;
+        let Changes { agent_users, grants, requests, events, mail, withdrawn_mail, .. } = changes;
         // An audit event counts as three rows, because it may also be queued for several webhooks.
         let rows =
             agent_users.len() + grants.len() + requests.len() + events.len() * 3 + mail.len();
@@ -81,7 +85,11 @@ impl Tx<'_> {
             .bind(column(mail, |mail| &mail.to))
             .bind(column(mail, |mail| mail.about.as_ref()))
             .bind(mail.iter().map(seal).collect::<anyhow::Result<Vec<_>>>()?)
-            .bind(with_allowances);
+            .bind(with_allowances)
+            .bind(column(withdrawn_mail, |mail| mail.genie))
+            .bind(column(withdrawn_mail, |mail| &mail.to))
+            .bind(column(withdrawn_mail, |mail| mail.links))
+            .bind(column(withdrawn_mail, |mail| mail.warnings));
         self.write(store)
     }
 }

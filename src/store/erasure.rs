@@ -16,6 +16,7 @@ pub fn profile(tx: &mut Tx, id: Uuid) -> Result<()> {
     super::sessions::end_all(tx, id)?;
     tx.write(delete(sign_in_codes::table.filter(sign_in_codes::user_id.eq(id))))?;
     tx.write(delete(former_addresses::table.filter(former_addresses::user_id.eq(id))))?;
+    tx.write(delete(blocked_profiles::table.filter(blocked_profiles::user_id.eq(id))))?;
     tx.write(update(profiles::table.find(id)).set((
         profiles::email.eq(None::<Email>),
         profiles::external_id.eq(None::<String>),
@@ -52,6 +53,11 @@ pub fn address(tx: &mut Tx, Erasure { email, until, left_at }: &Erasure) -> Resu
 
     let asked = requests::email.eq(email).and(requests::created_at.nullable().le(or_ever(*until)));
     tx.write(delete(requests::table.filter(asked)))?;
+    // A block loses only its readable address, or deleting one's account would lift the block.
+    let blocked = blocks::table
+        .filter(blocks::mailbox.eq(mailbox_of(email)))
+        .filter(blocks::created_at.nullable().le(or_ever(*until)));
+    tx.write(update(blocked).set(blocks::email.eq(None::<Email>)))?;
     // `recipient` and `about` get separate DELETEs, so that each can use its column's index.
     let earlier = deliveries::table.filter(deliveries::created_at.nullable().le(or_ever(*until)));
     tx.write(delete(earlier.filter(deliveries::recipient.eq(email))))?;

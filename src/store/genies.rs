@@ -59,10 +59,27 @@ pub async fn lock(conn: &Conn, named: Named<'_>) -> Result<Option<Genie>> {
         .await
 }
 
-/// Locks the rows of the Genies to which one of `emails` has been invited.
-pub async fn lock_inviting(conn: &Conn, emails: &[Email]) -> Result<Vec<GenieId>> {
+/// Locks the Genies that a user's change to the address `new` affects: those that have invited one
+/// of `emails`, and those that have blocked `new` or the user.
+pub async fn lock_inviting_or_blocking(
+    conn: &Conn,
+    user: Uuid,
+    new: &Email,
+    emails: &[Email],
+) -> Result<Vec<GenieId>> {
     let invited = invitations::table.filter(invitations::email.eq_any(emails));
-    lock_each(conn, invited.select(invitations::agent_id)).await
+    let of_address = blocks::table.filter(blocks::mailbox.eq(mailbox_of(new)));
+    let theirs = blocked_profiles::table.filter(blocked_profiles::user_id.eq(user));
+    let of_user =
+        blocks::table.filter(IsAmong(blocks::id, theirs.select(blocked_profiles::block_id)));
+    let ids = invited.select(invitations::agent_id).union(of_address.select(blocks::agent_id));
+    lock_each(conn, ids.union(of_user.select(blocks::agent_id))).await
+}
+
+/// Returns the owner of each of these Genies.
+pub(super) async fn owners(conn: &Conn, genies: &[GenieId]) -> Result<Vec<(GenieId, Uuid)>> {
+    let genies = agents::table.filter(agents::id.eq_any(genies));
+    conn.rows(genies.select((agents::id, agents::owner_id))).await
 }
 
 /// Locks the Genies that `user` was added or let in to, or that have invited one of `emails`.

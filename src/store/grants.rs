@@ -14,9 +14,10 @@ pub async fn with_token(conn: &Conn, token: Option<&Digest>) -> Result<Option<Li
     conn.optional(link.select(Link::as_select())).await
 }
 
-pub async fn for_address(conn: &Conn, genie: GenieId, email: &Email) -> Result<Option<Link>> {
+/// Finds the personal link for `email`, and locks it so that it can't be revoked before the commit.
+pub async fn hold_for_address(conn: &Conn, genie: GenieId, email: &Email) -> Result<Option<Link>> {
     let link = grants::table.filter(grants::email.eq(email).and(grants::agent_id.eq(genie)));
-    conn.optional(link.select(Link::as_select())).await
+    conn.optional(link.select(Link::as_select()).for_share()).await
 }
 
 /// Returns the name of the user who made the share link that has this token.

@@ -9,6 +9,7 @@
 
 pub mod admissions;
 pub mod admitting;
+pub mod blocks;
 pub mod charges;
 pub mod checks;
 pub mod deliveries;

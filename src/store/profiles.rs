@@ -3,9 +3,9 @@
 
 use std::slice;
 
-use super::genies;
 use super::prelude::*;
 use super::rosters::{self, People};
+use super::{admissions, genies};
 use crate::rules;
 use crate::rules::changes::Changes;
 
@@ -51,19 +51,6 @@ pub async fn lock_addresses_and_find(conn: &Conn, emails: &[Email]) -> Result<Ve
     Ok(try_join!(lock_addresses(conn, emails), with_addresses(conn, emails))?.1)
 }
 
-/// Locks `email`, or else the email address of the user `signed_in`. With neither, it does nothing.
-pub async fn lock_claimed(
-    conn: &Conn,
-    email: Option<&Email>,
-    signed_in: Option<Uuid>,
-) -> Result<()> {
-    if email.is_some() || signed_in.is_some() {
-        let claimed = coalesce::<Nullable<Text>, _, _>(email, address_of(signed_in));
-        conn.execute(select(lock_people(Vec::<Uuid>::new(), array((claimed,))))).await?;
-    }
-    Ok(())
-}
-
 pub async fn former_addresses(conn: &Conn, id: Uuid) -> Result<Vec<FormerAddress>> {
     let theirs = former_addresses::table.filter(former_addresses::user_id.eq(id));
     conn.rows(theirs.select(FormerAddress::as_select())).await
@@ -83,17 +70,17 @@ pub fn save(tx: &mut Tx, profile: &Profile) -> Result<()> {
     tx.write(update(profiles::table.find(profile.id)).set(profile))
 }
 
-/// Gives a locked user profile a new email, and access to the Genies that invited that email.
+/// Gives a locked user profile a new email, with that email's invitations to Genies and its blocks.
 /// Returns false if another profile has that email. The function takes up to two round trips, and
 /// its caller must save `profile` afterwards.
 pub async fn take_address(tx: &mut Tx<'_>, profile: &mut Profile, email: &Email) -> Result<bool> {
     use former_addresses as former;
 
     let both: Vec<Email> = profile.email.iter().chain([email]).cloned().collect();
-    let ((), others, inviting) = try_join!(
-        lock_addresses(tx.conn, &both),
+    let (_, others, affected) = try_join!(
+        tx.conn.execute(select(lock_mailboxes(&both))),
         with_addresses(tx.conn, slice::from_ref(email)),
-        genies::lock_inviting(tx.conn, &both),
+        genies::lock_inviting_or_blocking(tx.conn, profile.id, email, &both),
     )?;
     if !others.is_empty() {
         return Ok(false);
@@ -101,26 +88,53 @@ pub async fn take_address(tx: &mut Tx<'_>, profile: &mut Profile, email: &Email)
 
     let left = profile.email.replace(email.clone());
     if let Some(left) = &left {
-        super::admissions::take_along(tx, profile.id, left)?;
+        if affected.is_empty() {
+            tx.write(admissions::taking_along(profile.id, left))?;
+        }
         super::visits::take_along(tx, profile.id, left)?;
         let left_now = former::left_at.eq(clock_timestamp());
         let row = (former::user_id.eq(profile.id), former::email.eq(left), left_now);
         let insert = insert_into(former::table).values(row);
         tx.write(insert.on_conflict((former::user_id, former::email)).do_update().set(left_now))?;
     }
-    if !inviting.is_empty() {
-        // The new email is written first, so that `rosters::load` sees it on the user's profile.
-        let people =
-            People { profiles: &[profile.id], emails: left.as_slice(), ..People::default() };
-        let load = rosters::load(tx, &inviting, people);
-        let ((), mut rosters) = try_join!(set_address(tx.conn, profile.id, email), load)?;
-        for roster in &mut rosters {
-            left.iter().try_for_each(|left| rules::addresses::leave(roster, left))?;
-            rules::addresses::take(roster, profile.id)?;
-        }
-        tx.store(Changes::of(rosters))?;
+    if !affected.is_empty() {
+        move_access(tx, profile.id, (left.as_ref(), email), &affected).await?;
     }
     Ok(true)
+}
+
+/// Applies a user's change of email, from `left` to `new`, to their access to these locked Genies.
+async fn move_access(
+    tx: &mut Tx<'_>,
+    user: Uuid,
+    (left, new): (Option<&Email>, &Email),
+    genies: &[GenieId],
+) -> Result<()> {
+    // The change is written first, so that `rosters::load` sees what the user has after it.
+    let take_along = async {
+        let Some(left) = left else { return Ok(0) };
+        tx.conn.execute(admissions::taking_along(user, left)).await
+    };
+    let emails = left.map_or(&[][..], slice::from_ref);
+    let people = People { profiles: &[user], emails, with_admissions: true, new_grants: 0 };
+    let (_, (), mut rosters, owners) = try_join!(
+        take_along,
+        set_address(tx.conn, user, new),
+        rosters::load(tx, genies, people),
+        genies::owners(tx.conn, genies),
+    )?;
+    for roster in &mut rosters {
+        left.iter().try_for_each(|left| rules::addresses::leave(roster, left))?;
+        if owners.contains(&(roster.genie, user)) {
+            rules::blocking::lift(roster);
+        }
+        roster.blocks.keys().try_for_each(|block| super::blocks::extend_to(tx, *block, user))?;
+        match roster.blocks.is_empty() {
+            true => rules::addresses::take(roster, user)?,
+            false => rules::blocking::put_out(roster, user),
+        }
+    }
+    tx.store(Changes::of(rosters))
 }
 
 pub async fn set_address(conn: &Conn, id: Uuid, email: &Email) -> Result<()> {

@@ -7,6 +7,8 @@ use super::search::mentions;
 pub struct Inbox {
     /// Whether the requester's email address already has a pending request for access to the Genie.
     pub has_asked: bool,
+    /// Whether the Genie's owner has blocked the requester's email address or user account.
+    pub is_blocked: bool,
     pub owners_address: Option<Email>,
     /// How many more access requests the Genie accepts before its pending ones must be recounted.
     pub room: i32,
@@ -27,7 +29,12 @@ pub async fn inbox(
         requests::table.filter(theirs.and(requests::solution.is_null())).select(requests::id);
     let (has_asked, owner) =
         (pending.single_value().is_not_null(), address_of(agents::owner_id.nullable()));
-    let inbox = (has_asked, owner, agents::room_for_requests, clock_timestamp());
+    let is_blocked = is_blocked(agents::id.nullable(), signed_in, None::<Email>).or(is_blocked(
+        agents::id.nullable(),
+        None::<Uuid>,
+        email,
+    ));
+    let inbox = (has_asked, is_blocked, owner, agents::room_for_requests, clock_timestamp());
     conn.optional(agents::table.filter(is_named).select(inbox)).await
 }
 

@@ -3,6 +3,7 @@
 use serde_json::{Value, json, to_string};
 
 use super::prelude::*;
+use crate::domain::error::Error;
 use crate::domain::keyring::Keyring;
 use crate::rules::roster::{Allocated, Roster};
 
@@ -79,6 +80,10 @@ pub async fn load<'a>(
     Ok(loaded.into_iter().map(|loaded| loaded.into_roster(tx.keyring)).collect())
 }
 
+pub async fn load_one<'a>(tx: &Tx<'a>, genie: GenieId, people: People<'_>) -> Result<Roster<'a>> {
+    load(tx, &[genie], people).await?.pop().ok_or_else(Error::no_genie)
+}
+
 /// Returns the database's current time, and a row id for a new grant (a share link).
 pub async fn allocate_grant(conn: &Conn) -> Result<(Timestamp, i64)> {
     conn.one(select((clock_timestamp(), nextval("agent_access_grants_id_seq")))).await
@@ -98,6 +103,7 @@ pub(super) struct Loaded {
     agent_users: Vec<Nested<AgentUser>>,
     requests: Vec<Nested<AccessRequest>>,
     admissions: Vec<Nested<(Uuid, Vec<i64>)>>,
+    blocks: Vec<Nested<Block>>,
     now: Timestamp,
     admission_id: i64,
     grant_ids: Vec<i64>,
@@ -128,6 +134,9 @@ impl Loaded {
         self.agent_users.into_iter().for_each(|Nested(user)| roster.include_agent_user(user));
         self.requests.into_iter().for_each(|Nested(request)| roster.include_request(request));
         roster.admissions.extend(self.admissions.into_iter().map(|Nested(of_user)| of_user));
+        for Nested(Block { id, email }) in self.blocks {
+            roster.blocks.entry(id).or_insert(email);
+        }
         roster
     }
 }

@@ -7,6 +7,7 @@
 mod accounts;
 mod admissions;
 mod agent_users;
+mod blocking;
 mod budgets;
 mod bulk;
 mod callers;
@@ -68,4 +69,5 @@ mod upgrading;
 mod verdicts;
 mod visitors;
 mod webhooks;
+mod withdrawn_mail;
 mod workers;

@@ -19,7 +19,7 @@ pub(super) struct VisitorInput<'a> {
 }
 
 /// Loads the Genie, share link and existing access of a visitor in one database round trip. The
-/// result's `claim` (the visitor's email address and its proof) is left for the caller to fill in.
+/// caller must fill in `claim` (the visitor's email address and its proof) and `is_blocked`.
 pub(super) async fn load(conn: &Conn, input: VisitorInput<'_>) -> Result<Arrival> {
     let (digest, id) = (input.token.map(Secret::digest), input.id);
     let (token, pass) = (digest.as_ref(), input.pass.map(Secret::digest));
@@ -52,5 +52,6 @@ pub(super) async fn load(conn: &Conn, input: VisitorInput<'_>) -> Result<Arrival
         person_of_pass,
         ways_of_profile: by_profile.map(|access| access.ways).unwrap_or_default(),
         claim: None,
+        is_blocked: false,
     })
 }

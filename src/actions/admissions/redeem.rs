@@ -9,7 +9,7 @@ use crate::rules::proving::{ClaimedAddress, Proof};
 use crate::rules::visitors::Person;
 use crate::store::admitting::{self, Admitting, Destination, Newcomer};
 use crate::store::idempotency::IdempotencyKey;
-use crate::store::{admissions, email_codes, passes, visits};
+use crate::store::{admissions, blocks, email_codes, passes, visits};
 use anyhow::anyhow;
 use serde_json::json;
 
@@ -149,9 +149,10 @@ async fn lock_and_load(cx: &Context<'_>, conn: &Conn, params: &Redeem) -> Result
             email_codes::attempt(conn, &token.digest(), email, &code.digest(token, email)).await?;
         Ok(if is_right { Proof::Code } else { Proof::WrongCode })
     };
-    let (mut own_address, (), by_code, mut arrival) = try_join!(
+    let digest = token.map(Secret::digest);
+    let (mut own_address, blocked, by_code, mut arrival) = try_join!(
         own_address,
-        profiles::lock_claimed(conn, email, signed_in),
+        blocks::lock_and_find(conn, (params.id, digest.as_ref()), signed_in, email),
         try_code,
         arrival::load(conn, VisitorInput { id: params.id, token, pass, email, signed_in }),
     )?;
@@ -162,7 +163,10 @@ async fn lock_and_load(cx: &Context<'_>, conn: &Conn, params: &Redeem) -> Result
         (own_address, arrival.signed_in, arrival.earlier_admission) = (None, None, None);
         arrival.ways_of_profile.clear();
     }
-    Ok(Arrival { claim: ClaimedAddress::of(email.cloned(), by_code, own_address), ..arrival })
+    let claim = ClaimedAddress::of(email.cloned(), by_code, own_address);
+    // An address counts only once it is verified, or anyone could find out who is blocked.
+    let is_blocked = blocked.user || (blocked.address && by_code == Proof::Code);
+    Ok(Arrival { claim, is_blocked, ..arrival })
 }
 
 fn newcomer(cx: &Context<'_>, params: &Redeem, token: Digest, pass: &Secret) -> Newcomer {

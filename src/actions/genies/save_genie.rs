@@ -158,7 +158,13 @@ async fn change(tx: &mut Tx<'_>, before: Genie, params: &SaveGenie) -> Result<Ge
             None => Ok(before.url_name.clone()),
         }
     };
-    let (url_name, webhooks) = try_join!(url_name, webhooks::ids(tx.conn, before.id))?;
+    let heirs_access = async {
+        let Some(heir) = params.owner_id() else { return Ok(None) };
+        let people = People { profiles: &[heir], ..People::default() };
+        rosters::load_one(tx, before.id, people).await.map(Some)
+    };
+    let (url_name, webhooks, heirs_access) =
+        try_join!(url_name, webhooks::ids(tx.conn, before.id), heirs_access)?;
 
     let after = params.applied_to(Genie { url_name, ..before.clone() });
     if after.owner_id != before.owner_id {
@@ -166,7 +172,13 @@ async fn change(tx: &mut Tx<'_>, before: Genie, params: &SaveGenie) -> Result<Ge
         // The webhooks are deleted, or the Genie's previous owner would keep receiving its events.
         webhooks.into_iter().try_for_each(|id| webhooks::remove(tx, before.id, id))?;
     }
-    tx.store(Changes::of_genie(&before, &after))?;
+    let mut changes = Changes::of_genie(&before, &after);
+    // A Genie's owner can't be blocked from it, so a transfer lifts any block on its new owner.
+    if let Some(mut roster) = heirs_access {
+        rules::blocking::lift(&mut roster);
+        changes.extend(roster.changes);
+    }
+    tx.store(changes)?;
     Ok(after)
 }
 

@@ -2,17 +2,21 @@
 
 mod count_people;
 mod get_person;
+mod list_blocks;
 mod list_people;
 mod preview_invite;
 mod read_addresses;
 mod revoke_address;
+mod unblock_address;
 
 pub use count_people::*;
 pub use get_person::*;
+pub use list_blocks::*;
 pub use list_people::*;
 pub use preview_invite::*;
 pub use read_addresses::*;
 pub use revoke_address::*;
+pub use unblock_address::*;
 
 use crate::actions::prelude::*;
 use crate::domain::secret::Secret;

@@ -1,4 +1,5 @@
 use crate::actions::prelude::*;
+use crate::store::blocks;
 use crate::store::people::{self, ExistingAccess};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -14,6 +15,8 @@ pub struct PreviewInvite {
 pub struct InvitePreview {
     /// The email addresses about to be invited that already have access to the Genie.
     existing: Vec<ExistingAccess>,
+    /// The email addresses about to be invited that are blocked. Inviting them unblocks them.
+    blocked: Vec<Email>,
 }
 
 pub async fn preview_invite(
@@ -23,6 +26,9 @@ pub async fn preview_invite(
 ) -> Result<InvitePreview> {
     let emails: Vec<_> =
         params.emails.iter().filter_map(|email| Email::parse(email).ok()).collect();
-    let existing = people::with_access(conn, cx.actor()?, params.id, &emails).await?;
-    Ok(InvitePreview { existing })
+    let (existing, blocked) = try_join!(
+        people::with_access(conn, cx.actor()?, params.id, &emails),
+        blocks::among(conn, cx.actor()?, params.id, &emails),
+    )?;
+    Ok(InvitePreview { existing, blocked })
 }

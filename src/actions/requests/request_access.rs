@@ -62,7 +62,7 @@ pub async fn request_access(
     // When a Genie has too many pending requests, a repeated request is refused like a new one.
     // Otherwise a success would reveal that this email address has already asked for access.
     let room = room(tx.conn, genie.id, inbox.room).await?;
-    if inbox.has_asked {
+    if inbox.has_asked || inbox.is_blocked {
         return Ok(REQUESTED);
     }
 

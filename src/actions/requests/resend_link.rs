@@ -30,7 +30,7 @@ pub async fn resend_link(
     let ((), genie, link) = try_join!(
         profiles::lock_addresses(tx.conn, slice::from_ref(email)),
         genies::find(tx.conn, Named::by_id(id)),
-        grants::for_address(tx.conn, id, email),
+        grants::hold_for_address(tx.conn, id, email),
     )?;
     let genie = genie.ok_or_else(Error::no_genie)?;
     let is_theirs = |link: &Link| link.state != LinkState::Expired && !link.was_left;

@@ -1,5 +1,5 @@
--- $1 lists planned changes to who may use a Genie. For each, this loads the affected people's links, direct access and
--- pending access requests. lock.sql runs first, as a statement can't see what was committed while it waited for a lock.
+-- $1 lists planned changes to who may use a Genie. For each, this loads the affected people's links, direct access,
+-- pending access requests and blocks. lock.sql runs first, as a statement can't see what was committed while it waited.
 SELECT scope.place, scope.genie, scope.is_personal, scope.solution, coalesce(person.rows, '{}'),
     -- Share links' rows are locked here, because visitors raise a link's `use_count` without locking the Genie's row.
     ARRAY (SELECT ROW(link.*) FROM (
@@ -20,6 +20,9 @@ SELECT scope.place, scope.genie, scope.is_personal, scope.solution, coalesce(per
                     WHERE agent_id = scope.genie AND email = each.address AND solution IS NULL FOR NO KEY UPDATE) AS request),
     ARRAY (SELECT ROW(each.profile, admissions_of_person(scope.genie, each.profile, address_of(each.profile)))
            FROM (SELECT unnest(person.ids)) AS each (profile) WHERE scope.with_admissions),
+    ARRAY (SELECT ROW(block.id, coalesce(block.email, each.address))
+           FROM (SELECT NULL::uuid, unnest(known.addresses) UNION ALL SELECT unnest(person.ids), NULL) AS each (profile, address),
+           LATERAL blocks_on(scope.genie, each.profile, each.address) AS block),
     -- The time and a new `admissions` id are taken after the share links were locked, so they are later than those of
     -- every visitor whom the links have let in. Renewing a link stores that id to put all those earlier visitors out.
     clock_timestamp(), nextval('admissions_id_seq'),

@@ -1,5 +1,6 @@
 -- Saves changes to who may use Genies: users' direct access, share links, access requests, audit events and outgoing
 -- email. Each kind of row is passed as an array, of any length. $11 lists the Genies on which an allowance is saved.
+-- $12 to $15 list the Genies and recipients whose undelivered links, warnings or both are withdrawn.
 WITH saved_agent_users AS (
     INSERT INTO agent_users (agent_id, user_id, granted_by, expires_at, created_at, allowance, allowance_period)
     SELECT agent_id, user_id, granted_by, expires_at, created_at, allowance, allowance_period
@@ -29,6 +30,15 @@ WITH saved_agent_users AS (
     FROM jsonb_populate_recordset(NULL::agent_access_requests, $3::text::jsonb)
     ON CONFLICT (id) DO UPDATE SET solution = excluded.solution, resolved_at = excluded.resolved_at,
                                    kept_until = excluded.resolved_at + interval '90 days'
+), withdrawn AS (
+    -- This DELETE can't see the mail that is queued below, so a renewed invitation keeps its new mail.
+    DELETE FROM deliveries WHERE state <> 'delivered' AND id = ANY (ARRAY (
+        SELECT mail.id
+        FROM (SELECT unnest($12::uuid[]) AS genie, unnest($13::text[]) AS recipient,
+                     unnest($14::boolean[]) AS links, unnest($15::boolean[]) AS warnings) AS ended,
+        LATERAL (SELECT id, agent_id, kind FROM deliveries WHERE recipient = ended.recipient OFFSET 0) AS mail
+        WHERE mail.agent_id = ended.genie
+          AND ((ended.links AND carries_link(mail.kind)) OR (ended.warnings AND mail.kind = 'warning'))))
 ), recorded AS (
     INSERT INTO events (agent_id, type, actor_id, data, email, user_id)
     SELECT agent_id, type, actor_id, data, email, user_id FROM jsonb_populate_recordset(NULL::events, $4::text::jsonb)

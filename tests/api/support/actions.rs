@@ -45,6 +45,8 @@ pub const ACTIONS: &[Row] = &[
     ("get-person", Audience::Owner, |s| json!({"id": s.genie.id, "userId": s.new_agent_user()["userId"]})),
     ("count-people", Audience::Owner, Scene::new_genie),
     ("revoke-address", Audience::Owner, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
+    ("list-blocks", Audience::Owner, Scene::genie),
+    ("unblock-address", Audience::Owner, |s| json!({"id": s.genie.id, "email": s.blocked(new_address())})),
     ("preview-invite", Audience::Owner, |s| json!({"id": s.genie.id, "emails": [s.new_invited_address()]})),
     ("read-addresses", Audience::AnyProfile, |_| json!({"text": new_address()})),
     ("test-webhook", Audience::Owner, Scene::new_webhook),
@@ -91,6 +93,7 @@ pub const READS: &[&str] = &[
     "get-qr-code",
     "list",
     "list-admissions",
+    "list-blocks",
     "list-deliveries",
     "list-genies",
     "list-keys",
@@ -153,6 +156,12 @@ impl Scene {
     pub fn new_invited_address(&self) -> String {
         let email = new_address();
         self.genie.call("invite", json!({"emails": [email]})).ok();
+        email
+    }
+
+    /// Blocks `email` from the Genie, and returns it.
+    pub fn blocked(&self, email: String) -> String {
+        self.genie.block(&email);
         email
     }
 

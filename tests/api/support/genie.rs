@@ -126,6 +126,12 @@ impl Genie {
         self.personal_grant(email)
     }
 
+    #[track_caller]
+    pub fn block(&self, email: &str) {
+        let answer = self.call("revoke-address", json!({"email": email, "block": true})).ok();
+        assert_eq!(answer, json!({"deleted": true}));
+    }
+
     /// Requests access for `email` as a visitor, and returns the id of the Genie's newest request.
     #[track_caller]
     pub fn ask(&self, email: &str) -> String {

@@ -1,0 +1,65 @@
+-- An email address without its `+tag`. A `+` that begins the address starts no tag, or all such addresses would be one.
+CREATE FUNCTION untagged(address text) RETURNS text
+    LANGUAGE sql IMMUTABLE AS $$SELECT regexp_replace(address, '^(.[^+@]*)\+[^@]*@', '\1@')$$;
+
+-- The digest that an email address shares with all of its `+tag` variants.
+CREATE FUNCTION mailbox_of(address text) RETURNS bytea
+    LANGUAGE sql STABLE AS $$SELECT sha256(convert_to(untagged(address), 'UTF8'))$$;
+
+-- The email addresses that a Genie's owner has blocked. A blocked person has no access to the Genie: blocking revokes
+-- it, and granting them any lifts the block. So access checks and anonymous visits never read this table.
+CREATE TABLE blocks (
+    id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    agent_id uuid NOT NULL,
+    mailbox bytea NOT NULL,
+    -- The address that the owner gave. It is null once erased, and the block then holds by `mailbox` alone.
+    email text COLLATE "C",
+    created_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+    UNIQUE (mailbox, agent_id)
+);
+CREATE INDEX ON blocks (agent_id, id);
+ALTER TABLE blocks ALTER agent_id SET STATISTICS 0;
+
+-- The users who had or had verified a blocked email address. They stay blocked under any other address.
+CREATE TABLE blocked_profiles (
+    block_id bigint NOT NULL REFERENCES blocks ON DELETE CASCADE,
+    user_id uuid NOT NULL,
+    PRIMARY KEY (block_id, user_id)
+);
+CREATE INDEX ON blocked_profiles (user_id);
+
+-- The blocks that keep a person out of a Genie. The person is given by their profile, their email address or both.
+CREATE FUNCTION blocks_on(genie uuid, profile uuid, address text) RETURNS TABLE (id bigint, email text)
+    LANGUAGE plpgsql STABLE ROWS 1 AS $$
+DECLARE
+    own_mailbox bytea := mailbox_of(coalesce(address, address_of(profile)));
+    own_profile uuid := coalesce(profile, profile_with(address));
+BEGIN
+    RETURN QUERY
+    SELECT blocks.id, blocks.email FROM blocks WHERE blocks.mailbox = own_mailbox AND blocks.agent_id = genie
+    UNION
+    SELECT block.id, block.email
+    FROM blocked_profiles, LATERAL (SELECT * FROM blocks WHERE blocks.id = blocked_profiles.block_id OFFSET 0) AS block
+    WHERE blocked_profiles.user_id = own_profile AND block.agent_id = genie;
+END $$;
+
+CREATE FUNCTION is_blocked(genie uuid, profile uuid, address text) RETURNS boolean LANGUAGE plpgsql STABLE AS $$ BEGIN
+    RETURN num_nonnulls(profile, address) > 0 AND EXISTS (SELECT FROM blocks_on(genie, profile, address));
+END $$;
+
+-- Locks email addresses both as they are and without their `+tag`. Blocking an address takes this lock, and so does
+-- whatever could give one of its variants access without locking the Genie, so that neither misses the other.
+CREATE FUNCTION lock_mailboxes(addresses text[]) RETURNS boolean LANGUAGE plpgsql AS $$ BEGIN
+    RETURN lock_people('{}', addresses || ARRAY (SELECT untagged(unnest(addresses))));
+END $$;
+
+-- Locks each email address by which a visitor to a Genie could be blocked: the one that they claim, their profile's,
+-- and those that they verified earlier.
+CREATE FUNCTION lock_visitor(genie uuid, profile uuid, claimed text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    profiles uuid[] := ARRAY[profile, profile_with(claimed)];
+BEGIN
+    RETURN lock_mailboxes(ARRAY[claimed, address_of(profile)] || ARRAY (
+        SELECT unnest(ARRAY (SELECT email FROM admissions WHERE user_id = each.id AND agent_id = genie))
+        FROM unnest(profiles) AS each (id)));
+END $$;
