@@ -277,11 +277,15 @@ impl WayRow {
             Some("owner") => (Via::Owner, None),
             Some("user") => (Via::User, None),
             Some("link") => (Via::Grant, self.way_id),
+            Some("public") => (Via::Public, None),
             // A null `kind` means no access, and so does a value added by a later release.
             _ => return,
         };
         let Self { expires_at, grant_id, .. } = *self;
-        access.ways.push(Way { via, expires_at, grant_id, admission_id });
+        // A user who has only a public Genie's access is identified, but has no access of their own.
+        if via != Via::Public {
+            access.ways.push(Way { via, expires_at, grant_id, admission_id });
+        }
         let proved = pass.address.clone().filter(|_| pass.counts_for_address == Some(true));
         // A user who redeemed someone else's invite link isn't given the invitee's email address.
         let email = pass.profile.map_or(pass.address, |_| pass.profile_address.or(proved.clone()));

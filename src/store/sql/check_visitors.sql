@@ -2,7 +2,8 @@
 -- out for. It has the columns of check_passes.sql. An invitation counts only while someone who opened it is still in.
 SELECT asked.position, genie.owner_id, genie.is_public,
        -- Whoever opens a link in the owner's name has the owner's id too, but must not be exempt from the limits.
-       coalesce(way.kind, CASE WHEN known.is_owners_id AND person.profile = genie.owner_id THEN 'owner' END),
+       coalesce(way.kind, CASE WHEN known.is_owners_id AND person.profile = genie.owner_id THEN 'owner'
+                               WHEN genie.is_public AND person.profile IS NOT NULL THEN 'public' END),
        way.id, way.grant_id, way.expires_at,
        known.visitor_key IS NOT NULL, person.profile, person.address, person.address, false,
        (SELECT created_at FROM admissions WHERE id = person.admission), handovers_of(person.address), known.visitor_id

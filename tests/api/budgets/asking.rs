@@ -161,3 +161,16 @@ fn at_a_guard_only_a_used_up_allowance_lets_another_link_replace_a_browsers_pass
     assert_eq!(browser.get("/.genie/session").ok()["balance"]["reason"], "allowance");
     assert_eq!([&guarded.grant, &plan].map(uses_after_opening), [1, 1]);
 }
+
+#[test]
+fn the_id_of_a_profile_with_no_way_in_names_it_while_the_genie_is_public() {
+    let app = App::start();
+    let (genie, ada) = (app.genie(), app.person("ada"));
+    genie.call("save-genie", json!({"is_public": true})).ok();
+    let id = text(&genie.call("spend", json!({"userId": ada.id})).ok()["visitor"]);
+
+    assert_eq!(genie.call("spend", json!({"visitor": id})).ok()["visitor"], id);
+
+    genie.call("save-genie", json!({"is_public": false})).ok();
+    assert_eq!(genie.call("check", json!({"visitor": id})).ok(), refused());
+}
