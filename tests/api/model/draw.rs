@@ -8,8 +8,6 @@ use super::rules::{Model, keys_where};
 use super::steps::{Step, Typed, Visit};
 use super::words::*;
 
-/// Only this many email addresses are used, so that an address often passes between accounts.
-const ADDRESSES: usize = 5;
 /// There is one account fewer than there are email addresses, so that an account can always change
 /// to an unused address.
 const PROFILES: usize = ADDRESSES - 1;
@@ -32,15 +30,24 @@ impl Draw<'_> {
     /// Generates a step of a random kind. Returns `None` if the model holds nothing that a step of
     /// that kind could act on.
     fn attempt(&mut self) -> Option<Step> {
-        match self.random.random_range(0..132) {
+        match self.random.random_range(0..136) {
             0..26 => self.visit().map(Step::Redeem),
             26..37 => self.asking(),
             37..76 => self.managing(),
             76..94 => self.about_a_profile(),
             94..100 => self.about_a_genie(),
             100..124 => self.proving(),
-            _ => self.changing_an_allowance(),
+            124..132 => self.changing_an_allowance(),
+            _ => self.blocking(),
         }
+    }
+
+    fn blocking(&mut self) -> Option<Step> {
+        let (genie, address) = (self.genie()?, self.often_proved_address());
+        Some(match self.chance(0.6) {
+            true => Step::Block { genie, address },
+            false => Step::Unblock { genie, address },
+        })
     }
 
     pub fn visit(&mut self) -> Option<Visit> {

@@ -1,6 +1,6 @@
 //! This model-based test runs random sequences of steps (histories) against both the service and an
 //! in-memory model of docs/access-rules.md, and compares the results. A ledger of who holds each
-//! pass, and of what was spent, also checks three properties that don't depend on the model.
+//! pass, and of what was spent, also checks four properties that don't depend on the model.
 //!
 //! To try other seeds, run `GENIE_TEST_SEEDS=100..200 cargo test --test api model`.
 
@@ -29,7 +29,7 @@ use self::steps::Step;
 use crate::jwts::SECRET;
 use crate::support::{App, race};
 
-const USUAL_SEEDS: Range<u64> = 0..21;
+const USUAL_SEEDS: Range<u64> = 0..24;
 /// This many random histories are run concurrently. Each lane has its own service and database,
 /// because a history moves the database's date.
 const LANES: usize = 2;

@@ -32,6 +32,8 @@ pub enum Step {
     UpdateUserAllowance { genie: GenieId, profile: ProfileId, allowance: Given },
     DeleteUser { genie: GenieId, profile: ProfileId },
     RevokeAddress { genie: GenieId, address: Address },
+    Block { genie: GenieId, address: Address },
+    Unblock { genie: GenieId, address: Address },
     Ask { genie: GenieId, address: Address },
     AskSignedIn { genie: GenieId, profile: ProfileId },
     Approve { genie: GenieId, request: RequestId, expiry: Expiry, allowance: Given },

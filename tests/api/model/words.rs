@@ -35,9 +35,26 @@ pub enum Domain {
     Sub,
 }
 
+/// Only this many email addresses are used, so that an address often passes between accounts.
+pub const ADDRESSES: usize = 5;
+
 impl Address {
     pub fn domain(self) -> Domain {
         if self.0 % 3 == 1 { Domain::Sub } else { Domain::Parent }
+    }
+
+    /// Returns the address without its `+tag`. Only addresses 3 and 4 have one.
+    pub fn untagged(self) -> Self {
+        match self.0 {
+            3 => Self(2),
+            4 => Self(1),
+            _ => self,
+        }
+    }
+
+    /// Returns every address that differs from this one by at most a `+tag`.
+    pub fn variants(self) -> impl Iterator<Item = Self> {
+        (0..ADDRESSES).map(Self).filter(move |other| other.untagged() == self.untagged())
     }
 }
 
@@ -133,6 +150,7 @@ pub enum Fact {
     AgentUser(GenieId, ProfileId, Expiry, Option<Allowance>),
     Admission(GrantId, AdmissionId, Option<ProfileId>, Option<Address>),
     Request(GenieId, RequestId, Address, Status),
+    Block(GenieId, Address),
 }
 
 #[derive(Clone, Debug, PartialEq)]

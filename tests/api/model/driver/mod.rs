@@ -139,6 +139,10 @@ impl<'a> Driver<'a> {
                 owner(genie, "delete-user", json!({"agentId": id(genie), "userId": user(profile)})),
             Step::RevokeAddress { genie, address } =>
                 owner(genie, "revoke-address", json!({"id": id(genie), "email": self.email(address)})),
+            Step::Block { genie, address } =>
+                owner(genie, "revoke-address", json!({"id": id(genie), "email": self.email(address), "block": true})),
+            Step::Unblock { genie, address } =>
+                owner(genie, "unblock-address", json!({"id": id(genie), "email": self.email(address)})),
             Step::Ask { genie, address } =>
                 (self.caller(None), "request-access", json!({"id": id(genie), "email": self.email(address)})),
             Step::AskSignedIn { genie, profile } =>
@@ -265,7 +269,9 @@ impl<'a> Driver<'a> {
     /// Returns the real email address for one of the model's addresses. It contains the seed,
     /// because runs with different seeds share a database.
     fn email(&self, address: Address) -> String {
-        format!("{}.seed{}@{}", address.0, self.seed, name_of(address.domain()))
+        let plain = address.untagged();
+        let tag = if plain == address { String::new() } else { format!("+{}", address.0) };
+        format!("seed{}.{}{tag}@{}", self.seed, plain.0, name_of(address.domain()))
     }
 }
 
@@ -297,7 +303,8 @@ fn given(value: &Value) -> Option<Value> {
 }
 
 fn address(row: &Value) -> Option<Address> {
-    Some(Address(row["email"].as_str()?.split('.').next()?.parse().unwrap()))
+    let (name, _) = row["email"].as_str()?.split_once('@')?;
+    Some(Address(name.rsplit(['.', '+']).next()?.parse().unwrap()))
 }
 
 fn time(expiry: Expiry) -> Option<&'static str> {

@@ -13,6 +13,8 @@ impl Driver<'_> {
             self.read_grants(genie, &mut view);
             self.read_agent_users(genie, &mut view);
             self.read_requests(genie, &mut view);
+            let blocks = self.list(genie, "list-blocks", &self.genies[genie.0], "blocks");
+            view.extend(blocks.iter().map(|row| Fact::Block(genie, address(row).unwrap())));
         }
         view
     }

@@ -1,4 +1,4 @@
-//! The ledger checks three properties, using only who made each call and what the service answered.
+//! The ledger checks four properties, using only who made each call and what the service answered.
 //! It never reads the reference model, so it catches mistakes that the model and the service share.
 //!
 //! 1. Two different people never have the same visitor id, whether at once or at different times.
@@ -6,6 +6,8 @@
 //!    works again, unless it is an owner's pass. `revoke-address` also ends each pass for which a
 //!    signed-in visitor proved the address. If no profile has the address, it revokes that visitor.
 //! 3. What `usage` reports is the sum of what the answers said was spent and settled.
+//! 4. A block is listed from the call that makes it until one that may lift it. Meanwhile nobody who
+//!    has read that mailbox, under any `+tag`, is let in, and it has no pending request.
 //!
 //! A pass (an access token) belongs to the person to whom it was issued, identified as follows:
 //!
@@ -20,6 +22,7 @@
 //! - Anyone else is a stranger, and a different person each time.
 
 mod bills;
+mod blocks;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -50,6 +53,8 @@ pub struct Ledger {
     /// The email address that a signed-in visitor verified to get each pass. An entry is removed
     /// when the visitor's account gives up that address.
     proofs: BTreeMap<Pass, Address>,
+    /// For each listed block, the people who have read its mailbox while it was listed.
+    blocked: BTreeMap<(GenieId, Address), Vec<Person>>,
     revoked: BTreeSet<(GenieId, Pass)>,
     /// The person who last had each visitor id, as the ledger identified that person at the time.
     visitor_ids: BTreeMap<String, Person>,
@@ -59,7 +64,7 @@ pub struct Ledger {
 
 impl Ledger {
     /// Records a test step, and returns a message for each violation that follows it: a revoked
-    /// pass that still works, or a visitor id that two people share.
+    /// or blocked person who is in, or a visitor id that two people share.
     pub fn audit(
         &mut self,
         driver: &Driver,
@@ -78,7 +83,7 @@ impl Ledger {
                 | Step::EraseAddress { .. }
                 | Step::Transfer { .. }
         );
-        let mut breaches = Vec::new();
+        let mut breaches = self.audit_blocks(step, answer, view);
         for fact in view {
             let &Fact::Allowed(genie, Subject::Pass(pass), via, _) = fact else { continue };
             let holder = self.holder(pass);
@@ -112,6 +117,9 @@ impl Ledger {
             Step::DeleteUser { genie, profile } => self.revoke(&[genie], Person::Profile(profile)),
             _ if matches!(answer, Answer::Error(_)) => {}
             Step::RevokeAddress { genie, address } => self.revoke_address(genie, address),
+            Step::Block { genie, address } => {
+                address.variants().for_each(|variant| self.revoke_address(genie, variant));
+            }
             Step::EraseAddress { address } => self.revoke(&GENIES, self.reader(address)),
             Step::EraseProfile { profile } => {
                 self.revoke(&GENIES, Person::Profile(profile));

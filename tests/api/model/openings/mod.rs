@@ -1,6 +1,7 @@
 //! Defines the scripted openings with which the random histories begin. Each opening sets up
 //! situations that need a longer run of particular steps than a short random history would hit.
 
+mod blocks;
 mod budgets;
 
 use super::steps::Step::{self, *};
@@ -9,7 +10,7 @@ use super::words::Expiry::*;
 use super::words::Given::Neither;
 use super::words::*;
 
-const OPENINGS: [fn() -> Vec<Step>; 21] = [
+const OPENINGS: [fn() -> Vec<Step>; 24] = [
     a_lapsed_grant_meets_an_agent_user,
     a_grant_never_binds,
     earlier_addresses_ask_before_an_erasure,
@@ -31,6 +32,9 @@ const OPENINGS: [fn() -> Vec<Step>; 21] = [
     budgets::holds_are_settled_in_every_way,
     budgets::an_address_holds_and_changes_hands,
     budgets::the_unit_changes_and_the_genie_goes_public,
+    blocks::a_blocked_person_tries_every_way_back,
+    blocks::a_block_reaches_those_who_prove_or_take_its_address,
+    blocks::blocks_meet_the_owner_and_an_erasure,
 ];
 
 const GENIE: GenieId = GenieId(0);

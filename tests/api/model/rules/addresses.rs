@@ -56,6 +56,7 @@ impl Model {
     /// Binds the invitation grants for `address` to the account that has just taken that address. A
     /// grant that is already bound to an account is unchanged, and gives the new account nothing.
     fn an_address_is_taken(&mut self, profile: ProfileId, address: Address, binding: Situation) {
+        self.blocks_meet_a_new_address(profile, address);
         for grant in self.grants_for(address) {
             match self.grants[&grant].bound_to {
                 None => self.binds_once_live_and_a_profile_has_its_address(grant, binding),
@@ -127,6 +128,7 @@ impl Model {
     /// stay.
     fn erasure_of_an_address(&mut self, address: Address) {
         self.erase_spending(Visitor::Address(address));
+        self.unlist_blocks(address, usize::MAX);
         self.end_codes(address);
         let proved = self.admissions_proved_by(address);
         for admission in keys_where(&self.admissions, |it| it.address == Some(address)) {
@@ -159,6 +161,7 @@ impl Model {
         self.end_admissions(before, ErasureEndsAdmissionsFromBeforeLeaving);
         self.note_if(!after.is_empty(), ErasureSparesAdmissionsFromAfterLeaving);
         self.end_codes(address);
+        self.unlist_blocks(address, on_leaving.blocks);
 
         let has_another_profile = self.profile_with(address).is_some();
         let has_another_grant =

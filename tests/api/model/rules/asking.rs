@@ -18,7 +18,9 @@ impl Model {
         let access = self.profile_with(address).and_then(|it| self.agent_users.get(&(genie, it)));
         self.note_if(access.is_some_and(|expiry| expiry.is_live()), AgentUserAsks);
 
-        if self.pending_request(genie, address).is_some() {
+        if self.is_blocked(genie, address) {
+            self.note(BlockedRequestIsDropped);
+        } else if self.pending_request(genie, address).is_some() {
             self.note(RequestIsRepeated);
         } else {
             let grant = self.grant_for(genie, address);
@@ -72,7 +74,7 @@ impl Model {
         new > old && new.is_live() && self.granting_settles_asking(genie, address)
     }
 
-    fn pending_request(&self, genie: GenieId, address: Address) -> Option<RequestId> {
+    pub(super) fn pending_request(&self, genie: GenieId, address: Address) -> Option<RequestId> {
         let wanted = (genie, address, Status::Pending);
         keys_where(&self.requests, |it| (it.genie, it.address, it.status) == wanted).pop()
     }

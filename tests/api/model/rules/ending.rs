@@ -83,17 +83,13 @@ impl Model {
             };
             self.note_if(has_more, situation);
             if holder.is_none_or(|holder| holder == profile) {
-                // The coverage record is restored after this internal call, so that `delete-user`'s
-                // situations count as covered only by a real `delete-user` step.
-                let reached = self.reached.clone();
-                self.delete_user(genie, profile);
-                self.reached = reached;
+                self.without_coverage(|model| model.delete_user(genie, profile));
             }
         }
         Answer::Done
     }
 
-    fn proved_on(&self, genie: GenieId, address: Address) -> Vec<AdmissionId> {
+    pub(super) fn proved_on(&self, genie: GenieId, address: Address) -> Vec<AdmissionId> {
         let proved = self.admissions_proved_by(address).into_iter();
         proved.filter(|&id| self.genie_of(WayIn::Admission(id)) == genie).collect()
     }

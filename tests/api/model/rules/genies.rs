@@ -38,6 +38,7 @@ impl Model {
             self.note(TransferEndsOwnerPasses);
             self.past.owners_with_passes.insert((genie, old));
         }
+        self.lift_blocks(genie, self.profiles[&owner].address, TransferLiftsABlock);
         let is_back = self.past.owners_with_passes.remove(&(genie, owner));
         self.note_if(is_back, TransferBack);
         Answer::Done
@@ -61,6 +62,7 @@ impl Model {
         self.agent_users.retain(|&(of, _), _| of != genie);
         self.user_allowances.retain(|&(of, _), _| of != genie);
         self.requests.retain(|_, request| request.genie != genie);
+        self.blocks.retain(|&(of, _), _| of != genie);
         self.genies.remove(&genie);
         Answer::Done
     }

@@ -63,6 +63,7 @@ impl Model {
         expiry: Expiry,
         given: Given,
     ) -> Answer {
+        self.lift_blocks(genie, self.profiles[&profile].address, AddUserLiftsABlock);
         let old = self.agent_users.get(&(genie, profile));
         self.note_if(old.is_some_and(|&old| expiry < old), AddUserShortens);
         let unbound = self.unbound_grant_for(genie, self.profiles[&profile].address);
@@ -132,6 +133,7 @@ impl Model {
         given: Given,
         by: By,
     ) {
+        self.lift_blocks(genie, address, InviteLiftsABlock);
         self.a_left_address_is_granted(genie, address, by);
         let setting = if by == By::Invite { InviteSetsAnAllowance } else { ResolveSetsAnAllowance };
         let had = self.allowance_of_address(genie, address);

@@ -6,6 +6,7 @@
 mod addresses;
 mod allowances;
 mod asking;
+mod blocking;
 mod counting;
 mod ending;
 mod genies;
@@ -23,6 +24,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use time::Date;
 
+use self::blocking::Block;
 use self::counting::Charge;
 use self::proving::LiveCode;
 use self::settling::Hold;
@@ -41,6 +43,8 @@ pub struct Model {
     user_allowances: BTreeMap<(GenieId, ProfileId), Option<Allowance>>,
     pub requests: BTreeMap<RequestId, Request>,
     pub admissions: BTreeMap<AdmissionId, Admission>,
+    /// The blocks, by their Genie and their address without its `+tag`.
+    blocks: BTreeMap<(GenieId, Address), Block>,
     passes: BTreeMap<Pass, WayIn>,
     pub codes: BTreeMap<(Token, Address), LiveCode>,
     pub made: Made,
@@ -129,6 +133,7 @@ pub struct Made {
     grants: usize,
     admissions: usize,
     requests: usize,
+    blocks: usize,
 }
 
 /// Remembers things that no longer exist, only so that the test can tell which situations it
@@ -195,6 +200,11 @@ impl Model {
             }
             Step::DeleteUser { genie, profile } => self.delete_user(genie, profile),
             Step::RevokeAddress { genie, address } => self.revoke_address(genie, address),
+            Step::Block { genie, address } => self.block(genie, address),
+            Step::Unblock { genie, address } => {
+                self.lift_blocks(genie, address, Situation::UnblockLiftsABlock);
+                Answer::Done
+            }
             Step::Ask { genie, address } => self.request_access(genie, address),
             Step::AskSignedIn { genie, profile } => {
                 self.request_access(genie, self.profiles[&profile].address)
@@ -223,6 +233,14 @@ impl Model {
 
     fn note_if(&mut self, holds: bool, situation: Situation) {
         self.reached.extend(holds.then_some(situation));
+    }
+
+    /// Plays one action as a part of another. Its situations aren't recorded, so that they count as
+    /// covered only by a step of its own.
+    fn without_coverage(&mut self, action: impl FnOnce(&mut Self) -> Answer) {
+        let reached = self.reached.clone();
+        action(self);
+        self.reached = reached;
     }
 
     pub fn profile_with(&self, address: Address) -> Option<ProfileId> {

@@ -35,6 +35,7 @@ impl Model {
         }
         let is_owners = self.is_owners_third_party(genie, visit);
         let visit = Visit { signed_in: visit.signed_in.filter(|_| !is_owners), ..visit };
+        self.a_covered_visitor_is_refused(genie, visit, has_right_code)?;
         let pass = if let Some(pass) = self.coming_back_is_free(genie, grant, visit) {
             self.note_free_visit(grant);
             let asks = grant.is_some_and(|it| self.grants[&it].asks != Asks::Nothing);

@@ -50,6 +50,9 @@ impl Model {
         for (&id, request) in &self.requests {
             view.insert(Fact::Request(request.genie, id, request.address, request.status));
         }
+        for (&(genie, _), block) in &self.blocks {
+            view.extend(block.listed.map(|(address, _)| Fact::Block(genie, address)));
+        }
         view
     }
 
