@@ -3,10 +3,12 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 use super::email::Email;
 use super::newtype::described_as;
 use super::secret::{Digest, Secret, random_bytes};
+use super::text::is_invisible;
 
 pub const LASTS: Duration = Duration::from_secs(600);
 pub const MOST_TRIES: i32 = 5;
@@ -35,10 +37,12 @@ impl EmailCode {
 impl TryFrom<String> for EmailCode {
     type Error = &'static str;
 
-    /// Parses an emailed verification code. It ignores spaces and hyphens, and restores the leading
-    /// zeros that are lost when a client sends the code as a JSON number.
+    /// Parses an emailed verification code. It accepts any Unicode compatibility form of the digits,
+    /// such as full-width ones, and ignores spaces and dashes. It also restores the leading zeros
+    /// that are lost when a client sends the code as a JSON number.
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        let digits = text.replace(|c: char| c.is_whitespace() || c == '-', "");
+        let is_dash = |c| matches!(c, '-' | '\u{2010}'..='\u{2015}' | '\u{2212}' | 'ー');
+        let digits: String = text.nfkc().filter(|c| !is_invisible(*c) && !is_dash(*c)).collect();
         let is_code = (1..=6).contains(&digits.len()) && digits.bytes().all(|b| b.is_ascii_digit());
         is_code.then(|| Self(format!("{digits:0>6}"))).ok_or("must be the six digits from the mail")
     }

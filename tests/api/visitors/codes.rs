@@ -30,6 +30,27 @@ fn a_code_works_once_for_its_own_link_and_address_and_only_the_newest() {
 }
 
 #[test]
+fn a_code_may_be_typed_in_any_compatibility_form_of_its_digits() {
+    let app = App::start();
+    let link = asking(&app.genie());
+
+    for (digits, gap) in [
+        ("０１２３４５６７８９", "\u{3000}"),
+        ("０１２３４５６７８９", "－"),
+        ("𝟎𝟏𝟐𝟑𝟒𝟓𝟔𝟕𝟖𝟗", "–"),
+        ("⓪①②③④⑤⑥⑦⑧⑨", "\u{200b}"),
+    ] {
+        let address = new_address();
+        let code = app.code_for(&link.token, &address);
+        let respell = |ascii: &str| -> String {
+            ascii.bytes().map(|it| digits.chars().nth(usize::from(it - b'0')).unwrap()).collect()
+        };
+        let typed = format!("{}{gap}{}", respell(&code[..3]), respell(&code[3..]));
+        assert_eq!(redeem(&app.visitor(), &link, &address, &typed).status, 200, "{typed}");
+    }
+}
+
+#[test]
 fn the_fifth_try_works_and_the_sixth_does_not_even_when_they_come_together() {
     let app = App::start();
     let (link, second) = (asking(&app.genie()), app.second_instance());
