@@ -86,12 +86,18 @@ impl Draft {
 
     pub fn render(&self) -> anyhow::Result<Content> {
         Ok(Content {
-            // The subject includes a Genie's name, which must not break the header's line or be
-            // decoded as a MIME encoded word (`=?…?=`).
-            subject: self.subject.replace(char::is_control, " ").replace("=?", "= ?"),
+            subject: header_text(&self.subject),
             reply_to: self.reply_to.as_ref().map(|email| email.as_str().to_owned()),
             text: TextLayout { draft: self }.render()?,
             html: HtmlLayout { draft: self }.render()?,
         })
     }
+}
+
+/// Prepares a user's text, such as a Genie's name, for a mail header. The text must not break the
+/// header's line or be decoded as a MIME encoded word (`=?…?=`). A run of spaces becomes one space,
+/// because lettre writes such a run between two encoded words, where mail programs drop it.
+pub fn header_text(text: &str) -> String {
+    let words = text.split(|c: char| c == ' ' || c.is_control()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ").replace("=?", "= ?")
 }

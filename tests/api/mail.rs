@@ -1,5 +1,16 @@
 //! Tests which emails the service sends, and that a queued email is never lost.
 
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
+use std::sync::mpsc;
+
+use mail_parser::MessageParser;
+use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+use crate::resend;
 use crate::support::*;
 
 fn wait_for_a_failed_attempt(app: &App) {
@@ -47,6 +58,91 @@ fn markup_and_line_breaks_in_a_name_or_message_stay_text() {
         assert!(mail.text.contains("<a href=\"https://evil.example\">"), "{}", mail.text);
         assert!(!mail.html.contains("<a href=\"https://evil"), "{}", mail.html);
         assert!(!mail.headers.contains(&"bcc".to_owned()));
+    }
+}
+
+/// Starts an SMTP server that accepts all mail, and returns its URL and the mail that it receives.
+fn smtp_server() -> (String, mpsc::Receiver<String>) {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let (url, (sender, received)) =
+        (format!("smtp://{}", listener.local_addr().unwrap()), mpsc::channel());
+    std::thread::spawn(move || {
+        for mut stream in listener.incoming().map_while(Result::ok) {
+            let mut lines =
+                BufReader::new(stream.try_clone().unwrap()).lines().map_while(Result::ok);
+            let mut reply = |text: &str| drop(stream.write_all(text.as_bytes()));
+            reply("220 ready\r\n");
+            while let Some(command) = lines.next() {
+                if command == "DATA" {
+                    reply("354 go on\r\n");
+                    let mail: Vec<_> = lines.by_ref().take_while(|line| line != ".").collect();
+                    let _ = sender.send(mail.join("\r\n"));
+                }
+                reply("250 ok\r\n");
+            }
+        }
+    });
+    (url, received)
+}
+
+/// Decodes a mail's subject, and its sender as `Name <address>`.
+fn subject_and_sender(eml: &str) -> [String; 2] {
+    let message = MessageParser::default().parse(eml).unwrap();
+    let from = message.from().unwrap().first().unwrap();
+    let sender = format!("{} <{}>", from.name().unwrap(), from.address().unwrap());
+    [message.subject().unwrap().to_owned(), sender]
+}
+
+#[test]
+fn the_words_of_a_name_stay_apart_in_the_headers_of_every_mailer() {
+    const WORDS: [&str; 9] = ["Büro", "Ärger", "a", "日本語の", "🎉", "\"Q\"", "(x),", "é_=", "\\"];
+    const GAPS: [&str; 7] = [" ", "  ", "     ", "\t", " \r\n", "\u{a0} ", " \u{3000} "];
+    let mut random = StdRng::seed_from_u64(0);
+    let mut names = vec!["Büro  Ärger".to_owned()];
+    for _ in 0..40 {
+        let mut name = WORDS.choose(&mut random).unwrap().to_string();
+        // The name stays short enough for a subject to show it whole.
+        for _ in 0..random.random_range(1..5) {
+            name.extend([*GAPS.choose(&mut random).unwrap(), *WORDS.choose(&mut random).unwrap()]);
+        }
+        names.push(name);
+    }
+    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let sender = "Büro  Ärger   für Zugänge  und Ähnliches mehr <genie@example.com>";
+    let mut expected: Vec<_> = names
+        .iter()
+        .map(|name| [words(&format!("You are invited to {name}")), words(sender)])
+        .collect();
+    expected.sort();
+    let (provider, (smtp_url, by_smtp)) = (StandIn::answering(resend::accepted()), smtp_server());
+
+    for mailer in ["file", &smtp_url, "resend"] {
+        let app = App::start_with(&[
+            ("GENIE_MAIL", mailer),
+            ("GENIE_MAIL_FROM", sender),
+            ("RESEND_API_KEY", "re_key"),
+            ("RESEND_BASE_URL", &provider.url),
+        ]);
+        for name in &names {
+            Genie::create(&app, app.person(&new_id()), name).invite(ADA, None);
+        }
+        resend::wait_until_delivered(&app, names.len());
+
+        let sent: Vec<_> = match mailer {
+            "file" => fs::read_dir(app.mail_folder())
+                .unwrap()
+                .map(|file| subject_and_sender(&fs::read_to_string(file.unwrap().path()).unwrap()))
+                .collect(),
+            "resend" => provider
+                .received()
+                .iter()
+                .map(|request| ["subject", "from"].map(|field| text(&request.json()[field])))
+                .collect(),
+            _ => by_smtp.try_iter().map(|eml| subject_and_sender(&eml)).collect(),
+        };
+        let mut sent: Vec<_> = sent.into_iter().map(|texts| texts.map(|it| words(&it))).collect();
+        sent.sort();
+        assert_eq!(sent, expected, "{mailer}");
     }
 }
 

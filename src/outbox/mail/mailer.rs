@@ -33,7 +33,7 @@ enum Transport {
 impl Mailer {
     pub fn new(config: &Config) -> anyhow::Result<Self> {
         let from = Mailbox::new(
-            config.mail_from.name.clone(),
+            config.mail_from.name.as_deref().map(mail_templates::header_text),
             with_ascii_domain(config.mail_from.email.as_ref())?,
         );
         let transport = match &config.mail {
