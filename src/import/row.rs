@@ -1,12 +1,12 @@
 use std::borrow::Cow;
 
 use super::too_large;
-use crate::domain::error::Result;
+use crate::domain::error::{Error, Result};
 
 /// The separator between an imported row's cells, which no cell contains. Storing the cells as one
 /// string keeps a row of many short cells from taking more memory than its text.
 pub const CELL_END: char = '\0';
-/// An imported row with more cells than this is read as a list of email addresses, not a table row.
+/// The most columns of an imported table. A line that lists email addresses may have more cells.
 pub const MAX_COLUMNS: usize = 2000;
 const MAX_ROWS: usize = 500_000;
 
@@ -50,6 +50,10 @@ impl Row<'_> {
 
 pub fn has_address(text: &str) -> bool {
     text.contains('@')
+}
+
+pub fn too_wide() -> Error {
+    too_large("has more than 2,000 columns")
 }
 
 pub fn refuse_if_many(rows: usize) -> Result<()> {

@@ -1,76 +1,110 @@
-mod cells;
+//! Reads the sheets of an .xlsx file with the calamine crate, within the import's limits.
+
 mod package;
+mod part;
 
-use std::collections::HashMap;
+use std::cell::Cell;
 
+use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xlsx};
+
+use super::decode::plain;
 use super::reading::shortened;
-use super::row::Sheet;
-use super::unsupported;
-use crate::domain::error::Result;
-use cells::Cells;
-use package::{Node, Package, attribute, damaged, unpacks_too_far};
+use super::row::{CELL_END, MAX_COLUMNS, Row, Sheet, refuse_if_many, too_wide};
+use super::{too_large, unsupported};
+use crate::domain::error::{Error, Result};
+use package::{Package, TrackedReader};
 
-const WORKBOOK: &str = "xl/workbook.xml";
-const RELATIONSHIPS: &str = "xl/_rels/workbook.xml.rels";
-const MAX_PARTS: usize = 2000;
-const OTHER_FORMATS: [(&str, &str); 4] = [
-    ("content.xml", "an OpenDocument file, such as .ods"),
-    ("Index/Document.iwa", "an Apple document, such as .numbers"),
-    ("xl/workbook.bin", "a binary workbook (.xlsb)"),
-    ("word/document.xml", "a Word document"),
-];
-
-struct Relationship {
-    kind: String,
-    path: String,
-}
+/// The limit on an .xlsx file's text. A string that many cells share is counted once for each cell.
+const MAX_TEXT_BYTES: usize = 24 << 20;
 
 pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet<'static>>> {
-    let mut package = Package::open(bytes)?;
-    if !package.has(WORKBOOK) {
-        let format = OTHER_FORMATS.iter().find(|(path, _)| package.has(path));
-        return Err(unsupported(format.map_or("a zip archive", |(_, kind)| kind)));
-    }
-    let parts = parts(&mut package)?;
-    let mut cells = Cells::default();
-    if let Some(strings) = parts.values().find(|part| part.kind.ends_with("/sharedStrings")) {
-        cells.read_shared_strings(&mut package, &strings.path)?;
-    }
-    let mut sheets = Vec::new();
-    for (id, sheet) in listed_sheets(&mut package)? {
-        let part = parts.get(&id).ok_or_else(|| damaged(()))?;
-        sheets.push(Sheet { rows: cells.read_rows(&mut package, &part.path)?, ..sheet });
+    let Package { zip, mut worksheets } = Package::check(bytes)?;
+    let last_seek = Cell::new(0);
+    let mut workbook = Xlsx::new(TrackedReader::new(&zip, &last_seek)).map_err(damaged)?;
+    let mut listed = workbook.sheets_metadata().to_vec();
+    listed.retain(|sheet| sheet.typ == SheetType::WorkSheet);
+
+    let (mut sheets, mut totals) = (Vec::new(), Totals::default());
+    for sheet in listed {
+        // Cells are streamed, because calamine's `worksheet_range` allocates the whole rectangle
+        // between a sheet's first and last cells, however few cells it has.
+        let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
+        let hidden_rows = worksheets.take_hidden_rows(last_seek.get())?;
+        let mut rows = totals
+            .rows_of(std::iter::from_fn(|| cells.next_cell().map_err(damaged).transpose()))?;
+        for row in &mut rows {
+            row.is_hidden = hidden_rows.binary_search(&row.number).is_ok();
+        }
+        let is_hidden = sheet.visible != SheetVisible::Visible;
+        sheets.push(Sheet { name: Some(shortened(&sheet.name, 100)), is_hidden, rows });
     }
     Ok(sheets)
 }
 
-/// Lists the files inside an .xlsx zip archive, such as its sheets, by their relationship ids.
-fn parts(package: &mut Package) -> Result<HashMap<String, Relationship>> {
-    let (mut parts, mut bytes) = (HashMap::new(), 0);
-    package.walk(RELATIONSHIPS, |node| {
-        if let Node::Start("Relationship", tag) = node {
-            let [id, kind, target] =
-                ["Id", "Type", "Target"].map(|name| attribute(tag, name).unwrap_or_default());
-            let path = target.strip_prefix('/').map_or_else(|| format!("xl/{target}"), Into::into);
-            bytes += tag.attributes_raw().len();
-            parts.insert(id, Relationship { kind, path });
-        }
-        if parts.len() > MAX_PARTS || bytes > 1 << 20 { Err(unpacks_too_far()) } else { Ok(()) }
-    })?;
-    Ok(parts)
+/// The amounts read so far from all sheets of an .xlsx file, which share one set of limits.
+#[derive(Default)]
+struct Totals {
+    text_bytes: usize,
+    rows: usize,
 }
 
-/// Lists an .xlsx file's sheets, still empty, each with the id of the zip entry holding its rows.
-fn listed_sheets(package: &mut Package) -> Result<Vec<(String, Sheet<'static>)>> {
-    let mut sheets = Vec::new();
-    package.walk(WORKBOOK, |node| {
-        if let Node::Start("sheet", tag) = node {
-            let short = |name| attribute(tag, name).map(|value| shortened(&value, 100));
-            let is_hidden = short("state").is_some_and(|state| state != "visible");
-            let sheet = Sheet { name: short("name"), is_hidden, rows: Vec::new() };
-            sheets.push((short("id").unwrap_or_default(), sheet));
+impl Totals {
+    /// Groups a sheet's cells into rows, leaving out the blank rows.
+    fn rows_of<'a>(
+        &mut self,
+        cells: impl Iterator<Item = Result<calamine::Cell<DataRef<'a>>>>,
+    ) -> Result<Vec<Row<'static>>> {
+        let (mut rows, mut texts, mut number) = (Vec::new(), Vec::new(), 0);
+        for cell in cells {
+            let cell = cell?;
+            let (row, column) = cell.get_position();
+            let (text, column) = (self.text_of(cell.get_value())?, column as usize);
+            if text.is_empty() {
+                continue;
+            }
+            if column >= MAX_COLUMNS {
+                return Err(too_wide());
+            }
+            if number != row + 1 {
+                rows.extend(self.finish_row(number, &mut texts)?);
+                number = row + 1;
+            }
+            texts.resize(texts.len().max(column + 1), String::new());
+            if let Some(slot) = texts.get_mut(column) {
+                *slot = text;
+            }
         }
-        if sheets.len() > MAX_PARTS { Err(unpacks_too_far()) } else { Ok(()) }
-    })?;
-    Ok(sheets)
+        rows.extend(self.finish_row(number, &mut texts)?);
+        Ok(rows)
+    }
+
+    fn text_of(&mut self, value: &DataRef) -> Result<String> {
+        let text = Data::from(value.clone()).to_string();
+        self.count_text(text.len())?;
+        let is_plain = text.bytes().all(|byte| matches!(byte, b' '..=b'~'));
+        Ok(if is_plain { text } else { plain(&text) }.trim().to_owned())
+    }
+
+    /// Empties `texts`, the cells of the sheet's row `number`, into a `Row` unless there are none.
+    fn finish_row(&mut self, number: u32, texts: &mut Vec<String>) -> Result<Option<Row<'static>>> {
+        let Some(separators) = texts.len().checked_sub(1) else { return Ok(None) };
+        self.count_text(separators)?;
+        self.rows += 1;
+        refuse_if_many(self.rows)?;
+        let joined_cells = std::mem::take(texts).join(CELL_END.encode_utf8(&mut [0; 4])).into();
+        Ok(Some(Row { number, line: None, joined_cells, is_hidden: false }))
+    }
+
+    fn count_text(&mut self, bytes: usize) -> Result<()> {
+        self.text_bytes += bytes;
+        if self.text_bytes > MAX_TEXT_BYTES { Err(unpacks_too_far()) } else { Ok(()) }
+    }
+}
+
+fn damaged<Cause>(_: Cause) -> Error {
+    unsupported("a damaged or incomplete workbook")
+}
+
+fn unpacks_too_far() -> Error {
+    too_large("unpacks to far more than 5 MB")
 }

@@ -1,100 +1,120 @@
-//! Streams the XML files in an .xlsx zip. The bytes unpacked are counted and capped, because a zip
-//! bomb can understate its size.
+//! Copies the parts of an .xlsx zip that pass our limits into a new zip. The calamine crate has no
+//! limits of its own, so it is given only that copy.
 
-use std::io::{BufReader, Cursor, Read};
+use std::cell::Cell;
+use std::collections::{BTreeMap, HashMap};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
-use quick_xml::escape::{resolve_predefined_entity, unescape};
-use quick_xml::events::{BytesStart, Event};
-use zip::ZipArchive;
+use zip::{ZipArchive, ZipWriter};
 
-use crate::domain::error::{Error, Result};
-use crate::import::{too_large, unsupported};
+use super::damaged;
+use super::part::{Budget, Kind};
+use crate::domain::error::Result;
+use crate::import::unsupported;
 
-const MAX_UNPACKED_BYTES: u64 = 80 << 20;
-/// The size limit on one XML tag or text node in an .xlsx file, several times Excel's longest cell.
-const MAX_NODE_BYTES: u64 = 256 << 10;
-const MAX_DEPTH: usize = 64;
-/// Each file opened in an .xlsx zip counts as this many unpacked bytes, to limit how many we open.
-const PART_BYTES: u64 = 64 << 10;
+const OTHER_FORMATS: [(&str, &str); 4] = [
+    ("content.xml", "an OpenDocument file, such as .ods"),
+    ("Index/Document.iwa", "an Apple document, such as .numbers"),
+    ("xl/workbook.bin", "a binary workbook (.xlsb)"),
+    ("word/document.xml", "a Word document"),
+];
 
-pub enum Node<'a> {
-    Start(&'a str, &'a BytesStart<'a>),
-    Text(&'a str),
-    End(&'a str),
+pub struct Package {
+    pub zip: Vec<u8>,
+    pub worksheets: Worksheets,
 }
 
-pub struct Package<'a> {
-    zip: ZipArchive<Cursor<&'a [u8]>>,
-    unpacked: u64,
-}
+/// The hidden rows of each unread worksheet, by the offset of its entry in `Package::zip`. An
+/// entry that isn't an unread worksheet has `None`.
+pub struct Worksheets(BTreeMap<u64, Option<Vec<u32>>>);
 
-impl<'a> Package<'a> {
-    pub fn open(bytes: &'a [u8]) -> Result<Self> {
-        Ok(Self { zip: ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, unpacked: 0 })
-    }
-
-    pub fn has(&self, path: &str) -> bool {
-        self.zip.index_for_name(path).is_some()
-    }
-
-    pub fn walk(&mut self, path: &str, mut visit: impl FnMut(Node) -> Result<()>) -> Result<()> {
-        let part = self.zip.by_name(path).map_err(damaged)?;
-        self.unpacked += PART_BYTES;
-        if self.unpacked.saturating_add(part.size()) > MAX_UNPACKED_BYTES {
-            return Err(unpacks_too_far());
+impl Package {
+    pub fn check(bytes: &[u8]) -> Result<Self> {
+        let mut upload = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+        let other = OTHER_FORMATS.iter().find(|(path, _)| upload.index_for_name(path).is_some());
+        if let Some((_, format)) = other {
+            return Err(unsupported(format));
         }
-        let mut xml = quick_xml::Reader::from_reader(BufReader::new(part).take(0));
-        let (mut buffer, mut depth) = (Vec::new(), 0_usize);
-        loop {
-            buffer.clear();
-            xml.get_mut().set_limit(MAX_NODE_BYTES);
-            let event = xml.read_event_into(&mut buffer);
-            let unused = xml.get_ref().limit();
-            self.unpacked += MAX_NODE_BYTES - unused;
-            if unused == 0 || self.unpacked > MAX_UNPACKED_BYTES || depth > MAX_DEPTH {
-                return Err(unpacks_too_far());
+        let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
+        let (mut budget, mut hidden_rows) = (Budget::default(), HashMap::new());
+        let paths: Vec<_> = upload.file_names_raw().map(normalized).collect();
+        let seems_workbook = paths.iter().any(|path| path.starts_with("xl/"));
+        let (mut copied, mut unread_bytes) = (0, bytes.len() as u64);
+        for (index, mut path) in paths.into_iter().enumerate().filter(|(_, it)| may_need(it)) {
+            let entry = upload.by_index(index).map_err(damaged)?;
+            // Entries that overlap could make the copy far larger than the upload.
+            unread_bytes =
+                unread_bytes.checked_sub(entry.compressed_size()).ok_or_else(|| damaged(()))?;
+            match budget.check(entry)? {
+                Kind::Unneeded => continue,
+                Kind::Index => {}
+                // A workbook may give its shared strings any name, but calamine knows only one.
+                Kind::SharedStrings => {
+                    let name_start = path.rfind('/').map_or(0, |slash| slash + 1);
+                    path.replace_range(name_start.., "sharedstrings.xml");
+                }
+                Kind::Worksheet { hidden } => drop(hidden_rows.insert(copied, hidden)),
             }
-            match event.map_err(damaged)? {
-                Event::Start(tag) => {
-                    depth += 1;
-                    visit(Node::Start(tag.local_name().as_ref(), &tag))?;
-                }
-                Event::Empty(tag) => {
-                    visit(Node::Start(tag.local_name().as_ref(), &tag))?;
-                    visit(Node::End(tag.local_name().as_ref()))?;
-                }
-                Event::End(tag) => {
-                    depth = depth.saturating_sub(1);
-                    visit(Node::End(tag.local_name().as_ref()))?;
-                }
-                Event::Text(text) => visit(Node::Text(&text.xml10_content()))?,
-                Event::CData(text) => visit(Node::Text(&text.xml10_content()))?,
-                Event::GeneralRef(name) => match name.resolve_char_ref().map_err(damaged)? {
-                    Some(letter) => visit(Node::Text(letter.encode_utf8(&mut [0; 4])))?,
-                    None => {
-                        let text = resolve_predefined_entity(&name.xml10_content());
-                        visit(Node::Text(text.ok_or_else(|| damaged(()))?))?;
-                    }
-                },
-                Event::Eof if depth > 0 => return Err(damaged(())),
-                Event::Eof => return Ok(()),
-                _ => {}
-            }
+            let entry = upload.by_index_raw(index).map_err(damaged)?;
+            copy.raw_copy_file_rename(entry, path).map_err(damaged)?;
+            copied += 1;
         }
+        if hidden_rows.is_empty() {
+            return Err(if seems_workbook { damaged(()) } else { unsupported("a zip archive") });
+        }
+        let mut copy = copy.finish_into_readable().map_err(damaged)?;
+        let by_offset = (0..copied).map(|index| {
+            let offset = copy.by_index_raw(index).map_err(damaged)?.header_start();
+            Ok((offset, hidden_rows.remove(&index)))
+        });
+        let worksheets = Worksheets(by_offset.collect::<Result<_>>()?);
+        Ok(Self { zip: copy.into_inner().into_inner(), worksheets })
     }
 }
 
-pub fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
-    let mut all = tag.attributes();
-    let mut readable = all.with_checks(false).map_while(|it| it.ok());
-    let found = readable.find(|it| it.key.local_name().as_ref() == name)?;
-    unescape(&found.value).ok().map(Into::into)
+/// Spells a zip entry's path as calamine compares it: in lower case, with forward slashes.
+fn normalized(path: &[u8]) -> String {
+    String::from_utf8_lossy(path).to_ascii_lowercase().replace('\\', "/")
 }
 
-pub fn damaged<Cause>(_: Cause) -> Error {
-    unsupported("a damaged or incomplete workbook")
+/// Whether a workbook's cells may depend on the zip entry at `path`. Styles are left out because
+/// calamine copies a font's name for each style, so a small file could fill the memory.
+fn may_need(path: &str) -> bool {
+    let is_for_looks = path.ends_with("styles.xml") || path.ends_with("theme1.xml");
+    let lists_hyperlinks = path.contains("worksheets/_rels/");
+    (path.ends_with(".xml") || path.ends_with(".rels")) && !is_for_looks && !lists_hyperlinks
 }
 
-pub fn unpacks_too_far() -> Error {
-    too_large("unpacks to far more than 5 MB")
+impl Worksheets {
+    /// Returns the hidden row numbers of the worksheet whose zip entry covers `offset`. Asking
+    /// twice fails, because sheets that share one entry would unpack it again beyond our limit.
+    pub fn take_hidden_rows(&mut self, offset: u64) -> Result<Vec<u32>> {
+        let entry = self.0.range_mut(..=offset).next_back();
+        entry.and_then(|(_, rows)| rows.take()).ok_or_else(|| damaged(()))
+    }
+}
+
+/// A reader of zip bytes that records where it last sought. That offset shows which zip entry
+/// calamine has opened for a sheet, which calamine's API doesn't tell.
+pub struct TrackedReader<'a> {
+    bytes: Cursor<&'a [u8]>,
+    last_seek: &'a Cell<u64>,
+}
+
+impl<'a> TrackedReader<'a> {
+    pub fn new(bytes: &'a [u8], last_seek: &'a Cell<u64>) -> Self {
+        Self { bytes: Cursor::new(bytes), last_seek }
+    }
+}
+
+impl Read for TrackedReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.bytes.read(buffer)
+    }
+}
+
+impl Seek for TrackedReader<'_> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(target).inspect(|offset| self.last_seek.set(*offset))
+    }
 }

@@ -5,10 +5,13 @@ use std::io::{Cursor, Write};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-pub fn zip(parts: &[(&str, String)]) -> Vec<u8> {
+const TYPES: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+
+pub fn zip(parts: &[(impl AsRef<str>, String)]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     for (path, content) in parts {
-        zip.start_file(*path, SimpleFileOptions::default().compression_level(Some(1))).unwrap();
+        let options = SimpleFileOptions::default().compression_level(Some(1));
+        zip.start_file(path.as_ref(), options).unwrap();
         zip.write_all(content.as_bytes()).unwrap();
     }
     zip.finish().unwrap().into_inner()
@@ -17,19 +20,37 @@ pub fn zip(parts: &[(&str, String)]) -> Vec<u8> {
 /// Builds an .xlsx file. Each entry of `sheets` holds the attributes of a `<sheet>` element, and
 /// the XML of that sheet's rows.
 pub fn workbook(sheets: &[(&str, &str)], shared_strings: &str) -> Vec<u8> {
-    let paths: Vec<_> = (0..sheets.len()).map(|n| format!("xl/worksheets/{n}.xml")).collect();
-    let mut parts = vec![("xl/strings.xml", format!("<sst>{shared_strings}</sst>"))];
-    let mut links =
-        r#"<Relationship Id="s" Type="/sharedStrings" Target="strings.xml"/>"#.to_owned();
-    let mut listed = String::new();
-    for (n, ((attributes, rows), path)) in sheets.iter().zip(&paths).enumerate() {
+    zip(&parts(sheets, shared_strings))
+}
+
+/// Returns the paths and contents of the files that [`workbook`] zips. The sheets' files come in
+/// reverse order, so that a reader can't match them to the sheets by position.
+pub fn parts(sheets: &[(&str, &str)], shared_strings: &str) -> Vec<(String, String)> {
+    let link = |id: &str, kind: &str, target: &str| {
+        format!(r#"<Relationship Id="{id}" Type="{TYPES}/{kind}" Target="{target}"/>"#)
+    };
+    let (mut parts, mut listed) = (Vec::new(), String::new());
+    let mut links = link("s", "sharedStrings", "sharedStrings.xml");
+    for (n, (attributes, rows)) in sheets.iter().enumerate() {
+        let path = format!("xl/worksheets/{n}.xml");
         listed += &format!(r#"<sheet {attributes} r:id="r{n}"/>"#);
-        links += &format!(r#"<Relationship Id="r{n}" Type="/worksheet" Target="/{path}"/>"#);
-        parts.push((path, format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")));
+        links += &link(&format!("r{n}"), "worksheet", &format!("/{path}"));
+        parts.insert(0, (path, format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")));
     }
-    parts.push(("xl/workbook.xml", format!("<workbook><sheets>{listed}</sheets></workbook>")));
-    parts.push(("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>")));
-    zip(&parts)
+    let main = link("w", "officeDocument", "xl/workbook.xml");
+    let others = [
+        ("_rels/.rels", format!("<Relationships>{main}</Relationships>")),
+        ("xl/sharedStrings.xml", format!("<sst>{shared_strings}</sst>")),
+        ("xl/workbook.xml", format!("<workbook><sheets>{listed}</sheets></workbook>")),
+        ("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>")),
+    ];
+    parts.extend(others.map(|(path, content)| (path.to_owned(), content)));
+    parts
+}
+
+/// Replaces the text `old` with `new` in the paths and the contents of a workbook's `parts`.
+pub fn replacing(parts: &[(String, String)], old: &str, new: &str) -> Vec<(String, String)> {
+    parts.iter().map(|(path, xml)| (path.replace(old, new), xml.replace(old, new))).collect()
 }
 
 /// Converts lines of comma-separated cells into the XML of a worksheet's rows.
@@ -38,5 +59,5 @@ pub fn rows(lines: &str) -> String {
     let row = |line: &str| {
         format!("<row>{}</row>", line.split(',').map(|it| cell(it.to_owned())).collect::<String>())
     };
-    super::filled(lines).lines().map(row).collect()
+    super::filled(lines).replace('<', "&lt;").lines().map(row).collect()
 }
