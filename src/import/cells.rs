@@ -14,7 +14,7 @@ const FURTHER_ADDRESS: &str = ":::";
 const MAX_STATUS_COLUMNS: usize = 20;
 
 pub struct Reader<'a> {
-    rows: &'a [Row<'a>],
+    table: &'a Table<'a>,
     layout: &'a Layout,
     statuses: Vec<(usize, &'a str, StatusColumn)>,
     /// The index of an imported table's "E-mail Display Name" column. In an Outlook export, it has
@@ -24,24 +24,27 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(table: &Table<'a>, layout: &'a Layout) -> Self {
+    pub fn new(table: &'a Table<'a>, layout: &'a Layout) -> Self {
         let headings = || table.header.into_iter().flat_map(Row::cells).enumerate();
         let statuses =
             headings().filter_map(|(index, it)| Some((index, it, StatusColumn::of(it)?)));
         let is_display_name = |heading| words_of(heading) == ["email", "display", "name"];
         Self {
-            rows: table.rows,
+            table,
             layout,
             statuses: statuses.take(MAX_STATUS_COLUMNS).collect(),
             display_name: headings().find(|(_, it)| is_display_name(it)).map(|(index, _)| index),
-            narrowest: table.rows.iter().map(Row::width).min().unwrap_or(0),
+            narrowest: table.data().map(Row::width).min().unwrap_or(0),
         }
     }
 
     pub fn read(&self, collector: &mut Collector) {
-        for row in self.rows {
+        for row in self.table.rows {
             let mark = collector.mark();
             self.read_row(row, collector);
+            if self.table.is_caption(row) {
+                collector.warn_since(mark, reasons::IN_CAPTION);
+            }
             if row.is_hidden {
                 collector.warn_since(mark, "These are in rows that are hidden or filtered out.");
             }

@@ -1,5 +1,7 @@
 //! Chooses which columns of an imported table hold the email addresses of the people to invite.
 
+use std::collections::HashMap;
+
 use super::headings::{Rank, rank_of};
 use super::reading::shortened;
 use super::row::{MAX_COLUMNS, Row, has_address};
@@ -22,10 +24,8 @@ pub enum Choice {
     /// The imported table has no header and holds only email addresses, so every cell is read.
     Grid,
     /// A row's email address is read from column `main` or, if that cell is empty, from `spares`.
-    One {
-        main: Column,
-        spares: Vec<Column>,
-    },
+    One { main: Column, spares: Vec<Column> },
+    /// Several columns could hold the people to invite, so no row is read until one is picked.
     Ambiguous,
 }
 
@@ -40,34 +40,39 @@ pub struct Layout {
 
 pub fn layout(table: &Table) -> Layout {
     match table.header {
-        Some(header) if header.width() > 1 || header.line.is_none() => {
-            by_header(header, table.rows)
-        }
-        // If the only column heading is "Email", commas separate email addresses and not columns.
+        Some(header) if header.width() > 1 || header.line.is_none() => by_header(header, table),
+        // If the only column heading is "Email", commas separate email addresses and not columns,
+        // unless the rows line up as a table with several columns of addresses.
         Some(header) if rank_of(&header.joined_cells) == Rank::Own => {
-            let columns = holding_addresses(survey(header.cells(), table.rows.iter()));
-            Some(Layout { columns, ..lines() })
+            let columns = holding_addresses(survey(header.cells(), table.data()));
+            let shaped = Some(by_shape(table)).filter(|layout| layout.columns.len() > 1);
+            shaped.or(Some(Layout { columns, ..lines() }))
         }
         _ => None,
     }
-    .unwrap_or_else(|| by_shape(table.rows))
+    .unwrap_or_else(|| by_shape(table))
 }
 
 fn lines() -> Layout {
     Layout { columns: Vec::new(), choice: Choice::Lines, width: 1, is_headed: false }
 }
 
-fn by_header(header: &Row, rows: &[Row]) -> Option<Layout> {
+fn by_header(header: &Row, table: &Table) -> Option<Layout> {
     // Only an Excel row may widen the table, as a CSV row's extra cells suggest a stray comma.
-    let in_sheet = rows.iter().filter(|row| row.line.is_none()).map(Row::width);
+    let in_sheet = table.rows.iter().filter(|row| row.line.is_none()).map(Row::width);
     let width = in_sheet.fold(header.width(), usize::max);
-    let all = survey(header.cells().chain(std::iter::repeat("")).take(width), rows.iter());
+    let all = survey(header.cells().chain(std::iter::repeat("")).take(width), table.data());
+    // A single cell that stands above no address is a title, even if it mentions email.
+    let heads_nothing =
+        || header.cells().zip(&all).all(|(it, by)| it.is_empty() || by.addresses == 0);
+    if header.filled().count() == 1 && heads_nothing() {
+        return None;
+    }
     let mut ranked: Vec<_> =
         all.iter().filter(|it| it.addresses > 0 || it.rank == Rank::Own).collect();
     ranked.sort_by_key(|column| (column.rank, column.addresses == 0));
     let (main, others) = ranked.split_first()?;
-    let is_tied = others.first().is_some_and(|next| next.rank == main.rank);
-    let choice = if is_tied && main.rank > Rank::Spare {
+    let choice = if has_rival(main, others, table) {
         Choice::Ambiguous
     } else {
         let spares = others.iter().filter(|it| it.rank <= Rank::Spare).map(|it| (*it).clone());
@@ -76,13 +81,38 @@ fn by_header(header: &Row, rows: &[Row]) -> Option<Layout> {
     Some(Layout { columns: holding_addresses(all), choice, width, is_headed: true })
 }
 
+/// Whether one of the columns `others` is as plausible as the best-ranked column `main`, and would
+/// invite someone else in some row.
+fn has_rival(main: &Column, others: &[&Column], table: &Table) -> bool {
+    let is_plausible = |other: &Column| match (main.rank, other.rank) {
+        _ if other.rank == main.rank => true,
+        (Rank::Own, _) => false,
+        // A few addresses under a heading such as "Notes" don't outweigh a full column.
+        (Rank::Unknown, Rank::SomeoneElse) => other.addresses > main.addresses * 2,
+        (_, Rank::SomeoneElse) => false,
+        (_, Rank::Unknown) => other.addresses * 2 > main.addresses,
+        _ => true,
+    };
+    let rivals: HashMap<_, _> =
+        others.iter().filter(|it| is_plausible(it)).map(|it| (it.index, it.rank)).collect();
+    let disagrees = |row: &Row| {
+        let own = row.cells().nth(main.index).unwrap_or_default();
+        let addressed = row.cells().enumerate().filter(|(_, cell)| has_address(cell));
+        let differing = addressed.filter(|(_, cell)| !cell.eq_ignore_ascii_case(own));
+        // A person's further address stands in for an empty cell, which is no disagreement.
+        let mut ranks = differing.filter_map(|(index, _)| rivals.get(&index));
+        ranks.any(|rank| !own.is_empty() || *rank > Rank::Spare)
+    };
+    !rivals.is_empty() && table.data().any(disagrees)
+}
+
 /// Finds the email columns of rows that have no header. If the rows don't line up as a table, each
 /// row is instead read as a list of people, such as `ada@example.com, bob@example.com`.
-fn by_shape(rows: &[Row]) -> Layout {
-    let addressed = || rows.iter().filter(|row| row.has_address());
+fn by_shape(table: &Table) -> Layout {
+    let addressed = || table.data().filter(|row| row.has_address());
     let mut widths: Vec<usize> = addressed().map(Row::width).collect();
     widths.sort_unstable();
-    let is_sheet = rows.iter().all(|row| row.line.is_none());
+    let is_sheet = table.rows.iter().all(|row| row.line.is_none());
     let usual = if is_sheet { widths.last() } else { widths.get(widths.len() / 2) };
     let width = usual.copied().unwrap_or(1);
     let regular = || addressed().filter(|row| is_sheet || row.width() == width);

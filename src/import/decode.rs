@@ -15,6 +15,8 @@ const FORMATS: [(&[u8], &str); 7] = [
     (b"\xff\xd8\xff", "a picture"),
     (b"\xff\xfe\0\0", "text in UTF-32"),
 ];
+const DOCUMENT_TAGS: [&str; 7] = ["?xml", "!doctype", "html", "meta", "style", "body", "table"];
+const MAX_STRAY_CONTROLS: usize = 8;
 const SAMPLE_BYTES: usize = 64 << 10;
 
 /// Decodes a text file, refusing binary formats. The encoding is returned only if it was guessed.
@@ -27,11 +29,32 @@ pub fn text_of(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static Encoding>)
         marked.or_else(|| unmarked_utf16(bytes)).or(str::from_utf8(bytes).ok().and(Some(UTF_8)));
     let encoding = known.unwrap_or_else(|| guess(bytes));
     let (text, _) = encoding.decode_with_bom_removal(bytes);
-    // Control characters mean a binary file, except for the Ctrl-Z with which DOS tools end a file.
-    if text.trim_end_matches('\x1a').bytes().any(|byte| matches!(byte, 0..=8 | 14..=31)) {
-        return Err(unsupported("binary, or text with control characters in it"));
+    if is_binary(&text) {
+        return Err(unsupported("binary data"));
+    }
+    if is_markup(&text) {
+        return Err(unsupported("a web page or XML (as some programs' .xls files are)"));
     }
     Ok((text, known.is_none().then_some(encoding)))
+}
+
+/// Whether `text` has too many control characters to be text. A note may hold a few stray ones,
+/// while they make up a tenth of random bytes.
+fn is_binary(text: &str) -> bool {
+    let controls = text.bytes().filter(|byte| matches!(byte, 0..=8 | 14..=31)).count();
+    controls > MAX_STRAY_CONTROLS.max(text.chars().count() / 16)
+}
+
+/// Whether `text` is an HTML or XML document. Markup inside a cell of a CSV file doesn't count, so
+/// the tag must come before any address, in a line that starts with markup.
+fn is_markup(text: &str) -> bool {
+    let sample = text.get(..text.floor_char_boundary(SAMPLE_BYTES)).unwrap_or(text);
+    let start = sample.split('@').next().unwrap_or_default().to_ascii_lowercase();
+    let is_document_tag = |tag: &str| {
+        tag.split_once([' ', '>']).is_some_and(|(name, _)| DOCUMENT_TAGS.contains(&name))
+    };
+    let mut tagged = start.lines().filter_map(|line| line.trim_start().strip_prefix('<'));
+    tagged.any(|line| line.split('<').any(is_document_tag))
 }
 
 /// Detects UTF-16 that has no byte-order mark. Each ASCII character then has a zero byte, whose

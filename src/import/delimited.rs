@@ -1,9 +1,11 @@
 //! Splits CSV-like text into rows of cells. Unlike in strict CSV, a stray quotation mark is kept.
 
+use std::collections::HashSet;
+
 use csv_core::{Reader, ReaderBuilder, Terminator};
 
 use super::list::find_separator;
-use super::row::{CELL_END, Row, has_address, refuse_if_many};
+use super::row::{CELL_END, MAX_COLUMNS, Row, has_address, refuse_if_many, too_wide};
 use crate::domain::error::Result;
 use crate::domain::text::is_invisible;
 
@@ -20,7 +22,16 @@ pub fn rows(text: &str) -> Result<Vec<Row<'_>>> {
         rows.push(row);
         refuse_if_many(rows.len())?;
     }
-    Ok(rows)
+    if has_too_many_columns(&rows) { Err(too_wide()) } else { Ok(rows) }
+}
+
+/// Whether `rows` hold a table that is too wide. A very long line that only lists people is fine,
+/// but one without an address is a header, and equally wide lines with other details are a table.
+fn has_too_many_columns(rows: &[Row]) -> bool {
+    let mut widths = HashSet::new();
+    let has_details = |row: &Row| row.cells().any(|cell| !has_address(cell));
+    let mut wide = rows.iter().filter(|row| row.width() > MAX_COLUMNS && has_details(row));
+    wide.any(|row| !row.has_address() || !widths.insert(row.width()))
 }
 
 /// If the text starts with Excel's `sep=;` line, returns that separator and the rest of the text.

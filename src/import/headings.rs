@@ -46,7 +46,9 @@ const VOCABULARY: [(Word, &str); 7] = [
         Word::Own,
         "address addresses adresse adres adress direccion endereco indirizzo de electronico \
          electronique elettronica электронная primary main work business your user member employee \
-         student attendee guest invitee participant recipient customer contact person value id s e 1",
+         student attendee guest invitee participant recipient customer contact person value id s e 1 \
+         students pupil pupils child learner staff school university college campus office company \
+         corporate",
     ),
     (Word::Spare, "secondary alternate alternative other personal home private backup 2 3"),
     (Word::Login, "username login nutzername benutzername"),
@@ -54,12 +56,13 @@ const VOCABULARY: [(Word, &str); 7] = [
         Word::SomeoneElse,
         "manager managers supervisor boss lead parent guardian assistant emergency referrer \
          referred sponsor approver owner teacher spouse billing reports by cc bcc sender from \
-         colleague colleagues coworker friend friends vorgesetzter responsable",
+         colleague colleagues coworker friend friends vorgesetzter responsable parents guardians \
+         mother father carer caregiver teachers tutor eltern",
     ),
     (
         Word::OtherHeading,
         "name names first last full firstname lastname surname given family vorname nachname nom \
-         prenom nombre naam company department team role title phone notes",
+         prenom nombre naam department team role title phone notes",
     ),
     (Word::Remark, "no not none without missing pending unknown tbd needs ask bounced"),
 ];
@@ -84,17 +87,32 @@ pub fn words_of(heading: &str) -> Vec<String> {
     joined.split('_').filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
-pub fn rank_of(heading: &str) -> Rank {
-    let words: Vec<_> = words_of(heading).iter().map(|word| meaning(word)).collect();
-    let has = |kind| words.contains(&Some(kind));
-    let only = |kinds: &[Word]| words.iter().all(|word| word.is_some_and(|it| kinds.contains(&it)));
+fn meanings(heading: &str) -> Vec<Option<Word>> {
+    words_of(heading).iter().map(|word| meaning(word)).collect()
+}
+
+fn mentions_email(heading: &str, words: &[Option<Word>]) -> bool {
     // Text such as `ada.mail.com` is an email address that lost its `@`, not a column heading.
     let is_domain = heading.rsplit_once('.').is_some_and(|(_, ending)| could_be_tld(ending, 3));
+    !is_domain && words.contains(&Some(Word::Email)) && !words.contains(&Some(Word::Remark))
+}
+
+/// Whether a column heading says that the column holds email addresses, no matter whose.
+pub fn names_email(heading: &str) -> bool {
+    let words = meanings(heading);
+    mentions_email(heading, &words)
+        || (words.contains(&Some(Word::Login)) && rank_of(heading) == Rank::Login)
+}
+
+pub fn rank_of(heading: &str) -> Rank {
+    let words = meanings(heading);
+    let has = |kind| words.contains(&Some(kind));
+    let only = |kinds: &[Word]| words.iter().all(|word| word.is_some_and(|it| kinds.contains(&it)));
     if has(Word::SomeoneElse) {
         Rank::SomeoneElse
     } else if has(Word::Login) && only(&[Word::Login, Word::Own]) {
         Rank::Login
-    } else if is_domain || !has(Word::Email) || has(Word::Remark) {
+    } else if !mentions_email(heading, &words) {
         Rank::Unknown
     } else if only(&[Word::Email, Word::Own]) {
         Rank::Own

@@ -1,5 +1,6 @@
 //! Reads the email addresses from imported text that may list several people, like a To header.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::mailbox::{self, mailto_target};
@@ -20,6 +21,7 @@ pub fn read(text: &str, row: u32, collector: &mut Collector) {
     if !may_hold_address(text) {
         return collector.skip(row, text, reasons::MISSING);
     }
+    let text = &*without_repeated_links(text);
     let part = |range: Range<usize>| text.get(range).unwrap_or_default().trim();
     let is_addressed = |entry: &str| has_address(entry) || mailto_target(entry).is_some();
     let names_one_person = || {
@@ -43,6 +45,34 @@ pub fn read(text: &str, row: u32, collector: &mut Collector) {
             collector.skip(row, entry, reasons::MISSING);
         }
     }
+}
+
+/// Removes the link that Outlook writes after an address: `ada@example.com<mailto:ada@example.com>`.
+/// A link to any other address stays, so that its entry is refused as unclear.
+fn without_repeated_links(text: &str) -> Cow<'_, str> {
+    let Some((start, tags)) = text.split_once('<') else { return text.into() };
+    let mut kept = start.to_owned();
+    for tag in tags.split('<') {
+        let link = tag.split_once('>').and_then(|(link, rest)| Some((mailto_target(link)?, rest)));
+        let is_repeat = |target: &str| {
+            let before = kept.trim_end_matches(' ');
+            let split =
+                before.len().checked_sub(target.len()).and_then(|at| before.split_at_checked(at));
+            split.is_some_and(|(lead, shown)| {
+                has_address(target)
+                    && shown.eq_ignore_ascii_case(target)
+                    && !lead.ends_with(|c: char| c.is_alphanumeric() || ".-_+".contains(c))
+            })
+        };
+        match link.filter(|(target, _)| is_repeat(target)) {
+            Some((_, rest)) => {
+                kept.truncate(kept.trim_end_matches(' ').len());
+                kept.push_str(rest);
+            }
+            None => kept.extend(["<", tag]),
+        }
+    }
+    kept.into()
 }
 
 fn entries(text: &str) -> impl Iterator<Item = Range<usize>> {

@@ -1,10 +1,12 @@
 //! Extracts the email addresses to invite to a Genie from an uploaded file or pasted text.
 //! Ambiguous input is reported to the Genie's owner instead of being guessed at silently.
 
+mod captions;
 mod cells;
 mod columns;
 mod decode;
 mod delimited;
+mod header;
 mod headings;
 mod list;
 mod mailbox;

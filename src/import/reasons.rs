@@ -1,4 +1,4 @@
-//! The messages that tell a Genie's owner why a row in their file of email addresses was skipped.
+//! The messages that tell a Genie's owner why an imported row was skipped or needs checking.
 
 pub const MISSING: &str = "There is no address here.";
 pub const INVALID: &str = "This isn't an email address, such as ada@example.com.";
@@ -15,7 +15,10 @@ pub const SWALLOWED: &str = "A stray quotation mark joins several rows into one.
 pub const ABOVE_HEADER: &str = "This is above the header row. Move it below to invite it.";
 pub const WHICH_COLUMN: &str = "Several columns hold addresses. Pick the one to invite.";
 
+pub const EVERY_COLUMN: &str = "There is no header, so the addresses of every column were taken. Pick a column for just those.";
+pub const IN_CAPTION: &str =
+    "These are written unlike the rest, so they may be from a title or a note and not the list.";
+
 pub fn empty_column(name: &str) -> String {
     format!("There is no address under “{name}”.")
 }
-pub const EVERY_COLUMN: &str = "There is no header, so the addresses of every column were taken. Pick a column for just those.";

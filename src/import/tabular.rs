@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::cells::Reader;
 use super::columns::{self, Choice, Layout};
 use super::headings::Rank;
-use super::reading::Collector;
+use super::reading::{Collector, shortened};
 use super::row::{MAX_COLUMNS, Row, Sheet};
 use super::tables::{self, Table};
 use super::{mailbox, reasons, too_large};
@@ -20,7 +20,8 @@ type LaidOutTable<'a> = (Table<'a>, Layout);
 
 pub fn read(sheets: &[Sheet], picked: Option<&str>, collector: &mut Collector) -> Result<()> {
     let mut tables = lay_out(sheets, collector)?;
-    let (names, mut used) = (column_names(&tables), main_column(&tables));
+    let is_undecided = tables.iter().any(|(_, layout)| matches!(layout.choice, Choice::Ambiguous));
+    let (names, mut used) = (column_names(&tables), main_column(&tables).filter(|_| !is_undecided));
     if let Some(picked) = picked {
         let exact = names.iter().find(|name| *name == picked);
         let name = exact.or_else(|| names.iter().find(|name| name.eq_ignore_ascii_case(picked)));
@@ -28,9 +29,13 @@ pub fn read(sheets: &[Sheet], picked: Option<&str>, collector: &mut Collector) -
         // Picking the auto-detected column changes nothing, so that its fallback columns still
         // apply.
         if used.as_ref() != Some(name) {
-            pick(&mut tables, name, collector);
+            pick(&mut tables, name, is_undecided, collector);
             used = Some(name.clone());
         }
+    } else if is_undecided {
+        ask_for_column(&tables, collector);
+        collector.name_columns(names, None);
+        return Ok(());
     }
 
     let addressed = tables.iter().filter(|(table, _)| table.rows.iter().any(|it| it.has_address()));
@@ -44,8 +49,9 @@ pub fn read(sheets: &[Sheet], picked: Option<&str>, collector: &mut Collector) -
                 format!("The file holds several tables. These are from {}.", place(table));
             collector.warn_since(mark, &message);
         }
-        if let (Choice::One { main, .. }, None) = (&layout.choice, picked)
+        if let Choice::One { main, .. } = &layout.choice
             && main.rank == Rank::SomeoneElse
+            && picked.is_none_or(|picked| !picked.eq_ignore_ascii_case(&main.name))
         {
             let message = format!("“{}” may hold other people's addresses.", main.name);
             collector.warn_since(mark, &message);
@@ -112,9 +118,29 @@ fn main_column(tables: &[LaidOutTable]) -> Option<String> {
     used.rev().max_by_key(|column| column.addresses).map(|column| column.name.clone())
 }
 
-fn pick(tables: &mut Vec<LaidOutTable>, name: &str, collector: &mut Collector) {
+/// Reports the rows of each ambiguous table as skipped, and warns which columns are in question.
+fn ask_for_column(tables: &[LaidOutTable], collector: &mut Collector) {
+    for (table, layout) in tables {
+        if matches!(layout.choice, Choice::Ambiguous) {
+            Reader::new(table, layout).read(collector);
+            let quoted = layout.columns.iter().map(|column| format!("“{}”", column.name));
+            let names = shortened(&quoted.collect::<Vec<_>>().join(", "), 300);
+            collector.warn(&format!(
+                "Several columns hold addresses ({names}), and it isn't clear which one has the \
+                 people to invite. Nothing was taken. Pick the column."
+            ));
+        }
+    }
+}
+
+/// Makes `tables` read the column `name`, and drops those without it. If the pick only answers our
+/// question (`was_asked`), a table that raised no question is kept as it is.
+fn pick(tables: &mut Vec<LaidOutTable>, name: &str, was_asked: bool, collector: &mut Collector) {
     tables.retain_mut(|(table, layout)| {
         let Some(main) = layout.columns.iter().find(|column| column.name == name) else {
+            if was_asked && !matches!(layout.choice, Choice::Ambiguous) {
+                return true;
+            }
             let message = format!("Nothing was taken from {}: it has no “{name}”.", place(table));
             collector.warn(&message);
             return false;
@@ -137,12 +163,11 @@ fn place(table: &Table) -> String {
 fn warn_of_other_columns(table: &Table, layout: &Layout, collector: &mut Collector) {
     let main = match &layout.choice {
         Choice::One { main, .. } => main,
-        Choice::Ambiguous => return collector.warn(reasons::WHICH_COLUMN),
         Choice::Grid => return collector.warn(reasons::EVERY_COLUMN),
-        Choice::Lines => return,
+        Choice::Lines | Choice::Ambiguous => return,
     };
     let mut unnamed: Vec<_> = layout.columns.iter().filter(|it| it.index != main.index).collect();
-    for row in table.rows {
+    for row in table.data() {
         if unnamed.is_empty() {
             break;
         }

@@ -34,9 +34,30 @@ fn utf8_that_was_once_misread_as_a_code_page_is_reported() {
 }
 
 #[test]
+fn a_stray_control_character_spoils_only_an_address_that_holds_it() {
+    let importer = Importer::start();
+    for control in ('\0'..' ').chain(['\x7f']).filter(|it| !"\t\n\r".contains(*it)) {
+        let text = format!("Email,Notes\n$A,a{control}b\ncy{control}di@example.com,\n$B,{control}");
+
+        let reading = importer.file(filled(&text)).ok();
+
+        assert_eq!(reading["addresses"], json!([A, B]), "{control:?}");
+        assert_eq!(column(&rows(&reading["skipped"]), "row"), json!([3]), "{control:?}");
+    }
+}
+
+#[test]
+fn markup_in_a_cell_does_not_make_a_file_a_web_page() {
+    let importer = Importer::start();
+    for text in ["Notes,Email\n\"<table><tr>\",$A", "<$A>", "Email,Notes\n$A,\"\n<html>\""] {
+        assert_eq!(importer.file(filled(text)).ok()["addresses"], json!([A]), "{text:?}");
+    }
+}
+
+#[test]
 fn another_format_is_refused_with_its_name_and_a_remedy() {
     let importer = Importer::start();
-    let zip = |path| xlsx::zip(&[(path, A.into())]);
+    let zip = |path: &str| xlsx::zip(&[(path, A.to_owned())]);
     for (name, bytes) in [
         (".xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1".to_vec()),
         ("PDF", b"%PDF-1.7\n".to_vec()),
@@ -46,6 +67,11 @@ fn another_format_is_refused_with_its_name_and_a_remedy() {
         ("damaged", b"PK\x03\x04\x14\0\x06\0".to_vec()),
         (".ods", zip("content.xml")),
         (".numbers", zip("Index/Document.iwa")),
+        ("binary", (0..=255).cycle().take(1000).collect()),
+        ("web page", format!("<table><tr><td>{A}</td></tr></table>").into()),
+        ("web page", utf16(&format!("\r\n<HTML xmlns:o='x'>\n<td>\n{A}\n"), u16::to_le_bytes)),
+        ("web page", format!("MIME-Version: 1.0\n\n<html>\n<td>{A}</td>").into()),
+        ("XML", format!("<?xml version='1.0'?><Workbook><Data>{A}</Data></Workbook>").into()),
         ("zip archive", zip("people.csv")),
     ] {
         let message = importer.file(bytes).fails("VALIDATION_ERROR");

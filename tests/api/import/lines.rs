@@ -12,7 +12,8 @@ fn one_person_is_found_however_they_are_written() {
         "[$A](mailto:$A)", "Ada [mailto:$A]", "Ada ($A)", "$A (King, Ada)", "Ada: $A", "Ada - $A",
         "- $A", "1. $A", "• $A", "Ada,$A", "\u{202a}$A\u{202c}\u{a0}", "$A;", "\"$X\" <$A>",
         "Ada\t$A\tSales", "Ada King $A", "Ada $A", "$A Ada King", "To: $A <$A>", "$A.",
-        "Cc: Ada K (Navy) <$A>",
+        "Cc: Ada K (Navy) <$A>", "Ada L <$A<mailto:$A>>", "Ada L <$A <mailto:$A> >", "$A <mailto:$A>",
+        "\"King, Ada\" <$A<mailto:$A>>", "Ada ($A<mailto:$A>)", "Ada King $A<MAILTO:Ada@example.com>",
     ];
     for text in forms {
         assert_eq!(importer.reads(text, &[A], &[])["columns"], json!([]));
@@ -27,6 +28,8 @@ fn several_people_are_found_however_they_are_separated() {
         importer.reads(&format!("$A{separator}$B"), &[A, B], &[]);
         importer.reads(&format!("\"King, Ada\" <$A>{separator}Bob <$B>"), &[A, B], &[]);
     }
+    importer.reads("To: King, Ada <$A<mailto:$A>>; Ray, Bob <$B<mailto:$B>>", &[A, B], &[]);
+    importer.reads("$A<mailto:$A> $B <mailto:$B>", &[A, B], &[]);
     importer.reads("To: King, Ada <$A>; Ray, Bob <$B>", &[A, B], &[]);
     importer.reads("To: $X <$X>; Ada <$A>\nCc: Bob R (Navy) <$B>", &[BOSS, A, B], &[]);
     importer.reads("King, Ada <$A>; Bob <$B>\nCy <$X>; Ray, Bob <$B>", &[A, B, BOSS], &[]);
@@ -42,7 +45,7 @@ fn no_part_of_a_broken_address_is_invited() {
         "Ada <ada,king@example.com>", "Ada <ada@example.com", "ada(king)@example.com",
         "ada\u{200b}king@example.com", "'ada@example.com", "Ada|ada@example.com",
         "ada–king@example.com", "ada:king@example.com", "ada.example.com", "ada at example dot com",
-        "Ada king@example.com",
+        "Ada king@example.com", "Ada <$A<mailto:$X>>", "Ada <mc$A<mailto:$A>>",
     ];
     for entry in broken {
         for start in ["$B\n", "Email\n$B\n", "Name,Email\nBob,$B\nAda,"] {
@@ -67,7 +70,7 @@ fn a_person_without_an_address_is_named() {
 #[test]
 fn a_long_run_of_one_character_does_not_stall_it() {
     let importer = Importer::start();
-    for run in ["\"", "<", "(", " ", "a", "a,", "a.", "@"] {
+    for run in ["\"", "<", "(", " ", "a", "a,", "a.", "@", "a@b<mailto:a@b>"] {
         let reading = importer.text(&format!("$A\nx{}x@", run.repeat(100_000)));
         assert_eq!(reading["addresses"][0], A);
         assert!(text(&reading["skipped"][0]["text"]).chars().count() <= 201);

@@ -2,6 +2,7 @@
 
 mod encodings;
 mod exports;
+mod headers;
 mod lines;
 mod properties;
 mod sizes;

@@ -21,6 +21,23 @@ fn a_file_may_be_five_mebibytes_and_no_more() {
     }
 }
 
+#[test]
+fn a_table_is_read_by_its_header_or_refused_however_wide_it_is() {
+    let importer = Importer::start();
+    let widened = |lines: &[&str], more: &str, count: usize| {
+        filled(
+            &lines.iter().map(|line| format!("{line}{}\n", more.repeat(count))).collect::<String>(),
+        )
+    };
+    let (headed, headless) = (["Email,Manager email", "$A,$X"], ["$A,$X", "$B,$X"]);
+
+    assert_eq!(importer.file(widened(&headed, ",x", 1998)).ok()["addresses"], json!([A]));
+    for (lines, more) in [(headed, ",x"), (headed, ","), (headless, ",x")] {
+        let refusal = importer.file(widened(&lines, more, 1999));
+        assert!(refusal.fails_with(413, "VALIDATION_ERROR").contains("2,000 columns"));
+    }
+}
+
 fn begin(app: &App, credential: &str, framing: &str) -> Wire {
     let authorization = format!("Authorization: Bearer {credential}");
     Wire::asking(&app.server.url, "POST /genie-access", &[&authorization, framing])

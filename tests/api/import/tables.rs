@@ -75,6 +75,61 @@ fn where_nothing_says_which_column_is_meant_none_is_guessed() {
 }
 
 #[test]
+fn two_plausible_columns_are_asked_about() {
+    let importer = Importer::start();
+    for (first, second) in [
+        ("Work email", "School email"),
+        ("Home email", "Personal email"),
+        ("Home email", "Acme email"),
+        ("Home email", "Employee"),
+        ("Username", "Where should we email you?"),
+        ("Mentor email", "Mentee"),
+    ] {
+        let text = filled(&format!("Name,{first},{second}\nAda,$X,$A\nBob,,$B"));
+
+        let reading = importer.reads(&text, &[], &[(2, WHICH), (3, WHICH)]);
+
+        assert_eq!(
+            (&reading["columns"], &reading["column"]),
+            (&json!([first, second]), &json!(null))
+        );
+        warned(&reading, &format!("“{first}”, “{second}”"));
+        let picked = importer.call(json!({"text": text, "column": second})).ok();
+        assert_eq!(picked["addresses"], json!([A, B]));
+    }
+    let noted = importer.text("Notes,Parent email\n,$A\n,$B\n$X,cy@example.com");
+    assert_eq!((&noted["addresses"], &noted["column"]), (&json!([]), &json!(null)));
+}
+
+#[test]
+fn columns_that_never_disagree_are_not_asked_about() {
+    Importer::start().reads("Email,Your email\n$A,ADA@example.com\n,$B", &[A, B], &[]);
+}
+
+#[test]
+fn one_unclear_table_holds_back_the_whole_file_until_its_column_is_picked() {
+    let importer = Importer::start();
+    let text = filled("Name,Email\nAda,$A\n\nWork email,School email\n$X,$B");
+
+    assert_eq!(importer.reads(&text, &[], &[(5, WHICH)])["column"], Value::Null);
+    let picked = importer.call(json!({"text": text, "column": "School email"})).ok();
+    assert_eq!(picked["addresses"], json!([A, B]));
+}
+
+#[test]
+fn an_address_at_a_school_or_firm_comes_before_one_at_home() {
+    let importer = Importer::start();
+    for own in ["School email", "University e-mail", "Company email", "Pupil's email"] {
+        for text in [
+            format!("Name,{own},Home email\nAda,$A,$X\nBob,$B,"),
+            format!("Name,Home email,{own}\nAda,$X,$A\nBob,,$B"),
+        ] {
+            assert_eq!(importer.reads(&text, &[A, B], &[])["column"], own);
+        }
+    }
+}
+
+#[test]
 fn the_owner_can_pick_a_column() {
     let importer = Importer::start();
     let pick =

@@ -1,0 +1,142 @@
+//! Recognizes the header rows of an imported spreadsheet, by how the rows beneath them fit. A title
+//! may mention email too, but its cells don't stand above the columns of addresses.
+
+use super::captions::is_caption;
+use super::headings::{Rank, is_heading, may_name_email, names_email, rank_of};
+use super::row::{MAX_COLUMNS, Row, has_address};
+
+/// An imported spreadsheet's first header row is looked for only in this many rows at the top.
+const MAX_TITLE_ROWS: usize = 20;
+/// A possible header row is compared with at most this many rows beneath it.
+const SAMPLE_ROWS: usize = 50;
+
+/// How well a row would serve as the header of the rows beneath it. A greater value is better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    /// How many of the columns of addresses have a filled cell in the row.
+    headed_address_columns: usize,
+    heads_most_columns: bool,
+    /// How many of the row's cells are known headings, plus `email_headings`.
+    signs: usize,
+    /// How many of the row's cells name email and stand above a column of addresses.
+    email_headings: usize,
+}
+
+impl Fit {
+    fn of(row: &Row, beneath: &[&Row]) -> Self {
+        let (mut is_filled, mut is_addressed) = ([false; MAX_COLUMNS], [false; MAX_COLUMNS]);
+        for row in beneath {
+            for ((cell, filled), addressed) in
+                row.cells().zip(&mut is_filled).zip(&mut is_addressed)
+            {
+                *filled |= !cell.is_empty();
+                *addressed |= has_address(cell);
+            }
+        }
+        let above = |columns: [bool; MAX_COLUMNS]| {
+            row.cells().zip(columns).filter(|(cell, is_used)| *is_used && !cell.is_empty())
+        };
+        let email_headings = above(is_addressed).filter(|(cell, _)| names_email(cell)).count();
+        let columns = is_filled.iter().filter(|it| **it).count();
+        Self {
+            headed_address_columns: above(is_addressed).count(),
+            heads_most_columns: above(is_filled).count() * 2 > columns,
+            signs: known_headings(row) + email_headings,
+            email_headings,
+        }
+    }
+}
+
+/// Returns the index of a sheet's first header row, if it has one near the top.
+pub fn first(rows: &[Row]) -> Option<usize> {
+    let mut best: Option<(Fit, usize, &Row)> = None;
+    let (mut is_under_caption, mut is_under_data) = (false, false);
+    for (index, row) in rows.iter().enumerate().take(MAX_TITLE_ROWS) {
+        if is_caption(row) {
+            is_under_caption = true;
+        } else if row.has_address() {
+            if best.is_some_and(|(_, _, header)| heads(header, row)) {
+                break;
+            }
+            is_under_data = true;
+        } else {
+            let beneath = sample(rows.get(index + 1..).unwrap_or_default());
+            let (fit, is_lone) = (Fit::of(row, &beneath), row.filled().count() == 1);
+            // Addresses above the header are left out, so a row below any needs stronger signs.
+            let is_header = if is_under_data {
+                fit.email_headings > 1 || (fit.email_headings == 1 && fit.signs > 2)
+            } else if is_under_caption {
+                let is_clear = !is_lone || fit.signs > 1;
+                is_clear && fit.headed_address_columns > 0 && reads_as_header(row, &beneath)
+            } else {
+                reads_as_header(row, &beneath)
+            };
+            // Of two single cells that fit equally well, the upper one is a title.
+            if is_header && best.is_none_or(|(best, ..)| fit > best || (fit == best && is_lone)) {
+                best = Some((fit, index, row));
+            }
+        }
+    }
+    best.map(|(_, index, _)| index)
+}
+
+/// Returns the first of `rows` that hold addresses, without captions unless there is nothing else.
+fn sample<'a>(rows: &'a [Row<'a>]) -> Vec<&'a Row<'a>> {
+    let addressed = rows.iter().take(SAMPLE_ROWS).filter(|row| row.has_address());
+    let (captions, data): (Vec<_>, Vec<_>) = addressed.partition(|row| is_caption(row));
+    if data.is_empty() { captions } else { data }
+}
+
+/// Whether `row` continues the table of `header`, which has a heading above one of its addresses.
+fn heads(header: &Row, row: &Row) -> bool {
+    let mut pairs = header.cells().zip(row.cells());
+    pairs.any(|(heading, cell)| !heading.is_empty() && has_address(cell))
+}
+
+fn known_headings(row: &Row) -> usize {
+    row.filled().filter(|cell| is_heading(cell)).count()
+}
+
+/// Whether `row` has the words of a header, or is plain words above several columns of addresses.
+fn reads_as_header(row: &Row, beneath: &[&Row]) -> bool {
+    let heads_several_addresses = |next: &&Row| {
+        (next.width() == row.width() || row.line.is_none())
+            && next.cells().take(row.width()).filter(|cell| has_address(cell)).count() > 1
+            && row.cells().all(|cell| !cell.is_empty() && !cell.contains(['.', '<']))
+    };
+    row.filled().any(names_email)
+        || known_headings(row) * 2 > row.filled().count()
+        || beneath.first().is_some_and(heads_several_addresses)
+}
+
+/// Whether `row`, which lies between the row `before` and the rows `after`, starts a further table.
+/// `first` is the sheet's first header row.
+pub fn is_later(row: &Row, before: &Row, after: &[Row], first: Option<&Row>) -> bool {
+    if row.has_address() {
+        return false;
+    }
+    if first.is_some_and(|first| first.joined_cells == row.joined_cells) {
+        return true;
+    }
+    let follows_gap = row.number > before.number.saturating_add(1);
+    let filled = row.filled().count();
+    if follows_gap && filled > 1 && row.filled().all(is_heading) {
+        return true;
+    }
+    if !row.filled().any(|cell| may_name_email(cell) && names_email(cell)) {
+        return false;
+    }
+    // A data row can mention email too, as a contact preference, so a header needs more signs.
+    let stands_apart = follows_gap || before.filled().count() == 1;
+    let next = after.first().filter(|next| next.has_address() && filled > 1);
+    let pairs = row.cells().zip(next.into_iter().flat_map(Row::cells));
+    let email_headings = pairs.filter(|(it, cell)| has_address(cell) && names_email(it)).count();
+    if email_headings > 1 || (email_headings == 1 && stands_apart) {
+        return true;
+    }
+    let is_other_shape = first.is_some_and(|first| first.width() != row.width());
+    row.filled().any(|cell| rank_of(cell) == Rank::Own)
+        && (row.filled().all(is_heading)
+            || known_headings(row) > 2
+            || ((stands_apart || is_other_shape) && filled >= row.width().min(3)))
+}
