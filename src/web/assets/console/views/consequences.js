@@ -78,7 +78,7 @@ function pageName(before, after) {
     before.is_public &&
       `The public address /g/${before.url_name} stops working, and another Genie can take it. Tell your visitors the new one.`,
     guardAddress(before) &&
-      `A running guard carries on. But a command with --genie=${before.url_name} won’t start it again: change that to --genie=${after.url_name}.`,
+      `A running guard carries on. But a command with --genie=${before.url_name} won’t start it again: change that to --genie=${after.url_name}. A forward-auth proxy that uses the old name stops at once.`,
   ].flatMap((effect) => effect || []);
   if (effects.length === 0) return undefined;
   return { title: "Change the page name?", verb: "Change it", effects };
