@@ -111,3 +111,30 @@ test("an invitation that was lost and then revoked is really sent again", async 
   await see(page, "Invited 1 person");
   assert.equal((await genie.call("list-people")).people.length, 1);
 });
+
+test("an invitation whose form is changed after a lost answer says which terms hold", async (t) => {
+  const genie = await newGenie();
+  const page = await openView(t, genie, "people");
+  for (const [email, arrives] of [
+    ["arrived@example.com", true],
+    ["dropped@example.com", false],
+  ]) {
+    await press(page, "Invite");
+    await page.getByLabel("Email addresses").fill(email);
+    await see(page, "1 person will be invited");
+    await page.route("**/genie-access", async (route) => {
+      if (route.request().postDataJSON().action !== "invite") return route.fallback();
+      if (arrives) await route.fetch();
+      await route.abort();
+    });
+    await press(page, "Send invitations");
+    await seeOutcomeUnknown(page);
+    await page.unrouteAll({ behavior: "wait" });
+    await page.getByLabel("Access ends").selectOption("In 7 days");
+    await press(page, "Send invitations");
+    await see(page, arrives ? "Invited 1 person by your earlier try" : /^Invited 1 person$/);
+    const { person } = await genie.call("get-person", { email });
+    assert.equal(person.ways[0].expires_at === null, arrives);
+  }
+  assert.equal((await genie.call("list-deliveries")).deliveries.length, 2);
+});

@@ -140,7 +140,7 @@ test("extending many shortens nobody, and names those that it can't extend", asy
   await genie.call("invite", { emails: ["raised@x.example"] });
   await press(page, "Extend access");
   await see(page, "Extended 2 people");
-  await see(dialog(page), "1 already had as long or longer");
+  await see(dialog(page), "2 already had as long or longer");
   const { "week@x.example": extended, ...permanent } = await expiries(genie);
   assert.ok(extended > inDays(29));
   assert.deepEqual(permanent, { "raised@x.example": null, "forever@x.example": null });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { expiries, holdBack } from "./support/audience.js";
 import { dialog, press, returnTo, see } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
 import { seeWhatTheApiSays } from "./support/screen.js";
@@ -95,4 +96,38 @@ test("a link that keeps admitting visitors can still be deleted", async (t) => {
   }
   await see(page, "Link deleted");
   assert.deepEqual(await genie.links(), []);
+});
+
+test("Cancel stops a write whose last check is still being read", async (t) => {
+  const genie = await newGenie();
+  const page = await openView(t, genie, "settings", BETWEEN_POLLS);
+  await page.getByRole("radio", { name: "Public" }).check();
+  await press(page, "Save changes");
+  await dialog(page).waitFor();
+  const release = await holdBack(page, "list-genies");
+  await press(page, "Make public");
+  await press(page, "Cancel");
+  await dialog(page).waitFor({ state: "detached" });
+  release();
+  await page.getByLabel("Messages a day in total").fill("9");
+  await press(page, "Save limits");
+  await see(page, "Limits saved");
+  assert.equal(await isOpen(genie), false);
+});
+
+test("inviting again and unblocking cover only the people whom the preview listed", async (t) => {
+  const genie = await newGenie();
+  const [member, barred, later, laterBarred] = ["a", "b", "c", "d"].map((it) => `${it}@x.example`);
+  await genie.call("invite", { emails: [member], expires_at: FAR });
+  await genie.call("revoke-address", { email: barred, block: true });
+  const page = await openView(t, genie, "people", BETWEEN_POLLS);
+  await press(page, "Invite");
+  await page.getByLabel("Email addresses").fill([member, barred, later, laterBarred].join("\n"));
+  await page.getByLabel("Invite those who have access too").check();
+  await page.getByLabel("Unblock and invite them").check();
+  await genie.call("invite", { emails: [later], expires_at: FAR });
+  await genie.call("revoke-address", { email: laterBarred, block: true });
+  await press(page, "Send invitations");
+  await see(page, "2 left alone");
+  assert.deepEqual(await expiries(genie), { [member]: null, [barred]: null, [later]: FAR });
 });

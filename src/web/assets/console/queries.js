@@ -37,6 +37,9 @@ export function together(queries) {
   };
 }
 
+/** This error means that the subject of a write no longer exists, so trying again can't help. */
+export class Gone extends Error {}
+
 /**
  * Reads a thing that the screen shows, and throws `whenGone` if it no longer exists. The screen is
  * then read again, so that it stops showing the thing.
@@ -44,10 +47,10 @@ export function together(queries) {
  * @param {Query<Thing | null>} query
  * @param {string} whenGone
  */
-export async function readExisting(query, whenGone) {
+export async function readRequired(query, whenGone) {
   const thing = await readFresh(query);
   if (!thing) invalidate();
-  return existing(thing, whenGone);
+  return required(thing, whenGone);
 }
 
 /**
@@ -55,9 +58,9 @@ export async function readExisting(query, whenGone) {
  * @param {Thing | null | undefined} thing
  * @param {string} whenGone
  */
-export function existing(thing, whenGone) {
+export function required(thing, whenGone) {
   if (thing) return thing;
-  throw new Error(whenGone);
+  throw new Gone(whenGone);
 }
 
 /** @param {unknown} error */
@@ -96,12 +99,10 @@ export function linkQuery({ id }) {
 
 /**
  * @param {Genie} genie
- * @param {{user_id: string | null, email: string | null}} person
- * @param {number | null} admissionId The id that finds a visitor who has no account or address.
+ * @param {{userId: string} | {email: string} | {admission_id: number | null}} who
  * @returns {Query<Person | null>}
  */
-export function personQuery({ id }, { user_id: userId, email }, admissionId) {
-  const who = userId ? { userId } : email ? { email } : { admission_id: admissionId };
+export function personQuery({ id }, who) {
   const { key, read } = query("get-person", { id, ...who });
   return { key, read: async () => (await read()).person };
 }

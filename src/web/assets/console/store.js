@@ -20,13 +20,15 @@ import { isRefusal } from "../common/api.js";
 /** Polling rests this many times as long as a query last took, to spare a very large Genie. */
 const REST_PER_READ = 20;
 const MAX_REST_MS = 300_000;
+/** A query that takes longer than this keeps resting even when the owner returns to the tab. */
+const VERY_SLOW_MS = 10_000;
 
 /** This target fires a `read` event whenever a query has succeeded or failed. */
 export const storeEvents = new EventTarget();
 
 /** @type {Map<string, Entry>} */
 const entries = new Map();
-/** This number rises after each write. An answer read under a lower number may predate the write. */
+/** This number rises when the server's state is known to have changed, which outdates every read. */
 let generation = 0;
 let pauses = 0;
 
@@ -37,6 +39,7 @@ class Entry {
   result;
   readAt = Date.now();
   restsUntil = 0;
+  isVerySlow = false;
   generation = generation;
   lastReadFailed = false;
   openReads = 0;
@@ -60,7 +63,9 @@ class Entry {
       (error) => ({ error }),
     );
     this.openReads--;
-    this.restsUntil = startedAt + Math.min(REST_PER_READ * (Date.now() - startedAt), MAX_REST_MS);
+    const duration = Date.now() - startedAt;
+    this.restsUntil = startedAt + Math.min(REST_PER_READ * duration, MAX_REST_MS);
+    this.isVerySlow = duration > VERY_SLOW_MS && "value" in result;
     if (number > this.#publishedRead && (startedIn === generation || !this.result)) {
       this.#publishedRead = number;
       this.#publish(result);
@@ -70,12 +75,11 @@ class Entry {
 
   /** @param {Result<any>} result */
   #publish(result) {
-    // After an outage the old answer stays on screen, and `staleSince` has the page say so. After a
+    // After an outage the old answer stays on screen, and `screenAge` has the page say so. After a
     // refusal, such as a 404, the old answer is known to be wrong, so the error replaces it.
     const isOutage = "error" in result && !isRefusal(result.error, 400, 403, 404);
     this.lastReadFailed = isOutage && this.result !== undefined && "value" in this.result;
-    if (this.lastReadFailed) this.restsUntil = 0;
-    else {
+    if (!this.lastReadFailed) {
       this.result = result;
       this.readAt = Date.now();
       dropUnwatched();
@@ -166,12 +170,15 @@ export function invalidate() {
   readOutdated();
 }
 
-/** Reads everything on screen again, except for what is being read already. */
-export const refresh = () => readAgain(({ openReads }) => openReads === 0);
+/** @param {Entry} entry */
+const isRested = ({ restsUntil }) => restsUntil <= Date.now();
 
-/** Refreshes the screen as `refresh` does, but skips slow queries that are still resting. */
-export const poll = () =>
-  readAgain(({ openReads, restsUntil }) => openReads === 0 && restsUntil <= Date.now());
+/** Reads everything on screen again, except for what is being read already or is very slow. */
+export const refresh = () =>
+  readAgain((entry) => entry.openReads === 0 && (isRested(entry) || !entry.isVerySlow));
+
+/** Reads everything on screen again, except for what is being read already or is still resting. */
+export const poll = () => readAgain((entry) => entry.openReads === 0 && isRested(entry));
 
 /**
  * Runs `task`, and reads the screen again once after all of its writes, instead of after each.
@@ -192,7 +199,7 @@ export async function asOneChange(task) {
  * Returns when the oldest answer on screen was read, and whether reading any answer again has
  * failed. Returns undefined if the screen shows no answer.
  */
-export function staleSince() {
+export function screenAge() {
   dropUnwatched();
   const all = [...entries.values()];
   const failed = all.filter(({ lastReadFailed }) => lastReadFailed);

@@ -11,10 +11,8 @@ const RETRY_PERIOD_MS = 40_000;
 
 /** This error means that a write may or may not have taken effect, as no try of it was answered. */
 export class UnknownOutcome extends Error {
-  constructor() {
-    super(
-      "The server didn’t answer, so this may or may not have gone through. Trying again is safe, and tells you which.",
-    );
+  constructor(advice = "Trying again is safe, and tells you which.") {
+    super(`The server didn’t answer, so this may or may not have gone through. ${advice}`);
   }
 }
 
@@ -54,6 +52,20 @@ async function sendUntilAnswered(action, params, key) {
 export const write = (action, params) => sendUntilAnswered(action, params, newIdempotencyKey());
 
 /**
+ * Sends a write that queues a mail or a webhook call, which a second press would queue once more.
+ * @param {string} action
+ * @param {object} params
+ */
+export function enqueue(action, params) {
+  return write(action, params).catch((error) => {
+    const advice = "Deliveries, under Activity, shows which.";
+    throw error instanceof UnknownOutcome ? new UnknownOutcome(advice) : error;
+  });
+}
+
+export const BY_EARLIER_TRY = "by your earlier try, without your later changes";
+
+/**
  * An Intent is one dialog's wish to create something. Unlike `write`, it keeps its idempotency key
  * while the outcome is unknown, so that pressing the button again can't create the thing twice.
  */
@@ -73,7 +85,7 @@ export class Intent {
 
   /**
    * Sends the write. If an earlier try with other parameters turns out to have gone through, this
-   * returns the answer to that try instead, with `isEarlier` set.
+   * returns the answer to that try instead, with `isEarlier` set. An answer ends the key.
    * @param {object} params
    * @returns {Promise<{answer: any, isEarlier: boolean}>}
    */
@@ -82,7 +94,8 @@ export class Intent {
     for (const tried of [params, ...this.#unanswered]) {
       try {
         const answer = await sendUntilAnswered(this.#action, tried, this.#key);
-        this.end();
+        this.#key = newIdempotencyKey();
+        this.#unanswered = [];
         return { answer, isEarlier: tried !== params };
       } catch (error) {
         if (error instanceof UnknownOutcome && tried === params) this.#unanswered.push(params);
@@ -92,12 +105,6 @@ export class Intent {
       }
     }
     throw clash;
-  }
-
-  /** Forgets the earlier tries, so that the next one is a new write. */
-  end() {
-    this.#key = newIdempotencyKey();
-    this.#unanswered = [];
   }
 }
 

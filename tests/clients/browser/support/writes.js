@@ -395,7 +395,7 @@ const REQUESTS = [
       await press(dialog(page), verb);
     },
     says: new RegExp(`^${solution} ${isBulk ? "1 request" : ADA}`, "i"),
-    saysAgain: `already been ${solution}`,
+    saysAgain: new RegExp(`already been ${solution}|${ADA} has access with no expiry`),
     state: solutions,
     expected: [solution],
     meanwhile: {

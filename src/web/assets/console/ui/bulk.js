@@ -3,7 +3,9 @@
 import { isRefusal } from "../../common/api.js";
 import { h } from "../../common/dom.js";
 import { explain } from "../../common/explain.js";
+import { Gone } from "../queries.js";
 import { asOneChange } from "../store.js";
+import { UnknownOutcome } from "../writes.js";
 import { button } from "./controls.js";
 import { openDialog } from "./dialog.js";
 import { progressDialog } from "./progress.js";
@@ -32,7 +34,7 @@ const MAX_FAILURE_STREAK = 5;
 
 /**
  * @template Row
- * @typedef {{done: Row[], unchanged: Row[], failed: {row: Row, reason: string, isPermanent: boolean}[], untried: Row[]}} Outcome
+ * @typedef {{done: Row[], unchanged: Row[], failed: {row: Row, error: unknown}[], untried: Row[]}} Outcome
  */
 
 /**
@@ -76,9 +78,8 @@ async function work({ rows, act }, { signal, showProgress }) {
         (answer === false ? unchanged : done).push(row);
         failureStreak = 0;
       } catch (error) {
-        const isPermanent = isRefusal(error, 400, 404);
-        failed.push({ row, reason: explain(error), isPermanent });
-        if (!isPermanent) failureStreak++;
+        failed.push({ row, error });
+        if (!isPermanent(error)) failureStreak++;
       }
       updateProgress();
     }
@@ -88,6 +89,9 @@ async function work({ rows, act }, { signal, showProgress }) {
   await Promise.all(Array.from({ length: CONCURRENCY }, worker));
   return { done, unchanged, failed, untried: rows.slice(started) };
 }
+
+/** @param {unknown} error */
+const isPermanent = (error) => error instanceof Gone || isRefusal(error, 400, 404);
 
 /**
  * Runs `act`, and retries after each 429 response whose `Retry-After` is within `MAX_WAIT_SECONDS`.
@@ -114,12 +118,16 @@ async function retryOnRateLimit(act, signal) {
  * @param {Outcome<Row>} outcome
  */
 function report(job, { done, unchanged, failed, untried }) {
-  const faults = failed.map(({ row, reason }) => `${job.nameOf(row)}: ${reason}`);
+  const unknown = failed.filter(({ error }) => error instanceof UnknownOutcome);
+  const faults = failed
+    .filter(({ error }) => !(error instanceof UnknownOutcome))
+    .map(({ row, error }) => `${job.nameOf(row)}: ${explain(error)}`);
+  const unanswered = `${unknown.length.toLocaleString()} got no answer, and may or may not have gone through`;
   const leftAlone = `${unchanged.length.toLocaleString()} ${job.whyUnchanged}`;
   const stopped = `Stopped before the other ${untried.length.toLocaleString()}`;
   const rest = [
     ...untried,
-    ...failed.filter(({ isPermanent }) => !isPermanent).map(({ row }) => row),
+    ...failed.filter(({ error }) => !isPermanent(error)).map(({ row }) => row),
   ];
 
   function tryTheRest() {
@@ -129,7 +137,13 @@ function report(job, { done, unchanged, failed, untried }) {
   const dialog = openDialog(
     { title: job.summary(done.length), lead: `Out of ${job.rows.length.toLocaleString()}.` },
     unchanged.length > 0 && listNotice("neutral", leftAlone, unchanged.map(job.nameOf)),
-    failed.length > 0 && listNotice("danger", `${failed.length.toLocaleString()} failed`, faults),
+    faults.length > 0 && listNotice("danger", `${faults.length.toLocaleString()} failed`, faults),
+    unknown.length > 0 &&
+      listNotice(
+        "warning",
+        unanswered,
+        unknown.map(({ row }) => job.nameOf(row)),
+      ),
     untried.length > 0 && listNotice("neutral", stopped, untried.map(job.nameOf)),
     h(
       "div",

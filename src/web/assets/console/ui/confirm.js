@@ -23,10 +23,11 @@ import { redraw } from "./live.js";
  * @param {Child[]} [parts.laterFields] These come after the details.
  * @param {string} parts.verb
  * @param {"primary" | "danger"} [parts.tone]
+ * @param {() => Promise<void>} [parts.check] It may throw, to stop the write.
  * @param {(state: State) => Promise<Answer>} parts.submit
  * @param {(answer: Answer) => unknown} [parts.done]
  */
-export function confirm({ query, state, describe, fields = [], laterFields = [], ...parts }) {
+export function confirmDialog({ query, state, describe, fields = [], laterFields = [], ...parts }) {
   const lead = h("span");
   const details = h("div", { class: "preview" });
   const wordsShown = () => lead.textContent + details.textContent;
@@ -47,9 +48,12 @@ export function confirm({ query, state, describe, fields = [], laterFields = [],
     }
   }
 
-  async function submit() {
+  /** @param {AbortSignal} cancelled */
+  async function submit(cancelled) {
     const confirmed = wordsShown();
     state = await readFresh(query);
+    await parts.check?.();
+    cancelled.throwIfAborted();
     draw();
     // The owner is stopped only once. Otherwise a leaked link, whose number of visitors changes all
     // the time, could never be deleted.

@@ -1,7 +1,7 @@
 import { h, newId } from "../../common/dom.js";
 import { form, submitButton } from "../../common/forms.js";
 import { asOneChange } from "../store.js";
-import { Intent } from "../writes.js";
+import { BY_EARLIER_TRY, Intent } from "../writes.js";
 import { button, iconButton } from "./controls.js";
 import { saveFocus } from "./focus.js";
 import { toast, toastFailure } from "./toast.js";
@@ -49,23 +49,27 @@ export function openDialog({ title, lead }, ...content) {
 
 /**
  * Opens a form in a modal dialog. With no fields it is a confirmation, and Cancel has the focus.
+ * `submit` is given a signal that aborts when the dialog closes. It must check that signal after any
+ * read that comes before its write, or else Cancel wouldn't cancel.
  * `done` runs after the dialog has closed, and by default shows the text that `submit` returned.
  * @template Answer
- * @param {FormParts & {submit: () => Promise<Answer>, done?: (answer: Answer) => unknown}} parts
+ * @param {FormParts & {submit: (cancelled: AbortSignal) => Promise<Answer>, done?: (answer: Answer) => unknown}} parts
  */
 export function formDialog({ title, lead, fields, verb, tone, submit, done }) {
   const buttons = [button("Cancel", () => dialog.close()), submitButton(verb, tone)];
   const element = form({ fields, buttons, submit: () => asOneChange(finish) });
   const dialog = openDialog({ title, lead }, element);
+  const closing = new AbortController();
+  dialog.addEventListener("close", () => closing.abort());
 
   async function finish() {
     try {
-      const answer = await submit();
+      const answer = await submit(closing.signal);
       dialog.close();
       await (done ? done(answer) : toast(String(answer)));
     } catch (error) {
       if (dialog.open) throw error;
-      toastFailure(error);
+      if (error !== closing.signal.reason) toastFailure(error);
     }
   }
   return dialog;
@@ -79,9 +83,13 @@ export function creationDialog({ action, params, success, done, ...parts }) {
   const intent = new Intent(action);
   formDialog({
     ...parts,
-    submit: async () => intent.send(await params()),
+    async submit(cancelled) {
+      const entered = await params();
+      cancelled.throwIfAborted();
+      return intent.send(entered);
+    },
     done({ answer, isEarlier }) {
-      toast(isEarlier ? `${success} by your earlier try, without your later changes` : success);
+      toast(isEarlier ? `${success} ${BY_EARLIER_TRY}` : success);
       return done(answer);
     },
   });

@@ -1,8 +1,8 @@
 // This module keeps a form that edits one thing, such as a link, in step with the server's copy.
 
 import { fill, h } from "../../common/dom.js";
+import { changePhrases } from "../sentences.js";
 import { readFresh, watch } from "../store.js";
-import { changePhrases } from "../views/sentences.js";
 
 /** @import { Query } from "../store.js" */
 /** @typedef {Record<string, any>} Thing */
@@ -18,6 +18,9 @@ import { changePhrases } from "../views/sentences.js";
  * @property {() => boolean} [isDeliberate] Whether saving the form counts as choosing what the
  *   field shows, even if the owner hasn't touched it.
  */
+
+/** No field's values equal this as JSON, so a field that started from it counts as touched. */
+const ALWAYS_TOUCHED = "";
 
 /**
  * Builds a Field for a text or number input.
@@ -60,6 +63,8 @@ export class Editor {
   #query;
   #subjectOf;
   #onShow;
+  /** While `check` reads, the form doesn't follow answers, so that `check` sees what has changed. */
+  #isChecking = false;
   /** For each field, this holds the server's copy that it started from, and its values then. */
   #origins = /** @type {Map<Field, {subject: Subject, values: string}>} */ (new Map());
   /** For each API field that was changed elsewhere, this holds the words for its new value. */
@@ -91,8 +96,6 @@ export class Editor {
     }
   }
 
-  #isChecking = false;
-
   /**
    * Reads the server's copy, and returns it with what the owner has changed. Throws, once, if
    * saving would overwrite a change from elsewhere.
@@ -108,7 +111,7 @@ export class Editor {
       if (agree(field.keys, origin.subject, subject) || this.#matches(field, subject)) continue;
       const phrases = this.#phrases(field, subject);
       if (field.isDeliberate?.() && !this.#isTouched(field)) {
-        this.#origins.set(field, { subject, values: "" });
+        this.#origins.set(field, { subject, values: ALWAYS_TOUCHED });
         this.#addNews(field, phrases);
       } else if (this.#isTouched(field)) {
         this.#origins.set(field, { ...origin, subject });
@@ -142,7 +145,7 @@ export class Editor {
         this.#news.delete(field.keys[0]);
         // What the owner has typed since pressing Save stays in the form, as a further change.
         if (this.#matches(field, changes)) this.#show(field, subject);
-        else this.#origins.set(field, { ...origin, subject, values: "" });
+        else this.#origins.set(field, { ...origin, subject, values: ALWAYS_TOUCHED });
       }
       this.#follow(subject);
     }

@@ -1,7 +1,7 @@
 // This module keeps the screen current while the console is open, and says so when it can't.
 
 import { fill, h } from "../../common/dom.js";
-import { poll, refresh, staleSince, storeEvents } from "../store.js";
+import { poll, refresh, screenAge, storeEvents } from "../store.js";
 import { dateAndTime, MINUTE } from "../words.js";
 
 const POLL_INTERVAL_MS = 15_000;
@@ -15,7 +15,7 @@ let lastInput = Date.now();
 const isIdle = () => Date.now() - lastInput > IDLE_AFTER_MS;
 
 function drawNotice() {
-  const stale = staleSince();
+  const stale = screenAge();
   const cause = stale?.hasFailed
     ? "The server isn’t answering."
     : isIdle() && "Updates are paused until you’re back.";

@@ -71,9 +71,11 @@ function removeVisitor(genie, admission, who) {
     return `${effect} They can come in again while the link has uses left.`;
   }
 
-  async function submit() {
+  /** @param {AbortSignal} cancelled */
+  async function submit(cancelled) {
     const { id } = admission;
-    const person = await personQuery(genie, { user_id: null, email: null }, id).read();
+    const person = await personQuery(genie, { admission_id: id }).read();
+    cancelled.throwIfAborted();
     const answer = await write("delete-admission", { id }).catch(nullIfNotFound);
     const otherWays = person?.ways.filter((way) => way.kind !== "link" || way.id !== id) ?? [];
     const isStillIn = otherWays.some(({ expires_at }) => !hasPassed(expires_at));

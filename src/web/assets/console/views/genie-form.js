@@ -3,7 +3,7 @@
 
 import { h } from "../../common/dom.js";
 import { form, submitButton } from "../../common/forms.js";
-import { existing, genieQuery } from "../queries.js";
+import { genieQuery, required } from "../queries.js";
 import { formDialog } from "../ui/dialog.js";
 import { Editor } from "../ui/editor.js";
 import { toast } from "../ui/toast.js";
@@ -20,7 +20,7 @@ import { consequences } from "./consequences.js";
  */
 export function genieForm(genie, { elements, fields, verb, success }) {
   const subjectOf = (/** @type {Genie | null} */ current) =>
-    existing(current, "This Genie has been deleted.");
+    required(current, "This Genie has been deleted.");
   const editor = new Editor({ query: genieQuery(genie), state: genie, subjectOf, fields });
 
   async function plan() {
@@ -40,8 +40,9 @@ export function genieForm(genie, { elements, fields, verb, success }) {
       lead: editor.news(),
       fields: warning.effects.map((effect) => h("p", {}, effect)),
       verb: warning.verb,
-      async submit() {
+      async submit(cancelled) {
         const current = await plan();
+        cancelled.throwIfAborted();
         if (current.warning?.effects.some((effect) => !warning.effects.includes(effect))) {
           throw new Error(`Nothing was saved. ${editor.news()} Cancel, and check the form.`);
         }

@@ -49,18 +49,19 @@ export function invite(genie, onInvited) {
     require_email: ownAddressOnly.checked || undefined,
   });
 
-  async function send() {
-    await sender.settle();
+  /** @param {AbortSignal} cancelled */
+  async function send(cancelled) {
+    await sender.findOutAboutLostBatch();
     const unsent = await chosenAddresses();
     await allowance.checkUnit();
     const chosenTerms = terms();
-    // Closing the dialog detaches `progress` from the document, which stops further `invite` calls.
-    while (unsent.length > 0 && progress.isConnected) {
+    while (unsent.length > 0 && !cancelled.aborted) {
       const toGo = `${sender.summary()}, with ${unsent.length.toLocaleString()} to go…`;
       fill(progress, sender.invited > 0 && toGo);
       const batch = unsent.splice(0, MAX_ADDRESSES_PER_CALL);
-      await sender.send(batch, chosenTerms, preview.leavesAlone).catch(stop);
+      await sender.send(batch, chosenTerms, preview.leavesAlone, cancelled).catch(stop);
     }
+    return sender.outcome(chosenTerms);
   }
 
   /** @param {Error} error */
@@ -90,9 +91,9 @@ export function invite(genie, onInvited) {
     ],
     verb: "Send invitations",
     submit: send,
-    done() {
+    done(outcome) {
       if (sender.invited > 0) {
-        toast(sender.summary());
+        toast(outcome);
         onInvited();
       }
       if (sender.rejected.length + sender.leftAlone.length > 0) showUninvited(sender);

@@ -1,8 +1,8 @@
 import { copyBox } from "../../common/copy-box.js";
 import { h } from "../../common/dom.js";
-import { existing, genieQuery, latest, linkQuery, readExisting, together } from "../queries.js";
+import { genieQuery, latest, linkQuery, readRequired, required, together } from "../queries.js";
 import { watch } from "../store.js";
-import { confirm } from "../ui/confirm.js";
+import { confirmDialog } from "../ui/confirm.js";
 import { creationDialog, formDialog, openDialog } from "../ui/dialog.js";
 import { Editor } from "../ui/editor.js";
 import { followGenie, redraw } from "../ui/live.js";
@@ -70,14 +70,16 @@ function showNewLink(genie, link) {
  */
 export async function editLink(genie, link) {
   const query = linkQuery(link);
-  const state = await readExisting(query, LINK_IS_GONE);
+  const state = await readRequired(query, LINK_IS_GONE);
   const { elements, fields, checkUnit, showCostOf } = linkForm(genie);
-  const subjectOf = (/** @type {Grant | null} */ current) => existing(current, LINK_IS_GONE);
+  const subjectOf = (/** @type {Grant | null} */ current) => required(current, LINK_IS_GONE);
   const editor = new Editor({ query, state, subjectOf, fields, onShow: showCostOf });
 
-  async function submit() {
+  /** @param {AbortSignal} cancelled */
+  async function submit(cancelled) {
     const { changes } = await editor.check();
     if ("allowance" in changes) await checkUnit();
+    cancelled.throwIfAborted();
     const send = async () => (await write("update", { id: link.id, ...changes })).grant;
     return editor.save(changes, send, "Link saved");
   }
@@ -97,16 +99,16 @@ export async function editLink(genie, link) {
  * @param {Grant} link
  */
 export async function deleteLink(genie, link) {
-  const current = await readExisting(linkQuery(link), LINK_IS_GONE);
-  confirm({
+  const current = await readRequired(linkQuery(link), LINK_IS_GONE);
+  confirmDialog({
     query: together({ genie: genieQuery(genie), link: linkQuery(link) }),
     state: { genie: latest(genie), link: current },
     describe({ genie, link }) {
-      const { use_count } = existing(link, LINK_IS_GONE);
+      const { use_count } = required(link, LINK_IS_GONE);
       const soFar = use_count ? count(use_count, "visitor") : "nobody";
       const lead = genie?.is_public
         ? "The link stops working, but nobody is locked out while this Genie is public. If you make it private, those who came in by this link will need another."
-        : `The link stops working, and everyone who came in by it is locked out at once: ${soFar} so far.`;
+        : `The link stops working, and everyone who came in by it is locked out at once, unless they have another way in. It has let in ${soFar} so far.`;
       return { lead };
     },
     title: `Delete “${current.label}”?`,

@@ -6,7 +6,7 @@ import { invalidate } from "../store.js";
 import { badge } from "../ui/controls.js";
 import { toast, toastFailure } from "../ui/toast.js";
 import { timeAgo } from "../words.js";
-import { write } from "../writes.js";
+import { enqueue } from "../writes.js";
 
 /** @import { Child } from "../../common/dom.js" */
 /** @import { Delivery, Genie, Webhook } from "../types.js" */
@@ -19,7 +19,7 @@ const POLL_DELAYS_MS = [200, 300, 500, 1000, 1000, 2000, 3000, 4000, 5000, 5000]
  * @param {Webhook} webhook
  */
 export async function testWebhook(genie, webhook) {
-  const { delivery } = await write("test-webhook", { id: webhook.id });
+  const { delivery } = await enqueue("test-webhook", { id: webhook.id });
   toast("A test is queued…");
   const outcome = await outcomeOf(genie, delivery.id);
   invalidate();

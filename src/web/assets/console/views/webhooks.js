@@ -1,13 +1,13 @@
 import { h } from "../../common/dom.js";
 import { choice, field } from "../../common/forms.js";
 import { listing } from "../listings.js";
+import { EVENT_TYPES } from "../sentences.js";
 import { button, iconAvatar, iconButton } from "../ui/controls.js";
 import { showSecretOnce } from "../ui/copy.js";
 import { creationDialog, formDialog } from "../ui/dialog.js";
 import { List } from "../ui/list.js";
 import { row } from "../ui/row.js";
 import { remove } from "../writes.js";
-import { EVENT_TYPES } from "./sentences.js";
 import { healthBadge, lastCall, testWebhook } from "./webhook-health.js";
 
 /** @import { Genie, Webhook } from "../types.js" */

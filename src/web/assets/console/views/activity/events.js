@@ -1,12 +1,12 @@
 // This module lists a Genie's audit events, and searches them by the words that the screen shows.
 
 import { MAX_PAGE_SIZE, pagedSource } from "../../listings.js";
+import { inWords } from "../../sentences.js";
 import { callApi } from "../../session.js";
 import { iconAvatar } from "../../ui/controls.js";
 import { List } from "../../ui/list.js";
 import { row } from "../../ui/row.js";
 import { dateAndTime } from "../../words.js";
-import { inWords } from "../sentences.js";
 
 /** @import { PageRequest } from "../../listings.js" */
 /** @import { GenieEvent } from "../../types.js" */

@@ -28,7 +28,12 @@ export function invitePreview(genie, expiry) {
   const unblocking = choice("Unblock and invite them", unblocks);
   /** @type {ParsedAddresses | undefined} */
   let parsed;
-  /** @type {{addresses: string[], leftOut: HTMLInputElement}[]} */
+  /**
+   * These are the addresses that the owner has chosen to leave out, kept when the list is read again.
+   * @type {Set<string>}
+   */
+  const leftOut = new Set();
+  /** @type {{addresses: string[], box: HTMLInputElement}[]} */
   let flagged = [];
   let stopWatching = () => {};
 
@@ -38,19 +43,21 @@ export function invitePreview(genie, expiry) {
   /** Returns the addresses that were read, without those that the owner has left out. */
   function wanted() {
     const unwanted = new Set(
-      flagged.flatMap((group) => (group.leftOut.checked ? group.addresses : [])),
+      flagged.flatMap(({ addresses, box }) => (box.checked ? addresses : [])),
     );
     return parsed?.addresses.filter((address) => !unwanted.has(address)) ?? [];
   }
 
   /**
    * Returns whether the owner's choices leave `address` uninvited, as it has access or is blocked.
+   * The two checkboxes cover only the people whom the preview lists beside them.
    * @param {string} address
    * @param {Standing} standing
    */
   function leavesAlone(address, { existing, blocked }) {
-    if (blocked.has(address) && !unblocks.checked) return true;
-    return existing.has(address) && !invitesAgain.checked;
+    const listed = parsed?.standing;
+    if (blocked.has(address) && !(unblocks.checked && listed?.blocked.has(address))) return true;
+    return existing.has(address) && !(invitesAgain.checked && listed?.existing.has(address));
   }
 
   function addresses() {
@@ -84,15 +91,16 @@ export function invitePreview(genie, expiry) {
 
   /** @param {ParsedAddresses["warnings"][number]} warning */
   function warningNotice({ message, addresses }) {
-    const leftOut = h("input", { type: "checkbox", onchange: update });
-    flagged.push({ addresses, leftOut });
+    const checked = addresses.some((address) => leftOut.has(address));
+    const box = h("input", { type: "checkbox", checked, onchange });
+    flagged.push({ addresses, box });
+
+    function onchange() {
+      for (const address of addresses) leftOut[box.checked ? "add" : "delete"](address);
+      update();
+    }
     const label = `Leave out ${addresses.length === 1 ? "this address" : `these ${addresses.length.toLocaleString()}`}`;
-    return listNotice(
-      "warning",
-      message,
-      addresses,
-      addresses.length > 0 && choice(label, leftOut),
-    );
+    return listNotice("warning", message, addresses, addresses.length > 0 && choice(label, box));
   }
 
   /** @param {State} state */

@@ -1,16 +1,15 @@
 // This module sends one dialog's invitations in batches, and remembers what became of each address.
 
-import { outlasts } from "../../ui/expiry.js";
 import { countPeople } from "../../words.js";
-import { Intent, UnknownOutcome } from "../../writes.js";
+import { BY_EARLIER_TRY, Intent, UnknownOutcome } from "../../writes.js";
 import { standingQuery } from "../existing-access.js";
 
 /** @import { Genie } from "../../types.js" */
 /** @import { Standing } from "../existing-access.js" */
-/** @typedef {{expires_at: string | null}} Terms */
+/** @typedef {{invited: {email: string}[], rejected: {email: string, reason: string}[]}} Answer */
 
 export class InvitationSender {
-  /** @type {{email: string, reason: string}[]} */
+  /** @type {Answer["rejected"]} */
   rejected = [];
   /**
    * These addresses were skipped, because they got access or were blocked after the preview.
@@ -25,8 +24,13 @@ export class InvitationSender {
   invited = 0;
   #genie;
   #intent = new Intent("invite");
-  /** @type {{emails: string[], terms: Terms} | undefined} */
-  #unanswered;
+  /**
+   * These are the terms, as JSON, of a batch whose answer was lost.
+   * @type {string | undefined}
+   */
+  #unansweredTerms;
+  /** This set holds, as JSON, all the terms on which someone has been invited. */
+  #usedTerms = new Set();
 
   /** @param {Genie} genie */
   constructor(genie) {
@@ -38,52 +42,72 @@ export class InvitationSender {
   }
 
   /**
-   * Finds out what became of a batch whose answer was lost. If all its addresses have that access
-   * now, the batch is repeated under its key, which only fetches the answer if it had gone through.
-   * Otherwise it didn't go through or has been undone, so its addresses count as not yet sent.
+   * Words the result, and says if anyone was invited on other terms than the form's last.
+   * @param {object} terms
    */
-  async settle() {
-    if (!this.#unanswered) return;
-    const { emails, terms } = this.#unanswered;
-    const { existing } = await standingQuery(this.#genie, emails).read();
-    const hasThatAccess = (/** @type {string} */ email) => {
-      const access = existing.get(email);
-      return access && access.kind !== "link" && !outlasts(terms.expires_at, access.expires_at);
-    };
-    if (emails.every(hasThatAccess)) return this.#write(emails, terms);
-    this.#unanswered = undefined;
-    this.#intent.end();
+  outcome(terms) {
+    const isOnTheseTerms = [...this.#usedTerms].every((used) => used === JSON.stringify(terms));
+    const who = this.#usedTerms.size > 1 ? ", some" : "";
+    return isOnTheseTerms ? this.summary() : `${this.summary()}${who} ${BY_EARLIER_TRY}`;
+  }
+
+  /**
+   * Finds out whether a batch whose answer was lost went through, without sending it. An invitation
+   * of nobody goes out under the batch's idempotency key. If the batch has used that key, the intent
+   * fetches its answer. Otherwise the key is now used up, so the batch can't arrive late.
+   */
+  async findOutAboutLostBatch() {
+    if (!this.#unansweredTerms) return;
+    const { answer, isEarlier } = await this.#intent.send({
+      id: this.#genie.id,
+      emails: ["nobody"],
+    });
+    const terms = this.#unansweredTerms;
+    this.#unansweredTerms = undefined;
+    if (!isEarlier) return;
+    this.#record(answer, terms);
+
+    // Someone who has been revoked since then counts as not invited yet.
+    const addresses = /** @type {Answer} */ (answer).invited.map(({ email }) => email);
+    const { existing } = await standingQuery(this.#genie, addresses).read();
+    for (const address of addresses.filter((address) => !existing.has(address))) {
+      this.finished.delete(address);
+      this.invited--;
+    }
   }
 
   /**
    * Invites one batch. Who has access is read again first, as the preview may be minutes old.
    * @param {string[]} batch
-   * @param {Terms} terms The parameters of `invite`, other than the Genie and the addresses.
+   * @param {object} terms The parameters of `invite`, other than the Genie and the addresses.
    * @param {(address: string, standing: Standing) => boolean} leavesAlone
+   * @param {AbortSignal} cancelled
    */
-  async send(batch, terms, leavesAlone) {
+  async send(batch, terms, leavesAlone, cancelled) {
     const standing = await standingQuery(this.#genie, batch).read();
+    if (cancelled.aborted) return;
     const skipped = batch.filter((address) => leavesAlone(address, standing));
     this.leftAlone.push(...skipped);
     for (const address of skipped) this.finished.add(address);
     const emails = batch.filter((address) => !this.finished.has(address));
-    if (emails.length > 0) await this.#write(emails, terms);
+    if (emails.length === 0) return;
+    try {
+      const { answer } = await this.#intent.send({ id: this.#genie.id, emails, ...terms });
+      this.#record(answer, JSON.stringify(terms));
+    } catch (error) {
+      if (error instanceof UnknownOutcome) this.#unansweredTerms = JSON.stringify(terms);
+      throw error;
+    }
   }
 
   /**
-   * @param {string[]} emails
-   * @param {Terms} terms
+   * @param {Answer} answer
+   * @param {string} terms
    */
-  async #write(emails, terms) {
-    try {
-      const { answer } = await this.#intent.send({ id: this.#genie.id, emails, ...terms });
-      this.#unanswered = undefined;
-      this.invited += answer.invited.length;
-      this.rejected.push(...answer.rejected);
-      for (const email of emails) this.finished.add(email);
-    } catch (error) {
-      if (error instanceof UnknownOutcome) this.#unanswered = { emails, terms };
-      throw error;
-    }
+  #record({ invited, rejected }, terms) {
+    this.invited += invited.length;
+    this.rejected.push(...rejected);
+    this.#usedTerms.add(terms);
+    for (const { email } of [...invited, ...rejected]) this.finished.add(email);
   }
 }

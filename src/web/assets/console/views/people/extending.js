@@ -1,7 +1,7 @@
 // These dialogs let a Genie's owner set a new expiry for one person's access, such as an invitation.
 
 import { fill, h } from "../../../common/dom.js";
-import { existing } from "../../queries.js";
+import { required } from "../../queries.js";
 import { runForEach } from "../../ui/bulk.js";
 import { formDialog } from "../../ui/dialog.js";
 import { expiryField, expiryPhrase, outlasts } from "../../ui/expiry.js";
@@ -69,15 +69,13 @@ export function extendMany(genie, selected, onFinished) {
    * @param {Person} listed
    */
   async function extend(listed) {
-    const person = existing(await queryOf(genie, listed).read(), noPersonalAccess(listed));
-    existing(personalWay(person), noPersonalAccess(listed));
+    const person = required(await queryOf(genie, listed).read(), noPersonalAccess(listed));
+    required(personalWay(person), noPersonalAccess(listed));
     return gains(person) && updatePersonalAccess(genie, person, expiry.values());
   }
 
-  async function thoseWhoGain() {
-    const gaining = personal.filter(gains);
-    if (gaining.length === 0) throw new Error("That would give nobody more time.");
-    return gaining;
+  async function submit() {
+    if (!personal.some(gains)) throw new Error("That would give nobody more time.");
   }
 
   preview();
@@ -86,16 +84,16 @@ export function extendMany(genie, selected, onFinished) {
     lead: "Nobody’s access is shortened, and nobody is mailed. Links that have lapsed work again.",
     fields: [expiry.element, effects],
     verb: "Extend access",
-    submit: thoseWhoGain,
-    done: (rows) =>
+    submit,
+    done: () =>
       runForEach({
         title: "Extending access",
-        rows,
+        rows: personal,
         nameOf,
         act: extend,
         whyUnchanged: "already had as long or longer",
         summary: (done) => `Extended ${countPeople(done)}`,
-        onFinished: (done) => onFinished([...done, ...selected.filter((it) => !rows.includes(it))]),
+        onFinished: (done) => onFinished([...done, ...byLink]),
       }),
   });
 }

@@ -16,7 +16,9 @@ export const keyOf = ({ user_id, email, ways }) => user_id ?? email ?? `admissio
  * @param {Genie} genie
  * @param {Person} person
  */
-export const queryOf = (genie, person) => personQuery(genie, person, person.ways[0].id);
+export function queryOf(genie, { user_id: userId, email, ways }) {
+  return personQuery(genie, userId ? { userId } : email ? { email } : { admission_id: ways[0].id });
+}
 
 /** @param {Person} person */
 export function nameOf({ full_name, email, user_id, ways }) {

@@ -1,6 +1,6 @@
 // This module changes a person's direct access to a Genie: an agent user, or else an invitation.
 
-import { existing, readExisting } from "../../queries.js";
+import { readRequired, required } from "../../queries.js";
 import { formDialog } from "../../ui/dialog.js";
 import { Editor } from "../../ui/editor.js";
 import { write } from "../../writes.js";
@@ -20,7 +20,7 @@ export const noPersonalAccess = (person) => `${nameOf(person)} no longer has per
  * @param {Allowance & {expires_at?: string | null}} changes
  */
 export async function updatePersonalAccess(genie, person, changes) {
-  const way = existing(personalWay(person), noPersonalAccess(person));
+  const way = required(personalWay(person), noPersonalAccess(person));
   if (way.kind !== "user") return (await write("update", { id: way.id, ...changes })).grant;
   const params = { agentId: genie.id, userId: person.user_id, ...changes };
   return (await write("update-user", params)).agentUser;
@@ -44,15 +44,17 @@ export async function updatePersonalAccess(genie, person, changes) {
 export async function editPersonalAccess(genie, listed, formFor) {
   const [query, whenGone] = [queryOf(genie, listed), noPersonalAccess(listed)];
   const subjectOf = (/** @type {Person | null} */ person) =>
-    existing(person && personalWay(person), whenGone);
-  const state = await readExisting(query, whenGone);
+    required(person && personalWay(person), whenGone);
+  const state = await readRequired(query, whenGone);
   const { title, lead, field, note, success } = formFor(state);
   const editor = new Editor({ query, state, subjectOf, fields: [field] });
 
-  async function submit() {
+  /** @param {AbortSignal} cancelled */
+  async function submit(cancelled) {
     await field.checkUnit?.();
     const { state, changes } = await editor.check();
-    const send = () => updatePersonalAccess(genie, existing(state, whenGone), changes);
+    cancelled.throwIfAborted();
+    const send = () => updatePersonalAccess(genie, required(state, whenGone), changes);
     return editor.save(changes, send, success);
   }
   formDialog({ title, lead, fields: [field.element, note, editor.notice], verb: "Save", submit });

@@ -1,12 +1,12 @@
 // These actions copy or email one person's own link to a Genie, and offer to create a missing one.
 
-import { existing, readExisting } from "../../queries.js";
-import { confirm } from "../../ui/confirm.js";
+import { readRequired, required } from "../../queries.js";
+import { confirmDialog } from "../../ui/confirm.js";
 import { copyLink } from "../../ui/copy.js";
 import { expiryPhrase } from "../../ui/expiry.js";
 import { mailNotice, toastMail } from "../../ui/mail-notice.js";
 import { hasPassed } from "../../words.js";
-import { Intent, write } from "../../writes.js";
+import { enqueue, Intent } from "../../writes.js";
 import { nameOf, personalWay, queryOf } from "./person.js";
 import { noPersonalAccess } from "./personal-access.js";
 
@@ -19,7 +19,7 @@ import { noPersonalAccess } from "./personal-access.js";
  */
 function liveAccess(person, listed) {
   const way = person && personalWay(person);
-  return existing(way && !hasPassed(way.expires_at) ? way : null, noPersonalAccess(listed));
+  return required(way && !hasPassed(way.expires_at) ? way : null, noPersonalAccess(listed));
 }
 
 /**
@@ -27,7 +27,7 @@ function liveAccess(person, listed) {
  * @param {Person} listed
  */
 async function readPerson(genie, listed) {
-  const person = await readExisting(queryOf(genie, listed), noPersonalAccess(listed));
+  const person = await readRequired(queryOf(genie, listed), noPersonalAccess(listed));
   liveAccess(person, listed);
   return person;
 }
@@ -44,7 +44,7 @@ export async function copyPersonalLink(genie, listed) {
   if (person.url) return copyLink(person.url);
   offerLink(genie, person, "Create and copy", async () => {
     const { url } = await readPerson(genie, listed);
-    await copyLink(existing(url, noPersonalAccess(listed)));
+    await copyLink(required(url, noPersonalAccess(listed)));
   });
 }
 
@@ -57,7 +57,7 @@ export async function resendLink(genie, listed) {
   const person = await readPerson(genie, listed);
   const notify = () => toastMail(`The link for ${person.email}`);
   if (!person.url) return offerLink(genie, person, "Create and send", notify);
-  await write("resend-link", { id: genie.id, email: person.email });
+  await enqueue("resend-link", { id: genie.id, email: person.email });
   await notify();
 }
 
@@ -69,7 +69,7 @@ export async function resendLink(genie, listed) {
  */
 function offerLink(genie, person, verb, done) {
   const intent = new Intent("invite");
-  confirm({
+  confirmDialog({
     query: queryOf(genie, person),
     state: person,
     describe: (current) => ({

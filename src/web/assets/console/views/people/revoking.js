@@ -3,15 +3,15 @@
 import { h } from "../../../common/dom.js";
 import { choice } from "../../../common/forms.js";
 import {
-  existing,
   genieQuery,
   latest,
   nullIfNotFound,
-  readExisting,
+  readRequired,
+  required,
   together,
 } from "../../queries.js";
 import { runForEach } from "../../ui/bulk.js";
-import { confirm } from "../../ui/confirm.js";
+import { confirmDialog } from "../../ui/confirm.js";
 import { listNotice } from "../../ui/roll.js";
 import { toast } from "../../ui/toast.js";
 import { countPeople } from "../../words.js";
@@ -50,7 +50,7 @@ async function revokeAllAccess(genie, person, blocks) {
  * @param {Person[]} people
  * @param {boolean} blocks
  */
-function consequences(genie, people, blocks) {
+function revocationEffects(genie, people, blocks) {
   const isOne = people.length === 1;
   const who = isOne ? nameOf(people[0]) : countPeople(people.length);
   const hasOwner = people.some(({ user_id }) => user_id === genie.owner_id);
@@ -104,31 +104,31 @@ export async function revoke(genie, listed, onRevoked) {
   const name = nameOf(listed);
   const isOut = `${name} has no access any more.`;
   const query = queryOf(genie, listed);
-  const person = await readExisting(query, isOut);
+  const person = await readRequired(query, isOut);
   const { box, element } = blockingChoice(genie, [person]);
 
   /**
    * Someone whose access has ended meanwhile can still be blocked.
    * @param {Person | null} current
    */
-  const target = (current) => existing(current ?? (box.checked ? person : null), isOut);
+  const target = (current) => required(current ?? (box.checked ? person : null), isOut);
 
-  confirm({
+  confirmDialog({
     query: together({ genie: genieQuery(genie), person: query }),
     state: { genie: latest(genie), person },
     describe: (now) => ({
-      lead: consequences(now.genie ?? genie, [target(now.person)], box.checked),
+      lead: revocationEffects(now.genie ?? genie, [target(now.person)], box.checked),
     }),
     title: "Revoke access?",
     fields: [element],
     verb: "Revoke access",
     tone: "danger",
     async submit(now) {
-      const current = target(now.person);
-      if (!(await revokeAllAccess(genie, current, box.checked))) return isOut;
+      const [current, blocks] = [target(now.person), box.checked];
+      if (!(await revokeAllAccess(genie, current, blocks))) return isOut;
       if (current.user_id === genie.owner_id)
         return `Removed ${name}, who keeps access as the owner`;
-      return outcome(genie, box.checked, name);
+      return outcome(genie, blocks, name);
     },
     done(message) {
       toast(message);
@@ -148,11 +148,11 @@ export function revokeMany(genie, people, onFinished) {
   const blocksAll = () => box.checked && people.every((person) => canBeBlocked(genie, person));
   const blocksSome = () =>
     box.checked && !blocksAll() ? ", and blocked those with an address" : "";
-  confirm({
+  confirmDialog({
     query: genieQuery(genie),
     state: latest(genie),
     describe: (current) => ({
-      lead: consequences(current ?? genie, people, box.checked),
+      lead: revocationEffects(current ?? genie, people, box.checked),
       details: [listNotice("neutral", `${people.length.toLocaleString()} selected`, names)],
     }),
     title: "Revoke access?",

@@ -5,7 +5,7 @@ import { choice } from "../../../common/forms.js";
 import { readFresh } from "../../store.js";
 import { allowanceField } from "../../ui/allowance.js";
 import { runForEach } from "../../ui/bulk.js";
-import { confirm } from "../../ui/confirm.js";
+import { confirmDialog } from "../../ui/confirm.js";
 import { expiryField, outlasts } from "../../ui/expiry.js";
 import { mailNotice } from "../../ui/mail-notice.js";
 import { listNotice } from "../../ui/roll.js";
@@ -37,7 +37,7 @@ export async function approve(genie, request, onAnswered) {
   const allowance = allowanceField(genie, { mayKeep: true });
   expiry.show({ expires_at: state.existing.get(email)?.expires_at ?? null });
 
-  confirm({
+  confirmDialog({
     query,
     state,
     describe({ existing }) {
@@ -50,10 +50,8 @@ export async function approve(genie, request, onAnswered) {
     fields: [mailNotice(), expiry.element],
     laterFields: [allowance.element],
     verb: "Approve",
-    async submit() {
-      await allowance.checkUnit();
-      await sendApproval(request, expiry.value(), allowance.values());
-    },
+    check: allowance.checkUnit,
+    submit: () => sendApproval(request, expiry.value(), allowance.values()),
     done() {
       toast(`Approved ${email}`);
       onAnswered();
@@ -75,9 +73,13 @@ export async function approveMany(genie, requests, onFinished) {
   const extendsToo = h("input", { type: "checkbox" });
   const extendsTooChoice = choice("Extend those who have access too", extendsToo);
 
+  /** The checkbox covers only the people whom the dialog has listed as having access. */
+  let listed = state.existing;
+
   /** @param {ExistingAccess | undefined} access */
   function expiryFor(access) {
-    const isHeldBack = access && !extendsToo.checked && outlasts(expiry.value(), access.expires_at);
+    const mayExtend = !access || (extendsToo.checked && listed.has(access.email));
+    const isHeldBack = !mayExtend && outlasts(expiry.value(), access.expires_at);
     return isHeldBack ? access.expires_at : expiry.value();
   }
 
@@ -88,10 +90,11 @@ export async function approveMany(genie, requests, onFinished) {
     await sendApproval(request, expiryFor(existing.get(request.email)), allowance.values());
   }
 
-  confirm({
+  confirmDialog({
     query,
     state,
     describe({ existing }) {
+      listed = existing;
       const title = `${count(existing.size, "has", "have")} access already`;
       const lines = [...existing.values()].map((it) => changeInWords(it, expiryFor(it)));
       extendsTooChoice.hidden = existing.size === 0;
@@ -102,7 +105,8 @@ export async function approveMany(genie, requests, onFinished) {
     fields: [mailNotice(), expiry.element],
     laterFields: [extendsTooChoice, allowance.element],
     verb: "Approve",
-    submit: allowance.checkUnit,
+    check: allowance.checkUnit,
+    submit: async () => {},
     done: () =>
       runForEach({
         title: "Approving requests",

@@ -1,6 +1,6 @@
 import { readFresh } from "../../store.js";
 import { runForEach } from "../../ui/bulk.js";
-import { confirm } from "../../ui/confirm.js";
+import { confirmDialog } from "../../ui/confirm.js";
 import { formDialog } from "../../ui/dialog.js";
 import { toast } from "../../ui/toast.js";
 import { count } from "../../words.js";
@@ -20,7 +20,7 @@ const sendDenial = ({ id }) => write("resolve", { requestId: id, solution: "deni
 export async function deny(genie, request, onAnswered) {
   const { email } = request;
   const query = standingQuery(genie, [email]);
-  confirm({
+  confirmDialog({
     query,
     state: await readFresh(query),
     describe: ({ existing }) => ({

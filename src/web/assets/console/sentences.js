@@ -1,13 +1,13 @@
 // This module turns audit events into sentences. An event may lack its email address or share link
 // label, because both are removed when the data of the person concerned is erased.
 
-import { allowanceOf, amountInWords, limitInWords } from "../amounts.js";
-import { signedInProfile } from "../session.js";
-import { expiryPhrase } from "../ui/expiry.js";
-import { count, dateAndTime } from "../words.js";
+import { allowanceOf, amountInWords, limitInWords } from "./amounts.js";
+import { signedInProfile } from "./session.js";
+import { expiryPhrase } from "./ui/expiry.js";
+import { count, dateAndTime } from "./words.js";
 
-/** @import { IconName } from "../../common/icons.js" */
-/** @import { Allowance, GenieEvent, Period, Unit } from "../types.js" */
+/** @import { IconName } from "../common/icons.js" */
+/** @import { Allowance, GenieEvent, Period, Unit } from "./types.js" */
 /** @typedef {(facts: {actor: string, before: any, after: any, admission?: any}) => string} Sentence */
 
 /** @param {{email?: string}} thing */
