@@ -58,7 +58,7 @@ test("an owner shares a new Genie by link, and takes it back", async (t) => {
   await owner.reload();
   await see(rowOf(owner, "Launch"), "1 of 1 use");
   await press(owner, "Delete: Launch");
-  await see(dialog(owner), "locked out at once: 1 visitor so far");
+  await see(dialog(owner), "It has let in 1 visitor so far");
   await inspect(owner, "delete-link");
   await press(owner, "Delete link");
   await see(owner, "No links yet");
