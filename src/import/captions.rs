@@ -3,25 +3,44 @@
 
 use super::row::{Row, has_address};
 
-/// Whether `row` has an email address only after a label, or among words in its only filled cell.
-pub fn is_caption(row: &Row) -> bool {
+/// The ways in which words can stand beside the email address in a row that may be a caption.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    /// The row's only filled cell has an address among other words: `Class 7B (a@example.com)`.
+    Prose,
+    /// The address follows a label: `Teacher: a@example.com`.
+    Label,
+    /// The address follows more than one label: `Class 7B - teacher: a@example.com`.
+    Labels,
+}
+
+/// Returns how `row` is written if it may be a caption, or `None` for an ordinary row.
+pub fn style(row: &Row) -> Option<Style> {
     if !row.has_address() {
-        return false;
+        return None;
     }
-    let is_labelled = |(before, cell): (&str, &str)| {
+    let labels = |(before, cell): (&str, &str)| {
         let lead = cell.split('@').next().unwrap_or_default();
-        before.ends_with(':') || [": ", " - ", " – ", " — "].iter().any(|it| lead.contains(it))
+        let inside = [": ", " - ", " – ", " — "].iter().filter(|it| lead.contains(*it)).count();
+        inside + usize::from(before.ends_with(':'))
     };
     let is_prose =
         |cell: &str| !cell.ends_with('>') && cell.split_whitespace().any(|it| !has_address(it));
     let with_previous = std::iter::once("").chain(row.filled()).zip(row.filled());
-    with_previous.filter(|(_, cell)| has_address(cell)).all(is_labelled)
-        || (row.filled().nth(1).is_none() && row.filled().all(is_prose))
+    match with_previous.filter(|(_, cell)| has_address(cell)).map(labels).min()? {
+        0 => (row.filled().nth(1).is_none() && row.filled().all(is_prose)).then_some(Style::Prose),
+        1 => Some(Style::Label),
+        _ => Some(Style::Labels),
+    }
 }
 
-/// Whether the rows that look like captions are exceptions among `rows`. If most rows look so, as
-/// in a list of `Ada: ada@example.com` lines, that is just how the list is written.
-pub fn are_exceptions(rows: &[Row]) -> bool {
-    let captions = rows.iter().filter(|row| is_caption(row)).count();
-    captions > 0 && captions * 2 <= rows.iter().filter(|row| row.has_address()).count()
+/// Returns the styles that mark a caption among `rows`. A style that most rows share, as in a list
+/// of `Ada: ada@example.com` lines, is just how the list is written.
+pub fn exceptional_styles(rows: &[Row]) -> Vec<Style> {
+    let addressed = rows.iter().filter(|row| row.has_address()).count();
+    let used: Vec<_> = rows.iter().filter_map(style).collect();
+    let is_rare = |style: &Style| {
+        (1..=addressed / 2).contains(&used.iter().filter(|it| *it == style).count())
+    };
+    [Style::Prose, Style::Label, Style::Labels].into_iter().filter(is_rare).collect()
 }

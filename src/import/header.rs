@@ -1,7 +1,7 @@
 //! Recognizes the header rows of an imported spreadsheet, by how the rows beneath them fit. A title
 //! may mention email too, but its cells don't stand above the columns of addresses.
 
-use super::captions::is_caption;
+use super::captions;
 use super::headings::{Rank, is_heading, may_name_email, names_email, rank_of};
 use super::row::{MAX_COLUMNS, Row, has_address};
 
@@ -9,6 +9,8 @@ use super::row::{MAX_COLUMNS, Row, has_address};
 const MAX_TITLE_ROWS: usize = 20;
 /// A possible header row is compared with at most this many rows beneath it.
 const SAMPLE_ROWS: usize = 50;
+/// The first address of a further table is looked for in this many rows beneath its header.
+const LOOKAHEAD_ROWS: usize = 3;
 
 /// How well a row would serve as the header of the rows beneath it. A greater value is better.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +54,7 @@ pub fn first(rows: &[Row]) -> Option<usize> {
     let mut best: Option<(Fit, usize, &Row)> = None;
     let (mut is_under_caption, mut is_under_data) = (false, false);
     for (index, row) in rows.iter().enumerate().take(MAX_TITLE_ROWS) {
-        if is_caption(row) {
+        if captions::style(row).is_some() {
             is_under_caption = true;
         } else if row.has_address() {
             if best.is_some_and(|(_, _, header)| heads(header, row)) {
@@ -64,7 +66,9 @@ pub fn first(rows: &[Row]) -> Option<usize> {
             let (fit, is_lone) = (Fit::of(row, &beneath), row.filled().count() == 1);
             // Addresses above the header are left out, so a row below any needs stronger signs.
             let is_header = if is_under_data {
-                fit.email_headings > 1 || (fit.email_headings == 1 && fit.signs > 2)
+                fit.email_headings > 1
+                    || (fit.email_headings == 1 && fit.signs > 2)
+                    || (fit.headed_address_columns > 0 && has_only_headings(row))
             } else if is_under_caption {
                 let is_clear = !is_lone || fit.signs > 1;
                 is_clear && fit.headed_address_columns > 0 && reads_as_header(row, &beneath)
@@ -83,7 +87,8 @@ pub fn first(rows: &[Row]) -> Option<usize> {
 /// Returns the first of `rows` that hold addresses, without captions unless there is nothing else.
 fn sample<'a>(rows: &'a [Row<'a>]) -> Vec<&'a Row<'a>> {
     let addressed = rows.iter().take(SAMPLE_ROWS).filter(|row| row.has_address());
-    let (captions, data): (Vec<_>, Vec<_>) = addressed.partition(|row| is_caption(row));
+    let (captions, data): (Vec<_>, Vec<_>) =
+        addressed.partition(|row| captions::style(row).is_some());
     if data.is_empty() { captions } else { data }
 }
 
@@ -95,6 +100,11 @@ fn heads(header: &Row, row: &Row) -> bool {
 
 fn known_headings(row: &Row) -> usize {
     row.filled().filter(|cell| is_heading(cell)).count()
+}
+
+/// Whether `row` has several filled cells, and each of them is a known heading.
+fn has_only_headings(row: &Row) -> bool {
+    row.filled().count() > 1 && row.filled().all(is_heading)
 }
 
 /// Whether `row` has the words of a header, or is plain words above several columns of addresses.
@@ -120,7 +130,7 @@ pub fn is_later(row: &Row, before: &Row, after: &[Row], first: Option<&Row>) -> 
     }
     let follows_gap = row.number > before.number.saturating_add(1);
     let filled = row.filled().count();
-    if follows_gap && filled > 1 && row.filled().all(is_heading) {
+    if follows_gap && has_only_headings(row) {
         return true;
     }
     if !row.filled().any(|cell| may_name_email(cell) && names_email(cell)) {
@@ -128,10 +138,10 @@ pub fn is_later(row: &Row, before: &Row, after: &[Row], first: Option<&Row>) -> 
     }
     // A data row can mention email too, as a contact preference, so a header needs more signs.
     let stands_apart = follows_gap || before.filled().count() == 1;
-    let next = after.first().filter(|next| next.has_address() && filled > 1);
+    let next = after.iter().take(LOOKAHEAD_ROWS).find(|next| next.has_address() && filled > 1);
     let pairs = row.cells().zip(next.into_iter().flat_map(Row::cells));
     let email_headings = pairs.filter(|(it, cell)| has_address(cell) && names_email(it)).count();
-    if email_headings > 1 || (email_headings == 1 && stands_apart) {
+    if email_headings > 1 || (email_headings == 1 && stands_apart) || has_only_headings(row) {
         return true;
     }
     let is_other_shape = first.is_some_and(|first| first.width() != row.width());

@@ -16,6 +16,8 @@ pub const ABOVE_HEADER: &str = "This is above the header row. Move it below to i
 pub const WHICH_COLUMN: &str = "Several columns hold addresses. Pick the one to invite.";
 
 pub const EVERY_COLUMN: &str = "There is no header, so the addresses of every column were taken. Pick a column for just those.";
+pub const SEVERAL_FOR_NAME: &str =
+    "These are from lines with a name and several addresses, and all of them were taken.";
 pub const IN_CAPTION: &str =
     "These are written unlike the rest, so they may be from a title or a note and not the list.";
 

@@ -7,13 +7,14 @@ pub struct Table<'a> {
     pub sheet: Option<&'a str>,
     pub header: Option<&'a Row<'a>>,
     pub rows: &'a [Row<'a>],
-    has_captions: bool,
+    caption_styles: Vec<captions::Style>,
 }
 
 impl<'a> Table<'a> {
     /// Whether `row` seems to be a title or note that mentions an address, unlike the other rows.
     pub fn is_caption(&self, row: &Row) -> bool {
-        self.has_captions && captions::is_caption(row)
+        !self.caption_styles.is_empty()
+            && captions::style(row).is_some_and(|style| self.caption_styles.contains(&style))
     }
 
     /// Returns the rows that show what the table's columns hold, which leaves out the captions.
@@ -40,8 +41,8 @@ pub fn find<'a>(sheet: &'a Sheet<'a>) -> (&'a [Row<'a>], impl Iterator<Item = Ta
         let end = (next + 1..rows.len()).find(|index| is_header(*index)).unwrap_or(rows.len());
         let rows = rows.get(next + usize::from(header.is_some())..end)?;
         next = end;
-        let has_captions = captions::are_exceptions(rows);
-        Some(Table { sheet: sheet.name.as_deref(), header, rows, has_captions })
+        let caption_styles = captions::exceptional_styles(rows);
+        Some(Table { sheet: sheet.name.as_deref(), header, rows, caption_styles })
     });
     (above, tables)
 }

@@ -70,6 +70,7 @@ fn an_address_in_a_title_or_note_is_left_out_or_warned_of() {
         "Email\n$A\n$B",
         "Ada,$A\nBob,$B",
         "$A\n$B",
+        "Ada <$A>\nBob <$B>",
     ];
     for (caption, table) in captions.iter().flat_map(|it| tables.map(|table| (it, table))) {
         for lines in [format!("{caption}\n{table}"), format!("{table}\n\n{caption}")] {
@@ -88,6 +89,11 @@ fn an_address_in_a_title_or_note_is_left_out_or_warned_of() {
         &[A, B],
         &[(1, "above")],
     );
+    importer.reads("Class 7B,$X\nPupil,Contact\nAda,$A", &[A], &[(1, "above")]);
+    for list in ["Ada King $A\nBob Ray $B", "Ada: $A\nBob: $B"] {
+        let reading = importer.text(&format!("Class 7B - teacher: $X\n{list}"));
+        assert_eq!(warned(&reading, "title or a note"), json!([BOSS]));
+    }
     assert_eq!(importer.reads("Ada: $A\nBob: $B", &[A, B], &[])["warnings"], json!([]));
 }
 
@@ -97,6 +103,15 @@ fn a_further_table_has_its_own_header_even_with_unknown_words() {
 
     for reading in in_every_format(&Importer::start(), lines) {
         assert_eq!(reading["addresses"], json!([A, B]), "{reading}");
+    }
+}
+
+#[test]
+fn a_further_table_of_other_peoples_addresses_is_warned_of() {
+    for reading in
+        in_every_format(&Importer::start(), "Name,Email\nAda,$A\nName,Parent email\nAda,$X")
+    {
+        assert_eq!(warned(&reading, "other people's"), json!([BOSS]));
     }
 }
 

@@ -163,6 +163,8 @@ fn a_guess_that_could_invite_someone_else_is_warned_of_or_not_made() {
     let grid = importer.text("$A\t$X\n$B\tchief@example.com");
     assert_eq!(warned(&grid, "every column"), json!([]));
     assert_eq!(grid["columns"], json!(["Column A", "Column B"]));
+    let ragged = importer.text("Student emails\nAda,$A,$X\nBob,$B");
+    assert_eq!(warned(&ragged, "a name and several addresses"), json!([A, BOSS]));
     importer.reads(
         "Email\nAda Mary King@example.com\nBob Ray Bob@example.com",
         &[B],
