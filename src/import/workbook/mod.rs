@@ -4,6 +4,7 @@ mod package;
 mod part;
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 
 use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
@@ -54,7 +55,7 @@ impl Totals {
         &mut self,
         cells: impl Iterator<Item = Result<calamine::Cell<DataRef<'a>>>>,
     ) -> Result<Vec<Row<'static>>> {
-        let (mut rows, mut texts, mut number) = (Vec::new(), Vec::new(), 0);
+        let (mut rows, mut texts, mut number) = (Vec::new(), BTreeMap::new(), 0);
         for cell in cells {
             let cell = cell?;
             let (row, column) = cell.get_position();
@@ -66,15 +67,12 @@ impl Totals {
                 return Err(too_wide());
             }
             if number != row + 1 {
-                rows.extend(self.finish_row(number, &mut texts)?);
+                rows.extend(self.finish_row(number, std::mem::take(&mut texts))?);
                 number = row + 1;
             }
-            texts.resize(texts.len().max(column + 1), String::new());
-            if let Some(slot) = texts.get_mut(column) {
-                *slot = text;
-            }
+            texts.insert(column, text);
         }
-        rows.extend(self.finish_row(number, &mut texts)?);
+        rows.extend(self.finish_row(number, texts)?);
         Ok(rows)
     }
 
@@ -85,14 +83,25 @@ impl Totals {
         Ok(if is_plain { text } else { plain(&text) }.trim().to_owned())
     }
 
-    /// Empties `texts`, the cells of the sheet's row `number`, into a `Row` unless there are none.
-    fn finish_row(&mut self, number: u32, texts: &mut Vec<String>) -> Result<Option<Row<'static>>> {
-        let Some(separators) = texts.len().checked_sub(1) else { return Ok(None) };
+    /// Turns the cells of the sheet's row `number` into a `Row`, unless there are none.
+    fn finish_row(
+        &mut self,
+        number: u32,
+        by_column: BTreeMap<usize, String>,
+    ) -> Result<Option<Row<'static>>> {
+        if by_column.is_empty() {
+            return Ok(None);
+        }
+        let (mut joined, mut separators) = (String::new(), 0);
+        for (column, text) in by_column {
+            joined.extend(std::iter::repeat_n(CELL_END, column - separators));
+            joined.push_str(&text);
+            separators = column;
+        }
         self.count_text(separators)?;
         self.rows += 1;
         refuse_if_many(self.rows)?;
-        let joined_cells = std::mem::take(texts).join(CELL_END.encode_utf8(&mut [0; 4])).into();
-        Ok(Some(Row { number, line: None, joined_cells, is_hidden: false }))
+        Ok(Some(Row { number, line: None, joined_cells: joined.into(), is_hidden: false }))
     }
 
     fn count_text(&mut self, bytes: usize) -> Result<()> {
