@@ -68,12 +68,7 @@ export function invitePreview(genie, expiry) {
   function update() {
     const chosen = addresses();
     const title = `${countPeople(chosen.length)} will be invited`;
-    redraw(
-      invited,
-      needsColumn()
-        ? listNotice("warning", CHOOSE_A_COLUMN, [])
-        : listNotice(chosen.length > 0 ? "good" : "neutral", title, chosen),
-    );
+    redraw(invited, listNotice(chosen.length > 0 ? "good" : "neutral", title, chosen));
 
     const present = wanted().flatMap((address) => parsed?.standing.existing.get(address) ?? []);
     const fate = invitesAgain.checked ? "invited again" : "left alone. If invited again:";
@@ -110,6 +105,7 @@ export function invitePreview(genie, expiry) {
     flagged = [];
     invitesAgain.checked = unblocks.checked = false;
     if (!parsed) return fill(element, placeholder(state));
+    if (needsColumn()) return fill(element, listNotice("warning", CHOOSE_A_COLUMN, []));
     const { skipped, warnings } = parsed;
     const faults = skipped.map(({ row, text, reason }) => `Row ${row}, “${text}”: ${reason}`);
     fill(
