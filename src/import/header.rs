@@ -22,6 +22,8 @@ struct Fit {
     signs: usize,
     /// How many of the row's cells name email and stand above a column of addresses.
     email_headings: usize,
+    /// How many of the row's cells above a column of addresses name email or are known headings.
+    known_address_headings: usize,
 }
 
 impl Fit {
@@ -45,7 +47,19 @@ impl Fit {
             heads_most_columns: above(is_filled).count() * 2 > columns,
             signs: known_headings(row) + email_headings,
             email_headings,
+            known_address_headings: above(is_addressed)
+                .filter(|(cell, _)| names_email(cell) || is_heading(cell))
+                .count(),
         }
+    }
+
+    /// Whether a row with this fit may be a title above the row with the fit `lower`. That is so if
+    /// both stand above the same columns, and this row has a word that means nothing to us above
+    /// one of several columns of addresses.
+    fn may_be_title_of(self, lower: Self) -> bool {
+        let shape = |fit: Self| (fit.headed_address_columns, fit.heads_most_columns);
+        shape(self) == shape(lower)
+            && self.headed_address_columns > self.known_address_headings.max(1)
     }
 }
 
@@ -76,7 +90,9 @@ pub fn first(rows: &[Row]) -> Option<usize> {
                 reads_as_header(row, &beneath)
             };
             // Of two single cells that fit equally well, the upper one is a title.
-            if is_header && best.is_none_or(|(best, ..)| fit > best || (fit == best && is_lone)) {
+            let displaces =
+                |best: Fit| fit > best || (fit == best && is_lone) || best.may_be_title_of(fit);
+            if is_header && best.is_none_or(|(best, ..)| displaces(best)) {
                 best = Some((fit, index, row));
             }
         }
@@ -120,12 +136,12 @@ fn reads_as_header(row: &Row, beneath: &[&Row]) -> bool {
 }
 
 /// Whether `row`, which lies between the row `before` and the rows `after`, starts a further table.
-/// `first` is the sheet's first header row.
-pub fn is_later(row: &Row, before: &Row, after: &[Row], first: Option<&Row>) -> bool {
+/// `first` is the sheet's first header row with its width, which is too slow to count for each row.
+pub fn is_later(row: &Row, before: &Row, after: &[Row], first: Option<(&Row, usize)>) -> bool {
     if row.has_address() {
         return false;
     }
-    if first.is_some_and(|first| first.joined_cells == row.joined_cells) {
+    if first.is_some_and(|(first, _)| first.joined_cells == row.joined_cells) {
         return true;
     }
     let follows_gap = row.number > before.number.saturating_add(1);
@@ -144,7 +160,7 @@ pub fn is_later(row: &Row, before: &Row, after: &[Row], first: Option<&Row>) -> 
     if email_headings > 1 || (email_headings == 1 && stands_apart) || has_only_headings(row) {
         return true;
     }
-    let is_other_shape = first.is_some_and(|first| first.width() != row.width());
+    let is_other_shape = first.is_some_and(|(_, width)| width != row.width());
     row.filled().any(|cell| rank_of(cell) == Rank::Own)
         && (row.filled().all(is_heading)
             || known_headings(row) > 2

@@ -27,7 +27,7 @@ impl<'a> Table<'a> {
 pub fn find<'a>(sheet: &'a Sheet<'a>) -> (&'a [Row<'a>], impl Iterator<Item = Table<'a>>) {
     let start = header::first(&sheet.rows);
     let (above, rows) = sheet.rows.split_at_checked(start.unwrap_or(0)).unwrap_or_default();
-    let first = start.and(rows.first());
+    let first = start.and(rows.first()).map(|row| (row, row.width()));
     let is_header = move |index: usize| match rows.get(index..) {
         Some([row, after @ ..]) => {
             let before = rows.get(index.saturating_sub(1)).unwrap_or(row);

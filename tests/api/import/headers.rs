@@ -42,10 +42,17 @@ fn a_title_is_not_taken_for_the_header() {
 }
 
 #[test]
-fn a_title_above_unnamed_columns_of_addresses_does_not_choose_among_them() {
+fn neither_a_title_nor_a_vague_heading_chooses_among_columns_of_addresses() {
     let importer = Importer::start();
-    for header in ["", "Schüler,Schule,Zuhause\n"] {
-        let lines = format!("Student emails\n{header}Ada,$A,$X\nBob,$B,$X");
+    for top in [
+        "Student emails",
+        "Student emails\nSchüler,Schule,Zuhause",
+        "Class 7B,Autumn,Student emails\nSchüler,Schule,Zuhause",
+        "Class 7B,Autumn,Student emails\nKid,School,Mum",
+        "Pupil,Email (Year 7),Staff email",
+        "Pupil,Acme email,Office email",
+    ] {
+        let lines = format!("{top}\nAda,$A,$X\nBob,$B,$X");
         for reading in in_every_format(&importer, &lines) {
             assert_eq!((&reading["addresses"], &reading["column"]), (&json!([]), &json!(null)));
             warned(&reading, "Pick the column");
