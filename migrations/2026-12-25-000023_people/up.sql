@@ -1,12 +1,15 @@
 -- The profile id and the email address of each known person who used one of a Genie's share links whose label matches
 -- the regex `pattern`. A search computes this set once, which is cheaper than reading each person's sources of access.
-CREATE FUNCTION users_of_links(genie uuid, pattern text) RETURNS TABLE (key text) LANGUAGE sql STABLE AS $$
+-- `ROWS` makes Postgres hash the set at any table size. Were it expected to be large, it would be scanned for each person.
+CREATE FUNCTION users_of_links(genie uuid, pattern text) RETURNS TABLE (key text) LANGUAGE plpgsql STABLE ROWS 100 AS $$
+BEGIN
+    RETURN QUERY
     SELECT unnest(ARRAY[used.profile_id::text, coalesce(address_of(used.profile_id), used.visitor_address)])
     FROM (SELECT id FROM agent_access_grants
           WHERE agent_id = genie AND use_count > 0 AND coalesce(email, label) ~ pattern OFFSET 0) AS link,
     LATERAL (SELECT profile_id, visitor_address FROM admissions_in_force
-             WHERE grant_id = link.id AND num_nonnulls(user_id, email) > 0 AND NOT is_by_own_link OFFSET 0) AS used
-$$;
+             WHERE grant_id = link.id AND num_nonnulls(user_id, email) > 0 AND NOT is_by_own_link OFFSET 0) AS used;
+END $$;
 
 -- Lists everyone who was given access to a Genie, once each, by their first source of access in `listing_order`. The
 -- regex `pattern` filters by email, name or the label of any share link that they used. Each UNION branch is ordered by

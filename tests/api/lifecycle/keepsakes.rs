@@ -4,7 +4,7 @@
 use std::process::Command;
 
 use super::folder::Folder;
-use crate::support::{Canned, Client, Server, StandIn, Value, json, text};
+use crate::support::{ADA, Canned, Client, Server, StandIn, Value, json, text};
 
 pub struct Keepsakes {
     owner_key: String,
@@ -37,6 +37,7 @@ impl Keepsakes {
         let receiver = StandIn::answering(Canned::json(200, json!({})));
         let webhook = json!({"id": genie, "url": receiver.url, "types": ["grant.redeemed"]});
         let webhook = owner.call("create-webhook", webhook).created();
+        owner.call("revoke-address", json!({"id": genie, "email": ADA, "block": true})).ok();
         Self {
             owner_key: folder.read("owner.key"),
             service_key: folder.read("service.key"),
@@ -59,6 +60,8 @@ impl Keepsakes {
         );
         let check = json!({"id": self.genie, "pass": self.pass});
         assert_eq!(visitor.bearer(&self.service_key).call("check", check).ok()["allowed"], true);
+        let preview = owner.call("preview-invite", json!({"id": self.genie, "emails": [ADA]}));
+        assert_eq!(preview.ok()["blocked"], json!([ADA]));
 
         let heard = self.receiver.received().len();
         visitor.enter(&text(token));

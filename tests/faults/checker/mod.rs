@@ -143,7 +143,9 @@ impl<'a> Case<'a> {
         for kind in ["request.approved", "grant.created", "user.added"] {
             self.agree(kind, traces.events(kind), approved);
         }
-        self.agree("mails", traces.mails, approved);
+        // A revocation withdraws the approval's mail, unless that has been sent already.
+        let withdrawn = approved.saturating_sub(traces.mails).min(removed);
+        self.agree("mails", traces.mails + withdrawn, approved);
         self.agree("grants", traces.grants, approved.saturating_sub(removed));
         self.agree("agent users", traces.agent_users, approved.saturating_sub(removed));
     }
