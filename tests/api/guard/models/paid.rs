@@ -1,6 +1,6 @@
 //! Tests the guard before a provider that needs the owner's key, and speaks https.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
 use std::sync::Arc;
 use std::thread;
@@ -97,8 +97,17 @@ fn the_key_is_never_sent_to_a_web_app() {
     fails(app.command().env("GENIE_UPSTREAM_KEY", "Bearer sk-12345").args(flags), "the key alone");
 }
 
-/// Serves one request over TLS, and answers with the request's head.
-fn https_provider(Identity { certificate, key }: &Identity) -> (u16, thread::JoinHandle<String>) {
+/// Answers one request over TLS with `body`. The thread's result is the request's head.
+fn https_provider(
+    Identity { certificate, key }: &Identity,
+    content_type: &str,
+    body: &str,
+) -> (u16, thread::JoinHandle<String>) {
+    let answer = format!(
+        "HTTP/1.1 200 OK\r\nContent-Type: {content_type}\r\nTransfer-Encoding: chunked\r\n\r\n\
+         {:x}\r\n{body}\r\n0\r\n\r\n",
+        body.len()
+    );
     let (certificate, key) =
         (CertificateDer::from_pem_file(certificate), PrivateKeyDer::from_pem_file(key));
     let config = ServerConfig::builder_with_provider(Arc::new(aws_lc_rs::default_provider()));
@@ -109,9 +118,12 @@ fn https_provider(Identity { certificate, key }: &Identity) -> (u16, thread::Joi
     let serve = move || {
         let session = ServerConnection::new(Arc::new(config)).unwrap();
         let mut stream = StreamOwned::new(session, listener.accept().unwrap().0);
-        let lines = BufReader::new(&mut stream).lines().map_while(Result::ok);
+        let mut request = BufReader::new(&mut stream);
+        let lines = request.by_ref().lines().map_while(Result::ok);
         let head: Vec<_> = lines.take_while(|line| !line.is_empty()).collect();
-        stream.write_all(b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\n{}").ok();
+        let length = head.iter().find_map(|it| it.strip_prefix("content-length: ")?.parse().ok());
+        request.read_exact(&mut vec![0; length.unwrap_or(0)]).unwrap();
+        stream.write_all(answer.as_bytes()).ok();
         head.join("\n")
     };
     (port, thread::spawn(serve))
@@ -128,7 +140,7 @@ fn an_https_provider_gets_the_key_only_with_a_trusted_certificate_for_its_name()
         (trusted.certify("api.example.com"), 502),
         (other.certify("localhost"), 502),
     ] {
-        let (port, provider) = https_provider(&identity);
+        let (port, provider) = https_provider(&identity, "application/json", "{}");
         let mut command = app.command();
         command.envs([("GENIE_UPSTREAM_KEY", KEY), ("SSL_CERT_FILE", &trusted.root)]);
         let flags = ["--genie", &genie.url_name, "--app", "openai"];
@@ -141,4 +153,31 @@ fn an_https_provider_gets_the_key_only_with_a_trusted_certificate_for_its_name()
         assert_eq!(head.contains(&format!("x-api-key: {KEY}")), status == 200, "{head}");
         assert!(!head.contains("authorization"));
     }
+}
+
+#[test]
+fn a_stream_from_an_https_provider_is_metered_at_its_own_figure() {
+    let (app, trusted) = (App::start(), Authority::create());
+    let genie = app.genie();
+    genie.call("save-genie", json!({"unit": "tokens", "visitor_daily_limit": 10_000})).ok();
+    let pass = app.visitor().enter(&genie.grant(json!({})).token);
+    let last = event(with(usage(12, 30), json!({"choices": []})));
+    let stream = format!("{}{last}data: [DONE]\n\n", word("Hi"));
+    let (port, provider) =
+        https_provider(&trusted.certify("localhost"), "text/event-stream", &stream);
+    let mut command = app.command();
+    command.envs([("GENIE_UPSTREAM_KEY", KEY), ("SSL_CERT_FILE", &trusted.root)]);
+    let flags = ["--genie", &genie.url_name, "--app", "openai", "--model", "small"];
+    let guard = Guard::spawn(command, &format!("https://localhost:{port}/api/v1"), &flags);
+
+    let call = with(hello(), json!({"stream": true}));
+    let reply = guard.visitor().bearer(&pass).send("POST", CHAT, call.to_string());
+
+    assert_eq!(reply.status, 200);
+    let head = provider.join().unwrap();
+    assert!(head.starts_with("POST /api/v1/chat/completions "), "{head}");
+    assert!(head.contains(&format!("authorization: Bearer {KEY}")), "{head}");
+    eventually("the call to be settled", || {
+        (genie.call("balance", json!({"pass": pass})).ok()["remaining"] == 9958).then_some(())
+    });
 }
