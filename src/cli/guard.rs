@@ -71,6 +71,10 @@ pub struct GuardArgs {
     /// number]
     #[arg(long, value_name = "N")]
     at_once: Option<NonZeroUsize>,
+    /// Leave the app's pages unchanged, without the script that tells a visitor when their access
+    /// ends or runs out
+    #[arg(long)]
+    no_script: bool,
 }
 
 impl GuardArgs {
@@ -97,6 +101,10 @@ impl GuardArgs {
             self.at_once.is_none() || kind != AppKind::Web || !self.count.is_empty(),
             "--at-once limits the calls that are counted, so it needs --app or --count"
         );
+        ensure!(
+            !self.no_script || kind.is_for_browsers(),
+            "--no-script is for an app with pages; the guard adds no script to an API's answers"
+        );
         let usual_at_once = kind.is_model_api().then_some(USUAL_CALLS_AT_ONCE);
         Ok(Settings {
             upstream: self.upstream.clone(),
@@ -108,6 +116,7 @@ impl GuardArgs {
                 max_output_tokens: self.max_output_tokens,
             },
             at_once: self.at_once.map(NonZeroUsize::get).or(usual_at_once),
+            adds_script: kind.is_for_browsers() && !self.no_script,
             public_origin: self.public_url.clone(),
             trusted_proxies: config.trusted_proxies.clone(),
         })

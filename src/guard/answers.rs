@@ -24,7 +24,7 @@ pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
             File { content_type: "application/json", content: envelope.into() }
         }
         401 => web::visitor_at_guard(None),
-        429 => notice("That’s all for today"),
+        429 => notice("A limit has been reached"),
         500.. => notice("This app isn’t available"),
         _ => notice("This page isn’t open to you"),
     };
@@ -37,6 +37,17 @@ pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
         headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
     }
     response
+}
+
+/// Answers a browser without access that checks for a new version of the app's service worker. The
+/// new version removes itself, because the old one might show a cached page in place of ours forever.
+pub fn retiring_worker() -> Option<Response<Bytes>> {
+    let File { content_type, content } = web::asset("visitor/retiring-worker.js")?;
+    let mut response = uncached(StatusCode::OK, content.into_owned().into());
+    let headers = response.headers_mut();
+    headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+    headers.insert("service-worker-allowed", HeaderValue::from_static("/"));
+    Some(response)
 }
 
 pub fn redirect(path: &'static str) -> Response<Bytes> {

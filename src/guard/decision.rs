@@ -35,6 +35,8 @@ pub struct Admitted {
     /// The visitor's access token, or `None` if they are allowed only because the Genie is public.
     pub pass: Option<Secret>,
     pub expires_at: Option<Timestamp>,
+    /// The share link by which the visitor has access, unless they have it without one.
+    pub grant_id: Option<i64>,
     pub is_owner: bool,
     /// Whether the request's `Authorization` header holds an access token that we issued to a
     /// visitor. If it doesn't, the header is forwarded to the proxied app.
@@ -91,6 +93,7 @@ pub async fn decide(services: &Services, request: &AppRequest<'_>) -> Result<Adm
                     visitor,
                     pass,
                     expires_at: way.expires_at,
+                    grant_id: way.grant_id,
                     is_owner,
                     is_bearer_a_pass,
                     is_api_key_a_pass,
@@ -111,6 +114,7 @@ pub async fn decide(services: &Services, request: &AppRequest<'_>) -> Result<Adm
         visitor: Visitor::stranger(request.genie, &Digest::of(mark.unwrap_or(new_mark.expose()))),
         pass: None,
         expires_at: None,
+        grant_id: None,
         is_owner: false,
         is_bearer_a_pass,
         is_api_key_a_pass,

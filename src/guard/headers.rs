@@ -12,11 +12,14 @@ pub fn text(headers: &HeaderMap, name: impl AsHeaderName) -> Option<&str> {
 }
 
 /// Whether a browser is loading the response as a page. Browsers send `Sec-Fetch-Mode` only over
-/// HTTPS and to loopback, so `Accept` is the fallback.
+/// HTTPS and to loopback, so `Accept` is the fallback. It also decides for the mode `same-origin`,
+/// which a page load has if an app's service worker has rebuilt its request.
 pub fn is_navigation(headers: &HeaderMap) -> bool {
     match text(headers, "sec-fetch-mode") {
+        None | Some("same-origin") => {
+            text(headers, header::ACCEPT).is_some_and(|types| types.starts_with("text/html"))
+        }
         Some(mode) => mode == "navigate",
-        None => text(headers, header::ACCEPT).is_some_and(|types| types.starts_with("text/html")),
     }
 }
 

@@ -15,6 +15,7 @@ pub mod messages;
 pub mod model;
 pub mod origin;
 pub mod over_limit;
+pub mod page_script;
 pub mod paths;
 pub mod proxy;
 pub mod relay;

@@ -11,6 +11,7 @@ use super::headers::SHOULD_RETRY;
 use crate::domain::budget::{Period, Unit};
 use crate::domain::error::{Code, ErrorBody};
 use crate::rules::budgets::Budget;
+use crate::web;
 
 pub enum OverLimit {
     Budget {
@@ -67,6 +68,9 @@ impl OverLimit {
         };
         if !is_navigation {
             *response.body_mut() = body.to_string().into();
+        } else if matches!(self, Self::Budget { budget: Budget { remaining: 0, .. }, .. }) {
+            // The visitor's page says what has run out, and offers a form to ask for more.
+            *response.body_mut() = web::visitor_at_guard(None).content.into_owned().into();
         }
         let headers = response.headers_mut();
         let wait = match self {

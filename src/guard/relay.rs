@@ -12,6 +12,8 @@ pub const KEY: &str = "x-genie-guard-key";
 pub const CLIENT: &str = "x-genie-client";
 /// This header gives the proxied app's API path, such as `/v1`, for the page that shows API keys.
 pub const BASE_PATH: &str = "x-genie-base-path";
+/// This header is present if `--public-url` has fixed the origin that browsers must use.
+pub const FIXED_ORIGIN: &str = "x-genie-fixed-origin";
 
 /// The address of our API server, and the secret with which our reverse proxy authenticates to it.
 #[derive(Clone)]

@@ -14,7 +14,7 @@ use uuid::Uuid;
 use super::body::ProxiedBody;
 use super::connection::Connection;
 use super::forwarding::{Answer, Forwarding};
-use super::{Proxy, counting, model_calls};
+use super::{Proxy, app_pages, counting, model_calls};
 use crate::db::deadline;
 use crate::domain::client_address;
 use crate::domain::error::{Code, Error, Result};
@@ -24,6 +24,7 @@ use crate::domain::text::percent_decode_nested;
 use crate::guard::decision::{self, Admitted, AppRequest};
 use crate::guard::messages::Handling;
 use crate::guard::origin::Origin;
+use crate::guard::page_script::{self, PageRequest};
 use crate::guard::paths::{AppKind, normalized_segments};
 use crate::guard::{answers, cors, gateway, headers, relay, rewriting};
 use crate::store::charges::{Charge, ChargeKind};
@@ -93,10 +94,17 @@ impl<'a> Exchange<'a> {
             let message = "There is no OAuth here. Send your pass as a bearer.";
             return Err(Code::NotFound.because(message));
         }
+        if matches!(decided, Err(Error::Refused(_)))
+            && headers::text(headers, "service-worker") == Some("script")
+            && let Some(worker) = answers::retiring_worker()
+        {
+            return Ok(worker.map(Into::into));
+        }
         let admitted = decided?;
         *visitor = Some(admitted.visitor.id.clone());
 
-        if is_api && path == "/" && headers::is_navigation(headers) {
+        if is_api && headers::is_navigation(headers) && has_no_page(proxy, method, path, &admitted)
+        {
             return Ok(answers::redirect(KEY_PAGE).map(Into::into));
         }
         if is_api && admitted.pass.is_none() && self.is_from_a_foreign_page(&app_request) {
@@ -125,7 +133,7 @@ impl<'a> Exchange<'a> {
 
     async fn forward(
         &self,
-        request: Request<ProxiedBody>,
+        mut request: Request<ProxiedBody>,
         mut admitted: Admitted,
     ) -> Result<Answer> {
         let Self { connection, origin, client } = self;
@@ -149,6 +157,11 @@ impl<'a> Exchange<'a> {
             is_for_ollama: proxy.paths.kind == AppKind::Ollama && path.starts_with("/api/"),
             admitted,
         };
+        let page = PageRequest::of(request.method(), path, request.headers());
+        let page = page.filter(|_| proxy.adds_script);
+        if page.is_some() {
+            page_script::ask_for_plain_page(request.headers_mut());
+        }
         // The futures of counted requests are boxed, so that their size isn't added to the future
         // of every uncounted request.
         let mut answer = match handling {
@@ -164,6 +177,9 @@ impl<'a> Exchange<'a> {
             }
             Handling::ModelListing => Box::pin(model_calls::list(to, request)).await,
         }?;
+        if let Some(page) = page {
+            answer = Box::pin(app_pages::add_script(answer, page)).await?;
+        }
         if let Some(cookie) = new_cookie {
             answer.headers_mut().append(header::SET_COOKIE, cookie.parse().context("a cookie")?);
         }
@@ -179,12 +195,21 @@ impl<'a> Exchange<'a> {
         headers.insert(relay::KEY, service.key.expose().parse()?);
         headers.insert(relay::CLIENT, self.client.to_string().parse()?);
         headers.insert(relay::BASE_PATH, HeaderValue::from_static(proxy.paths.kind.base_path()));
+        if proxy.public_origin.is_some() {
+            headers.insert(relay::FIXED_ORIGIN, HeaderValue::from_static("true"));
+        }
 
         let sent = to_service.send(&service.address.to_string(), None, request, None).await;
         let mut response = sent.context("the service doesn't answer; is it still running?")?;
         rewriting::remove_hop_by_hop(response.headers_mut());
         Ok(response.map(Into::into))
     }
+}
+
+/// Whether an API has nothing to show a browser at `path`, so that the key page is of more use.
+fn has_no_page(proxy: &Proxy, method: &Method, path: &str, visitor: &Admitted) -> bool {
+    ["", proxy.paths.kind.base_path()].contains(&path.trim_end_matches('/'))
+        || !(visitor.is_owner || proxy.paths.admit(method, path))
 }
 
 /// Fails unless a guest may use `path`, and any model or stored response that it names.
@@ -214,10 +239,13 @@ fn note_visit(proxy: &Proxy, admitted: &Admitted) {
 }
 
 /// Returns the URL path's part after `/.genie/`, or `None` if the path belongs to the proxied app.
+/// A link whose slash was doubled, or whose `#` was percent-encoded, still reaches our page.
 fn guard_page(target: &Uri) -> Option<String> {
-    let rest = target.path().strip_prefix(GUARD_PATH.trim_end_matches('/'))?;
-    let page = rest.strip_prefix('/').or(rest.is_empty().then_some(""))?;
-    Some(page.to_owned())
+    let name = GUARD_PATH.trim_matches('/');
+    let (start, rest) = target.path().trim_start_matches('/').split_at_checked(name.len())?;
+    let is_whole_name = rest.is_empty() || rest.starts_with(['/', '%']);
+    let page = rest.strip_prefix('/').unwrap_or(rest);
+    (start.eq_ignore_ascii_case(name) && is_whole_name).then(|| page.to_owned())
 }
 
 fn failure(error: Error, is_navigation: bool) -> Answer {

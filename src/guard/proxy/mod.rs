@@ -1,5 +1,6 @@
 //! A reverse proxy that checks visitors' access to a Genie before forwarding to the Genie's app.
 
+mod app_pages;
 mod bill;
 mod body;
 mod connection;
@@ -53,6 +54,8 @@ pub struct Settings {
     pub bounds: Bounds,
     /// The most counted calls that one visitor may have open.
     pub at_once: Option<usize>,
+    /// Whether the app's pages get our script, which notices when a visitor's access ends.
+    pub adds_script: bool,
     /// The origin at which browsers reach this proxy. If `None`, each request's headers supply it.
     pub public_origin: Option<Origin>,
     pub trusted_proxies: Vec<IpNet>,
@@ -69,6 +72,7 @@ pub struct Proxy {
     paths: GuestPaths,
     messages: MessagePaths,
     at_once: Option<usize>,
+    adds_script: bool,
     public_origin: Option<Origin>,
     trusted_proxies: Vec<IpNet>,
     models: Models,
@@ -94,6 +98,7 @@ impl Proxy {
             messages,
             bounds,
             at_once,
+            adds_script,
             public_origin,
             trusted_proxies,
         } = settings;
@@ -114,6 +119,7 @@ impl Proxy {
             paths,
             messages,
             at_once,
+            adds_script,
             public_origin,
             trusted_proxies,
         };

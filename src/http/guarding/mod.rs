@@ -2,6 +2,7 @@
 
 mod actions;
 mod forward_auth;
+mod link;
 mod pages;
 mod session;
 
@@ -16,7 +17,7 @@ use super::envelope::{self, Outcome};
 use crate::domain::error::{Error, Result};
 use crate::domain::ids::GenieId;
 use crate::domain::names::UrlName;
-use crate::guard::decision::AppRequest;
+use crate::guard::decision::{self, Admitted, AppRequest};
 use crate::guard::origin::Origin;
 use crate::guard::{answers, headers};
 use crate::services::Services;
@@ -30,6 +31,9 @@ pub fn routes(config: &mut ServiceConfig) {
     let pages = web::scope("/{genie}/pages")
         .service(web::resource("/genie-access").post(actions::call))
         .service(session.delete(session::end))
+        .service(web::resource("/link").post(link::describe).get(pages::visitor))
+        // The script in an app's pages asks by POST, which no service worker answers from a cache.
+        .service(web::resource("/status").post(session::show).get(pages::visitor))
         .service(web::resource("/key").get(pages::key))
         .service(web::resource("/assets/{path:.+}").get(super::pages::asset))
         .service(web::resource("/{link:.*}").get(pages::visitor).head(pages::visitor));
@@ -62,6 +66,13 @@ impl Forwarded {
     fn app_request(&self) -> AppRequest<'_> {
         let Self { genie, origin, method, headers } = self;
         AppRequest { genie: *genie, origin, method, headers, reads_api_key: false }
+    }
+
+    async fn admitted(&self, services: &Services) -> Result<Option<Admitted>> {
+        match decision::decide(services, &self.app_request()).await {
+            Err(Error::Refused(_)) => Ok(None),
+            decided => decided.map(Some),
+        }
     }
 }
 

@@ -33,6 +33,13 @@ pub async fn visitor(http: HttpRequest, services: Data<Services>) -> HttpRespons
 pub async fn key(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let show = async {
         let request = Forwarded::read(&http, &services).await?;
+        // The app's service worker could read the key from a page load that it has passed on. The
+        // visitor's page is sent instead, which removes the worker and then loads this URL again.
+        if headers::is_navigation(&request.headers)
+            && headers::text(&request.headers, "sec-fetch-dest") == Some("empty")
+        {
+            return Err(decision::no_access());
+        }
         if !request.app_request().opens_a_page() {
             return Err(Error::forbidden("Open this page in a tab of its own."));
         }

@@ -7,7 +7,7 @@ use actix_web::{HttpRequest, HttpResponse};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Forwarded, actions};
+use super::{Forwarded, actions, link};
 use crate::db::{Conn, Queue};
 use crate::domain::budget::Unit;
 use crate::domain::error::{Error, Result};
@@ -15,6 +15,7 @@ use crate::domain::ids::GenieId;
 use crate::domain::secret::{Secret, is_generated};
 use crate::domain::time::Timestamp;
 use crate::guard::decision::{self, Admitted};
+use crate::guard::{headers, relay};
 use crate::http::observe::Call;
 use crate::http::request::Request;
 use crate::http::shared::Shared;
@@ -42,7 +43,7 @@ struct Balance {
 pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let show = async {
         let request = Forwarded::read(&http, &services).await?;
-        let admitted = admitted(&request, &services).await?;
+        let admitted = request.admitted(&services).await?;
         let balance = match &admitted {
             Some(admitted) => balance(&services, request.genie, admitted).await.ok(),
             None => None,
@@ -52,6 +53,8 @@ pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
             "allowed": admitted.is_some(),
             "expires_at": admitted.and_then(|admitted| admitted.expires_at),
             "has_cookie": in_cookie(&request).is_some(),
+            "is_api": headers::text(&request.headers, relay::BASE_PATH).is_some_and(|it| !it.is_empty()),
+            "public_origin": request.headers.get(relay::FIXED_ORIGIN).map(|_| request.origin.to_string()),
         });
         Ok(HttpResponse::Ok().insert_header((CACHE_CONTROL, "no-store")).json(answer))
     };
@@ -60,8 +63,7 @@ pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
 
 /// Sets the visitor's cookie from a share link's `token` or an access token (`pass`). A browser
 /// that already has access keeps its cookie, or any share link could switch it to another identity.
-/// The exception is a visitor whose allowance is used up, who must be able to take up a better
-/// link.
+/// The exception is a link that gives them more, such as the one that an approval mails.
 pub async fn start(
     http: HttpRequest,
     payload: Payload,
@@ -73,16 +75,15 @@ pub async fn start(
         let SessionParams { token, mut pass, email, code } = serde_json::from_slice(&body)
             .map_err(|_| Error::invalid("The body must be JSON with a `token` or a `pass`."))?;
         if let Some(admitted @ Admitted { pass: Some(own), .. }) =
-            &admitted(&request, &services).await?
+            &request.admitted(&services).await?
         {
-            let is_used_up = async || {
-                let balance = balance(&services, request.genie, admitted).await;
-                balance.is_ok_and(|balance| balance.reason == Some(LimitName::Allowance))
+            let gives_more = match &token {
+                Some(token) => link::gives_more(&services, request.genie, admitted, token).await?,
+                None => false,
             };
-            if token.is_none() || !is_used_up().await {
+            if !gives_more {
                 return Ok(setting_cookie(&request, Some(own)));
             }
-            // Showing their pass keeps the link that they came in by from admitting them anew.
             pass = Some(own.clone());
         }
         let redeem =
@@ -101,13 +102,6 @@ pub async fn start(
 pub async fn end(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let request = from_own_page(&http, &services).await;
     request.map_or_else(envelope::failure, |request| setting_cookie(&request, None))
-}
-
-async fn admitted(request: &Forwarded, services: &Services) -> Result<Option<Admitted>> {
-    match decision::decide(services, &request.app_request()).await {
-        Err(Error::Refused(_)) => Ok(None),
-        decided => decided.map(Some),
-    }
 }
 
 /// Says what an admitted visitor has left to spend, as the `balance` API action does.

@@ -223,6 +223,40 @@ fn no_link_turns_a_browser_that_is_in_into_another_visitor() {
 }
 
 #[test]
+fn only_a_link_that_gives_more_time_or_more_to_spend_replaces_a_browsers_pass() {
+    let guarded = Guarded::start(&[]);
+    let genie = &guarded.genie;
+    genie.update(&guarded.grant, json!({"expires_at": "2090-01-01", "allowance": 10}));
+    let page = guarded.guard.visitor().header("origin", &guarded.guard.url);
+    let page = page.header("cookie", &guarded.cookie());
+    let replaces = |token: &str| {
+        let shown = json!({"token": token});
+        let announced = page.post("/.genie/link", &shown).ok()["gives_more"].take();
+        let answer = page.post("/.genie/session", &shown);
+        let is_replaced = !answer.headers["set-cookie"].to_str().unwrap().contains(&guarded.pass);
+        assert_eq!(announced, is_replaced);
+        is_replaced
+    };
+    let shared = |terms: Value| genie.grant(terms).token;
+    let personal = |email: &str, allowance: u32| {
+        let terms = json!({"emails": [email], "expires_at": "2089-01-01", "allowance": allowance});
+        genie.call("invite", terms).ok();
+        let grants = rows(&genie.call("list", json!({})).ok()["grants"]);
+        text(&grants.iter().find(|grant| grant["email"] == email).unwrap()["token"])
+    };
+
+    assert!(!replaces(&guarded.grant.token));
+    assert!(!replaces(&shared(json!({"expires_at": PAST}))));
+    assert!(!replaces(&shared(json!({"expires_at": "2089-01-01", "allowance": 99}))));
+    assert!(!replaces(&personal("less@example.com", 10)));
+    assert!(replaces(&personal("more@example.com", 11)));
+    assert!(replaces(&shared(json!({"expires_at": "2091-01-01"}))));
+    assert!(replaces(&shared(json!({}))));
+    let foreign = json!({"token": guarded.app.genie().grant(json!({})).token});
+    page.post("/.genie/link", &foreign).turned_away("invalid");
+}
+
+#[test]
 fn a_pass_that_is_repeated_in_another_header_stays_from_the_app() {
     let guarded = Guarded::start(&[]);
     let repeated = format!("X-Api-Key: {}", guarded.pass);

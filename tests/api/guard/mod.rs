@@ -1,6 +1,7 @@
 //! Tests `genie-access guard`, the access-checking reverse proxy, in front of a fake app that each
 //! test controls. `scripts/test-apps` tests the guard with real apps.
 
+mod app_pages;
 mod command;
 mod counting;
 mod coverage;

@@ -2,13 +2,14 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 import { newAppPage, press, see } from "../browser/support/browser.js";
+import { askAndBeApproved } from "../browser/support/guarded.js";
 import { startGuard } from "../browser/support/servers.js";
-import { eventually, mailedUrl, newGenie } from "../browser/support/service.js";
+import { eventually, newGenie, PAST } from "../browser/support/service.js";
 import { say, upload } from "./chatting.js";
 import { freePort, startCaddy, startChat } from "./programs.js";
 
 /**
- * Starts a chat app of the given `kind` behind the guard, and returns the URL to visit. Gradio also
+ * Starts a chat app of the given `kind` behind the guard. Gradio also
  * gets a TLS proxy on an unusual port, because it builds URLs from the scheme and the port.
  */
 async function guard(t, genie, kind) {
@@ -19,7 +20,6 @@ async function guard(t, genie, kind) {
   const guarded = await startGuard(t, genie, app, "--public-url", url);
   await startCaddy(t, port, `${url} {\ntls internal\nreverse_proxy ${guarded}\n}`);
   await eventually("a certificate", () => fetch(url).catch(({ cause }) => /CERT/.test(cause.code)));
-  return url;
 }
 
 /** Returns a set that always holds the page's currently open WebSockets and event streams. */
@@ -41,9 +41,9 @@ for (const [kind, bytes] of [
   ["streamlit", 50_000_000],
   ["chainlit", 2_000_000],
 ]) {
-  test(`${kind}: open the link, chat, upload, be revoked, ask, and come back`, async (t) => {
+  test(`${kind}: open the link, chat, upload, be revoked, ask, come back, and expire`, async (t) => {
     const genie = await newGenie();
-    const url = await guard(t, genie, kind);
+    await guard(t, genie, kind);
     const link = await genie.newLink();
     const page = await newAppPage(t);
     const streams = openStreams(page);
@@ -60,15 +60,14 @@ for (const [kind, bytes] of [
     await genie.call("delete", { id: link.id });
     await eventually("the chat to be cut off", () => streams.size === 0);
 
-    await page.reload();
     await see(page, "Your access has ended");
-    await page.getByLabel("Email address").fill(`${kind}@example.com`);
-    await press(page, "Request access");
-    await see(page, "Request sent");
-    const [{ id }] = (await genie.call("requests")).requests;
-    await genie.owner.call("resolve", { requestId: id, solution: "approved" });
-    await page.goto(await mailedUrl(`${kind}@example.com`, url));
+    const approval = await askAndBeApproved(page, genie, "Request access");
+    await page.goto(approval);
     await press(page, "Continue");
     await say(page, "again", "You said again");
+
+    // The second ending is an expiry, and comes while the chat is idle.
+    await genie.call("update", { id: (await genie.links())[0].id, expires_at: PAST });
+    await see(page, "Your access has ended");
   });
 }

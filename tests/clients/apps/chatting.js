@@ -16,7 +16,9 @@ export async function say(page, message, expected) {
     isWaiting = false;
   };
   answered.then(stop, stop);
-  const draft = () => composer(page).evaluate((box) => box.value ?? box.textContent);
+  // The draft is read without waiting, because a refused message takes the page out of the app.
+  const read = ([box]) => box?.value ?? box?.textContent;
+  const draft = () => composer(page).evaluateAll(read).catch(String);
   await composer(page).fill(message);
   do {
     await composer(page).press("Enter");

@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 import { newAppPage, press, see } from "../browser/support/browser.js";
+import { askAndBeApproved } from "../browser/support/guarded.js";
 import { startGuard } from "../browser/support/servers.js";
-import { call, eventually, newGenie } from "../browser/support/service.js";
+import { call, newGenie } from "../browser/support/service.js";
 import { say } from "./chatting.js";
 import { runClient, startChat } from "./programs.js";
 
@@ -23,12 +24,12 @@ async function guardedChat(t, limits, settings) {
       body: JSON.stringify({ data: [{ text: "hello", files: [] }, null] }),
     });
   }
-  return { url, link, newPass, spent, post };
+  return { genie, url, link, newPass, spent, post };
 }
 
-test("with its API closed, Gradio chats until the limit, and then shows why not", async (t) => {
+test("with its API closed, Gradio chats until the limit, and again after asking for more", async (t) => {
   const limits = { visitor_daily_limit: 1 };
-  const { link, spent, post } = await guardedChat(t, limits, { API_CLOSED: "true" });
+  const { genie, link, spent, post } = await guardedChat(t, limits, { API_CLOSED: "true" });
   const page = await newAppPage(t);
   await page.goto(link.url);
   await press(page, "Continue");
@@ -36,17 +37,17 @@ test("with its API closed, Gradio chats until the limit, and then shows why not"
   assert.equal(await spent(), 0);
 
   await say(page, "hello", "You said hello");
-  await say(page, "again", "You have reached today's limit");
-  const toast = page.locator(".toast-body").filter({ hasText: "today's limit" }).first();
-  await eventually("the message to fade in", () =>
-    toast.evaluate((element) => getComputedStyle(element).opacity === "1"),
-  );
+  await see(page, "There are no messages left for you here");
   const { SCREENSHOTS } = process.env;
   if (SCREENSHOTS) await page.screenshot({ path: join(SCREENSHOTS, "gradio-limit.png") });
-  assert.equal(await page.getByText("You said again").count(), 0);
+  await say(page, "again", "You have no messages left. The limit resets");
 
   for (const route of ["run", "api"]) assert.equal((await post(route)).status, 404);
   assert.equal(await spent(), 1);
+
+  await page.goto(await askAndBeApproved(page, genie, "Ask for more", { allowance: 5 }));
+  await press(page, "Continue");
+  await say(page, "more", "You said more");
 });
 
 test("with its API open, each of Gradio's routes to the chat function is counted", async (t) => {

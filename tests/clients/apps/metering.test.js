@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { test } from "node:test";
 import { balanceShown } from "../browser/support/balance.js";
-import { newAppPage, openConsole, press } from "../browser/support/browser.js";
+import { button, newAppPage, openConsole, press } from "../browser/support/browser.js";
 import { serve, startGuard } from "../browser/support/servers.js";
 import { GENIE_URL, newGenie } from "../browser/support/service.js";
 import { say } from "./chatting.js";
@@ -116,6 +116,9 @@ for (const framework of ["Streamlit", "Chainlit"]) {
     await say(ada, "fail", "nothing was counted");
     await say(ada, "one", "You said one");
     await say(ada, "two", /enough messages left. The limit resets on \d{4}-\d\d-01 at 00:00 UTC/);
+    const ourPage = ada.waitForEvent("popup");
+    await ada.getByRole("link", { name: "See what you can do" }).click();
+    await button(await ourPage, "Ask for more").waitFor();
     await say(await chat.newVisitor(), "three", "You said three");
 
     const stranger = await newAppPage(t);

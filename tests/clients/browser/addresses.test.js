@@ -74,6 +74,7 @@ test("an address that a link isn't for is told so, and may ask", async (t) => {
     await askForCode(page, email);
     await seePlainly(page, words);
     if (link === shared) await inspect(page, "visitor-not-allowed");
+    await press(page, "Request access instead");
     await press(page, "Request access");
     await see(page, "Request sent");
     assert.equal((await genie.call("requests")).requests[0].email, email);

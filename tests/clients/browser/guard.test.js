@@ -2,28 +2,10 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { balanceShown } from "./support/balance.js";
 import { button, interceptOnce, newAppPage, press, see } from "./support/browser.js";
+import { enter, guarded } from "./support/guarded.js";
 import { inspect } from "./support/inspect.js";
 import { askForCode, enterCode } from "./support/proving.js";
-import { serve, startGuard } from "./support/servers.js";
-import { call, mailedCode, mailedUrl, newGenie } from "./support/service.js";
-
-function showPath(request, response) {
-  response.setHeader("content-type", "text/html");
-  response.end(`<p>The app at ${request.url}</p>`);
-}
-
-async function guarded(t, ...flags) {
-  const genie = await newGenie();
-  const earlier = await genie.newLink();
-  const url = await startGuard(t, genie, await serve(t, showPath), ...flags);
-  return { genie, earlier, url, page: await newAppPage(t) };
-}
-
-async function enter(page, link, words = "The app at /") {
-  await page.goto(link);
-  await press(page, "Continue");
-  await see(page, words);
-}
+import { call, mailedCode, mailedUrl } from "./support/service.js";
 
 test("a link leads into the app, whose scripts can't get the pass", async (t) => {
   const { genie, url, page } = await guarded(t);
@@ -130,7 +112,6 @@ test("a domain-bound link leads to one allowance, which a second device shares",
   await press(page, "Continue");
   await askForCode(page, "ada@elsewhere.example");
   await see(page, "only for addresses at uni.example");
-  await press(page, "Use another address");
   await askForCode(page, "ada@uni.example");
   const code = await mailedCode("ada@uni.example");
   await enterCode(page, code);
@@ -144,7 +125,7 @@ test("a domain-bound link leads to one allowance, which a second device shares",
   await enterCode(phone, await mailedCode("ada@uni.example", code));
   await see(phone, "The app at /");
   await phone.goto(`${url}/ask`);
-  await see(phone, "You have reached today's limit");
+  await see(phone, "You have no messages left. The limit resets");
   await inspect(phone, "guard-limit");
 
   const [{ email, spent }, ...others] = (await genie.call("usage")).visitors;

@@ -71,6 +71,16 @@ fn a_visitor_gets_into_a_guarded_app() {
 }
 
 #[test]
+fn a_visitor_learns_that_their_access_has_ended_or_run_out() {
+    browse("ending", &[]);
+}
+
+#[test]
+fn a_visitor_returns_by_another_link_or_the_same_one() {
+    browse("returning", &[]);
+}
+
+#[test]
 fn an_owner_runs_a_large_audience() {
     browse("people", &[]);
 }

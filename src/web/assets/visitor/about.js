@@ -41,7 +41,7 @@ export function terms(visitor) {
 /** @param {VisitorState} visitor */
 function endOfAccess({ genie, link, isAllowed, allowedUntil }) {
   if (genie.is_public) return undefined;
-  if (!isAllowed) return link?.state === "open" ? link.expires_at : undefined;
+  if (!isAllowed || link?.gives_more) return link?.state === "open" ? link.expires_at : undefined;
   // If the visitor's existing access and the share link they opened expire at different times, no
   // date is shown, because the API decides which expiry applies only when the link is redeemed.
   const isUnsettled = link?.state === "open" && link.expires_at !== allowedUntil;

@@ -3,20 +3,21 @@
 // could read localStorage, so the visitor's access token is kept only in a cookie.
 
 import { isRefusal, ROOT } from "../common/api.js";
+import { showCard } from "../common/card.js";
 import { h } from "../common/dom.js";
 import { secretIn } from "../common/secrets.js";
-import { browserStore } from "../common/storage.js";
+import { browserStore, tabStore } from "../common/storage.js";
 import { send } from "./calls.js";
-import { enter, findGenie } from "./entering.js";
+import { describeLink, enter, findGenie } from "./entering.js";
 import { keepToken } from "./memory.js";
 import { startPage } from "./page.js";
 
 /** @import { VisitorState, Proof } from "./entering.js" */
 
 const KEY_PAGE = new URL("key", ROOT).pathname;
-const isOwnPage =
-  `${location.pathname}/`.startsWith(ROOT.pathname) && location.pathname !== KEY_PAGE;
+const isOwnPage = /^\/+\.genie(\/|%|$)/i.test(location.pathname) && location.pathname !== KEY_PAGE;
 const PASS_IN_FRAGMENT = /[#&]pass=([0-9a-f]{64})$/;
+const REDIRECT_LOOP_MS = 10_000;
 
 /**
  * Returns the share link's token, and removes it from the address bar. If the URL belongs to the
@@ -25,7 +26,7 @@ const PASS_IN_FRAGMENT = /[#&]pass=([0-9a-f]{64})$/;
 function takeToken() {
   const token = secretIn("token", isOwnPage ? location.href : location.hash);
   if (isOwnPage) return keepToken(token, ROOT.pathname);
-  return keepToken(token?.match(/^[0-9a-f]{64}$/)?.[0], location.pathname + location.search);
+  return keepToken(token?.match(/^[0-9a-f]{64}$/)?.[0], location.href.replace(/#.*/, ""));
 }
 
 /**
@@ -33,27 +34,67 @@ function takeToken() {
  * @returns {Promise<VisitorState | "left" | undefined>}
  */
 async function loadVisitor(token) {
+  if (await escapeServiceWorker()) return "left";
+  const session = await send("GET", "session");
+  if (session.public_origin && session.public_origin !== location.origin) {
+    moveTo(session.public_origin, token);
+    return "left";
+  }
   const pass = location.hash.match(PASS_IN_FRAGMENT)?.[1];
   if (pass && (await exchangePass(pass))) return "left";
   // The app URL that the visitor wanted is saved, so that they return to it once they are let in.
-  if (!isOwnPage) browserStore.set("asked", location.href);
+  // An API has no page to return to, and leads its visitors to their key instead.
+  if (!isOwnPage && !session.is_api) browserStore.set("asked", location.href);
 
-  const [found, linked, session] = await Promise.all([
+  const [found, linked] = await Promise.all([
     findGenie({}),
     token ? findGenie({ token }) : undefined,
-    send("GET", "session"),
   ]);
-  const [isAllowed, hasPass] = [session.allowed, session.has_cookie];
   if (!found) return undefined;
   return {
     genie: found.genie,
     token: linked && token,
-    link: linked?.link,
-    isAllowed,
+    link: linked?.link && { ...linked.link, ...(await describeLink("link", token)) },
+    isAllowed: session.allowed,
     allowedUntil: session.expires_at,
     balance: Promise.resolve(session.balance),
-    hasPass,
+    emptyBalance: session.balance?.remaining === 0 ? session.balance : undefined,
+    hasPass: session.has_cookie,
   };
+}
+
+/**
+ * Loads this page again without the app's service worker, if it has one, and returns whether it
+ * does so. The worker could answer this page's calls from its cache. The app's data isn't touched,
+ * and the app registers its worker again when it is next opened.
+ */
+async function escapeServiceWorker() {
+  const { serviceWorker } = navigator;
+  const registration = serviceWorker?.controller && (await serviceWorker.getRegistration());
+  if (!registration) return false;
+  await registration.unregister();
+  location.reload();
+  return true;
+}
+
+/**
+ * Opens this page at the app's public origin, which is the only one that can let a browser in. If
+ * that origin has just redirected the visitor back here, they are told so, rather than sent again.
+ * @param {string} origin
+ * @param {string | undefined} token
+ */
+function moveTo(origin, token) {
+  const path = isOwnPage ? ROOT.pathname : location.pathname + location.search;
+  const address = origin + path + (token ? `#token=${token}` : location.hash);
+  if (Date.now() - Number(tabStore.get("moved")) > REDIRECT_LOOP_MS) {
+    tabStore.set("moved", String(Date.now()));
+    return location.replace(address);
+  }
+  const lead = `It is now at ${origin}. If that leads back here, tell the app’s owner.`;
+  showCard(
+    { symbol: "link", title: "This app has moved", lead },
+    h("div", { class: "buttons" }, h("a", { href: address, class: "button primary" }, "Go there")),
+  );
 }
 
 /**

@@ -6,7 +6,7 @@ import { secretIn } from "../common/secrets.js";
 import { expiryLine } from "./about.js";
 import { balanceStatus, fetchBalance } from "./balance.js";
 import { call } from "./calls.js";
-import { enter, findGenie } from "./entering.js";
+import { describeLink, enter, findGenie } from "./entering.js";
 import { keepToken, recall, remember } from "./memory.js";
 import { startPage } from "./page.js";
 
@@ -21,18 +21,28 @@ function takeToken() {
  * Fetches the Genie and the visitor's access to it. The share link's `token` is tried before the
  * name in the URL, because the Genie may have been renamed since the link was shared.
  * @param {string | undefined} token
- * @returns {Promise<VisitorState | undefined>}
+ * @returns {Promise<VisitorState | "left" | undefined>}
  */
 async function loadVisitor(token) {
   const linked = token ? await findGenie({ token }) : undefined;
   const found = linked ?? (await findGenie({ url_name: location.pathname.split("/").at(-1) }));
   if (!found) return undefined;
-  const { genie, link } = found;
+  const { genie } = found;
   // The URL is updated to the Genie's current name, so that a bookmark made after a rename works.
   history.replaceState(history.state, "", genie.url_name + location.hash);
   const pass = recall(`pass:${genie.id}`);
   const verdict =
     pass && !genie.is_public ? await call("check", { id: genie.id, pass }) : undefined;
+  const link = found.link && {
+    ...found.link,
+    ...(await describeLink(`guard/${genie.id}/pages/link`, token, pass)),
+  };
+  // A link to an app behind our reverse proxy is redeemed only there. The two origins can't see
+  // each other's storage, so a browser that opened the link at both would spend two of its uses.
+  if (link?.guard_page && !verdict?.allowed) {
+    location.replace(`${link.guard_page}#token=${token}`);
+    return "left";
+  }
   const isAllowed = genie.is_public || !!verdict?.allowed;
   const allowedUntil = verdict?.expires_at;
   const balance = isAllowed ? fetchBalance(genie.id, pass) : undefined;
@@ -51,11 +61,16 @@ async function goIn(visitor, proof) {
     if (entry.pass) remember(`pass:${id}`, entry.pass);
     return entry;
   });
+  if (genie.url?.endsWith("/.genie/")) {
+    // Our reverse proxy keeps the access token from now on. A copy here would undo signing out there.
+    remember(`pass:${id}`, null);
+    return location.replace(withPass(genie.url, pass));
+  }
   if (genie.url) return location.assign(withPass(genie.url, pass));
   showCard(
     { symbol: "check", title: "You’re in", lead: `You have access to ${genie.name}.` },
     pass && expiryLine(expires_at),
-    balanceStatus(fetchBalance(id, pass)),
+    balanceStatus(visitor.genie, fetchBalance(id, pass)),
   );
 }
 

@@ -4,6 +4,9 @@ import { call } from "../common/api.js";
 import { fill, h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
 import { formatTime } from "./about.js";
+import { askForMoreForm } from "./request.js";
+
+/** @import { Genie } from "./entering.js" */
 
 /**
  * @typedef {object} Balance
@@ -13,6 +16,7 @@ import { formatTime } from "./about.js";
  * @property {"messages" | "tokens"} unit
  */
 
+const OWN_LIMITS = ["allowance", "visitor_daily_limit"];
 const SINGULAR = { messages: "message", tokens: "token" };
 
 /**
@@ -26,15 +30,20 @@ export const fetchBalance = (id, pass) => call("balance", { id, pass }).catch(()
 
 /**
  * Builds an element that is empty until `pending` resolves, so that a slow answer delays nobody.
- * It stays empty if the balance is unknown or no limit applies.
+ * It stays empty if the balance is unknown or no limit applies. A visitor who has used up a limit
+ * of their own also gets a form to ask for more.
+ * @param {Genie} genie
  * @param {Promise<Balance | null | undefined> | undefined} pending
  */
-export function balanceStatus(pending) {
+export function balanceStatus(genie, pending) {
   if (!pending) return undefined;
   const status = h("div", { class: "balance", "aria-live": "polite", "aria-busy": "true" });
   pending.then((balance) => {
     fill(status, balance && describe(balance));
     status.ariaBusy = "false";
+    if (balance?.remaining === 0 && OWN_LIMITS.includes(balance.reason ?? "")) {
+      status.after(askForMoreForm(genie));
+    }
   });
   return status;
 }
@@ -56,7 +65,7 @@ function describe(balance) {
 
 /** @param {Balance} balance */
 function nothingLeft({ resets_at, reason, unit }) {
-  const isShared = reason === "daily_limit" || reason === "monthly_limit";
+  const isShared = !OWN_LIMITS.includes(reason ?? "");
   const outlook = resets_at
     ? `The limit resets ${formatTime(resets_at)}.`
     : "Your allowance doesn’t reset, so ask the owner if you need more.";

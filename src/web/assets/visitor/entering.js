@@ -1,12 +1,18 @@
 // This module redeems share links, whether they are opened on this service or on its reverse proxy.
 
 import { isRefusal, newIdempotencyKey } from "../common/api.js";
-import { call } from "./calls.js";
-import { awaitCode, recall, remember } from "./memory.js";
+import { call, send } from "./calls.js";
+import { forgetAwaitedCode, recall, remember } from "./memory.js";
 
 /** @import { Balance } from "./balance.js" */
 /** @typedef {{id: string, name: string, url_name: string, is_public: boolean, description: string | null}} Genie */
-/** @typedef {{state: "open" | "expired" | "exhausted", expires_at: string | null, require_email: boolean, shared_by: string | null}} Link */
+/** @typedef {{state: "open" | "expired" | "exhausted", expires_at: string | null, require_email: boolean, shared_by: string | null} & LinkDetails} Link */
+/**
+ * @typedef {object} LinkDetails
+ * @property {string[]} [domains] The email domains that the share link is limited to, if any.
+ * @property {boolean} [gives_more] Whether it gives more than the access that the visitor has.
+ * @property {string | null} [guard_page] Our reverse proxy's page, if the Genie is behind one.
+ */
 /** @typedef {{email: string, code: string}} Proof */
 /**
  * @typedef {object} VisitorState
@@ -16,6 +22,7 @@ import { awaitCode, recall, remember } from "./memory.js";
  * @property {string | null} [allowedUntil] When the visitor's existing access ends, if known.
  * @property {boolean} isAllowed Whether the visitor already has access without redeeming a link.
  * @property {Promise<Balance | null | undefined>} [balance] What a visitor with access has left.
+ * @property {Balance} [emptyBalance] The same, if it is already known that nothing is left.
  * @property {boolean} hasPass Whether the browser holds an access token, even an expired one.
  */
 
@@ -33,17 +40,37 @@ export async function findGenie(params) {
 }
 
 /**
+ * Fetches what `get-genie` doesn't say about a share link. The link works without these details, so
+ * a failure gives none, as when a proxy before this service doesn't pass `path` on.
+ * @param {string} path
+ * @param {string | undefined} token
+ * @param {string | null} [pass] The visitor's access token, unless it is in a cookie.
+ * @returns {Promise<LinkDetails>}
+ */
+export const describeLink = (path, token, pass) =>
+  send("POST", path, { token }, { credential: pass ?? undefined }).catch(() => ({}));
+
+/**
+ * Returns whether a visitor who has access has opened a share link that can give them more.
+ * @param {VisitorState} visitor
+ */
+export const isOfferedMore = ({ genie, link }) =>
+  !genie.is_public && !!link?.gives_more && (link.state === "open" || link.require_email);
+
+/**
  * @template Entry
  * @param {VisitorState} visitor
  * @param {(token?: string, idempotencyKey?: string) => Promise<Entry>} redeem
  */
-export async function enter({ genie, token, isAllowed }, redeem) {
+export async function enter(visitor, redeem) {
+  const { genie, token, isAllowed } = visitor;
   if (!token) return redeem();
   try {
     return await redeemOnce(genie.id, (idempotencyKey) => redeem(token, idempotencyKey));
   } catch (error) {
     // If the share link is refused but the visitor already has access, they go in without it.
-    if (isAllowed && isRefusal(error, 403)) return redeem();
+    // A link that would give them more is the exception, as they must learn why they didn't get it.
+    if (isAllowed && !isOfferedMore(visitor) && isRefusal(error, 403)) return redeem();
     throw error;
   }
 }
@@ -69,7 +96,7 @@ async function redeemOnce(id, redeem, storedKey = recall(`attempt:${id}`)) {
   try {
     const entry = await redeem(idempotencyKey);
     remember(`attempt:${id}`, null);
-    awaitCode(undefined);
+    forgetAwaitedCode(id);
     return entry;
   } catch (error) {
     if (isRefusal(error, 403, 422)) remember(`attempt:${id}`, null);

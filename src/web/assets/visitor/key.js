@@ -32,7 +32,7 @@ async function show() {
     const warning = "To come back after signing out, you need a link that still has a use left.";
     showCard(
       { symbol: "key", title: genie.name, lead },
-      balanceStatus(fetchBalance(genie.id, key || null)),
+      balanceStatus(genie, fetchBalance(genie.id, key || null)),
       labelled("Base URL", location.origin + basePath),
       key && labelled("API key", key),
       key &&
@@ -44,4 +44,10 @@ async function show() {
   }
 }
 
+// The Back button may restore this page with its key, even after the visitor has signed out.
+addEventListener("pageshow", ({ persisted }) => {
+  if (!persisted) return;
+  showLoading();
+  location.reload();
+});
 show();

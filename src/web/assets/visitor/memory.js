@@ -4,6 +4,8 @@
 
 import { browserStore } from "../common/storage.js";
 
+/** @import { VisitorState } from "./entering.js" */
+
 const CODE_LASTS_MS = 10 * 60_000;
 
 /**
@@ -36,16 +38,32 @@ export function remember(name, value) {
 
 /**
  * Records that a verification code has been emailed, so that the page can return to the code form.
- * Phones often reload a tab while the user is away in their mail app.
- * @param {string | undefined} email The code's recipient. Passing undefined clears the record.
+ * Phones often reload a tab while the user is in their mail app, and people open the link again.
+ * @param {VisitorState} visitor
+ * @param {string} email The code's recipient.
  */
-export function awaitCode(email) {
-  const awaited = email && { email, until: Date.now() + CODE_LASTS_MS };
-  history.replaceState({ ...history.state, awaited }, "");
+export function awaitCode({ genie, token }, email) {
+  const awaited = { email, link: nameOfLink(token), until: Date.now() + CODE_LASTS_MS };
+  remember(`code:${genie.id}`, JSON.stringify(awaited));
 }
 
-/** @returns {string | undefined} */
-export function awaitedAddress() {
-  const { email, until } = history.state?.awaited ?? {};
-  return Date.now() < until ? email : undefined;
+/** @param {string} id The Genie's id. */
+export const forgetAwaitedCode = (id) => remember(`code:${id}`, null);
+
+/**
+ * Returns the address to which a code was mailed for this share link, if that code still works.
+ * @param {VisitorState} visitor
+ * @returns {string | undefined}
+ */
+export function awaitedAddress({ genie, token }) {
+  const { email, link, until } = JSON.parse(recall(`code:${genie.id}`) ?? "{}");
+  if (email && Date.now() >= until) forgetAwaitedCode(genie.id);
+  return link === nameOfLink(token) && Date.now() < until ? email : undefined;
 }
+
+/**
+ * Returns enough of a share link's token to tell links apart. The whole token isn't stored, because
+ * the scripts of an app behind our reverse proxy can read localStorage.
+ * @param {string | undefined} token
+ */
+const nameOfLink = (token) => token?.slice(0, 8);

@@ -6,12 +6,12 @@ import { asideButton, showCard, showFailure, showLoading } from "../common/card.
 import { form, submitButton } from "../common/forms.js";
 import { description, terms } from "./about.js";
 import { balanceStatus } from "./balance.js";
-import { hasPendingAttempt } from "./entering.js";
-import { awaitCode, awaitedAddress } from "./memory.js";
+import { hasPendingAttempt, isOfferedMore } from "./entering.js";
+import { awaitedAddress, forgetAwaitedCode } from "./memory.js";
 import { showAddressStep, showCodeStep } from "./proving.js";
 import { showMoreTimeForm, showRequestForm } from "./request.js";
 
-/** @import { VisitorState, Proof } from "./entering.js" */
+/** @import { Genie, VisitorState, Proof } from "./entering.js" */
 /** @import { EntryFlow } from "./proving.js" */
 /**
  * A PageAdapter lets the same visitor screens run on this service and on its reverse proxy.
@@ -36,9 +36,9 @@ const REASONS = {
 /** @param {PageAdapter} adapter */
 export function startPage(adapter) {
   async function show() {
-    const token = adapter.takeToken();
     showLoading();
     try {
+      const token = adapter.takeToken();
       const visitor = await adapter.loadVisitor(token);
       if (!visitor) showNotFound();
       else if (visitor !== "left") await showFirstStep(adapter, visitor, !!token);
@@ -47,6 +47,8 @@ export function startPage(adapter) {
     }
   }
   addEventListener("hashchange", show);
+  // The Back button may restore this page as it was, although the visitor's access has changed.
+  addEventListener("pageshow", ({ persisted }) => persisted && show());
   show();
 }
 
@@ -58,10 +60,10 @@ export function startPage(adapter) {
 async function showFirstStep(adapter, visitor, hadLink) {
   const { genie, token, link, isAllowed, hasPass } = visitor;
   const asksForTime = adapter.isOwnPage && /^#request\b/.test(location.hash) && !genie.is_public;
-  const awaited = token && !isAllowed && awaitedAddress();
+  const awaited = token && (!isAllowed || isOfferedMore(visitor)) && awaitedAddress(visitor);
   if (asksForTime) showMoreTimeForm(genie);
   else if (link && isDeadEnd(visitor)) showRequestForm(genie, REASONS[link.state]);
-  else if (awaited) await showCodeStep(entryFlow(adapter, visitor), awaited);
+  else if (awaited) await showCodeStep(entryFlow(adapter, visitor), awaited, "a code");
   else if (token || isAllowed) showWelcome(adapter, visitor);
   else if (hadLink) showRequestForm(genie, REASONS.invalid);
   else showRequestForm(genie, hasPass ? REASONS.ended : REASONS.private);
@@ -89,8 +91,11 @@ function entryFlow(adapter, visitor) {
     showRefusal(error) {
       if (isRefusal(error, 404)) return showNotFound();
       if (!isRefusal(error, 403) || !error.reason) throw error;
-      awaitCode(undefined);
-      showRequestForm(visitor.genie, REASONS[error.reason]);
+      const why = REASONS[error.reason];
+      if (!why && error.reason !== "blocked") throw error;
+      forgetAwaitedCode(visitor.genie.id);
+      if (why) showRequestForm(visitor.genie, why);
+      else showBlocked(visitor.genie);
     },
   };
 }
@@ -110,13 +115,22 @@ function showWelcome(adapter, visitor) {
     }
   }
   const { genie, link, isAllowed } = visitor;
+  const hasRunOut = !!visitor.emptyBalance && !isOfferedMore(visitor);
   const isUsedUp = !isAllowed && link?.state === "exhausted";
   showCard(
-    { symbol: isUsedUp ? "lock" : "spark", title: genie.name, lead: greeting(visitor) },
+    {
+      symbol: isUsedUp || hasRunOut ? "lock" : "spark",
+      title: genie.name,
+      lead: greeting(visitor),
+    },
     description(genie),
     terms(visitor),
-    balanceStatus(visitor.balance),
-    form({ buttons: [submitButton("Continue")], submit }),
+    !isOfferedMore(visitor) && balanceStatus(genie, visitor.balance),
+    form({ buttons: [submitButton("Continue", hasRunOut ? "plain" : "primary")], submit }),
+    isOfferedMore(visitor) &&
+      asideButton("Keep the access that I have", () =>
+        showWelcome(adapter, { ...visitor, token: undefined, link: undefined }),
+      ),
     isUsedUp &&
       asideButton("Request access instead", () => showRequestForm(genie, REASONS.exhausted)),
     isAllowed && adapter.extraLink?.(),
@@ -124,7 +138,12 @@ function showWelcome(adapter, visitor) {
 }
 
 /** @param {VisitorState} visitor */
-function greeting({ genie, link, isAllowed }) {
+function greeting(visitor) {
+  const { genie, link, isAllowed, emptyBalance } = visitor;
+  if (isOfferedMore(visitor)) {
+    return "This link gives you more than you have now. The app may then take you for a new visitor, so continue only if the link was meant for you.";
+  }
+  if (emptyBalance) return "You still have access, but a limit has been reached.";
   if (genie.is_public) return "This Genie is open to everyone.";
   if (isAllowed) return "Welcome back. You still have access.";
   if (link?.state === "exhausted") {
@@ -134,6 +153,16 @@ function greeting({ genie, link, isAllowed }) {
     return `${REASONS.exhausted} ${advice}`;
   }
   return "You’ve been invited to use this Genie.";
+}
+
+/**
+ * Tells a visitor that their address is blocked. There is no form, as their request would be dropped.
+ * @param {Genie} genie
+ */
+function showBlocked(genie) {
+  const lead =
+    "The owner has blocked this address, so it can’t use this Genie or ask for access. If that is a mistake, contact the owner yourself.";
+  showCard({ symbol: "lock", title: genie.name, lead });
 }
 
 function showNotFound() {

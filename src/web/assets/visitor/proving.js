@@ -7,7 +7,7 @@ import { emailInput, field, form, submitButton } from "../common/forms.js";
 import { mailSentTitle } from "../common/mail.js";
 import { call } from "./calls.js";
 import { mailNotice, mailStatus } from "./mail.js";
-import { awaitCode } from "./memory.js";
+import { awaitCode, forgetAwaitedCode } from "./memory.js";
 import { WRONG_CODE } from "./refusals.js";
 import { showRequestForm } from "./request.js";
 
@@ -17,21 +17,52 @@ import { showRequestForm } from "./request.js";
  * @property {VisitorState} visitor
  * @property {(proof: Proof) => Promise<void>} goIn
  * @property {(error: unknown) => void} showRefusal Shows the visitor why their link was refused,
- *   and rethrows any other kind of error.
+ *   and rethrows any other kind of error, such as a refusal of only their address.
  */
+
+const NOT_FOR_ADDRESS = "This link is not for that address.";
+const ANY_OF = new Intl.ListFormat("en", { type: "disjunction" });
 
 /** @param {EntryFlow} flow */
 export function showAddressStep(flow) {
-  awaitCode(undefined);
+  const { genie, link } = flow.visitor;
+  forgetAwaitedCode(genie.id);
   const email = emailInput();
-  const lead = "This link asks who you are. You confirm your address with a mailed code.";
+  const rule = link?.domains?.length
+    ? `This link is for addresses at ${ANY_OF.format(link.domains)}.`
+    : "This link asks who you are.";
+  const askInstead = asideButton("Request access instead", () =>
+    showRequestForm(genie, NOT_FOR_ADDRESS, {
+      email: email.value,
+      backButton: anotherAddress(flow),
+    }),
+  );
+  askInstead.hidden = true;
+
+  // A refused address stays in its field, because it is most often a mistake to be corrected.
+  async function submit() {
+    try {
+      await sendCode(flow, email.value.trim(), "a code");
+    } catch (error) {
+      if (isRefusal(error, 403)) askInstead.hidden = false;
+      throw error;
+    }
+  }
   showCard(
-    { symbol: "mail", title: flow.visitor.genie.name, lead },
+    {
+      symbol: "mail",
+      title: genie.name,
+      lead: `${rule} You confirm your address with a mailed code.`,
+    },
     mailNotice("code"),
     form({
       fields: [field("Email address", email, "The owner of this Genie will see it.")],
       buttons: [submitButton("Send me a code")],
-      submit: () => sendCode(flow, email.value.trim(), "a code"),
+      submit,
+    }),
+    askInstead,
+    asideButton("I already have a code", () => {
+      if (email.reportValidity()) showCodeStep(flow, email.value.trim());
     }),
   );
 }
@@ -45,18 +76,19 @@ async function sendCode(flow, email, mailed) {
   const { genie, token } = flow.visitor;
   try {
     await call("request-code", { id: genie.id, token, email });
-    awaitCode(email);
+    awaitCode(flow.visitor, email);
     await showCodeStep(flow, email, mailed);
   } catch (error) {
-    refuse(flow, email, error);
+    flow.showRefusal(error);
   }
 }
 
 /**
  * @param {EntryFlow} flow
  * @param {string} email
+ * @param {string} [mailed] How to refer to the code, if this browser is known to have asked for it.
  */
-export async function showCodeStep(flow, email, mailed = "a code") {
+export async function showCodeStep(flow, email, mailed) {
   // There is no `maxlength`, as it would truncate an emailed verification code pasted with spaces.
   const code = h("input", {
     class: "code",
@@ -72,7 +104,7 @@ export async function showCodeStep(flow, email, mailed = "a code") {
       await flow.goIn({ email, code: digits });
     } catch (error) {
       if (!isRefusal(error, 403) || error.reason !== "email_required") {
-        return refuse(flow, email, error);
+        return flow.showRefusal(error);
       }
       code.select();
       throw new Error(WRONG_CODE);
@@ -81,7 +113,9 @@ export async function showCodeStep(flow, email, mailed = "a code") {
 
   const mail = await mailStatus();
   const phrase = mail === "sending" ? `mailed ${mailed} to` : `made ${mailed} for`;
-  const lead = `We’ve ${phrase} ${email}. It works for 10 minutes.`;
+  const lead = mailed
+    ? `We’ve ${phrase} ${email}. It works for 10 minutes.`
+    : `Enter the code that was mailed to ${email}. A code works for 10 minutes.`;
   showCard(
     { symbol: "mail", title: mailSentTitle(mail), lead },
     mailNotice("code"),
@@ -96,14 +130,3 @@ export async function showCodeStep(flow, email, mailed = "a code") {
 
 /** @param {EntryFlow} flow */
 const anotherAddress = (flow) => asideButton("Use another address", () => showAddressStep(flow));
-
-/**
- * @param {EntryFlow} flow
- * @param {string} email
- * @param {unknown} error
- */
-function refuse(flow, email, error) {
-  if (!isRefusal(error, 403) || error.reason !== "email_not_allowed")
-    return flow.showRefusal(error);
-  showRequestForm(flow.visitor.genie, error.message, { email, backButton: anotherAddress(flow) });
-}

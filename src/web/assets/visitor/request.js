@@ -38,6 +38,12 @@ export function showMoreTimeForm(genie) {
 }
 
 /**
+ * Builds the form with which a visitor who has used up their own limit asks the owner to raise it.
+ * @param {Genie} genie
+ */
+export const askForMoreForm = (genie) => requestForm(genie, emailInput(), "Ask for more");
+
+/**
  * @param {Genie} genie
  * @param {HTMLInputElement} email
  * @param {string} verb

@@ -1,0 +1,18 @@
+// Our reverse proxy serves this script in place of an app's service worker to a browser that has no
+// access. It unregisters itself and sends the app's tabs to our page. The app's data isn't touched.
+
+const worker = /** @type {any} */ (self);
+
+worker.addEventListener("install", () => worker.skipWaiting());
+worker.addEventListener("activate", (/** @type {any} */ event) => event.waitUntil(retire()));
+
+async function retire() {
+  await worker.registration.unregister();
+  for (const tab of await worker.clients.matchAll()) {
+    const { pathname, hash } = new URL(tab.url);
+    // A share link keeps its token. Its query is changed, as a browser doesn't load a page again
+    // for a URL that differs at most in its fragment.
+    const destination = pathname.startsWith("/.genie") ? `/.genie/?reopened${hash}` : "/.genie/";
+    tab.navigate(destination).catch(() => {});
+  }
+}
