@@ -29,7 +29,11 @@ for (const strategy of ["cache first", "network first"]) {
     await press(page, "Send");
     await see(page, "Answered 200");
     await genie.call("delete", { id: link.id });
-    await press(page, "Send");
+    // The browser is also checking for a newer worker, which holds up any call to unregister one.
+    await page.evaluate(async () => {
+      (await navigator.serviceWorker.getRegistration()).update();
+      document.querySelector("button").click();
+    });
     await see(page, "Your access has ended");
 
     await enter(page, await askAndBeApproved(page, genie, "Request access"), APP);

@@ -31,9 +31,19 @@
 
   /** Loads our page again without the app's service worker, which has shown the app in its place. */
   async function escapeServiceWorker() {
-    if (!navigator.serviceWorker?.controller) return;
-    window.stop();
-    await (await navigator.serviceWorker.getRegistration())?.unregister();
+    const [load] = /** @type {PerformanceNavigationTiming[]} */ (
+      performance.getEntriesByType("navigation")
+    );
+    // If a reload without any worker has brought the app's page again, another would only loop.
+    if (!navigator.serviceWorker?.controller && load?.type === "reload") return;
+    try {
+      // The rest of the page becomes hidden text, so that the app doesn't start. `stop()` is only the
+      // fallback, because Chromium puts off unregistering a worker until a page has fully loaded.
+      document.write("<plaintext hidden>");
+    } catch {
+      window.stop();
+    }
+    await (await navigator.serviceWorker?.getRegistration())?.unregister();
     location.reload();
   }
 
