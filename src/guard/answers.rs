@@ -17,8 +17,8 @@ use crate::web::{self, File};
 pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
     let status = StatusCode::from_u16(refusal.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let retry_after = refusal.retry_after.map(|wait| (header::RETRY_AFTER, wait.as_secs().into()));
-    let notice = |title| web::notice(GUARD_PATH, title, &refusal.message.replace('`', ""));
-    let File { content_type, content } = match refusal.status {
+    let notice = |title| web::notice(GUARD_PATH, title, &refusal.message.replace('`', ""), None);
+    let body = match refusal.status {
         _ if !is_navigation => {
             let envelope = serde_json::to_vec(&ErrorBody::from(refusal)).unwrap_or_default();
             File { content_type: "application/json", content: envelope.into() }
@@ -29,9 +29,8 @@ pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
         _ => notice("This page isn’t open to you"),
     };
 
-    let mut response = uncached(status, content.into_owned().into());
+    let mut response = file(status, body);
     let headers = response.headers_mut();
-    headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
     headers.extend(retry_after);
     if status == StatusCode::UNAUTHORIZED {
         headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
@@ -39,14 +38,18 @@ pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
     response
 }
 
+/// Tells a guest's browser that a page of the app is closed to them, and links to `open_path`.
+pub fn closed_page(open_path: Option<&str>) -> Response<Bytes> {
+    let text = "You have access, but the owner keeps this part of the app from guests.";
+    let page = web::notice(GUARD_PATH, "This page isn’t open to you", text, open_path);
+    file(StatusCode::FORBIDDEN, page)
+}
+
 /// Answers a browser without access that checks for a new version of the app's service worker. The
 /// new version removes itself, because the old one might show a cached page in place of ours forever.
 pub fn retiring_worker() -> Option<Response<Bytes>> {
-    let File { content_type, content } = web::asset("visitor/retiring-worker.js")?;
-    let mut response = uncached(StatusCode::OK, content.into_owned().into());
-    let headers = response.headers_mut();
-    headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
-    headers.insert("service-worker-allowed", HeaderValue::from_static("/"));
+    let mut response = file(StatusCode::OK, web::asset("visitor/retiring-worker.js")?);
+    response.headers_mut().insert("service-worker-allowed", HeaderValue::from_static("/"));
     Some(response)
 }
 
@@ -88,6 +91,12 @@ pub fn state_balance(headers: &mut HeaderMap, budget: &Budget, unit: Unit) {
     if let Some(wait) = wait.and_then(|wait| wait.parse().ok()) {
         headers.insert(reset, wait);
     }
+}
+
+fn file(status: StatusCode, File { content_type, content }: File) -> Response<Bytes> {
+    let mut response = uncached(status, content.into_owned().into());
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+    response
 }
 
 fn uncached(status: StatusCode, body: Bytes) -> Response<Bytes> {

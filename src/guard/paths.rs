@@ -110,6 +110,13 @@ impl GuestPaths {
         let schedules = may_schedule && segments.iter().take(3).eq(["api", "v1", "automations"]);
         is_allowed && !schedules && !self.denied.iter().any(is_denied)
     }
+
+    /// Returns where a guest can start in an app for browsers: its root, or else the first path that
+    /// `--allow` opens.
+    pub fn front_page(&self) -> Option<&str> {
+        let mut paths = ["/"].into_iter().chain(self.allowed.iter().map(Subtree::path));
+        paths.find(|path| self.admit(&Method::GET, path))
+    }
 }
 
 fn is_under(path: &str, root: &str) -> bool {

@@ -54,7 +54,8 @@ pub async fn no_such_path(http: HttpRequest) -> HttpResponse {
     if is_read && accepted.is_some_and(|types| types.contains("text/html")) {
         let root = web::link_repair::relative_root(http.uri().path());
         let advice = "The link may have been copied only in part. Ask its sender for a new one.";
-        let File { content_type, content } = web::notice(&root, "There’s no page here", advice);
+        let File { content_type, content } =
+            web::notice(&root, "There’s no page here", advice, None);
         return page_response(StatusCode::NOT_FOUND).content_type(content_type).body(content);
     }
     envelope::failure(Code::NotFound.because("No such path. Send actions to `POST /genie-access`."))

@@ -96,10 +96,14 @@ fn visitor_page(root: &str, script: &str, data: &str, preview: Option<Preview>) 
     page(html.replace("{data}", data).replace("{head}", &head))
 }
 
-/// Renders a page with only a title and a message. `root` is the URL of the parent of `assets/`.
-pub fn notice(root: &str, title: &str, text: &str) -> File {
+/// Renders a page with only a title, a message and perhaps a link to `app_path`, a path of a proxied
+/// app. `root` is the URL of the parent of `assets/`.
+pub fn notice(root: &str, title: &str, text: &str, app_path: Option<&str>) -> File {
+    let link = app_path
+        .map(|path| format!(r#"<a class="aside" href="{}">Go to the app</a>"#, escaped(path)));
     let html = include_str!("notice.html").replace("{root}", root);
-    page(html.replace("{title}", &escaped(title)).replace("{text}", &escaped(text)))
+    let html = html.replace("{title}", &escaped(title)).replace("{text}", &escaped(text));
+    page(html.replace("{link}", &link.unwrap_or_default()))
 }
 
 fn escaped(text: &str) -> String {

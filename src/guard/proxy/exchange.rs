@@ -4,9 +4,9 @@ use std::net::IpAddr;
 use std::time::Instant;
 
 use anyhow::Context;
-use hyper::body::Incoming;
+use hyper::body::{Bytes, Incoming};
 use hyper::header::{self, HeaderName, HeaderValue};
-use hyper::{Method, Request, Uri};
+use hyper::{Method, Request, Response, Uri};
 use tokio::task::spawn_local;
 use tracing::{error, info};
 use uuid::Uuid;
@@ -25,7 +25,7 @@ use crate::guard::decision::{self, Admitted, AppRequest};
 use crate::guard::messages::Handling;
 use crate::guard::origin::Origin;
 use crate::guard::page_script::{self, PageRequest};
-use crate::guard::paths::{AppKind, normalized_segments};
+use crate::guard::paths::{AppKind, GuestPaths, normalized_segments};
 use crate::guard::{answers, cors, gateway, headers, relay, rewriting};
 use crate::store::charges::{Charge, ChargeKind};
 
@@ -103,9 +103,10 @@ impl<'a> Exchange<'a> {
         let admitted = decided?;
         *visitor = Some(admitted.visitor.id.clone());
 
-        if is_api && headers::is_navigation(headers) && has_no_page(proxy, method, path, &admitted)
+        if headers::is_navigation(headers)
+            && let Some(answer) = in_place_of_a_page(&proxy.paths, method, path, &admitted)
         {
-            return Ok(answers::redirect(KEY_PAGE).map(Into::into));
+            return Ok(answer.map(Into::into));
         }
         if is_api && admitted.pass.is_none() && self.is_from_a_foreign_page(&app_request) {
             return Err(Error::forbidden("A page on another origin needs a key to call this app."));
@@ -206,10 +207,20 @@ impl<'a> Exchange<'a> {
     }
 }
 
-/// Whether an API has nothing to show a browser at `path`, so that the key page is of more use.
-fn has_no_page(proxy: &Proxy, method: &Method, path: &str, visitor: &Admitted) -> bool {
-    ["", proxy.paths.kind.base_path()].contains(&path.trim_end_matches('/'))
-        || !(visitor.is_owner || proxy.paths.admit(method, path))
+/// Leads a browser on from a path where the app has no page for it: at an API to the key page, and in
+/// any other app by a link to a page that guests may open.
+fn in_place_of_a_page(
+    paths: &GuestPaths,
+    method: &Method,
+    path: &str,
+    visitor: &Admitted,
+) -> Option<Response<Bytes>> {
+    let is_closed = !visitor.is_owner && !paths.admit(method, path);
+    if paths.kind.is_for_browsers() {
+        return is_closed.then(|| answers::closed_page(paths.front_page()));
+    }
+    let is_base_url = ["", paths.kind.base_path()].contains(&path.trim_end_matches('/'));
+    (is_closed || is_base_url).then(|| answers::redirect(KEY_PAGE))
 }
 
 /// Fails unless a guest may use `path`, and any model or stored response that it names.

@@ -131,6 +131,14 @@ test("a request made at any path of an API ends on the key page", async (t) => {
   }
 });
 
+test("a guest who arrives at a closed page is led on to an open one", async (t) => {
+  const { genie, page } = await guarded(t, "--allow", "/chat");
+  await enter(page, (await genie.newLink()).url, "This page isn’t open to you");
+  await inspect(page, "guard-closed");
+  await page.getByRole("link", { name: "Go to the app" }).click();
+  await see(page, "The app at /chat");
+});
+
 test("a link with a doubled slash or a damaged path opens, also for someone who is in", async (t) => {
   const { genie, url, page } = await guarded(t);
   const { token } = await genie.newLink();
