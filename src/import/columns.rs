@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::headings::{Rank, rank_of, words_of};
+use super::headings::{Rank, is_qualified, rank_of};
 use super::reading::shortened;
 use super::row::{MAX_COLUMNS, Row, has_address};
 use super::tables::Table;
@@ -88,7 +88,7 @@ fn has_rival(main: &Column, others: &[&Column], table: &Table) -> bool {
         _ if other.rank == main.rank => true,
         // A heading such as "Staff email" may name other people than the rows do; "Email" doesn't.
         (Rank::Own, Rank::SomeEmail) => {
-            words_of(&main.name).len() > 1 && other.addresses * 2 > main.addresses
+            is_qualified(&main.name) && other.addresses * 2 > main.addresses
         }
         (Rank::Own, _) => false,
         // A few addresses under a heading such as "Notes" don't outweigh a full column.

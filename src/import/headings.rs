@@ -25,6 +25,8 @@ pub enum Rank {
 #[derive(Clone, Copy, PartialEq)]
 enum Word {
     Email,
+    /// A word in a column heading, such as "address", that adds nothing to the word for email.
+    Filler,
     /// A word in a column heading, such as "work", that doesn't change whose email address it is.
     Own,
     /// A word in a column heading, such as "secondary", that marks a person's extra email address.
@@ -36,19 +38,22 @@ enum Word {
     Remark,
 }
 
-const VOCABULARY: [(Word, &str); 7] = [
+const VOCABULARY: [(Word, &str); 8] = [
     (
         Word::Email,
         "email emails mail mails emailaddress emailadresse emailadres mailadresse mailadres \
          courriel correo epost epostadress sahkoposti posta почта メール メールアドレス 邮箱 电子邮件 이메일",
     ),
     (
-        Word::Own,
+        Word::Filler,
         "address addresses adresse adres adress direccion endereco indirizzo de electronico \
-         electronique elettronica электронная primary main work business your user member employee \
-         student attendee guest invitee participant recipient customer contact person value id s e 1 \
-         students pupil pupils child learner staff school university college campus office company \
-         corporate",
+         electronique elettronica электронная primary main your value id s e 1",
+    ),
+    (
+        Word::Own,
+        "work business user member employee student attendee guest invitee participant recipient \
+         customer contact person students pupil pupils child learner staff school university \
+         college campus office company corporate",
     ),
     (Word::Spare, "secondary alternate alternative other personal home private backup 2 3"),
     (Word::Login, "username login nutzername benutzername"),
@@ -107,7 +112,9 @@ pub fn names_email(heading: &str) -> bool {
 pub fn rank_of(heading: &str) -> Rank {
     let words = meanings(heading);
     let has = |kind| words.contains(&Some(kind));
-    let only = |kinds: &[Word]| words.iter().all(|word| word.is_some_and(|it| kinds.contains(&it)));
+    let only = |kinds: &[Word]| {
+        words.iter().all(|word| word.is_some_and(|it| it == Word::Filler || kinds.contains(&it)))
+    };
     if has(Word::SomeoneElse) {
         Rank::SomeoneElse
     } else if has(Word::Login) && only(&[Word::Login, Word::Own]) {
@@ -121,6 +128,12 @@ pub fn rank_of(heading: &str) -> Rank {
     } else {
         Rank::SomeEmail
     }
+}
+
+/// Whether a column heading says which email address it means, as "Staff email" does and "Email
+/// address" doesn't.
+pub fn is_qualified(heading: &str) -> bool {
+    meanings(heading).contains(&Some(Word::Own))
 }
 
 pub fn is_heading(cell: &str) -> bool {
