@@ -36,4 +36,5 @@ CREATE OR REPLACE FUNCTION people(genie uuid, pattern text)
               ORDER BY listing_order(way.kind, way.expires_at, way.id) LIMIT 1) END
 $$;
 
-DROP FUNCTION tells_of_link, link_mails, carries_link, one_of_people, users_of_links;
+ALTER TABLE deliveries DROP spared_at;
+DROP FUNCTION holds_expired_link, tells_of_link, link_mails, carries_link, one_of_people, users_of_links;

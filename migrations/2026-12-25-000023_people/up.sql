@@ -113,3 +113,13 @@ CREATE FUNCTION tells_of_link(delivery bigint, kind text, genie uuid, address te
     RETURN (SELECT max(id) = delivery AND bool_or(state <> 'delivered') FROM link_mails(genie, address)) IS TRUE
        AND (SELECT unexpired(expires_at) FROM agent_access_grants WHERE email = address AND agent_id = genie) IS TRUE;
 END $$;
+
+-- Whether a mail holds a personal link that has expired.
+CREATE FUNCTION holds_expired_link(kind text, genie uuid, address text) RETURNS boolean
+    LANGUAGE plpgsql STABLE AS $$ BEGIN
+    IF NOT carries_link(kind) THEN RETURN false; END IF;
+    RETURN (SELECT unexpired(expires_at) FROM agent_access_grants WHERE email = address AND agent_id = genie) IS FALSE;
+END $$;
+
+-- When pruning last spared the mail because of `tells_of_link`. The mail's retention period starts again at that time.
+ALTER TABLE deliveries ADD spared_at timestamptz;

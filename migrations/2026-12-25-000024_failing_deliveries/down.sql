@@ -1,2 +1,2 @@
-DROP INDEX deliveries_failing;
+DROP INDEX deliveries_to_prune, deliveries_failing;
 DROP FUNCTION is_failing;

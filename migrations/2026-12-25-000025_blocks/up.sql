@@ -63,3 +63,11 @@ BEGIN
         SELECT unnest(ARRAY (SELECT email FROM admissions WHERE user_id = each.id AND agent_id = genie))
         FROM unnest(profiles) AS each (id)));
 END $$;
+
+-- Locks the email addresses `own`, and each that a user has verified on any Genie, as blocking one would cover the user.
+CREATE FUNCTION lock_mailboxes_of(profile uuid, own text[]) RETURNS boolean LANGUAGE plpgsql AS $$ BEGIN
+    RETURN lock_mailboxes(own || ARRAY (SELECT email FROM admissions WHERE user_id = profile));
+END $$;
+
+-- `deliveries_to_prune` replaces this index. Dropping it blocks reads, so that isn't done while the new one is built.
+DROP INDEX deliveries_state_finished_at_idx;

@@ -24,6 +24,7 @@ extern "SQL" {
         admission: Nullable<BigInt>,
     ) -> Bool;
     fn idempotency_lock(scope: Binary) -> BigInt;
+    fn holds_expired_link(kind: Text, genie: Nullable<Uuid>, address: Nullable<Text>) -> Bool;
     fn in_unit(unit: Nullable<Text>, messages: BigInt, tokens: BigInt) -> BigInt;
     fn is_blocked(genie: Nullable<Uuid>, profile: Nullable<Uuid>, address: Nullable<Text>) -> Bool;
     fn is_failing(state: Text, last_error: Nullable<Text>) -> Bool;
@@ -38,6 +39,7 @@ extern "SQL" {
     fn link_state(expires_at: Nullable<Timestamptz>, max_uses: Integer, use_count: Integer)
     -> Text;
     fn lock_mailboxes(addresses: Array<Text>) -> Bool;
+    fn lock_mailboxes_of(profile: Uuid, own: Array<Text>) -> Bool;
     fn lock_people(profiles: Array<Uuid>, addresses: Array<Nullable<Text>>) -> Bool;
     fn lock_visitor(
         genie: Nullable<Uuid>,
@@ -68,12 +70,6 @@ extern "SQL" {
         seconds: Double,
     ) -> Nullable<Double>;
     fn tally_lock(genie: Uuid) -> BigInt;
-    fn tells_of_link(
-        delivery: BigInt,
-        kind: Text,
-        genie: Nullable<Uuid>,
-        address: Nullable<Text>,
-    ) -> Bool;
     fn unaliased(token: Binary) -> Binary;
     /// Whether `expires_at` is null, or later than this statement's start. The `OR` in this SQL
     /// function also keeps Postgres from using an index on `expires_at`, which spans all Genies.

@@ -189,6 +189,7 @@ pub mod genie_access {
             created_at -> Timestamptz,
             finished_at -> Nullable<Timestamptz>,
             written_to_file -> Bool,
+            spared_at -> Nullable<Timestamptz>,
         }
     }
 

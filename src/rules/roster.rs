@@ -184,10 +184,13 @@ impl<'a> Roster<'a> {
 
     /// Withdraws the undelivered mail about a personal link that has stopped working. A link that is
     /// tied to a user leaves its warnings to `withdraw_warnings_to`, as its address may have moved.
+    /// So does a link whose addressee has unexpired direct access, which a warning may be about.
     fn withdraw_mail_of_grant(&mut self, grant: &Grant) {
-        let (genie, warnings) = (self.genie, grant.user_id.is_none());
-        let mail = grant.email.clone().map(|to| Withdrawal { genie, to, links: true, warnings });
-        self.changes.withdrawn_mail.extend(mail);
+        let Some(to) = grant.email.clone() else { return };
+        let direct = self.profile_with(&to).and_then(|user| self.agent_user(user));
+        let has_direct_access = direct.is_some_and(|direct| self.is_live(direct.expires_at));
+        let (genie, warnings) = (self.genie, grant.user_id.is_none() && !has_direct_access);
+        self.changes.withdrawn_mail.push(Withdrawal { genie, to, links: true, warnings });
     }
 
     /// Withdraws the undelivered expiry warnings to a user whose direct access has ended.

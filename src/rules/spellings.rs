@@ -46,9 +46,10 @@ fn merge_or_release(roster: &mut Roster, second: Grant, kept: Grant) -> Result<G
         return Ok(kept);
     }
     roster.changes.merged_grants.push((second.clone(), kept.clone()));
+    let earlier_withdrawals = roster.changes.withdrawn_mail.len();
     roster.delete_grant(second.id);
     // The merged invitation's URL keeps working, so a queued mail that holds it is still to be sent.
-    roster.changes.withdrawn_mail.clear();
+    roster.changes.withdrawn_mail.truncate(earlier_withdrawals);
     let is_unlimited = kept.max_uses == 0 || second.max_uses == 0;
     Ok(Grant {
         max_uses: if is_unlimited { 0 } else { kept.max_uses.saturating_add(second.max_uses) },

@@ -5,7 +5,7 @@ use uuid::Uuid;
 use super::changes::AdmissionRange;
 use super::granting::{self, Invitation, Terms};
 use super::roster::{Allocated, Roster};
-use super::{addresses, revoking};
+use super::{addresses, revoking, spellings};
 use crate::domain::allowance_params::GivenAllowance;
 use crate::domain::caller::{Actor, Credential};
 use crate::domain::email::Email;
@@ -147,4 +147,19 @@ proptest! {
             }
         });
     }
+}
+
+#[test]
+fn merging_two_invitations_withdraws_neither_ones_mail_and_keeps_other_withdrawals() {
+    with_roster(|mut roster| {
+        ["bob", "old", "new"].into_iter().for_each(|name| invite(&mut roster, name, None));
+        let mut roster = next(&roster, "ada");
+
+        revoking::revoke_address(&mut roster, &address("bob"), &[]).unwrap();
+        spellings::unite(&mut roster, &address("old"), &address("new")).unwrap();
+
+        assert_eq!(roster.changes.merged_grants.len(), 1);
+        let withdrawn = roster.changes.withdrawn_mail.iter().map(|mail| mail.to.as_str());
+        assert_eq!(Vec::from_iter(withdrawn), ["bob@example.com"]);
+    });
 }

@@ -42,22 +42,42 @@ macro_rules! due_now {
     }};
 }
 
+/// Whether sending a mail or webhook call is still of use. A mail's link may have expired.
+macro_rules! is_retriable {
+    () => {{
+        use deliveries::{agent_id, kind, recipient, state};
+        state.ne("delivered").and(not(holds_expired_link(kind, agent_id, recipient)))
+    }};
+}
+
+pub enum Retried {
+    Queued(Delivery),
+    AlreadyDelivered,
+    LinkExpired,
+}
+
 /// Schedules an undelivered mail or webhook call for now, and re-enables its webhook. A background
 /// sender's claim on the row is left alone, so that what is being sent right now isn't sent twice.
-pub async fn retry(conn: &Conn, id: RowId) -> Result<Option<Delivery>> {
+pub async fn retry(conn: &Conn, id: RowId) -> Result<Retried> {
     let undelivered = deliveries::table.find(id.0).filter(deliveries::state.ne("delivered"));
     let webhook =
         webhooks::table.filter(IsAmong(webhooks::id, undelivered.select(deliveries::webhook_id)));
+    let stored = (Delivery::as_select(), in_force::state);
     let (_, retried, delivery) = try_join!(
         conn.execute(update(webhook).set(enabled())),
-        conn.execute(update(undelivered).set(due_now!())),
-        conn.optional(in_force::table.find(id.0).select(Delivery::as_select())),
+        conn.execute(update(deliveries::table.find(id.0).filter(is_retriable!())).set(due_now!())),
+        conn.optional::<(Delivery, String)>(in_force::table.find(id.0).select(stored)),
     )?;
-    Ok(delivery.filter(|_| retried > 0))
+    Ok(match delivery {
+        Some((delivery, _)) if retried > 0 => Retried::Queued(delivery),
+        Some((_, state)) if state != "delivered" => Retried::LinkExpired,
+        _ => Retried::AlreadyDelivered,
+    })
 }
 
 /// Schedules a Genie's failed mails and webhook calls for now, re-enables their webhooks, and counts
 /// them. `with_pending` includes those that are waiting to be retried after a failed attempt.
+/// A mail whose personal link has expired is skipped.
 pub async fn retry_failed(conn: &Conn, genie: &OwnedGenie, with_pending: bool) -> Result<usize> {
     let failed = || {
         let rows = in_force::table.filter(in_force::agent_id.eq(genie.id)).into_boxed();
@@ -71,7 +91,7 @@ pub async fn retry_failed(conn: &Conn, genie: &OwnedGenie, with_pending: bool) -
     // The state is tested again, as a background sender may deliver a pending row meanwhile.
     let retried = deliveries::table
         .filter(IsAmong(deliveries::id, failed().select(in_force::id)))
-        .filter(deliveries::state.ne("delivered"));
+        .filter(is_retriable!());
     let retry = update(retried).set(due_now!());
     Ok(try_join!(conn.execute(update(webhooks).set(enabled())), conn.execute(retry))?.1)
 }

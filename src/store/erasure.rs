@@ -55,7 +55,7 @@ pub fn address(tx: &mut Tx, Erasure { email, until, left_at }: &Erasure) -> Resu
     tx.write(delete(requests::table.filter(asked)))?;
     // A block loses only its readable address, or deleting one's account would lift the block.
     let blocked = blocks::table
-        .filter(blocks::mailbox.eq(mailbox_of(email)))
+        .filter(blocks::mailbox.eq(mailbox_of(email)).and(blocks::email.eq(email)))
         .filter(blocks::created_at.nullable().le(or_ever(*until)));
     tx.write(update(blocked).set(blocks::email.eq(None::<Email>)))?;
     // `recipient` and `about` get separate DELETEs, so that each can use its column's index.

@@ -78,7 +78,7 @@ pub async fn take_address(tx: &mut Tx<'_>, profile: &mut Profile, email: &Email)
 
     let both: Vec<Email> = profile.email.iter().chain([email]).cloned().collect();
     let (_, others, affected) = try_join!(
-        tx.conn.execute(select(lock_mailboxes(&both))),
+        tx.conn.execute(select(lock_mailboxes_of(profile.id, &both))),
         with_addresses(tx.conn, slice::from_ref(email)),
         genies::lock_inviting_or_blocking(tx.conn, profile.id, email, &both),
     )?;

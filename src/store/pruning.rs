@@ -12,7 +12,8 @@ const BATCH: i64 = 1000;
 const LOCKING_BATCH: i64 = 200;
 const DAY: f64 = 86_400.0;
 
-/// Deletes a limited number of expired or old rows from each table, and returns the total.
+/// Deletes a limited number of expired or old rows from each table, and returns how many rows
+/// it dealt with.
 pub async fn delete_batches(conn: &Conn) -> Result<usize> {
     let mut writes = Writes::default();
     macro_rules! prune {
@@ -23,21 +24,13 @@ pub async fn delete_batches(conn: &Conn) -> Result<usize> {
             )*
         };
     }
-    let ended_as = |state, days: f64| {
-        deliveries::state
-            .eq(state)
-            .and(deliveries::finished_at.lt(from_now(-days * DAY).nullable()))
-            .and(not(tells_of_link(
-                deliveries::id,
-                deliveries::kind,
-                deliveries::agent_id,
-                deliveries::recipient,
-            )))
-    };
+    // Failed mail goes first, as a delivered mail may be kept only because an earlier one failed.
+    for (state, days) in [("failed", 30), ("delivered", 7)] {
+        let deliveries = Sql::new(include_str!("sql/prune_deliveries.sql"));
+        writes.push(deliveries.bind(state).bind(days).bind(BATCH))?;
+    }
     let is_a_year_old = || last_visits::day.le(days_before(utc_today(), 365).nullable());
     prune! {
-        deliveries where ended_as("delivered", 7.0);
-        deliveries where ended_as("failed", 30.0);
         idempotency_records where idempotency_records::expires_at.lt(NOW);
         passes where passes::expires_at.lt(NOW);
         sessions where sessions::expires_at.lt(NOW);

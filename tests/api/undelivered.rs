@@ -1,5 +1,6 @@
 //! Tests how a Genie's owner sees and retries the mail and webhook calls that haven't arrived.
 
+use crate::bulk::{copy_newest, times};
 use crate::resend::{accepted, app_using, error};
 use crate::support::*;
 
@@ -19,6 +20,13 @@ pub fn attempted(genie: &Genie, state: &str) -> Value {
         let is_over = state == "delivered" || delivery["last_error"].is_string();
         (is_over && delivery["state"] == state).then_some(delivery)
     })
+}
+
+fn age_deliveries(app: &App, days: u32) {
+    app.db.sql(&format!(
+        "UPDATE deliveries SET finished_at = finished_at - interval '{days} days',
+                               spared_at = spared_at - interval '{days} days'"
+    ));
 }
 
 pub fn bounce() -> Canned {
@@ -79,8 +87,7 @@ fn pruning_neither_hides_a_bounce_nor_brings_back_one_that_a_later_mail_made_goo
     let bounced = undelivered_mail(&genie, ADA);
 
     for (days, left) in [(8, 3), (30, 1)] {
-        app.db
-            .sql(&format!("UPDATE deliveries SET finished_at = finished_at - interval '{days}d'"));
+        age_deliveries(&app, days);
         app.restart();
         genie = genie.at(&app.server);
         eventually("pruning", || (app.db.count("deliveries") == left).then_some(()));
@@ -89,6 +96,65 @@ fn pruning_neither_hides_a_bounce_nor_brings_back_one_that_a_later_mail_made_goo
     }
     genie.owner.call("retry-delivery", json!({"id": bounced["delivery_id"]})).ok();
     attempted(&genie, "delivered");
+}
+
+#[test]
+fn pruning_looks_at_a_spared_bounce_only_once_in_each_retention_period() {
+    let mut app = App::start();
+    let genie = app.genie();
+    genie.invite(ADA, None);
+    attempted(&genie, "delivered");
+    // There are more bounces than one batch holds, and all are older than the mail that must go.
+    let address = "gen_random_uuid() || '@example.com'";
+    let link = [("email", address), ("token_digest", "uuid_send(gen_random_uuid())")];
+    copy_newest(&app, "agent_access_grants", &times(1200), &link);
+    app.db.sql(
+        "DELETE FROM deliveries;
+         INSERT INTO deliveries (agent_id, kind, recipient, state, finished_at)
+         SELECT agent_id, 'invitation', email, 'failed', now() - interval '40 days' FROM invitations",
+    );
+    let prune = |app: &mut App| {
+        app.db.sql(
+            "INSERT INTO deliveries (kind, recipient, state, finished_at)
+             VALUES ('goes', 'a@example.com', 'failed', now() - interval '30 days 1 hour')",
+        );
+        app.restart();
+        let is_done = || app.db.count("deliveries WHERE kind = 'goes'") == 0;
+        eventually("pruning", || is_done().then_some(()));
+        app.db.count("deliveries")
+    };
+
+    assert_eq!(prune(&mut app), 1201);
+
+    // From here on, pruning deletes each of these mails as soon as it looks at it.
+    app.db.sql(&format!("UPDATE agent_access_grants SET expires_at = '{PAST}'"));
+    age_deliveries(&app, 29);
+    assert_eq!(prune(&mut app), 1201);
+    age_deliveries(&app, 2);
+    assert_eq!(prune(&mut app), 0);
+}
+
+#[test]
+fn a_mail_whose_link_has_expired_is_not_retried() {
+    let resend = StandIn::answering(bounce());
+    let app = app_using(&resend);
+    let genie = app.genie();
+    let [lapsed, _] = [ADA, "bob@example.com"].map(|email| {
+        genie.invite(email, Some(LATER));
+        attempted(&genie, "failed")
+    });
+    app.db.sql(&format!(
+        "UPDATE agent_access_grants SET expires_at = '{PAST}' WHERE email = '{ADA}'"
+    ));
+    resend.now_answer(accepted());
+
+    let refusal = genie.owner.call("retry-delivery", json!({"id": lapsed["id"]}));
+    assert!(refusal.body.to_string().contains("link in this mail has expired"), "{}", refusal.body);
+    refusal.fails("VALIDATION_ERROR");
+    assert_eq!(genie.call("retry-deliveries", json!({})).ok()["retried"], 1);
+
+    assert_eq!(attempted(&genie, "delivered")["recipient"], "bob@example.com");
+    assert_eq!(deliveries(&genie, json!({"state": "failed"})), [lapsed]);
 }
 
 #[test]

@@ -11,10 +11,13 @@ fn kinds(genie: &Genie, email: &str) -> Value {
     column(&mails, "kind")
 }
 
+fn tomorrow() -> String {
+    (time::OffsetDateTime::now_utc() + time::Duration::DAY).date().to_string()
+}
+
 /// Invites `email` until soon, and waits for its invitation, resent link and expiry warning.
 fn invite_and_warn(genie: &Genie, email: &str) -> Grant {
-    let tomorrow = (time::OffsetDateTime::now_utc() + time::Duration::DAY).date().to_string();
-    let grant = genie.invite(email, Some(&tomorrow));
+    let grant = genie.invite(email, Some(&tomorrow()));
     genie.call("resend-link", json!({"email": email})).ok();
     eventually("three mails", || (rows(&kinds(genie, email)).len() == 3).then_some(()));
     grant
@@ -92,4 +95,25 @@ fn inviting_again_after_a_lapse_leaves_only_the_mail_with_the_new_link() {
 
     assert_eq!(genie.call("retry-deliveries", json!({})).ok()["retried"], 0);
     assert!(resend.wait_for(2)[1].body.contains(&renewed.token));
+}
+
+#[test]
+fn deleting_a_lapsed_invitation_leaves_the_mail_about_its_addressees_other_access() {
+    let resend = StandIn::answering(come_back_later());
+    let app = app_using(&resend);
+    let genie = app.genie();
+    genie.call("save-genie", json!({"warn_days": 7})).ok();
+    let lapsed = genie.invite(ADA, None);
+    app.db.sql(&format!("UPDATE agent_access_grants SET expires_at = '{PAST}'"));
+    let (ada, asks) = (app.person("ada"), genie.grant(json!({"require_email": true})));
+    app.visitor().call("request-code", json!({"token": asks.token, "email": ADA})).ok();
+    genie.add_user(&ada, Some(&tomorrow()));
+    let all = json!(["warning", "code", "invitation"]);
+    eventually("the warning", || (kinds(&genie, ADA) == all).then_some(()));
+
+    genie.delete(&lapsed);
+    assert_eq!(kinds(&genie, ADA), json!(["warning", "code"]));
+
+    genie.delete_user(&ada);
+    assert_eq!(kinds(&genie, ADA), json!(["code"]));
 }

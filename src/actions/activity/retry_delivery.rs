@@ -1,4 +1,5 @@
 use crate::actions::prelude::*;
+use crate::store::deliveries::Retried;
 
 #[derive(Serialize, JsonSchema)]
 pub struct QueuedDelivery {
@@ -11,7 +12,13 @@ pub async fn retry_delivery(
     params: &ByRowId,
 ) -> Result<QueuedDelivery> {
     ownership::lock_existing(tx.conn, cx.actor()?, Target::Delivery(params.id)).await?;
-    let delivery = store::deliveries::retry(tx.conn, params.id).await?;
-    let message = "This has been delivered already. To mail a link again, use `invite`.";
-    Ok(QueuedDelivery { delivery: delivery.ok_or_else(|| Error::invalid(message))? })
+    match store::deliveries::retry(tx.conn, params.id).await? {
+        Retried::Queued(delivery) => Ok(QueuedDelivery { delivery }),
+        Retried::AlreadyDelivered => Err(Error::invalid(
+            "This has been delivered already. To mail a link again, use `invite`.",
+        )),
+        Retried::LinkExpired => Err(Error::invalid(
+            "The link in this mail has expired. To mail one that works, use `invite`.",
+        )),
+    }
 }

@@ -1,6 +1,9 @@
 //! Tests each way by which a blocked person might keep their access, or get it back.
 
+use std::thread;
+
 use super::*;
+use crate::stalls::{CONNECTIONS, before_insert, wait_until_blocked};
 
 #[test]
 fn a_blocked_address_is_told_so_only_once_it_is_proved_and_spends_no_use() {
@@ -209,6 +212,33 @@ fn a_visit_or_a_change_of_address_that_races_the_block_on_another_instance_leave
 
         assert_eq!(listed_people(&genie), json!([]), "round {round}");
     }
+}
+
+#[test]
+fn a_profile_that_changes_address_while_one_that_it_proved_is_being_blocked_gains_no_access() {
+    let app = App::start();
+    let (genie, person) = (app.genie(), app.person("home"));
+    let link = asking(&genie);
+    prove(&app, &person, &link, "work@example.com").ok();
+    let pass = app.enter_as(&link.token, "new@example.com");
+    // With its usual lock timeout, the stalled block would start again and see the new address.
+    let wait = "set_config('lock_timeout', '0', true), pg_advisory_xact_lock(1)";
+    before_insert(&app, "blocks", wait);
+    let stall = app.db.hold("SELECT pg_advisory_xact_lock(1)");
+
+    thread::scope(|scope| {
+        scope.spawn(|| genie.block("work@example.com"));
+        wait_until_blocked(&app);
+        let change = scope.spawn(|| app.readdress(&person, "new@example.com"));
+        eventually("the change of address to end or wait", || {
+            let waiting = app.db.count(&format!("{CONNECTIONS} AND wait_event_type = 'Lock'"));
+            (change.is_finished() || waiting > 1).then_some(())
+        });
+        drop(stall);
+    });
+
+    assert_eq!(genie.check_pass(&pass), refused());
+    assert_eq!(listed_people(&genie), json!([]));
 }
 
 #[test]

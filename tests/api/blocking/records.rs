@@ -62,6 +62,38 @@ fn an_erased_address_is_unreadable_but_stays_blocked_until_the_owner_names_it() 
 }
 
 #[test]
+fn only_erasing_the_very_address_that_was_blocked_unlists_its_block() {
+    let app = App::start();
+    let genie = app.genie();
+    let erase = |email| app.service().call("delete-profile", json!({"email": email})).ok();
+    genie.block(ADA);
+
+    erase(TAGGED);
+    assert_eq!(blocked(&genie), json!([ADA]));
+    erase(ADA);
+    assert_eq!(blocked(&genie), json!([]));
+
+    unblock(&genie, TAGGED);
+    let event = &genie.call("events", json!({})).ok()["events"][0];
+    assert_eq!(event["data"], json!({"before": {"email": TAGGED}, "after": null}));
+}
+
+#[test]
+fn erasing_a_blocked_profile_frees_its_other_address() {
+    let app = App::start();
+    let (genie, person) = (app.genie(), app.person("home"));
+    let link = asking(&genie);
+    prove(&app, &person, &link, ADA).ok();
+    genie.block(ADA);
+    prove(&app, &app.visitor(), &link, &person.email).turned_away("blocked");
+
+    app.service().call("delete-profile", json!({"userId": person.id})).ok();
+
+    app.enter_as(&link.token, &person.email);
+    prove(&app, &app.visitor(), &link, ADA).turned_away("blocked");
+}
+
+#[test]
 fn a_new_genie_with_a_deleted_genies_id_has_none_of_its_blocks() {
     let app = App::start();
     let (genie, ada) = (app.genie(), app.person("ada"));

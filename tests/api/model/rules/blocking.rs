@@ -110,8 +110,8 @@ impl Model {
 
     /// Stops listing the blocks on an erased address that are among the first `count` ever listed.
     pub(super) fn unlist_blocks(&mut self, address: Address, count: usize) {
-        for (_, block) in self.blocks.iter_mut().filter(|(key, _)| key.1 == address.untagged()) {
-            if block.listed.take_if(|(_, earlier)| *earlier < count).is_some() {
+        for block in self.blocks.values_mut() {
+            if block.listed.take_if(|(it, earlier)| *it == address && *earlier < count).is_some() {
                 self.reached.insert(BlockOutlastsAnErasure);
             }
         }
