@@ -61,7 +61,8 @@ impl Links {
     }
 }
 
-fn is_guard_page(url: &str) -> bool {
+/// Whether a Genie's `url` is the address of our reverse proxy's own page.
+pub fn is_guard_page(url: &str) -> bool {
     let is_origin = |start: &str| start.matches('/').count() == 2 && !start.contains(['?', '#']);
     url.strip_suffix(GUARD_PATH).is_some_and(is_origin)
 }

@@ -70,7 +70,7 @@ impl OverLimit {
             *response.body_mut() = body.to_string().into();
         } else if matches!(self, Self::Budget { budget: Budget { remaining: 0, .. }, .. }) {
             // The visitor's page says what has run out, and offers a form to ask for more.
-            *response.body_mut() = web::visitor_at_guard(None).content.into_owned().into();
+            *response.body_mut() = web::visitor_over_limit().content.into_owned().into();
         }
         let headers = response.headers_mut();
         let wait = match self {

@@ -15,7 +15,7 @@ const UTF_16_MARKS: [&[u8]; 2] = [b"\xFE\xFF", b"\xFF\xFE"];
 #[derive(Clone, Copy, PartialEq)]
 pub enum PageRequest {
     Navigation,
-    /// A script fetches `…/` or `….html`, as a service worker does to keep a copy of a page.
+    /// A script fetches HTML, as a service worker does to keep a copy of a page.
     Fetch,
 }
 
@@ -26,7 +26,11 @@ impl PageRequest {
             return None;
         }
         if headers::is_navigation(headers) {
-            return Some(Self::Navigation);
+            // Over plain HTTP, a script's request for HTML looks like a page load, except that
+            // browsers send `Upgrade-Insecure-Requests` only with a page load.
+            let loads_a_page = text(headers, "sec-fetch-mode") == Some("navigate")
+                || headers.contains_key(header::UPGRADE_INSECURE_REQUESTS);
+            return Some(if loads_a_page { Self::Navigation } else { Self::Fetch });
         }
         let accepts_html = text(headers, header::ACCEPT)
             .is_some_and(|types| types == "*/*" || types.starts_with("text/html"));

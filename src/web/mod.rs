@@ -67,6 +67,12 @@ pub fn visitor_at_guard(preview: Option<Preview>) -> File {
     visitor_page(GUARD_PATH, "at-guard", "", preview)
 }
 
+/// Renders the visitor's page in answer to a request that a limit has refused. The page is marked,
+/// so that its script doesn't lead the visitor back to that request.
+pub fn visitor_over_limit() -> File {
+    visitor_page(GUARD_PATH, "at-guard", " data-over-limit", None)
+}
+
 /// Renders the page that shows a visitor their API key. `key` is `None` if the Genie is public and
 /// needs no key. `base_path` is the path of the Genie's own HTTP API, such as `/v1`.
 pub fn key_page(base_path: &str, key: Option<&str>) -> File {

@@ -104,7 +104,7 @@ impl<'a> Exchange<'a> {
         *visitor = Some(admitted.visitor.id.clone());
 
         if headers::is_navigation(headers)
-            && let Some(answer) = in_place_of_a_page(&proxy.paths, method, path, &admitted)
+            && let Some(answer) = in_place_of_a_page(&proxy.paths, &app_request, path, &admitted)
         {
             return Ok(answer.map(Into::into));
         }
@@ -211,16 +211,21 @@ impl<'a> Exchange<'a> {
 /// any other app by a link to a page that guests may open.
 fn in_place_of_a_page(
     paths: &GuestPaths,
-    method: &Method,
+    request: &AppRequest,
     path: &str,
     visitor: &Admitted,
 ) -> Option<Response<Bytes>> {
-    let is_closed = !visitor.is_owner && !paths.admit(method, path);
+    let is_closed = !visitor.is_owner && !paths.admit(request.method, path);
     if paths.kind.is_for_browsers() {
         return is_closed.then(|| answers::closed_page(paths.front_page()));
     }
     let is_base_url = ["", paths.kind.base_path()].contains(&path.trim_end_matches('/'));
-    (is_closed || is_base_url).then(|| answers::redirect(KEY_PAGE))
+    // Some programs accept HTML first, as Java's do by default, and must still get an error.
+    let is_program = request.method != Method::GET
+        || visitor.is_bearer_a_pass
+        || visitor.is_api_key_a_pass
+        || request.headers.contains_key(headers::PASS);
+    (!is_program && (is_closed || is_base_url)).then(|| answers::redirect(KEY_PAGE))
 }
 
 /// Fails unless a guest may use `path`, and any model or stored response that it names.

@@ -12,10 +12,9 @@ use super::Forwarded;
 use crate::db::{Conn, Queue};
 use crate::domain::error::{Error, Reason, Result};
 use crate::domain::ids::GenieId;
-use crate::domain::links::GUARD_PATH;
+use crate::domain::links::is_guard_page;
 use crate::domain::secret::Secret;
 use crate::guard::decision::Admitted;
-use crate::guard::origin::Origin;
 use crate::http::endpoint;
 use crate::http::observe::Call;
 use crate::http::shared::Shared;
@@ -51,13 +50,10 @@ pub async fn describe(
             Some(admitted) => gives_more(&services, id, &admitted, &token).await?,
             None => false,
         };
-        let is_guard_page = |url: &String| {
-            url.strip_suffix(GUARD_PATH).is_some_and(|origin| Origin::parse(origin).is_ok())
-        };
         Ok(HttpResponse::Ok().insert_header((CACHE_CONTROL, "no-store")).json(json!({
             "domains": link.grant.domains,
             "gives_more": gives_more,
-            "guard_page": genie.url.filter(is_guard_page),
+            "guard_page": genie.url.filter(|url| is_guard_page(url)),
         })))
     };
     endpoint::with_body(&http, payload, &shared, answer).await
@@ -82,7 +78,8 @@ pub async fn gives_more(
         return Ok(false);
     };
     let is_another_link = visitor.grant_id.is_some_and(|own| own != grant.id);
-    if !is_another_link || grant.agent_id != genie || state == LinkState::Expired {
+    let gives_nothing = state == LinkState::Expired || grant.allowance == Some(0);
+    if !is_another_link || grant.agent_id != genie || gives_nothing {
         return Ok(false);
     }
     let lasts_longer =

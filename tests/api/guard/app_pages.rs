@@ -49,6 +49,8 @@ fn only_a_whole_page_that_a_browser_asks_for_is_changed() {
     assert_eq!(served(&guarded, "GET /chat", &NAVIGATION, &[HTML], PAGE), changed);
     assert_eq!(served(&guarded, "GET /index.html", &BY_SCRIPT, &[HTML], PAGE), changed);
     assert_eq!(served(&guarded, "GET /", &NAVIGATION, &[HTML], ""), TAG);
+    let over_plain_http = ["Accept: text/html", "Upgrade-Insecure-Requests: 1"];
+    assert_eq!(served(&guarded, "GET /", &over_plain_http, &[HTML], ""), TAG);
 
     for answer in [
         &["Content-Type: text/plain"][..],
@@ -65,6 +67,7 @@ fn only_a_whole_page_that_a_browser_asks_for_is_changed() {
         ("GET /", &in_a_frame, PAGE),
         ("GET /files/7", &BY_SCRIPT, PAGE),
         ("GET /rows/", &BY_SCRIPT, "<li>A part of a page</li>"),
+        ("GET /rows", &["Accept: text/html"], "<li>A part of a page</li>"),
     ] {
         assert_eq!(served(&guarded, line, asked, &[HTML], body), body, "{line} {asked:?}");
     }

@@ -249,11 +249,25 @@ fn only_a_link_that_gives_more_time_or_more_to_spend_replaces_a_browsers_pass() 
     assert!(!replaces(&shared(json!({"expires_at": PAST}))));
     assert!(!replaces(&shared(json!({"expires_at": "2089-01-01", "allowance": 99}))));
     assert!(!replaces(&personal("less@example.com", 10)));
+    assert!(!replaces(&shared(json!({"allowance": 0}))));
     assert!(replaces(&personal("more@example.com", 11)));
     assert!(replaces(&shared(json!({"expires_at": "2091-01-01"}))));
     assert!(replaces(&shared(json!({}))));
     let foreign = json!({"token": guarded.app.genie().grant(json!({})).token});
     page.post("/.genie/link", &foreign).turned_away("invalid");
+}
+
+#[test]
+fn a_program_that_accepts_html_is_refused_rather_than_led_to_the_key_page() {
+    let guarded = Guarded::start(&["--app", "openai"]);
+    let html = "Accept: text/html, image/gif, image/jpeg, */*; q=0.2";
+    for name in ["Authorization: Bearer", "X-Genie-Pass:", "X-Api-Key:"] {
+        let pass = format!("{name} {}", guarded.pass);
+        assert_eq!(guarded.refusal("GET /v1/files", &[html, &pass]), 403, "{name}");
+    }
+    let (cookie, origin) = (guarded.by_cookie(), format!("Origin: {}", guarded.guard.url));
+    assert_eq!(guarded.refusal("DELETE /v1/files", &[html, &cookie, &origin]), 403);
+    assert_eq!(guarded.refusal("GET /v1/files", &[html, &cookie]), 302);
 }
 
 #[test]

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { test } from "node:test";
 import { balanceShown } from "../browser/support/balance.js";
-import { button, newAppPage, openConsole, press } from "../browser/support/browser.js";
+import { button, newAppPage, openConsole, press, see } from "../browser/support/browser.js";
 import { serve, startGuard } from "../browser/support/servers.js";
 import { GENIE_URL, newGenie } from "../browser/support/service.js";
 import { say } from "./chatting.js";
@@ -89,6 +89,9 @@ for (const framework of ["Streamlit", "Chainlit"]) {
     await say(ada, "three", /enough tokens left. Your allowance doesn.t reset/);
     const { SCREENSHOTS } = process.env;
     if (SCREENSHOTS) await ada.screenshot({ path: join(SCREENSHOTS, `${framework}-spent.png`) });
+    const requestPage = ada.context().waitForEvent("page");
+    await ada.getByRole("link", { name: "Ask for more" }).click();
+    await see(await requestPage, "Need more tokens");
 
     await say(await chat.newVisitor(), "four", "You said four");
     assert.deepEqual(chat.model.calls, [

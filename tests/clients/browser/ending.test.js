@@ -57,7 +57,8 @@ for (const flags of [[], ["--no-script"]]) {
       await page.goto("about:blank");
       await genie.call("update", { id: link.id, expires_at: PAST });
 
-      if (opened === "a new link") await enter(page, (await genie.newLink()).url, APP);
+      if (opened === "a new link")
+        await enter(page, (await genie.newLink()).url.replace("/.genie", "//.genie"), APP);
       else {
         await page.goto(url, { waitUntil: "commit" });
         await see(page, "Your access has ended");
@@ -121,4 +122,74 @@ test("a limit that all visitors share is told without a form, also after an XMLH
   });
   await see(page, "This Genie has no messages left");
   assert.equal(await page.getByLabel("Email address").count(), 0);
+});
+
+test("a refusal leads to our page only if its request was sent soon after a click or Enter", async (t) => {
+  const { genie, page } = await guarded(t, "--count", "/ask");
+  await page.clock.install();
+  await enter(page, (await genie.newLink({ allowance: 0 })).url);
+  const ask = async () => (await fetch("/ask", { method: "POST" })).status;
+  await page.keyboard.press("Enter");
+  await page.clock.runFor(11_000);
+  await page.keyboard.press("PageDown");
+  assert.equal(await page.evaluate(ask), 429);
+
+  let hold;
+  const held = new Promise((resolve) => {
+    hold = resolve;
+  });
+  await page.route("**/ask", hold);
+  await page.keyboard.press("Enter");
+  await page.evaluate(() => void fetch("/ask", { method: "POST" }));
+  const slowRequest = await held;
+  await page.clock.runFor(30_000);
+  await slowRequest.continue();
+  await see(page, "You have no messages left");
+});
+
+test("a visitor who stays at the app's prompt gets a notice, and the app gets its answers", async (t) => {
+  const { genie, page } = await guarded(t);
+  const link = await genie.newLink();
+  await enter(page, link.url);
+  await page.getByText("The app at /").click();
+  await page.evaluate(() => addEventListener("beforeunload", (event) => event.preventDefault()));
+  let prompts = 0;
+  page.on("dialog", (dialog) => {
+    prompts++;
+    dialog.dismiss();
+  });
+  await genie.call("delete", { id: link.id });
+  const ask = async () => (await fetch("/ask")).status;
+  assert.equal(await page.evaluate(ask), 401);
+  await page.getByRole("link", { name: "See what you can do" }).waitFor();
+  assert.equal(await page.evaluate(ask), 401);
+  assert.equal(prompts, 1);
+});
+
+test("the script does nothing when a page runs it again", async (t) => {
+  const { genie, page } = await guarded(t);
+  await enter(page, (await genie.newLink()).url);
+  const wrapped = await page.evaluateHandle(() => fetch);
+  await page.addScriptTag({ url: "/.genie/assets/visitor/in-app.js" });
+  assert.ok(await page.evaluate((before) => before === fetch, wrapped));
+});
+
+test("a form that a limit has refused isn't sent again", async (t) => {
+  const { genie, url, page } = await guarded(t, "--count", "POST /chat");
+  await enter(page, (await genie.newLink({ allowance: 0 })).url);
+  async function sendForm() {
+    await page.evaluate(() => {
+      document.body.innerHTML = '<form method="post" action="/chat"><button>Send</button></form>';
+    });
+    await press(page, "Send");
+    await see(page, "You have no messages left");
+  }
+  await sendForm();
+  await press(page, "Continue");
+  await see(page, "The app at /");
+  assert.equal(page.url(), `${url}/`);
+
+  await sendForm();
+  await enter(page, await askAndBeApproved(page, genie, "Ask for more", { allowance: 5 }));
+  assert.equal(page.url(), `${url}/`);
 });

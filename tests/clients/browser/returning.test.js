@@ -11,6 +11,9 @@ import { call, mailedCode, newGenie, PAST } from "./support/service.js";
 
 const SOON = { expires_at: "2090-01-15" };
 
+const usesOf = async (genie, link) =>
+  (await genie.links()).find(({ id }) => id === link.id).use_count;
+
 /** Returns a Genie whose links open at `place`, and the words that a visitor sees once they are in. */
 async function at(t, place) {
   if (place === "guard") return { ...(await guarded(t)), inside: "The app at /" };
@@ -36,6 +39,21 @@ test("someone who is approved for more time while still in stays in", async (t) 
 });
 
 for (const place of ["service", "guard"]) {
+  test(`at the ${place}, a worse link is spent only once the better access has ended`, async (t) => {
+    const { genie, page, inside } = await at(t, place);
+    const [better, worse] = [await genie.newLink(), await genie.newLink(SOON)];
+    await enter(page, better.url, inside);
+    await enter(page, worse.url, inside);
+    assert.equal(await usesOf(genie, worse), 0);
+
+    await page.goto(worse.url);
+    await see(page, "Access has no end date");
+    await genie.call("delete", { id: better.id });
+    await press(page, "Continue");
+    await see(page, inside);
+    assert.equal(await usesOf(genie, worse), 1);
+  });
+
   test(`at the ${place}, a longer link that asks who they are does ask someone who is in`, async (t) => {
     const { genie, page, inside } = await at(t, place);
     await enter(page, (await genie.newLink(SOON)).url, inside);
@@ -103,23 +121,54 @@ test("a link that is opened at the guard and at the service is used once", async
   assert.equal((await genie.links())[0].use_count, 1);
 });
 
-for (const since of ["before", "after"]) {
-  test(`Back doesn't undo the sign-out of someone who came in ${since} the guard`, async (t) => {
-    const [genie, page] = [await newGenie(), await newAppPage(t)];
-    const link = await genie.newLink({ max_uses: 1 });
-    if (since === "before") await enter(page, link.url, "You’re in");
-    await startGuard(t, genie, await serve(t, showPath), "--app", "openai");
-    await page.goto(genie.page);
-    await enter(page, link.url.replace("#", "?from=mail#"), "Paste these");
-    await press(page, "Sign out of this browser");
-    await see(page, "This Genie is private");
+test("Back doesn't undo a sign-out", async (t) => {
+  const [genie, page] = [await newGenie(), await newAppPage(t)];
+  const link = await genie.newLink({ max_uses: 1 });
+  await startGuard(t, genie, await serve(t, showPath), "--app", "openai");
+  await page.goto(genie.page);
+  await enter(page, link.url.replace("#", "?from=mail#"), "Paste these");
+  await press(page, "Sign out of this browser");
+  await see(page, "This Genie is private");
 
-    await page.goBack();
-    await button(page, "Request access").waitFor();
-    await page.goto(link.url);
-    await see(page, "used as many times as it allows");
-  });
-}
+  await page.goBack();
+  await button(page, "Request access").waitFor();
+  await page.goto(link.url);
+  await see(page, "used as many times as it allows");
+});
+
+test("a pass from before the guard outlasts an outage, and gives way to a longer link", async (t) => {
+  const [genie, page] = [await newGenie(), await newAppPage(t)];
+  const [first, longer] = [await genie.newLink({ ...SOON, max_uses: 1 }), await genie.newLink()];
+  await enter(page, first.url, "You’re in");
+  const url = await startGuard(t, genie, await serve(t, showPath));
+  await page.route(`${url}/**`, (route) => route.fulfill({ status: 502, body: "No guard" }));
+  await enter(page, first.url, "No guard");
+  await page.unrouteAll();
+  await enter(page, first.url);
+
+  await enter(page, longer.url);
+  await genie.call("update", { id: first.id, expires_at: PAST });
+  await page.reload();
+  await see(page, "The app at /");
+});
+
+test("a link is spent only once the page has offered it, and said that it ends sooner", async (t) => {
+  const { genie, page } = await guarded(t);
+  await enter(page, (await genie.newLink({ allowance: 1 })).url);
+  const other = await genie.newLink(SOON);
+  await page.goto(other.url);
+  await see(page, "Welcome back");
+  await genie.call("spend", { pass: (await page.context().cookies())[0].value });
+  await press(page, "Continue");
+  await see(page, "The app at /");
+  assert.equal(await usesOf(genie, other), 0);
+
+  await page.goto(other.url);
+  await see(page, "but it ends sooner");
+  await press(page, "Continue");
+  await see(page, "The app at /");
+  assert.equal(await usesOf(genie, other), 1);
+});
 
 test("a request made at any path of an API ends on the key page", async (t) => {
   const { genie, url, page } = await guarded(t, "--app", "openai");

@@ -63,7 +63,7 @@ test("a dead link says what happened, but takes nothing from someone who is in",
   const expired = await genie.newLink({ expires_at: PAST });
   const usedUp = await genie.newLink({ max_uses: 1 });
   await call("redeem", { token: usedUp.token });
-  const page = await newPage(t, { provokes: ["redeem 403"] });
+  const page = await newPage(t);
 
   for (const [link, words] of [
     [expired, "This link has expired"],

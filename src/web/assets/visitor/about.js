@@ -2,6 +2,7 @@
 
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
+import { isOfferedMore } from "./entering.js";
 
 /** @import { VisitorState, Genie } from "./entering.js" */
 
@@ -39,11 +40,9 @@ export function terms(visitor) {
 }
 
 /** @param {VisitorState} visitor */
-function endOfAccess({ genie, link, isAllowed, allowedUntil }) {
+function endOfAccess(visitor) {
+  const { genie, link, isAllowed, allowedUntil } = visitor;
   if (genie.is_public) return undefined;
-  if (!isAllowed || link?.gives_more) return link?.state === "open" ? link.expires_at : undefined;
-  // If the visitor's existing access and the share link they opened expire at different times, no
-  // date is shown, because the API decides which expiry applies only when the link is redeemed.
-  const isUnsettled = link?.state === "open" && link.expires_at !== allowedUntil;
-  return isUnsettled ? undefined : allowedUntil;
+  if (isAllowed && !isOfferedMore(visitor)) return allowedUntil;
+  return link?.state === "open" ? link.expires_at : undefined;
 }

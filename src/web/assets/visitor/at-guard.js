@@ -16,6 +16,8 @@ import { startPage } from "./page.js";
 
 const KEY_PAGE = new URL("key", ROOT).pathname;
 const isOwnPage = /^\/+\.genie(\/|%|$)/i.test(location.pathname) && location.pathname !== KEY_PAGE;
+// This page may answer a form that a limit has refused. Reloading it would send the form again.
+const isOverLimit = "overLimit" in document.documentElement.dataset;
 const PASS_IN_FRAGMENT = /[#&]pass=([0-9a-f]{64})$/;
 const REDIRECT_LOOP_MS = 10_000;
 
@@ -44,7 +46,7 @@ async function loadVisitor(token) {
   if (pass && (await exchangePass(pass))) return "left";
   // The app URL that the visitor wanted is saved, so that they return to it once they are let in.
   // An API has no page to return to, and leads its visitors to their key instead.
-  if (!isOwnPage && !session.is_api) browserStore.set("asked", location.href);
+  if (!isOwnPage && !isOverLimit && !session.is_api) browserStore.set("asked", location.href);
 
   const [found, linked] = await Promise.all([
     findGenie({}),
@@ -58,7 +60,7 @@ async function loadVisitor(token) {
     isAllowed: session.allowed,
     allowedUntil: session.expires_at,
     balance: Promise.resolve(session.balance),
-    emptyBalance: session.balance?.remaining === 0 ? session.balance : undefined,
+    knownBalance: session.balance,
     hasPass: session.has_cookie,
   };
 }
@@ -141,7 +143,8 @@ function openApp() {
   const asked = browserStore.get("asked");
   browserStore.set("asked", null);
   history.replaceState(null, "");
-  if (!isOwnPage) location.reload();
+  if (isOverLimit) location.replace("/");
+  else if (!isOwnPage) location.reload();
   else location.replace(asked?.startsWith(`${location.origin}/`) ? asked : "/");
 }
 

@@ -6,7 +6,7 @@ import { secretIn } from "../common/secrets.js";
 import { expiryLine } from "./about.js";
 import { balanceStatus, fetchBalance } from "./balance.js";
 import { call } from "./calls.js";
-import { describeLink, enter, findGenie } from "./entering.js";
+import { describeLink, enter, findGenie, isOfferedMore } from "./entering.js";
 import { keepToken, recall, remember } from "./memory.js";
 import { startPage } from "./page.js";
 
@@ -39,7 +39,7 @@ async function loadVisitor(token) {
   };
   // A link to an app behind our reverse proxy is redeemed only there. The two origins can't see
   // each other's storage, so a browser that opened the link at both would spend two of its uses.
-  if (link?.guard_page && !verdict?.allowed) {
+  if (link?.guard_page && (!verdict?.allowed || isOfferedMore({ genie, link }))) {
     location.replace(`${link.guard_page}#token=${token}`);
     return "left";
   }
@@ -61,11 +61,6 @@ async function goIn(visitor, proof) {
     if (entry.pass) remember(`pass:${id}`, entry.pass);
     return entry;
   });
-  if (genie.url?.endsWith("/.genie/")) {
-    // Our reverse proxy keeps the access token from now on. A copy here would undo signing out there.
-    remember(`pass:${id}`, null);
-    return location.replace(withPass(genie.url, pass));
-  }
   if (genie.url) return location.assign(withPass(genie.url, pass));
   showCard(
     { symbol: "check", title: "You’re in", lead: `You have access to ${genie.name}.` },

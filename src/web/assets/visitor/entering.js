@@ -22,7 +22,7 @@ import { forgetAwaitedCode, recall, remember } from "./memory.js";
  * @property {string | null} [allowedUntil] When the visitor's existing access ends, if known.
  * @property {boolean} isAllowed Whether the visitor already has access without redeeming a link.
  * @property {Promise<Balance | null | undefined>} [balance] What a visitor with access has left.
- * @property {Balance} [emptyBalance] The same, if it is already known that nothing is left.
+ * @property {Balance | null} [knownBalance] The same, if it is known without a further call.
  * @property {boolean} hasPass Whether the browser holds an access token, even an expired one.
  */
 
@@ -52,12 +52,14 @@ export const describeLink = (path, token, pass) =>
 
 /**
  * Returns whether a visitor who has access has opened a share link that can give them more.
- * @param {VisitorState} visitor
+ * @param {Pick<VisitorState, "genie" | "link">} visitor
  */
 export const isOfferedMore = ({ genie, link }) =>
   !genie.is_public && !!link?.gives_more && (link.state === "open" || link.require_email);
 
 /**
+ * Lets a visitor in. One who has access redeems their share link only if the page has offered it as
+ * giving more, because redeeming spends one of its uses and replaces the access that they have.
  * @template Entry
  * @param {VisitorState} visitor
  * @param {(token?: string, idempotencyKey?: string) => Promise<Entry>} redeem
@@ -65,14 +67,15 @@ export const isOfferedMore = ({ genie, link }) =>
 export async function enter(visitor, redeem) {
   const { genie, token, isAllowed } = visitor;
   if (!token) return redeem();
-  try {
-    return await redeemOnce(genie.id, (idempotencyKey) => redeem(token, idempotencyKey));
-  } catch (error) {
-    // If the share link is refused but the visitor already has access, they go in without it.
-    // A link that would give them more is the exception, as they must learn why they didn't get it.
-    if (isAllowed && !isOfferedMore(visitor) && isRefusal(error, 403)) return redeem();
-    throw error;
+  if (isAllowed && !isOfferedMore(visitor)) {
+    try {
+      return await redeem();
+    } catch (error) {
+      // A refusal means that the visitor's access has ended since the page loaded.
+      if (!isRefusal(error, 403)) throw error;
+    }
   }
+  return redeemOnce(genie.id, (idempotencyKey) => redeem(token, idempotencyKey));
 }
 
 /**

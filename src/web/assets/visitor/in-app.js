@@ -8,19 +8,30 @@
   // Polling stops after this long without input, so that a forgotten tab lets the database sleep.
   const IDLE_AFTER_MS = 5 * 60_000;
   const CHECK_TIMEOUT_MS = 10_000;
+  // A request that is sent this soon after a click or Enter is taken for the visitor's message. An app
+  // may first make other requests, as Gradio does.
+  const MESSAGE_WITHIN_MS = 10_000;
+  // A page that is still open this long after the app's "Leave site?" prompt was told to stay.
+  const STAYED_AFTER_MS = 3000;
+  const HAS_RUN = Symbol.for("genie-access");
 
   /** @typedef {{allowed: boolean, balance: import("./balance.js").Balance | null}} Session */
 
   const plainFetch = fetch.bind(window);
   let lastInputAt = Date.now();
-  let hasInputSinceLastMessage = false;
-  let hasLeft = false;
-  /** @type {HTMLElement | undefined} */
+  /** The time of the last click or Enter, or 0 once it has led to a counted message. */
+  let submittedAt = 0;
+  /** @type {Promise<void> | undefined} This is set while leaving, and resolves if the visitor stays. */
+  let leaving;
+  let hasStayed = false;
+  /** @type {{text: string, element: HTMLElement} | undefined} */
   let banner;
 
   // The tag is removed, because an app that hydrates its whole document expects only its own nodes.
   document.currentScript?.remove();
-  if (window !== top) return;
+  // Libraries such as Turbo run the scripts of each page that they fetch in the same window.
+  if (window !== top || HAS_RUN in window) return;
+  Object.defineProperty(window, HAS_RUN, { value: true });
   if (/^\/+\.genie(\/|%|$)/i.test(location.pathname)) {
     escapeServiceWorker();
   } else {
@@ -49,19 +60,19 @@
 
   function watchRequests() {
     window.fetch = async (...request) => {
+      const note = noteRequest();
       const response = await plainFetch(...request);
-      await noteResponse(response.url, response.status, (name) => response.headers.get(name));
-      // The app never gets the refusal that made us leave. Open WebUI, for one, would take a 401
-      // for the end of its own session, and delete the visitor's sign-in.
-      return hasLeft && !response.ok ? new Promise(() => {}) : response;
+      await note(response.url, response.status, (name) => response.headers.get(name));
+      return response;
     };
 
     const { send } = XMLHttpRequest.prototype;
     /** @param {Parameters<typeof send>[0]} body */
     XMLHttpRequest.prototype.send = function (body) {
-      const note = () =>
-        noteResponse(this.responseURL, this.status, (name) => this.getResponseHeader(name));
-      this.addEventListener("load", note, { once: true });
+      const note = noteRequest();
+      const onLoad = () =>
+        note(this.responseURL, this.status, (name) => this.getResponseHeader(name));
+      this.addEventListener("load", onLoad, { once: true });
       send.call(this, body);
     };
 
@@ -75,46 +86,57 @@
   }
 
   /**
-   * Checks the visitor's access after a response that may be our reverse proxy's refusal. A 429
-   * that no input led to is a background request's, and must not take the last answer off the screen.
-   * @param {string} url
-   * @param {number} status
-   * @param {(name: string) => string | null} header
+   * Notes that a request is being sent, and returns the function to call with its response. That
+   * function checks the visitor's access after what may be our reverse proxy's refusal. A 429 that no
+   * click or Enter led to is a background request's, and must not take the last answer off the screen.
+   * @returns {(url: string, status: number, header: (name: string) => string | null) => Promise<void>}
    */
-  async function noteResponse(url, status, header) {
-    if (!url.startsWith(`${location.origin}/`)) return;
-    if (status === 401 || status === 429) return check(status === 429 && hasInputSinceLastMessage);
-    const left = header("x-ratelimit-remaining-requests") ?? header("x-ratelimit-remaining-tokens");
-    if (left !== null) hasInputSinceLastMessage = false;
-    if (left === "0") check();
+  function noteRequest() {
+    const cause = submittedAt;
+    const isMessage = Date.now() - cause < MESSAGE_WITHIN_MS;
+    return async (url, status, header) => {
+      if (!url.startsWith(`${location.origin}/`)) return;
+      if (status === 401 || status === 429) {
+        await check(status === 429 && isMessage);
+        // The app doesn't get the refusal while we leave. Open WebUI, for one, would take a 401 for
+        // the end of its own session, and delete the visitor's sign-in.
+        return leaving;
+      }
+      const left =
+        header("x-ratelimit-remaining-requests") ?? header("x-ratelimit-remaining-tokens");
+      if (left !== null && submittedAt === cause) submittedAt = 0;
+      if (left === "0") check();
+    };
   }
 
   function watchTab() {
     const poll = () => {
       if (!document.hidden && Date.now() - lastInputAt < IDLE_AFTER_MS) check();
     };
-    const noteInput = () => {
+    /** @param {Event} event */
+    const noteInput = (event) => {
       lastInputAt = Date.now();
-      hasInputSinceLastMessage = true;
+      const isEnter = event instanceof KeyboardEvent && event.key === "Enter";
+      if (isEnter || event.type === "click") submittedAt = lastInputAt;
     };
-    for (const type of ["keydown", "pointerdown"]) addEventListener(type, noteInput, true);
+    for (const type of ["keydown", "pointerdown", "click"]) addEventListener(type, noteInput, true);
     setInterval(poll, POLL_INTERVAL_MS);
     document.addEventListener("visibilitychange", () => document.hidden || check());
     // The Back button may restore this page as it was left, with requests that are never answered.
-    addEventListener("pageshow", ({ persisted }) => persisted && hasLeft && location.reload());
+    addEventListener("pageshow", ({ persisted }) => persisted && leaving && location.reload());
   }
 
   async function check(wasMessageRefused = false) {
-    const session = hasLeft ? undefined : await readSession();
+    const session = leaving ? undefined : await readSession();
     if (!session) return;
     const { allowed, balance } = session;
     const hasRunOut = balance?.remaining === 0;
-    if (allowed === false || (hasRunOut && wasMessageRefused)) leave();
-    else if (hasRunOut) banner ??= showBanner(`There are no ${balance.unit} left for you here.`);
-    else {
-      banner?.remove();
-      banner = undefined;
-    }
+    if (allowed !== false && !hasRunOut) {
+      hasStayed = false;
+      setBanner(undefined);
+    } else if (!hasStayed && (allowed === false || wasMessageRefused)) leaving ??= leave();
+    else if (hasRunOut) setBanner(`There are no ${balance.unit} left for you here.`);
+    else setBanner("Your access has ended.");
   }
 
   /** @returns {Promise<Session | undefined>} The result is undefined while the server is away. */
@@ -132,16 +154,32 @@
     }
   }
 
-  function leave() {
-    if (hasLeft) return;
-    hasLeft = true;
+  /** Goes to our page. The promise resolves only if the visitor chooses to stay at the app's prompt. */
+  async function leave() {
     try {
       // Our page reads this item (in `at-guard.js`) to bring the visitor back here.
       localStorage.setItem("genie-access:asked", location.href);
     } catch {
       // Where storage is blocked, the visitor comes back to the app's front page.
     }
-    location.replace(OUR_PAGE);
+    await new Promise((resolve) => {
+      /** @param {BeforeUnloadEvent} event */
+      const notePrompt = (event) => {
+        if (event.defaultPrevented || event.returnValue) setTimeout(resolve, STAYED_AFTER_MS);
+      };
+      addEventListener("beforeunload", notePrompt, { once: true });
+      location.replace(OUR_PAGE);
+    });
+    hasStayed = true;
+    leaving = undefined;
+    check();
+  }
+
+  /** @param {string | undefined} text A notice that was dismissed stays away until its text changes. */
+  function setBanner(text) {
+    if (text === banner?.text) return;
+    banner?.element.remove();
+    banner = text ? { text, element: showBanner(text) } : undefined;
   }
 
   /**

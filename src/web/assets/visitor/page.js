@@ -9,7 +9,7 @@ import { balanceStatus } from "./balance.js";
 import { hasPendingAttempt, isOfferedMore } from "./entering.js";
 import { awaitedAddress, forgetAwaitedCode } from "./memory.js";
 import { showAddressStep, showCodeStep } from "./proving.js";
-import { showMoreTimeForm, showRequestForm } from "./request.js";
+import { showExtensionForm, showRequestForm } from "./request.js";
 
 /** @import { Genie, VisitorState, Proof } from "./entering.js" */
 /** @import { EntryFlow } from "./proving.js" */
@@ -59,9 +59,9 @@ export function startPage(adapter) {
  */
 async function showFirstStep(adapter, visitor, hadLink) {
   const { genie, token, link, isAllowed, hasPass } = visitor;
-  const asksForTime = adapter.isOwnPage && /^#request\b/.test(location.hash) && !genie.is_public;
+  const asksForMore = adapter.isOwnPage && /^#request\b/.test(location.hash) && !genie.is_public;
   const awaited = token && (!isAllowed || isOfferedMore(visitor)) && awaitedAddress(visitor);
-  if (asksForTime) showMoreTimeForm(genie);
+  if (asksForMore) showExtensionForm(genie, visitor.knownBalance);
   else if (link && isDeadEnd(visitor)) showRequestForm(genie, REASONS[link.state]);
   else if (awaited) await showCodeStep(entryFlow(adapter, visitor), awaited, "a code");
   else if (token || isAllowed) showWelcome(adapter, visitor);
@@ -115,7 +115,7 @@ function showWelcome(adapter, visitor) {
     }
   }
   const { genie, link, isAllowed } = visitor;
-  const hasRunOut = !!visitor.emptyBalance && !isOfferedMore(visitor);
+  const hasRunOut = visitor.knownBalance?.remaining === 0 && !isOfferedMore(visitor);
   const isUsedUp = !isAllowed && link?.state === "exhausted";
   showCard(
     {
@@ -139,11 +139,16 @@ function showWelcome(adapter, visitor) {
 
 /** @param {VisitorState} visitor */
 function greeting(visitor) {
-  const { genie, link, isAllowed, emptyBalance } = visitor;
+  const { genie, link, isAllowed, allowedUntil, knownBalance } = visitor;
   if (isOfferedMore(visitor)) {
-    return "This link gives you more than you have now. The app may then take you for a new visitor, so continue only if the link was meant for you.";
+    const endsSooner =
+      link?.expires_at && (!allowedUntil || new Date(link.expires_at) < new Date(allowedUntil));
+    const offer = endsSooner
+      ? "This link gives you more to spend, but it ends sooner than the access that you have now."
+      : "This link gives you more than you have now.";
+    return `${offer} The app may then take you for a new visitor, so continue only if the link was meant for you.`;
   }
-  if (emptyBalance) return "You still have access, but a limit has been reached.";
+  if (knownBalance?.remaining === 0) return "You still have access, but a limit has been reached.";
   if (genie.is_public) return "This Genie is open to everyone.";
   if (isAllowed) return "Welcome back. You still have access.";
   if (link?.state === "exhausted") {

@@ -8,6 +8,7 @@ import { call } from "./calls.js";
 import { mailNotice, mailStatus } from "./mail.js";
 import { showResendForm } from "./resend.js";
 
+/** @import { Balance } from "./balance.js" */
 /** @import { Genie } from "./entering.js" */
 
 /**
@@ -28,12 +29,18 @@ export function showRequestForm(genie, why, earlier = {}) {
   );
 }
 
-/** @param {Genie} genie */
-export function showMoreTimeForm(genie) {
-  const lead = "Need it for longer? Ask the owner, with the address that your access is for.";
+/**
+ * Shows the form that an expiry warning links to, as does an app that has too little left to answer.
+ * @param {Genie} genie
+ * @param {Balance | null} [balance]
+ */
+export function showExtensionForm(genie, balance) {
+  const hasLimit = typeof balance?.remaining === "number";
+  const question = hasLimit ? `Need more ${balance.unit}, or more time?` : "Need it for longer?";
+  const lead = `${question} Ask the owner, with the address that your access is for.`;
   showCard(
     { symbol: "clock", title: genie.name, lead },
-    requestForm(genie, emailInput(), "Ask for more time"),
+    requestForm(genie, emailInput(), hasLimit ? "Ask for more" : "Ask for more time"),
   );
 }
 

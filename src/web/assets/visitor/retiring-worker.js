@@ -2,6 +2,8 @@
 // access. It unregisters itself and sends the app's tabs to our page. The app's data isn't touched.
 
 const worker = /** @type {any} */ (self);
+// `at-guard.js` and `in-app.js` have the same pattern, which a classic script can't import.
+const OUR_PATH = /^\/+\.genie(\/|%|$)/i;
 
 worker.addEventListener("install", () => worker.skipWaiting());
 worker.addEventListener("activate", (/** @type {any} */ event) => event.waitUntil(retire()));
@@ -12,7 +14,7 @@ async function retire() {
     const { pathname, hash } = new URL(tab.url);
     // A share link keeps its token. Its query is changed, as a browser doesn't load a page again
     // for a URL that differs at most in its fragment.
-    const destination = pathname.startsWith("/.genie") ? `/.genie/?reopened${hash}` : "/.genie/";
+    const destination = OUR_PATH.test(pathname) ? `/.genie/?reopened${hash}` : "/.genie/";
     tab.navigate(destination).catch(() => {});
   }
 }

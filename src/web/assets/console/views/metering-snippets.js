@@ -48,9 +48,10 @@ def refusal(hold):
     if hold["reason"] == "no_access":
         return "Your access has ended."
     lead = f"You don't have enough {UNIT} left."
+    ask = "[Ask for more](/.genie/#request)"
     if hold["resets_at"] is None:
-        return f"{lead} Your allowance doesn't reset."
-    return f"{lead} The limit resets on {hold['resets_at'][:10]} at 00:00 UTC."
+        return f"{lead} Your allowance doesn't reset. {ask}"
+    return f"{lead} The limit resets on {hold['resets_at'][:10]} at 00:00 UTC. {ask}"
 
 
 def answer(visitor, prompt):
