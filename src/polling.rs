@@ -44,7 +44,8 @@ impl Polling {
         self.is_polling.subscribe().wait_for(|&is_polling| is_polling).await.ok();
     }
 
-    /// Suspends background jobs' database polling when idle, until `until_due` says work is due.
+    /// Suspends the background jobs' database polling while the service is idle. Polling resumes on
+    /// an API call, or after the wait that `until_due` returns (at most an hour).
     pub async fn run(&self, until_due: impl AsyncFn() -> Duration) {
         loop {
             let busy_until = *self.busy_until();

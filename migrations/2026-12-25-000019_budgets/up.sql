@@ -1,7 +1,8 @@
--- Allowances, monthly limits, holds, and counts in messages or tokens.
+-- Adds limits on usage, which is measured in messages or tokens: a monthly limit for each Genie, and allowances (limits
+-- for one user, or for each visitor of one share link). Also adds holds, which are estimates charged in advance.
 
--- A limit of 0 is none. `has_allowances` says that one of the Genie's links or users has ever had an allowance, so that
--- other Genies can skip looking for one.
+-- A limit of 0 means unlimited. `has_allowances` is true once any of the Genie's share links or users has had an
+-- allowance (a usage limit of its own). While it is false, queries skip the search for a visitor's allowance.
 ALTER TABLE agents
     ADD unit text NOT NULL DEFAULT 'messages',
     ADD wide_visitor_daily_limit bigint NOT NULL DEFAULT 0,
@@ -28,24 +29,28 @@ CREATE TRIGGER sync_daily_limits
     BEFORE INSERT OR UPDATE OF visitor_daily_limit, daily_limit, wide_visitor_daily_limit, wide_daily_limit ON agents
     FOR EACH ROW EXECUTE FUNCTION sync_daily_limits();
 
--- Both columns are null where there is no allowance.
+-- `allowance` is the most messages or tokens that an added user, or each visitor of a share link, may use in each
+-- `allowance_period`. Both columns are null if no allowance is set.
 ALTER TABLE agent_access_grants ADD allowance bigint, ADD allowance_period text;
 ALTER TABLE agent_users ADD allowance bigint, ADD allowance_period text;
 
--- `spent` counts messages. Tokens have their own column, so that one unit's counts are never read as the other's.
+-- The existing column `spent` counts the messages that were used. Tokens get a separate column, so that a Genie that
+-- changes its unit never has its message counts read as token counts, or the reverse.
 ALTER TABLE daily_totals ADD tokens bigint NOT NULL DEFAULT 0;
 ALTER TABLE daily_visitors ADD tokens bigint NOT NULL DEFAULT 0;
 
--- A hold is an amount that was counted in advance, and that can be corrected once to what was really used.
+-- A hold is an estimate of usage (messages or tokens) that is charged against the usage limits in advance. The `settle`
+-- API action can correct the estimate, once, to the amount that was really used.
 CREATE TABLE holds (
     agent_id uuid NOT NULL,
     id uuid NOT NULL,
-    -- These three say whose count the amount went to. They are null for a stranger to a public Genie.
+    -- The next three columns identify the visitor who was charged. They are null for an unidentified visitor to a
+    -- public Genie.
     visitor_key text COLLATE "C",
     visitor_id text COLLATE "C",
     admission_id bigint,
     day date NOT NULL,
-    -- The unit is null if nothing was counted, because the visitor is the Genie's owner.
+    -- The unit is 'messages' or 'tokens'. It is null for the Genie's owner, whose usage is never charged.
     unit text,
     amount bigint NOT NULL,
     settled bigint,
@@ -55,16 +60,19 @@ CREATE TABLE holds (
 CREATE INDEX ON holds (visitor_key) WHERE visitor_key IS NOT NULL;
 CREATE INDEX ON holds (expires_at);
 
--- A visitor's id is a hash, so only `visitor_id` leads from it back to the person. It shares the row of their last visit,
--- as `spend` writes that anyway. `seen_at` and `day` are null if there is an id but no visit in the last year.
+-- Apps know a visitor by an id that is a hash, so the id is stored in `visitor_id` to find the person again. It is kept
+-- in the row of the visitor's last visit, because the `spend` API action writes that row anyway. `seen_at` and `day`
+-- are null if the row has an id but the visitor hasn't visited in the last year.
 ALTER TABLE last_visits
     ADD visitor_id text COLLATE "C",
-    -- Whoever opens a link in the owner's name has the owner's id too. This says that the owner was the last to get it.
+    -- Anyone who opens a share link made for the Genie's owner gets the owner's visitor id, but must not be exempt from
+    -- usage limits as the owner is. This column is true if the id was last given to the real owner.
     ADD is_owners_id boolean NOT NULL DEFAULT false,
     ALTER seen_at DROP NOT NULL,
     ALTER day DROP NOT NULL;
 
--- The limits whose `limit.reached` event has been recorded. `visitor_key` is empty for a limit of the whole Genie.
+-- The usage limits for which a `limit.reached` event has been recorded, so that the event isn't repeated in the same
+-- period. `visitor_key` identifies the visitor, and is empty for a limit on the whole Genie.
 CREATE TABLE limits_reached (
     agent_id uuid NOT NULL,
     visitor_key text COLLATE "C" NOT NULL,
@@ -89,19 +97,20 @@ CREATE FUNCTION first_of_month(day date) RETURNS date
 CREATE FUNCTION in_unit(unit text, messages bigint, tokens bigint) RETURNS bigint
     LANGUAGE sql IMMUTABLE AS $$SELECT CASE unit WHEN 'tokens' THEN tokens ELSE messages END$$;
 
--- Turns a sum into a count, which is 0 for no rows. A count stops at a maximum, as an overflow would fail the statement
--- for every API call that shares it.
+-- Converts a sum of usage to a bigint, which is 0 if no rows were summed. The result is capped, because one SQL
+-- statement serves a batch of API calls, and an overflow would fail all of them.
 CREATE FUNCTION capped(sum numeric) RETURNS bigint
     LANGUAGE sql IMMUTABLE AS 'SELECT least(coalesce(sum, 0), 9000000000000000000)::bigint';
 
--- What all visitors of a Genie have spent in the calendar month that starts on `month`.
+-- The total messages or tokens (as `unit` says) that a Genie's visitors used in the month that starts on `month`.
 CREATE FUNCTION month_total(genie uuid, unit text, month date) RETURNS bigint LANGUAGE plpgsql STABLE AS $$ BEGIN
     RETURN (SELECT capped(sum(in_unit(month_total.unit, spent, tokens))) FROM daily_totals
             WHERE agent_id = genie AND day >= month AND day < first_of_month(month + 31));
 END $$;
 
--- What was spent on a Genie under a visitor's `keys`: today, in the month that starts on `month`, ever, and in the last
--- 30 days. Comparing the Genie's id as bytes leaves only the index that starts with the visitor to choose from.
+-- Returns a visitor's usage of a Genie today, in the month that starts on `month`, ever, and in the last 30 days.
+-- `keys` are the ids under which that usage is stored. The Genie's id is compared as bytes so that Postgres can't pick
+-- an index that starts with `agent_id`, and uses the one that starts with `visitor_key`.
 CREATE FUNCTION spent_under(genie uuid, unit text, keys text[], month date) RETURNS bigint[]
     LANGUAGE plpgsql STABLE AS $$ BEGIN
     RETURN (SELECT ARRAY[capped(sum(amount) FILTER (WHERE day = utc_today())),
@@ -111,22 +120,25 @@ CREATE FUNCTION spent_under(genie uuid, unit text, keys text[], month date) RETU
                   WHERE visitor_key = ANY (keys) AND uuid_send(agent_id) = uuid_send(genie)) AS daily);
 END $$;
 
--- Says which one of a user id, an email address and an admission's id a `visitor_key` is.
+-- Parses a `visitor_key`, the text under which a visitor's activity is stored. The key is a user id, an email address
+-- or the id of an admission (a record of a share link use). The two columns that don't apply are null.
 CREATE FUNCTION decoded_key(key text) RETURNS TABLE (user_id uuid, email text, admission_id bigint)
     LANGUAGE sql STABLE AS $$
     SELECT CASE WHEN key ~ '^[0-9a-f-]{36}$' THEN key::uuid END, CASE WHEN key LIKE '%@%' THEN key END,
            CASE WHEN key ~ '^[0-9]+$' THEN key::bigint END
 $$;
 
--- The person whom a `visitor_key` stands for now: a profile with its address, an address alone, or an admission.
+-- Finds the person to whom a `visitor_key` (the text under which a visitor's activity is stored) now belongs: a user
+-- profile with its email address, an address alone, or an anonymous visitor's admission (record of a share link use).
 CREATE FUNCTION person_of_key(key text) RETURNS TABLE (profile uuid, address text, admission bigint)
     LANGUAGE sql STABLE AS $$
     SELECT coalesce(user_id, profile_with(email)), coalesce(email, address_of(user_id)), admission_id
     FROM decoded_key(key) OFFSET 0
 $$;
 
--- A visitor's unexpired sources of access to a Genie, other than owning it. `admission` is the one that they came by,
--- which is all that an anonymous visitor has. It may be listed twice.
+-- Lists a visitor's unexpired sources of access to a Genie, other than owning it. `admission` is the id of the share
+-- link use that let the visitor in, which is an anonymous visitor's only source of access. For an identified visitor,
+-- that admission may appear twice in the result.
 CREATE FUNCTION live_ways(genie uuid, profile uuid, own_address text, admission bigint)
     RETURNS TABLE (kind text, id bigint, grant_id bigint, expires_at timestamptz) LANGUAGE sql STABLE AS $$
     SELECT kind, id, grant_id, expires_at FROM ways_of_person(genie, NULL, profile, own_address) WHERE unexpired(expires_at)
@@ -135,7 +147,8 @@ CREATE FUNCTION live_ways(genie uuid, profile uuid, own_address text, admission 
     WHERE agent_id = genie AND unexpired(expires_at)
 $$;
 
--- The allowance of the source of access that has this `kind` and `way` id, or null if it has none.
+-- Returns the allowance (usage limit and its period) of one source of access to a Genie, or null if none is set. `kind`
+-- and `way` are the `kind` and `id` that `live_ways` returns for that source of access.
 CREATE FUNCTION allowance_of(genie uuid, profile uuid, kind text, way bigint) RETURNS jsonb
     LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -150,23 +163,25 @@ BEGIN
     RETURN CASE WHEN given.allowance IS NOT NULL THEN to_jsonb(given) END;
 END $$;
 
--- The allowance of each of a visitor's unexpired sources of access, with a null for each that has none.
+-- Returns the allowance (usage limit and its period) of each of a visitor's unexpired sources of access to a Genie. The
+-- array holds a null for each source of access that has no allowance.
 CREATE FUNCTION allowances_of(genie uuid, profile uuid, own_address text, admission bigint) RETURNS jsonb[]
     LANGUAGE plpgsql STABLE AS $$ BEGIN
     RETURN ARRAY (SELECT allowance_of(genie, profile, kind, id) FROM live_ways(genie, profile, own_address, admission));
 END $$;
 
--- When the user to whom a personal link is tied last visited, if they still have the link's address. Their spending is
--- noted only under their profile's key, which saves each `spend` a write.
+-- Returns when the user for whom a share link was made last visited the Genie, or null if that user no longer has the
+-- link's email `address`. The look-up is by profile id because the `spend` API action records a user's visit only under
+-- that id, and not also under their address, which saves a write.
 CREATE FUNCTION last_visit_of_addressee(genie uuid, address text, profile uuid) RETURNS timestamptz
     LANGUAGE plpgsql STABLE STRICT AS $$ BEGIN
     RETURN (SELECT (SELECT seen_at FROM last_visits WHERE agent_id = genie AND visitor_key = profile::text)
             FROM profiles WHERE id = profile AND email IS NOT DISTINCT FROM last_visit_of_addressee.address);
 END $$;
 
--- Sets the time of the last visit to now for each pair of a Genie and a visitor's key, and records the guest's id where
--- `ids` has one. A row that another transaction is changing is skipped, unless it lacks that id. Inserting in sorted
--- order prevents deadlocks.
+-- Sets the time of the last visit to now for each pair of a Genie and a `visitor_key`. Where `ids` has a visitor id for
+-- the pair, also stores that id, marked as not given to the Genie's owner. A row that another transaction is changing
+-- is skipped, unless the id still has to be stored in it. Inserting in sorted order prevents deadlocks.
 CREATE FUNCTION note_visits(genies uuid[], keys text[], ids text[]) RETURNS boolean LANGUAGE plpgsql STRICT AS $$ BEGIN
     WITH visit AS MATERIALIZED (
         SELECT genie, key, id,
@@ -186,7 +201,8 @@ CREATE FUNCTION note_visits(genies uuid[], keys text[], ids text[]) RETURNS bool
     RETURN true;
 END $$;
 
--- The id that was last given out for the visitor with this `key`, or null unless that was in the role that `is_owner` says.
+-- Returns the visitor id that was last given to an app for the visitor stored under `key`. Returns null unless
+-- `is_owner` matches whether the visitor got that id as the Genie's owner.
 CREATE FUNCTION recorded_id(genie uuid, key text, is_owner boolean) RETURNS text LANGUAGE plpgsql STABLE STRICT AS $$ BEGIN
     RETURN (SELECT visitor_id FROM last_visits WHERE agent_id = genie AND visitor_key = key AND is_owners_id = is_owner);
 END $$;

@@ -1,6 +1,7 @@
--- The profile id and the email address of each known person who used one of a Genie's share links whose label matches
--- the regex `pattern`. A search computes this set once, which is cheaper than reading each person's sources of access.
--- `ROWS` makes Postgres hash the set at any table size. Were it expected to be large, it would be scanned for each person.
+-- Returns the profile id and the email address of each identified person who used one of a Genie's share links whose
+-- label matches the regex `pattern`. A search computes this set once, which is cheaper than reading each person's
+-- sources of access. The low `ROWS` estimate makes Postgres put the set in a hash table at any table size. With a high
+-- estimate, Postgres would scan the whole set for each person.
 CREATE FUNCTION users_of_links(genie uuid, pattern text) RETURNS TABLE (key text) LANGUAGE plpgsql STABLE ROWS 100 AS $$
 BEGIN
     RETURN QUERY
@@ -43,7 +44,8 @@ CREATE OR REPLACE FUNCTION people(genie uuid, pattern text)
             (SELECT full_name FROM profiles WHERE email = own.email))) !~ pattern
             AND (coalesce(own.user_id::text, own.email) IN (SELECT key FROM users_of_links(genie, pattern))) IS NOT TRUE
             THEN false
-        -- Shortcuts: unexpired 'user' and 'invitation' rows always list their person; an anonymous visitor has one row.
+        -- The next two cases avoid the look-up of the person's first source of access. An unexpired 'user' or
+        -- 'invitation' row is always the one to list, and an anonymous visitor has only one row.
         WHEN own.kind <> 'link' AND unexpired(own.expires_at) THEN true
         WHEN own.user_id IS NULL AND own.email IS NULL THEN true
         ELSE (SELECT (way.kind, coalesce(way.id, own.id)) = (own.kind, own.id)
@@ -54,8 +56,9 @@ CREATE OR REPLACE FUNCTION people(genie uuid, pattern text)
               ORDER BY listing_order(way.kind, way.expires_at, way.id) LIMIT 1) END
 $$;
 
--- The row of `people` for the person who has this profile, email address or admission (record of a share link use).
--- An address whose holder has no access finds a user who verified it, as the listing shows them under that address.
+-- Returns the row of `people` for the person who has this profile, email address or admission (record of a share link
+-- use). If the current holder of `own_address` has no access, returns a user who verified that address when opening a
+-- share link, because `people` lists such a user under that address.
 CREATE FUNCTION one_of_people(genie uuid, profile uuid, own_address text, admission bigint)
     RETURNS TABLE (kind text, id bigint, created_at timestamptz, expires_at timestamptz, label text,
                    status text, user_id uuid, email text)
@@ -82,7 +85,8 @@ BEGIN
                              coalesce(address_of(known.user_id), known.email) AS email OFFSET 0) AS person,
                      ways_of_person(genie, NULL, person.user_id, person.email)
                 WHERE NOT is_by_own_link
-                -- The admission is added, as `ways_of_person` misses anonymous visitors.
+                -- `ways_of_person` can't find an anonymous visitor, who has no profile or email address, so the record
+                -- of the visitor's share link use is added here.
                 UNION SELECT 'link', expires_at, id FROM admissions_in_force WHERE id = known.id) AS theirs
             ORDER BY listing_order(kind, expires_at, id)
         LOOP
@@ -92,12 +96,12 @@ BEGIN
     END LOOP;
 END $$;
 
--- Whether a mail of this kind holds its recipient's personal link.
+-- Whether a mail of this `kind` contains the share link that was made for the mail's recipient.
 CREATE FUNCTION carries_link(kind text) RETURNS boolean
     LANGUAGE sql IMMUTABLE AS $$SELECT kind IN ('invitation', 'approval', 'link')$$;
 
--- The stored mails that hold an email address's personal link to a Genie. They are looked up by the address alone, as
--- an index on the Genie would read all of its mail.
+-- Lists the stored mails that contain the share link to a Genie that was made for `address`. The subquery filters by
+-- recipient alone, because Postgres might otherwise use the index on `agent_id` and read all of the Genie's mail.
 CREATE FUNCTION link_mails(genie uuid, address text) RETURNS TABLE (id bigint, state text, last_error text)
     LANGUAGE sql STABLE AS $$
     SELECT id, state, last_error
@@ -105,8 +109,9 @@ CREATE FUNCTION link_mails(genie uuid, address text) RETURNS TABLE (id bigint, s
     WHERE agent_id = genie AND carries_link(kind)
 $$;
 
--- Whether pruning the mail `delivery` would misreport what became of a personal link that still works. That is so for
--- the link's latest mail while that mail or an earlier one is undelivered.
+-- Whether the mail `delivery` must be kept when old mail is deleted. The list of a Genie's people reports whether the
+-- latest mail with each person's unexpired share link is undelivered. So that latest mail is kept while it or an
+-- earlier mail with the link is undelivered, as deleting it would hide a failure or bring back an outdated one.
 CREATE FUNCTION tells_of_link(delivery bigint, kind text, genie uuid, address text) RETURNS boolean
     LANGUAGE plpgsql STABLE AS $$ BEGIN
     IF NOT carries_link(kind) THEN RETURN false; END IF;

@@ -1,4 +1,5 @@
--- An email address without its `+tag`. A `+` that begins the address starts no tag, or all such addresses would be one.
+-- Removes the `+tag` from an email address, so a+b@example.com becomes a@example.com. A leading `+` is kept, because
+-- otherwise all addresses at one domain that begin with `+` would be treated as the same address.
 CREATE FUNCTION untagged(address text) RETURNS text
     LANGUAGE sql IMMUTABLE AS $$SELECT regexp_replace(address, '^(.[^+@]*)\+[^@]*@', '\1@')$$;
 
@@ -6,13 +7,15 @@ CREATE FUNCTION untagged(address text) RETURNS text
 CREATE FUNCTION mailbox_of(address text) RETURNS bytea
     LANGUAGE sql STABLE AS $$SELECT sha256(convert_to(untagged(address), 'UTF8'))$$;
 
--- The email addresses that a Genie's owner has blocked. A blocked person has no access to the Genie: blocking revokes
--- it, and granting them any lifts the block. So access checks and anonymous visits never read this table.
+-- The email addresses that a Genie's owner has blocked. A blocked person never has access to the Genie, because
+-- blocking revokes their access, and giving them access again lifts the block. So access checks and anonymous visits
+-- never need to read this table.
 CREATE TABLE blocks (
     id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     agent_id uuid NOT NULL,
     mailbox bytea NOT NULL,
-    -- The address that the owner gave. It is null once erased, and the block then holds by `mailbox` alone.
+    -- The email address that the owner blocked. It becomes null when that person's data is erased, and the block then
+    -- still applies through the digest in `mailbox`.
     email text COLLATE "C",
     created_at timestamptz NOT NULL DEFAULT clock_timestamp(),
     UNIQUE (mailbox, agent_id)
@@ -20,7 +23,8 @@ CREATE TABLE blocks (
 CREATE INDEX ON blocks (agent_id, id);
 ALTER TABLE blocks ALTER agent_id SET STATISTICS 0;
 
--- The users who had or had verified a blocked email address. They stay blocked under any other address.
+-- The users whom a block covers, because a blocked email address was on their profile or they had verified it when
+-- opening a share link. These users stay blocked even if they change their email address.
 CREATE TABLE blocked_profiles (
     block_id bigint NOT NULL REFERENCES blocks ON DELETE CASCADE,
     user_id uuid NOT NULL,
@@ -47,8 +51,9 @@ CREATE FUNCTION is_blocked(genie uuid, profile uuid, address text) RETURNS boole
     RETURN num_nonnulls(profile, address) > 0 AND EXISTS (SELECT FROM blocks_on(genie, profile, address));
 END $$;
 
--- Locks email addresses both as they are and without their `+tag`. Blocking an address takes this lock, and so does
--- whatever could give one of its variants access without locking the Genie, so that neither misses the other.
+-- Locks email addresses both as given and without their `+tag`. Blocking an address takes this lock. So does any
+-- transaction that could give access to a `+tag` variant of the address without locking the Genie's row. The two
+-- therefore take turns, so a blocked person can't gain access while the block is being made.
 CREATE FUNCTION lock_mailboxes(addresses text[]) RETURNS boolean LANGUAGE plpgsql AS $$ BEGIN
     RETURN lock_people('{}', addresses || ARRAY (SELECT untagged(unnest(addresses))));
 END $$;

@@ -28,7 +28,8 @@ pub enum Saved<T> {
     Updated(T),
 }
 
-/// An API response that lists rows. `T`'s first field holds them, and no other field is an array.
+/// An API response that lists rows. The rows must be in `T`'s first field, and no other field may
+/// be an array, because a long list is streamed by joining chunks of JSON at their brackets.
 pub struct Listed<T>(pub T, pub More);
 
 #[derive(Serialize, JsonSchema)]

@@ -28,7 +28,8 @@ use crate::private_db::{PrivateDatabase, Purpose, key_file};
 
 /// How long the `guard` command waits for a starting genie-access server to publish its address.
 const SERVICE_START_TIMEOUT: Duration = Duration::from_secs(60);
-/// This leaves other guests half of the four slots that llama.cpp has by default.
+/// The default for `--at-once`: how many calls to a model one guest may have in progress. llama.cpp
+/// serves four calls at a time by default, so this leaves two for other guests.
 const USUAL_CALLS_AT_ONCE: usize = 2;
 
 #[derive(Args)]
@@ -67,8 +68,8 @@ pub struct GuardArgs {
     /// Bound each of a model's answers to a guest to this many tokens
     #[arg(long, value_name = "N", value_parser = value_parser!(i64).range(1..=1_000_000_000))]
     max_output_tokens: Option<i64>,
-    /// The most counted calls that one guest may have open [default: 2 for a model, else any
-    /// number]
+    /// The most requests that one guest may have in progress, among those that count towards the
+    /// Genie's limits [default: 2 for a model, else any number]
     #[arg(long, value_name = "N")]
     at_once: Option<NonZeroUsize>,
     /// Leave the app's pages unchanged, without the script that tells a visitor when their access
@@ -78,7 +79,8 @@ pub struct GuardArgs {
 }
 
 impl GuardArgs {
-    /// Fails for a flag that would have no effect on this kind of app.
+    /// Builds the proxy's settings from the command-line flags and `config`. Fails if a flag would
+    /// have no effect on the kind of app that `--app` names.
     fn settings(&self, config: &Config) -> Result<Settings> {
         let kind = self.app;
         if !kind.is_model_api() {

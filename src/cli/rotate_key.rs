@@ -22,11 +22,12 @@ pub async fn run(mut config: Config) -> Result<()> {
     Ok(writeln!(io::stdout(), "Values encrypted again: {count}. {outcome}.")?)
 }
 
-/// Replaces the encryption key in `secret.key`, and encrypts the stored secrets again. If it is
-/// interrupted, the old and new key files still decrypt everything, and another run finishes.
+/// Replaces the encryption key in `secret.key`, and re-encrypts the stored secrets with the new
+/// key. If this is interrupted, the old and new key files together still decrypt everything, and
+/// running it again finishes the job.
 async fn replace_generated_key(mut config: Config) -> Result<usize> {
-    // Opening for `Maintenance` fails if the service is running, as it would keep using the old
-    // key.
+    // Opening the database for `Maintenance` fails if the service is running. That is intended,
+    // because a running service would keep using the old encryption key.
     let _private_database = database::provide(&mut config, Purpose::Maintenance).await?;
     // Opening the app checks that the current key decrypts the database, before any file changes.
     App::open(&config).await?;

@@ -12,7 +12,8 @@ use crate::private_db::key_file;
 
 /// Seeds an empty database. Returns the file with the sample Genie owner's API key, if it exists.
 pub async fn ensure(app: &App, data_dir: &Path) -> Result<Option<PathBuf>> {
-    // Interrupted seeding leaves the database non-empty, so a marker file says to seed again.
+    // An interrupted seeding leaves the database partly filled, so emptiness alone can't show that
+    // seeding is needed. A marker file therefore exists from when seeding starts until it ends.
     let marker = data_dir.join("seeding");
     if marker.exists() || app.is_empty().await? {
         File::create(&marker)?.sync_all()?;

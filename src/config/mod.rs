@@ -34,7 +34,8 @@ pub struct Config {
     pub secret_key: Option<[u8; 32]>,
     pub old_secret_keys: Vec<[u8; 32]>,
     pub service_key: Option<String>,
-    /// The owner's key to the paid API that the `guard` command stands before.
+    /// The Genie owner's key to a paid API, such as a model provider's. The `guard` command's
+    /// reverse proxy adds this key to the requests that it forwards to that API.
     pub upstream_key: Option<String>,
     pub jwt: JwtConfig,
     pub user_ids: UserIds,

@@ -125,7 +125,8 @@ pub fn service_key(text: &str) -> Result<String> {
     Ok(text.to_owned())
 }
 
-/// A shorter key could occur in ordinary answers, where the guard would mask it.
+/// Parses the key that our reverse proxy sends to the API behind it. The proxy masks this key in
+/// responses, so a short key is refused: it could match ordinary text, which would be masked too.
 pub fn upstream_key(text: &str) -> Result<String> {
     ensure!(
         text.len() >= 8 && text.bytes().all(|byte| byte.is_ascii_graphic()),

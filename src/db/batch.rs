@@ -14,12 +14,14 @@ use super::{Conn, Pool, Queue};
 use crate::domain::error::{Error, Result};
 
 const MOST_CALLS_IN_A_BATCH: usize = 128;
-/// The pause before retrying a query blocked by a lock doubles from this up to `LONGEST_PAUSE`.
+/// The first pause before retrying a query that a lock blocked. Each further pause is twice as
+/// long, up to `LONGEST_PAUSE`.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(1);
 const LONGEST_PAUSE: Duration = Duration::from_millis(50);
 
-/// A database request that can share one query with other requests of its type. That query must not
-/// fail on one caller's values, nor wait for one caller's row, or every caller suffers.
+/// A database request that can share one query with other requests of its type. The shared query
+/// must not fail because of one request's values, nor wait for a lock on one request's row, because
+/// every other request in the batch would then fail or wait too.
 pub trait Batched: Sized + Send + 'static {
     type Answer: Send;
 
@@ -47,7 +49,8 @@ struct Waiter<Q: Batched> {
 }
 
 impl<Q: Batched> Batcher<Q> {
-    /// Starts `lanes` tasks to run batched queries, so a caller who gives up cancels nobody else's.
+    /// Starts `lanes` worker tasks that run the batched queries. A query runs in a worker and not
+    /// in a caller's task, so that a caller who stops waiting doesn't cancel it for the others.
     pub fn start(db: &Pool, queue: Queue, lanes: usize) -> Self {
         let start_lane = |_| {
             let (sender, calls) = mpsc::unbounded_channel();
@@ -96,7 +99,8 @@ async fn run_lane<Q: Batched>(
     let mut is_busy = false;
     while let Some(first) = calls.recv().await {
         // Yielding lets HTTP requests that have already arrived add their database lookups to this
-        // batch. It is skipped after a batch of one or two lookups, which a lone API call can make.
+        // batch. We don't yield if the previous batch had only one or two lookups: a single API
+        // call can make that many, so probably no other request is waiting.
         if is_busy {
             tokio::task::yield_now().await;
         }
@@ -130,7 +134,8 @@ async fn answer<Q: Batched>(db: &Pool, queue: Queue, calls: Vec<Waiter<Q>>) {
     }
 }
 
-/// The element at `position`, which counts from 1 as SQL's `WITH ORDINALITY` does.
+/// Returns the result slot of the request at `position` in a batch. Positions start at 1, because
+/// the batch's SQL query numbers its requests with `WITH ORDINALITY`.
 pub fn answer_at<T>(answers: &mut [T], position: i64) -> Option<&mut T> {
     answers.get_mut(usize::try_from(position - 1).ok()?)
 }

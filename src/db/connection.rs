@@ -31,7 +31,8 @@ pub struct Conn {
 }
 
 /// The future that does a Postgres connection's socket I/O. The task that borrows the connection
-/// polls it, as a separate task would need waking for each query and would send each by itself.
+/// polls this future. A separate I/O task would have to be woken for each query, and would write
+/// each query to the socket by itself instead of several together.
 pub(super) struct Socket(Mutex<Option<BoxFuture<'static, ()>>>);
 
 impl Socket {
@@ -62,7 +63,8 @@ impl Socket {
     }
 }
 
-/// Polls the socket once more to send Postgres a goodbye, or it would log the connection as lost.
+/// Polls the socket one last time, through `is_closed`, to send Postgres the message that ends the
+/// session. Without that message, Postgres would log the connection as lost.
 impl Drop for Socket {
     fn drop(&mut self) {
         self.is_closed();
@@ -175,7 +177,8 @@ impl Conn {
     // Sending is `unconstrained`, or Tokio could pause one query and let a later one overtake it.
     async fn send(&self, statement: Rendered) -> Result<usize> {
         let rows = unconstrained((&self.pg).execute_returning_count(statement)).await?;
-        // The API call gets more time, as its later SQL statements may change as many rows.
+        // The API call's deadline is extended in proportion to the rows just changed, because the
+        // call's later SQL statements may have to change as many rows again.
         deadline::allow_for_writes(rows);
         Ok(rows)
     }

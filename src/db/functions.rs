@@ -106,8 +106,9 @@ pub fn ctid() -> SqlLiteral<BigInt> {
     sql("ctid")
 }
 
-/// The SQL condition that the column `Key` is among the values that the query `Q` selects. Unlike
-/// `IN`, it runs `Q` first and then looks each value up. It also lets a `DELETE` have a `LIMIT`.
+/// The SQL condition `Key = ANY (ARRAY (Q))`: the column `Key` is among the values that the query
+/// `Q` selects. Unlike `IN`, it makes Postgres run `Q` first and then look each value up. A `LIMIT`
+/// in `Q` can also cap the rows of a `DELETE`, which has no `LIMIT` of its own.
 pub struct IsAmong<Key, Q>(pub Key, pub Q);
 
 impl<Key: QueryFragment<Pg>, Q: QueryFragment<Pg>> QueryFragment<Pg> for IsAmong<Key, Q> {

@@ -25,7 +25,8 @@ const RETRY_DELAY: Duration = Duration::from_millis(500);
 const SERVER_FULL_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Takes a lock, held until the connection closes, so that only one process migrates at a time.
-/// Then creates the schema if needed. `IF NOT EXISTS` would always demand the CREATE privilege.
+/// Then creates the schema if it is missing. `CREATE SCHEMA IF NOT EXISTS` isn't used, because it
+/// demands the CREATE privilege on the database even when the schema exists.
 const PREPARE: &str = "
     SET lock_timeout = 0;
     SET statement_timeout = 0;

@@ -83,7 +83,8 @@ impl Signature {
             statuses: A::STATUSES,
             fault: |params| {
                 let fault = serde_path_to_error::deserialize::<_, P>(params).err()?;
-                // Serde's errors don't name flattened fields, so those are parsed on their own.
+                // Serde's error doesn't name an invalid field inside a `#[serde(flatten)]` struct,
+                // so the structs that we flatten are parsed on their own to get the field's name.
                 let in_flattened = || {
                     let in_paging = serde_path_to_error::deserialize::<_, Paging>(params).err();
                     in_paging

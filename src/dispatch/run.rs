@@ -13,7 +13,8 @@ use crate::domain::error::Result;
 use crate::services::Services;
 use crate::store::Tx;
 
-/// Picks the queue where an API call waits for a database connection. `None` is its caller's queue.
+/// A function that picks the queue in which an API call waits for a database connection. If it
+/// returns `None`, the call gets the default queue for whoever is calling the API.
 pub type ChooseQueue<P> = fn(&P, &Caller) -> Option<Queue>;
 
 /// Picks the database connection queue for slow API actions, which may scan all of a Genie's rows.
@@ -53,7 +54,8 @@ impl<P, Identify: Future<Output = Result<Identified>>> Run<'_, P, Identify> {
             .await
     }
 
-    /// Runs an API action's handler `function`, which gets any database connection for itself.
+    /// Runs an API action's handler `function` without giving it a database connection. A handler
+    /// that needs a connection borrows one itself, through its `Context`.
     pub async fn call<A: Answer>(
         self,
         function: impl AsyncFn(&Context<'_>, &P) -> Result<A>,

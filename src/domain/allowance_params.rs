@@ -1,4 +1,5 @@
-//! The parameters by which API calls set or remove the allowance of a link or a person.
+//! The API parameters that set or remove an allowance: a limit on the messages or tokens that one
+//! user, or each visitor of one share link, may spend on a Genie.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -11,8 +12,9 @@ use super::patch::Patch;
 // These fields are flattened into the parameters of the API actions that give someone access.
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub struct GivenAllowance {
-    /// How much each visitor who comes in this way may spend, in the Genie's unit and in place of
-    /// its `visitor_daily_limit`. Null removes an earlier allowance, which otherwise stays.
+    /// How many messages or tokens (the Genie's `unit`) each person given this access may spend, in
+    /// place of the Genie's `visitor_daily_limit`. Null removes an earlier allowance, and omitting
+    /// the field keeps it.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     #[schemars(extend("x-blank-is-absent" = true))]
     allowance: Patch<Amount<0>>,
@@ -33,8 +35,8 @@ impl GivenAllowance {
 // These fields are flattened into the parameters of the API actions that change someone's access.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct UpdatedAllowance {
-    /// How much each visitor who comes in this way may spend, in the Genie's unit and in place of
-    /// its `visitor_daily_limit`. Null removes the allowance.
+    /// How many messages or tokens (the Genie's `unit`) each person with this access may spend, in
+    /// place of the Genie's `visitor_daily_limit`. Null removes the allowance.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     allowance: Patch<Amount<0>>,
     /// The time over which `allowance` counts: a UTC `day` or `month`, or the `total`. Null restores

@@ -1,4 +1,5 @@
-//! The values in which an owner states a budget: units, periods and allowances.
+//! The types with which a Genie's owner limits its usage: the unit that is measured (messages or
+//! tokens), the period that a limit covers, and the allowance that one visitor may spend.
 
 use diesel::deserialize::{self, FromSql, FromSqlRow};
 use diesel::expression::AsExpression;
@@ -12,7 +13,8 @@ use time::Date;
 use super::newtype::{described_as, stored_as_word};
 use super::time::Timestamp;
 
-/// What a Genie's limits and allowances count. Each unit has counts of its own.
+/// The unit in which a Genie's usage and its limits are measured. Usage is recorded separately for
+/// each unit.
 #[derive(
     Clone,
     Copy,
@@ -36,8 +38,8 @@ pub enum Unit {
     Tokens,
 }
 
-/// The time over which a limit counts: a UTC day, a UTC calendar month, or all time.
-// The variants are ordered by how late their counts start afresh.
+/// The period that a usage limit covers: a UTC day, a UTC calendar month, or all time.
+// The variants go from shortest to longest, so that `Ord` tells which period's limit resets later.
 #[derive(
     Clone,
     Copy,
@@ -88,7 +90,8 @@ impl Period {
     }
 }
 
-/// The most that each visitor may spend who comes in by a certain link, or as a certain user.
+/// A limit on the messages or tokens that one visitor may spend in a period. It is set on a share
+/// link, where it applies to each of the link's visitors, or on one user's access to a Genie.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema, FromSqlRow)]
 pub struct Allowance {
     #[serde(rename = "allowance")]
@@ -114,8 +117,8 @@ impl FromSql<Jsonb, Pg> for Allowance {
     }
 }
 
-/// A UTC calendar month, which is written as `2030-01`. It holds a day of that month, and holds
-/// the first day if it was parsed.
+/// A UTC calendar month, which is written as `2030-01`. The wrapped date may be any day of that
+/// month. Parsing a month from text gives its first day.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Month(pub Date);

@@ -46,7 +46,8 @@ pub enum Credential {
 /// The callers who may use an API action. Whether they own the Genie it affects is checked later.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Audience {
-    /// Any caller may use the action. `Anyone` is the same, but refuses check-only API keys.
+    /// Any caller may use the action, even with an API key that is limited to checking access. The
+    /// variant `Anyone` differs from this one only in refusing such keys.
     Checkers,
     /// Any authenticated caller, including one whose API key is limited to checking access.
     Backends,
@@ -94,8 +95,9 @@ impl Caller {
         }
     }
 
-    /// Returns the calling user's id, unless they used an API key. Otherwise a backend that calls
-    /// with the API key of a Genie's owner would give every visitor the owner's access.
+    /// Returns the calling user's id, or `None` if they used an API key. A backend calls with the
+    /// Genie owner's API key on behalf of its visitors, so treating that key as a sign-in would
+    /// give every visitor the owner's access.
     pub fn signed_in(&self) -> Option<Uuid> {
         let actor = self.actor().ok()?;
         let by_key = matches!(actor.credential, Credential::ApiKey | Credential::CheckKey);

@@ -234,7 +234,8 @@ impl From<diesel::result::Error> for Error {
             Some(LOCK_NOT_AVAILABLE | T_R_DEADLOCK_DETECTED) => Self::Locked(cause.into()),
             // Our code checks these constraints before writing, so a violation means a race.
             Some(UNIQUE_VIOLATION | FOREIGN_KEY_VIOLATION) => Self::LostRace(cause.into()),
-            // An earlier pipelined query failed and its error may be lost, so the call is retried.
+            // An earlier query in the same pipeline aborted the transaction. Its error, which may
+            // have called for a retry, can be hidden by this one, so the API call is retried.
             Some(IN_FAILED_SQL_TRANSACTION) => Self::LostRace(cause.into()),
             // Our SQL rate limiter, `require_quota`, raises this SQLSTATE with the seconds to wait.
             Some(state) if state.as_str() == "GA429" => {

@@ -33,7 +33,8 @@ pub struct RowId(pub i64);
 
 described_as!(RowId, { "type": ["integer", "string"], "pattern": "^[0-9]+$" });
 
-/// The id by which an app knows one of a Genie's visitors, as an API request gives it.
+/// A visitor's id as a parameter of an API request. Our reverse proxy gives this id to the app
+/// behind it in the `X-Genie-Visitor` header, so that the app can name the visitor in API calls.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct VisitorId(pub String);

@@ -35,7 +35,8 @@ impl Links {
         format!("{}#/genies/{}/{tab}", self.console, id.0)
     }
 
-    /// Returns the URL of a Genie's "request access" form, shown even to a visitor who has access.
+    /// Returns the URL of a Genie's "request access" form. The `#request` fragment makes the page
+    /// show the form even to a visitor who still has access, so that they can ask for more time.
     pub fn request_form(&self, url_name: &str, url: Option<&str>) -> String {
         match url.filter(|url| is_guard_page(url)) {
             Some(page) => format!("{page}#request"),
@@ -52,7 +53,8 @@ impl Links {
         format!("{}#token={}", self.console, session.expose()).into()
     }
 
-    /// Returns a Genie's share link template, which uses its `url` if that is our reverse proxy's.
+    /// Returns the template for a Genie's share links. If the Genie's `url` is the visitor page of
+    /// our reverse proxy, the links lead there. Otherwise they follow the service's own template.
     pub fn to(&self, id: GenieId, url_name: &str, url: Option<&str>) -> GenieLinks {
         if let Some(page) = url.filter(|url| is_guard_page(url)) {
             return GenieLinks(format!("{page}#token={{token}}"));

@@ -31,7 +31,8 @@ described_as!(Between<const MIN: i32, const MAX: i32>, format!("Between{MIN}And{
     "type": "integer", "minimum": MIN, "maximum": MAX
 });
 
-/// The largest amount or limit. JavaScript's numbers hold it, and nine times it, exactly.
+/// The largest number of messages or tokens that the API accepts as an amount or a usage limit.
+/// JavaScript's numbers are exact up to about nine times this, so clients can add a few safely.
 pub const MAX_AMOUNT: i64 = 10_i64.pow(15);
 
 /// A number of messages or tokens, which is at least `MIN`.

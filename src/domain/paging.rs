@@ -13,8 +13,8 @@ const NOT_A_CURSOR: &str = "must be the `nextCursor` of an earlier answer";
 /// Every `KeyCursor` starts with this, so that other text isn't taken for a cursor.
 const KEY_PREFIX: &str = "after ";
 
-/// A cursor holds the row number below which the next page starts. A listing that merges several
-/// lists has one number for each of its `LISTS`.
+/// A pagination cursor, which holds the row number below which the next page starts. If a response
+/// merges several lists, `LISTS` says how many, and the cursor holds one row number for each.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Cursor<const LISTS: usize = 1>(pub [i64; LISTS]);
@@ -40,7 +40,8 @@ impl<const LISTS: usize> TryFrom<String> for Cursor<LISTS> {
     }
 }
 
-/// The cursor of a listing that is ordered by a text key. It holds the key after which to go on.
+/// A pagination cursor for a list that is sorted by a text key. It holds the key of the previous
+/// page's last row, and the next page starts after that key.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct KeyCursor(pub String);

@@ -12,8 +12,9 @@ use crate::domain::links::GUARD_PATH;
 use crate::rules::budgets::Budget;
 use crate::web::{self, File};
 
-/// Builds an error response: HTML for a page load, and JSON otherwise. A 401 page shows the form
-/// for getting access directly, since a redirect to that form would need a forgeable return URL.
+/// Builds an error response: HTML for a page load, and JSON otherwise. The 401 page itself holds
+/// the form for getting access. Redirecting to that form instead would need a URL to return to
+/// afterwards, which an attacker could forge.
 pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
     let status = StatusCode::from_u16(refusal.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let retry_after = refusal.retry_after.map(|wait| (header::RETRY_AFTER, wait.as_secs().into()));
@@ -38,15 +39,17 @@ pub fn refusal(refusal: Refusal, is_navigation: bool) -> Response<Bytes> {
     response
 }
 
-/// Tells a guest's browser that a page of the app is closed to them, and links to `open_path`.
+/// Builds the 403 page for a visitor who has access, but asked for a part of the proxied app that
+/// the Genie's owner has closed to visitors. It links to `open_path`, a page that they may open.
 pub fn closed_page(open_path: Option<&str>) -> Response<Bytes> {
     let text = "You have access, but the owner keeps this part of the app from guests.";
     let page = web::notice(GUARD_PATH, "This page isn’t open to you", text, open_path);
     file(StatusCode::FORBIDDEN, page)
 }
 
-/// Answers a browser without access that checks for a new version of the app's service worker. The
-/// new version removes itself, because the old one might show a cached page in place of ours forever.
+/// Builds the script that a browser without access gets when it checks for an update to the proxied
+/// app's service worker. The script replaces that worker and then unregisters itself, because the
+/// app's worker might otherwise keep showing a cached page instead of our page for getting access.
 pub fn retiring_worker() -> Option<Response<Bytes>> {
     let mut response = file(StatusCode::OK, web::asset("visitor/retiring-worker.js")?);
     response.headers_mut().insert("service-worker-allowed", HeaderValue::from_static("/"));
@@ -71,8 +74,8 @@ pub fn json(body: &Value) -> Response<Bytes> {
     response
 }
 
-/// Says what is left of `budget` in the headers that OpenAI uses for that, in place of the app's
-/// own.
+/// Reports how much of the usage limit `budget` is left, in the `x-ratelimit-*` response headers
+/// that OpenAI's API uses. Any such headers that the proxied app sent are removed.
 pub fn state_balance(headers: &mut HeaderMap, budget: &Budget, unit: Unit) {
     headers::retain(headers, |name, _| !name.starts_with("x-ratelimit-"));
     let [limit, remaining, reset] = match unit {

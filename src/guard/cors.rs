@@ -1,5 +1,6 @@
-//! Lets a page on any origin call a guarded API with a key. Browsers never show such a page an
-//! answer to a request with cookies, as the allowed origin is `*`.
+//! Sets the CORS headers that let a web page on any origin call an API behind our reverse proxy
+//! with a visitor's key. Other sites can't read responses by using the visitor's cookie, because
+//! browsers withhold the response to a request with cookies when the allowed origin is `*`.
 
 use hyper::body::Bytes;
 use hyper::header::{self, HeaderValue};
@@ -20,15 +21,16 @@ pub fn preflight<B>(request: &Request<B>) -> Option<Response<Bytes>> {
     let mut response = answers::empty(StatusCode::NO_CONTENT);
     let headers = response.headers_mut();
     headers.insert(header::ACCESS_CONTROL_ALLOW_METHODS, method);
-    // The requested header names are sent back one by one, because `*` doesn't cover
-    // `Authorization`.
+    // The header names that the browser asked for are echoed back, because the wildcard `*` would
+    // not allow the `Authorization` header.
     let names = asked(header::ACCESS_CONTROL_REQUEST_HEADERS);
     headers.extend(names.map(|names| (header::ACCESS_CONTROL_ALLOW_HEADERS, names)));
     headers.insert(header::ACCESS_CONTROL_MAX_AGE, 7200.into());
     Some(response)
 }
 
-/// Replaces an answer's CORS headers with ours.
+/// Overrides a response's CORS headers, so that a web page on any origin may read the response and
+/// all of its headers, unless the request was sent with cookies.
 pub fn allow_any_origin(headers: &mut HeaderMap) {
     headers::retain(headers, |name, _| name != "access-control-allow-credentials");
     headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, ANY);

@@ -1,4 +1,5 @@
-//! Says in words what our reverse proxy counts, and where a Genie's limits would not hold.
+//! Describes, for a Genie's owner, which HTTP requests our reverse proxy counts towards the Genie's
+//! usage limits, and where visitors could get past those limits.
 
 use hyper::Method;
 
@@ -68,7 +69,8 @@ fn answering_paths(kind: AppKind) -> &'static [&'static str] {
 pub struct Coverage {
     /// The HTTP requests that count towards the Genie's limits, such as `POST /v1/responses`.
     pub counted: Vec<String>,
-    /// The paths that guests may use and that may cost something, but that don't count.
+    /// The paths that guests may use and that may cost the owner something, but whose requests
+    /// don't count towards the Genie's limits.
     pub uncounted: Vec<String>,
     /// Whether guests may use a path whose requests count as messages, but whose token usage the
     /// proxy can't read.
@@ -87,8 +89,8 @@ impl Coverage {
         let allowed = paths.allowed.iter().filter(|_| !paths.kind.is_for_browsers());
         let (unknown, opened): (Vec<&str>, Vec<&str>) =
             allowed.map(|it| it.path()).partition(|path| {
-                // Model providers offer uncounted batch jobs and stored chats under the paths of
-                // these three endpoints.
+                // Model providers offer batch jobs and stored chats below the paths of these three
+                // endpoints, and those requests don't count towards the Genie's limits.
                 let has_more =
                     |it| matches!(it, Endpoint::Chat | Endpoint::Responses | Endpoint::Messages);
                 let usual = handling(path);

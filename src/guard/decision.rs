@@ -25,8 +25,8 @@ pub struct AppRequest<'a> {
     pub origin: &'a Origin,
     pub method: &'a Method,
     pub headers: &'a HeaderMap,
-    /// Whether a pass may come as `x-api-key`. Under forward-auth, nothing would keep it from the
-    /// app.
+    /// Whether a visitor's access token is accepted in the `x-api-key` header. It isn't behind an
+    /// external proxy such as nginx, which would forward that header, token and all, to the app.
     pub reads_api_key: bool,
 }
 
@@ -41,7 +41,7 @@ pub struct Admitted {
     /// Whether the request's `Authorization` header holds an access token that we issued to a
     /// visitor. If it doesn't, the header is forwarded to the proxied app.
     pub is_bearer_a_pass: bool,
-    /// Whether the `x-api-key` header holds such a token.
+    /// Whether the `x-api-key` header holds an access token that we issued to a visitor.
     pub is_api_key_a_pass: bool,
     /// A `Set-Cookie` value by which a public Genie will recognize this anonymous visitor again.
     pub new_cookie: Option<String>,
@@ -85,7 +85,8 @@ pub async fn decide(services: &Services, request: &AppRequest<'_>) -> Result<Adm
         match way.zip(visitor) {
             Some((way, visitor)) if is_usable(by) => {
                 let (pass, is_owner) = (Some(pass.to_owned().into()), way.via == Via::Owner);
-                // The app may ask about this visitor by their id as soon as it gets the request.
+                // The visitor's id is stored before the request is forwarded, because the app may
+                // call our API with that id as soon as it gets the request.
                 if access.recorded_id.as_ref() != Some(&visitor.id) {
                     services.charges.record_id(request.genie, &visitor, is_owner).await;
                 }
@@ -118,7 +119,8 @@ pub async fn decide(services: &Services, request: &AppRequest<'_>) -> Result<Adm
         is_owner: false,
         is_bearer_a_pass,
         is_api_key_a_pass,
-        // Only page loads set a cookie, as other requests may omit one that the browser has.
+        // Only a page load gets a new cookie. Other requests may omit a cookie that the browser
+        // already has, and replacing that cookie would give the visitor a new id.
         new_cookie: (shown.is_empty() && request.opens_a_page())
             .then(|| request.cookie().set_to(Some(&new_mark))),
     })

@@ -7,8 +7,8 @@ use hyper::{HeaderMap, Method, Request, Response, StatusCode, Version};
 use super::{answers, headers};
 use crate::domain::error::{Error, Result};
 
-/// Refuses a request that the app and this proxy could read differently, and gives a request for an
-/// absolute URL that URL's host.
+/// Refuses a request that the app and this proxy could parse differently. If the request's target
+/// is an absolute URL, the `Host` header is set to that URL's host.
 pub fn check<B>(request: &mut Request<B>) -> Result<()> {
     let hosts = request.headers().get_all(header::HOST).iter().count();
     if hosts > 1 || (hosts == 0 && request.version() == Version::HTTP_11) {
@@ -28,7 +28,8 @@ pub fn check<B>(request: &mut Request<B>) -> Result<()> {
     Ok(())
 }
 
-/// Counts this hop against `Max-Forwards`, and returns the answer to a request that has none left.
+/// Decrements the `Max-Forwards` header of an `OPTIONS` or `TRACE` request. If the header is
+/// already 0, the request may not be forwarded, so this returns the proxy's own response to it.
 pub fn count_hop<B>(request: &mut Request<B>) -> Option<Response<Bytes>> {
     let left: u64 = headers::text(request.headers(), header::MAX_FORWARDS)?.parse().ok()?;
     match (request.method(), left) {

@@ -27,7 +27,8 @@ struct Function {
 /// A request to run one of a Gradio app's functions.
 pub struct Event {
     function: Option<u64>,
-    /// Gradio runs a function only with all of its inputs, so an event without any is no message.
+    /// Whether the request passes any inputs to the function. Gradio runs a function only with all
+    /// of its inputs, so a request without any can't be a chat message.
     pub has_inputs: bool,
     /// Whether the request claims to be a thumbs-up or thumbs-down. A guest can forge that claim,
     /// so it is checked against the app's config.

@@ -12,8 +12,8 @@ pub fn text(headers: &HeaderMap, name: impl AsHeaderName) -> Option<&str> {
 }
 
 /// Whether a browser is loading the response as a page. Browsers send `Sec-Fetch-Mode` only over
-/// HTTPS and to loopback, so `Accept` is the fallback. It also decides for the mode `same-origin`,
-/// which a page load has if an app's service worker has rebuilt its request.
+/// HTTPS and to loopback, so `Accept` is the fallback. `Accept` is also used if the mode is
+/// `same-origin`, as a page load has that mode once an app's service worker has rebuilt it.
 pub fn is_navigation(headers: &HeaderMap) -> bool {
     match text(headers, "sec-fetch-mode") {
         None | Some("same-origin") => {

@@ -1,5 +1,5 @@
-//! Reads a request's JSON body in about as much memory as the body takes, and writes it out again
-//! so that an app's parser can find nothing in it but what was checked.
+//! Parses a request's JSON body in about as much memory as the body takes. The body is serialized
+//! again for the app, so that the app's parser sees only the fields that the proxy has checked.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -41,7 +41,7 @@ impl<'a> Object<'a> {
         value.map_err(|_| Error::invalid(format!("`{name}` must be {form}.")))
     }
 
-    /// Returns the object in a field, which has no fields itself if that is missing or null.
+    /// Returns the object in the field `name`, or an empty object if the field is missing or null.
     pub fn object(&self, name: &str) -> Result<Object<'_>> {
         let value = self.raw(name).map(|value| serde_json::from_str(value.get())).transpose();
         let value = value.map_err(|_| Error::invalid(format!("`{name}` must be an object.")))?;
@@ -107,8 +107,8 @@ pub fn for_each_item<'a>(
     outcome
 }
 
-/// Returns the text in the field `name` of an object that is passed on as it was sent. It fails if
-/// the object has that field twice, as another parser might then take the other one.
+/// Returns the string in the field `name` of a JSON object that is forwarded to the app unchanged.
+/// It fails if the object has that field twice, as the app might use the value that wasn't checked.
 pub fn sole_text(object: &RawValue, name: &str) -> Result<Option<String>> {
     if !object.get().starts_with('{') {
         return Ok(None);
@@ -198,7 +198,8 @@ impl<'a> Visitor<'a> for Named<'_> {
     }
 }
 
-/// Any JSON value, which is decoded in full and then forgotten.
+/// Deserializing into this type decodes any JSON value in full and keeps nothing, which checks that
+/// the value is valid.
 struct Valid;
 
 impl<'a> Deserialize<'a> for Valid {

@@ -1,4 +1,5 @@
-//! Counts the tool calls in a message to a Model Context Protocol (MCP) server, and refuses them.
+//! Counts the tool calls in a request to a Model Context Protocol (MCP) server, and builds the
+//! refusal for calls that would exceed a usage limit.
 
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
@@ -43,8 +44,9 @@ impl<'a> Batch<'a> {
         self.messages.iter().filter(|message| message.is_tool_call).count() as i64
     }
 
-    /// Answers each request with `reason`. A tool call gets it as a result, which the model can
-    /// read and which leaves the session open. Returns `None` if no message expects an answer.
+    /// Builds a JSON-RPC response that refuses each request in the batch with `reason`. A tool call
+    /// gets `reason` as its result, which the client's model can read and which leaves the MCP
+    /// session open. Returns `None` if no message in the batch expects a response.
     pub fn refusal(&self, reason: &str) -> Option<Value> {
         let mut answers = self.messages.iter().filter_map(|Message { fields, is_tool_call }| {
             let id = fields.raw("id").filter(|id| !id.get().starts_with(['[', '{']))?;
@@ -63,8 +65,9 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// Rewrites each tool call to call a tool that is named `reason`. With the older transport only
-    /// the server can answer, on its event stream, and it then reports that name as unknown.
+    /// Refuses each tool call by rewriting it to call a nonexistent tool whose name is `reason`.
+    /// With MCP's older HTTP+SSE transport only the server can respond, on its event stream, so the
+    /// client learns `reason` from the server's error about an unknown tool.
     pub fn without_tools(mut self, reason: &str) -> Result<Vec<u8>> {
         for message in self.messages.iter_mut().filter(|message| message.is_tool_call) {
             message.fields.set("params", json!({"name": reason, "arguments": {}}))?;

@@ -18,16 +18,17 @@ pub struct MessagePaths {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Handling {
     Free,
-    /// The request is one message, and its body isn't read.
+    /// The request counts as one chat message towards the Genie's limits, and its body isn't read.
     OneMessage,
-    /// Each tool call in the body is a message.
+    /// Each Model Context Protocol (MCP) tool call in the body counts as one chat message.
     Mcp,
     /// The request counts as a chat message if it runs one of the Gradio app's own functions,
     /// rather than an update of the page.
     Gradio,
     /// Each completion that the request asks Open WebUI for counts as a chat message.
     ByAnswers(Endpoint),
-    /// The call to a model is checked and bounded, and with `is_counted` it is metered too.
+    /// The request to a language model is checked against the owner's restrictions, and its output
+    /// is capped. If `is_counted` is true, its usage also counts towards the Genie's limits.
     Model {
         endpoint: Endpoint,
         is_counted: bool,
@@ -43,8 +44,8 @@ impl Handling {
 }
 
 impl MessagePaths {
-    /// The path is normalized first, so that a guest can't avoid the count by spelling it
-    /// differently.
+    /// Decides whether and how a request counts towards the Genie's limits. The path is normalized
+    /// first, so that a guest can't avoid being charged by spelling the path differently.
     pub fn handling(&self, method: &Method, path: &str) -> Handling {
         if self.listed.is_empty() && self.kind == AppKind::Web {
             return Handling::Free;
@@ -98,7 +99,8 @@ fn in_gradio(segments: &[&str]) -> Handling {
 }
 
 fn in_open_webui(segments: &[&str]) -> Handling {
-    // A path that Open WebUI passes on to Ollama may end in the number of one of its servers.
+    // Open WebUI can use several Ollama servers, and a path under `/ollama` may end in the index of
+    // one of them. That index is dropped, so that the endpoint before it is recognized.
     let path = match segments {
         [path @ .., server]
             if segments.first() == Some(&"ollama") && !server.contains(char::is_alphabetic) =>
@@ -126,8 +128,8 @@ fn in_open_webui(segments: &[&str]) -> Handling {
     }
 }
 
-/// A value of `--count`: a path with all that is under it, and perhaps a method. A `*` stands for
-/// any one segment.
+/// A value of `--count`, which names requests that count towards the Genie's limits. It matches a
+/// URL path and every path below it, optionally for one method only. A `*` matches any one segment.
 #[derive(Clone)]
 pub struct Pattern {
     method: Option<Method>,

@@ -1,5 +1,5 @@
-//! Builds the error for a request that would exceed a limit, in the form that each kind of client
-//! shows.
+//! Builds the error for a request that would exceed a usage limit, in the format that the visitor's
+//! kind of client can display.
 
 use hyper::Response;
 use hyper::body::Bytes;
@@ -20,7 +20,7 @@ pub enum OverLimit {
         /// The fewest messages or tokens with which the request could have been made.
         needed: i64,
     },
-    /// Other open calls have reserved the tokens that are left.
+    /// The tokens that are left are reserved by other requests that are still in progress.
     Reserved,
     /// The visitor already has this many calls open, which is all that `--at-once` allows.
     AtOnce(usize),
@@ -69,7 +69,8 @@ impl OverLimit {
         if !is_navigation {
             *response.body_mut() = body.to_string().into();
         } else if matches!(self, Self::Budget { budget: Budget { remaining: 0, .. }, .. }) {
-            // The visitor's page says what has run out, and offers a form to ask for more.
+            // A browser gets our page for visitors, which says which usage limit has run out and
+            // has a form to ask the owner for more.
             *response.body_mut() = web::visitor_over_limit().content.into_owned().into();
         }
         let headers = response.headers_mut();

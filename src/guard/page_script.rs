@@ -1,5 +1,6 @@
-//! Adds our script, `web/assets/visitor/in-app.js`, to the HTML pages of a proxied app. The script
-//! takes an open or cached page to our own page when the visitor's access ends or runs out.
+//! Adds our script, `web/assets/visitor/in-app.js`, to the HTML pages of a proxied app. When a
+//! visitor's access ends or their usage limit runs out, the script sends the browser from the app's
+//! page, even an open or cached one, to our own page for visitors.
 
 use hyper::header::{self, HeaderValue};
 use hyper::{HeaderMap, Method, StatusCode};
@@ -11,7 +12,7 @@ use crate::domain::links::GUARD_PATH;
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 const UTF_16_MARKS: [&[u8]; 2] = [b"\xFE\xFF", b"\xFF\xFE"];
 
-/// Why a browser asks for something that may be one of the app's pages.
+/// The ways in which a browser may request one of the proxied app's HTML pages.
 #[derive(Clone, Copy, PartialEq)]
 pub enum PageRequest {
     Navigation,
@@ -74,8 +75,9 @@ pub fn tag(headers: &HeaderMap) -> String {
     format!(r#"<script src="{GUARD_PATH}assets/visitor/in-app.js"{nonce}></script>"#)
 }
 
-/// Corrects the headers of a page that has grown by `added` bytes. The browser must also ask again
-/// before it shows the page from its cache, so that a visitor without access gets our page at once.
+/// Corrects the headers of a page that our script's tag has lengthened by `added` bytes. It also
+/// makes the browser revalidate the page before showing a cached copy, so that a visitor who has
+/// lost access gets our refusal page at once.
 pub fn describe_changed_page(headers: &mut HeaderMap, added: usize) {
     let length = text(headers, header::CONTENT_LENGTH).and_then(|it| it.parse::<usize>().ok());
     if let Some(length) = length {

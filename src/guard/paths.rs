@@ -96,7 +96,8 @@ impl GuestPaths {
     /// the raw path and `denied` to the normalized path, so that URL encoding can't bypass either.
     pub fn admit(&self, method: &Method, path: &str) -> bool {
         let is_all_allowed = self.kind.is_for_browsers() && self.allowed.is_empty();
-        // An automation has Open WebUI ask a model on a schedule, with no request to count.
+        // Guests may not POST to Open WebUI's automations. An automation prompts a model on a
+        // schedule, without any request that the proxy could count towards the Genie's limits.
         let may_schedule = self.kind == AppKind::OpenWebui && method == Method::POST;
         if is_all_allowed && self.denied.is_empty() && !may_schedule {
             return true;

@@ -65,8 +65,8 @@ pub fn identity(
     ])
 }
 
-/// Sets the headers of `identity`, and removes every other that has a pass, as some clients send
-/// their key in several.
+/// Applies the headers that `identity` returns, and removes every other header that holds the
+/// visitor's access token, as some clients send their API key in several headers.
 pub fn identify(headers: &mut HeaderMap, admitted: &Admitted) -> Result<()> {
     for (name, value) in identity(headers, admitted)? {
         match value {
@@ -157,7 +157,8 @@ pub fn prepare_response(
         headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
     }
     // Under `no-referrer`, a browser posts the app's own forms with `Origin: null`, and over plain
-    // HTTP nothing else shows where they came from. `same-origin` tells other sites just as little.
+    // HTTP no other header shows their origin, so our CSRF check would refuse them. The policy
+    // `same-origin` keeps `Origin`, and still sends no referrer to other sites.
     if !origin.is_https && items(headers, header::REFERRER_POLICY).last() == Some("no-referrer") {
         headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("same-origin"));
     }

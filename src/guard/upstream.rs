@@ -1,4 +1,4 @@
-//! Where the app is that our reverse proxy forwards requests to.
+//! The address of the upstream, which is the app that our reverse proxy forwards requests to.
 
 use std::fmt;
 
@@ -13,7 +13,7 @@ pub struct Upstream {
     pub is_https: bool,
     pub host: Host,
     pub port: u16,
-    /// The path that a model's provider prints as part of its base URL, or else empty.
+    /// The path in a model provider's base URL, such as `/v1`. It is empty if the URL has no path.
     pub base_path: String,
 }
 
@@ -50,7 +50,8 @@ impl Upstream {
         if self.is_https && self.port == 443 { self.host.to_string() } else { self.address() }
     }
 
-    /// Turns a guest's path and query into the upstream's, where the base path replaces `/v1`.
+    /// Converts the path and query that a guest requested into those to send to the upstream, by
+    /// replacing a leading `/v1` with the upstream's base path.
     pub fn target(&self, target: &str) -> String {
         let base = self.base_path.as_str();
         match target.strip_prefix(API_PATH) {
@@ -59,7 +60,8 @@ impl Upstream {
         }
     }
 
-    /// Turns a path and query of the upstream's into the guest's, as the reverse of `target`.
+    /// Converts a path and query on the upstream into those that a guest would request from the
+    /// proxy. This is the reverse of `target`.
     pub fn public_target(&self, target: &str) -> String {
         match target.strip_prefix(&self.base_path).filter(|_| !self.base_path.is_empty()) {
             Some(rest) if rest.starts_with('/') => format!("{API_PATH}{rest}"),

@@ -40,7 +40,8 @@ const ENCODED_IN_URLS: &AsciiSet =
 
 pub struct UpstreamKey {
     key: Secret,
-    /// The key as it is, and as JSON and URLs escape it.
+    /// The forms in which the API key may appear in a response: plain, JSON-escaped and
+    /// URL-encoded.
     spellings: Rc<[String]>,
 }
 
@@ -66,7 +67,8 @@ impl UpstreamKey {
         if is_anthropic {
             headers.insert(API_KEY, self.key.expose().parse()?);
         }
-        // A self-hosted server such as vLLM reads only a bearer, even for Anthropic's API.
+        // A self-hosted server such as vLLM reads the key only from `Authorization: Bearer`, even
+        // for Anthropic's API. An upstream without HTTPS is assumed to be such a server.
         if !is_anthropic || !is_https {
             headers.insert(header::AUTHORIZATION, format!("Bearer {}", self.key.expose()).parse()?);
         }

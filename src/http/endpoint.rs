@@ -62,7 +62,8 @@ pub async fn call(
         })
     };
     let mut response = respond(answered.await, payload, call);
-    // HTTP/1.0, nginx's default, has no chunked encoding, so closing the connection ends the body.
+    // nginx proxies with HTTP/1.0 by default. That version has no chunked encoding, so the end of a
+    // streamed body is marked by closing the connection.
     if http.version() == Version::HTTP_10 && response.body().size() == BodySize::Stream {
         response.head_mut().no_chunking(true);
         response.head_mut().set_connection_type(ConnectionType::Close);
@@ -116,7 +117,8 @@ async fn perform(
 ) -> Result<(Action, Reply)> {
     let (entry, admin_mode) = (request.entry(), request.admin_mode);
     call.action = Some(&entry.name);
-    // A client that was just rate-limited is authenticated first, so refusing it runs no other SQL.
+    // A client that was just rate-limited is authenticated before its action starts, so that
+    // refusing it again runs no SQL beyond the authentication.
     if already_identified.is_none() && shared.rate_limits.has_just_refused(http) {
         already_identified = Some(shared.identify(http, services, admin_mode).await?);
     }

@@ -22,12 +22,14 @@ use crate::domain::paging::Cursor;
 use crate::domain::timer::Timer;
 
 const LONGEST_UNCOUNTED: usize = 64 << 10;
-/// A response is written in slices of this size, as we can't free bytes queued on a connection.
+/// A response is handed to the connection in slices of this size. Bytes that are queued on a
+/// connection can't be freed if its client stalls, so only a few are queued at a time.
 const SLICE: usize = 16 << 10;
 /// A response is aborted if its client reads nothing for this long.
 static STALL_TIMEOUT: Timer = Timer::new("STALLED_READER", 30_000);
 /// These two caps limit the response bytes that clients have yet to read, per account and in total.
-/// Above a cap, reads with long responses are refused. Above twice a cap, responses are aborted.
+/// Above a cap, an API call that has a long response is refused, unless the call wrote data. Above
+/// twice a cap, responses that are being sent are aborted.
 const MOST_FOR_A_PROFILE: usize = 24 << 20;
 const MOST_IN_ALL: usize = 96 << 20;
 

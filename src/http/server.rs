@@ -14,7 +14,8 @@ use crate::services::Services;
 
 /// This limit on client connections is divided equally among the worker threads.
 const MAX_CONNECTIONS: usize = 8192;
-/// This outlasts a load balancer's usual 60-second idle timeout, so the balancer closes first.
+/// How long an idle client connection stays open. This outlasts a load balancer's usual 60-second
+/// idle timeout, so that the balancer closes the connection first and never reuses a closed one.
 const KEEP_ALIVE: Duration = Duration::from_secs(75);
 
 /// Serves HTTP until the `stop` future completes, and then finishes the requests in flight.
@@ -36,7 +37,8 @@ pub async fn serve(
             .app_data(shared.clone())
             .app_data(Data::new(services.for_this_thread()))
             .wrap(from_fn(observe::request))
-            // Access checks skip CORS, as a reverse proxy would take a preflight's 200 as "allow".
+            // The routes that reverse proxies call to check access get no CORS handling, as a proxy
+            // would take the 200 reply to a CORS preflight request as "allow".
             .configure(guarding::routes)
             .service(open_to_other_origins)
     };
@@ -72,7 +74,8 @@ fn get<Args: FromRequest + 'static>(
     only("GET, HEAD", path).get(handler.clone()).head(handler)
 }
 
-/// Creates a resource that answers a JSON 405 to any method for which the caller adds no handler.
+/// Creates the route for `path`, which answers a JSON 405 error to any HTTP method that has no
+/// handler added to it. The error lists `methods` as the allowed methods.
 fn only(methods: &'static str, path: &str) -> Resource {
     web::resource(path).default_service(web::to(move || async move {
         let message = format!("Wrong method. This path takes {methods}.");

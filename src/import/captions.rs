@@ -3,7 +3,8 @@
 
 use super::row::{Row, has_address};
 
-/// The ways in which words can stand beside the email address in a row that may be a caption.
+/// The ways in which words can stand beside the email address in an imported row that may be a
+/// caption, which is a title or note rather than a person to invite.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     /// The row's only filled cell has an address among other words: `Class 7B (a@example.com)`.
@@ -14,7 +15,8 @@ pub enum Style {
     Labels,
 }
 
-/// Returns how `row` is written if it may be a caption, or `None` for an ordinary row.
+/// Returns how words stand beside the email address in `row` if the row may be a caption (a title
+/// or note that mentions an address), or `None` for an ordinary row.
 pub fn style(row: &Row) -> Option<Style> {
     if !row.has_address() {
         return None;
@@ -34,8 +36,9 @@ pub fn style(row: &Row) -> Option<Style> {
     }
 }
 
-/// Returns the styles that mark a caption among `rows`. A style that most rows share, as in a list
-/// of `Ada: ada@example.com` lines, is just how the list is written.
+/// Returns the styles that mark a row as a title or note: those used by at most half of the `rows`
+/// that have an email address. A style that most rows share, as in a list of `Ada: ada@example.com`
+/// lines, is just how the list is written.
 pub fn exceptional_styles(rows: &[Row]) -> Vec<Style> {
     let addressed = rows.iter().filter(|row| row.has_address()).count();
     let used: Vec<_> = rows.iter().filter_map(style).collect();

@@ -116,7 +116,8 @@ fn read_line(row: &Row, collector: &mut Collector) {
     let text = if row.width() == 1 { (&*row.joined_cells).into() } else { row.text() };
     let mark = collector.mark();
     list::read(&text, row.number, collector);
-    // A line such as `Ada,ada@example.com,parent@example.com` may be a table's row and not a list.
+    // A line such as `Ada,ada@example.com,parent@example.com` may describe one person rather than
+    // list several people to invite, so its email addresses get a warning.
     let is_bare = |cell: &&str| has_address(cell) && !cell.contains(' ');
     let starts_with_name = row.filled().next().is_some_and(|cell| !has_address(cell));
     if starts_with_name && row.filled().filter(is_bare).count() > 1 {

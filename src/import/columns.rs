@@ -25,7 +25,8 @@ pub enum Choice {
     Grid,
     /// A row's email address is read from column `main` or, if that cell is empty, from `spares`.
     One { main: Column, spares: Vec<Column> },
-    /// Several columns could hold the people to invite, so no row is read until one is picked.
+    /// Several columns could hold the people to invite, so no row is read until the uploader picks
+    /// a column.
     Ambiguous,
 }
 
@@ -33,7 +34,8 @@ pub struct Layout {
     /// The columns of an imported table that hold at least one email address.
     pub columns: Vec<Column>,
     pub choice: Choice,
-    /// The number of cells in an imported table's header row or, without one, in most of its rows.
+    /// The number of columns in an imported table. It comes from the header row or, without one,
+    /// from most of the rows. In an Excel file, a wider row increases it.
     pub width: usize,
     pub is_headed: bool,
 }
@@ -58,11 +60,13 @@ fn lines() -> Layout {
 }
 
 fn by_header(header: &Row, table: &Table) -> Option<Layout> {
-    // Only an Excel row may widen the table, as a CSV row's extra cells suggest a stray comma.
+    // Only a row from an Excel file may make the table wider than its header. In a CSV row, extra
+    // cells suggest a stray comma rather than more columns.
     let in_sheet = table.rows.iter().filter(|row| row.line.is_none()).map(Row::width);
     let width = in_sheet.fold(header.width(), usize::max);
     let all = survey(header.cells().chain(std::iter::repeat("")).take(width), table.data());
-    // A single cell that stands above no address is a title, even if it mentions email.
+    // If the supposed header has one filled cell, and the column under that cell has no email
+    // address, the row is a title and not a header, even if it mentions email.
     let heads_nothing =
         || header.cells().zip(&all).all(|(it, by)| it.is_empty() || by.addresses == 0);
     if header.filled().count() == 1 && heads_nothing() {
@@ -81,17 +85,20 @@ fn by_header(header: &Row, table: &Table) -> Option<Layout> {
     Some(Layout { columns: holding_addresses(all), choice, width, is_headed: true })
 }
 
-/// Whether one of the columns `others` is as plausible as the best-ranked column `main`, and would
-/// invite someone else in some row.
+/// Whether the choice of email column is ambiguous. It is if one of the columns `others` is as
+/// likely as the best-ranked column `main` to hold the people to invite, and has a different email
+/// address in some row.
 fn has_rival(main: &Column, others: &[&Column], table: &Table) -> bool {
     let is_plausible = |other: &Column| match (main.rank, other.rank) {
         _ if other.rank == main.rank => true,
-        // A heading such as "Staff email" may name other people than the rows do; "Email" doesn't.
+        // A column headed "Staff email" may not hold the addresses of the people whom the rows
+        // describe, so another email column can compete with it. A plain "Email" column wins.
         (Rank::Own, Rank::SomeEmail) => {
             is_qualified(&main.name) && other.addresses * 2 > main.addresses
         }
         (Rank::Own, _) => false,
-        // A few addresses under a heading such as "Notes" don't outweigh a full column.
+        // A few email addresses under an unrecognized heading, such as "Notes", don't outweigh a
+        // much fuller column, even if its heading names other people, such as "Parent email".
         (Rank::Unknown, Rank::SomeoneElse) => other.addresses > main.addresses * 2,
         (_, Rank::SomeoneElse) => false,
         (_, Rank::Unknown) => other.addresses * 2 > main.addresses,
@@ -103,7 +110,8 @@ fn has_rival(main: &Column, others: &[&Column], table: &Table) -> bool {
         let own = row.cells().nth(main.index).unwrap_or_default();
         let addressed = row.cells().enumerate().filter(|(_, cell)| has_address(cell));
         let differing = addressed.filter(|(_, cell)| !cell.eq_ignore_ascii_case(own));
-        // A person's further address stands in for an empty cell, which is no disagreement.
+        // If a row's cell in `main` is empty, an address in a column such as "Secondary email" is
+        // just the same person's fallback, so the two columns don't disagree.
         let mut ranks = differing.filter_map(|(index, _)| rivals.get(&index));
         ranks.any(|rank| !own.is_empty() || *rank > Rank::Spare)
     };

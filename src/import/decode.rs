@@ -46,7 +46,7 @@ fn is_binary(text: &str) -> bool {
 }
 
 /// Whether `text` is an HTML or XML document. Markup inside a cell of a CSV file doesn't count, so
-/// the tag must come before any address, in a line that starts with markup.
+/// one of `DOCUMENT_TAGS` must come before any email address, in a line that starts with `<`.
 fn is_markup(text: &str) -> bool {
     let sample = text.get(..text.floor_char_boundary(SAMPLE_BYTES)).unwrap_or(text);
     let start = sample.split('@').next().unwrap_or_default().to_ascii_lowercase();

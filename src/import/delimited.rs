@@ -25,8 +25,9 @@ pub fn rows(text: &str) -> Result<Vec<Row<'_>>> {
     if has_too_many_columns(&rows) { Err(too_wide()) } else { Ok(rows) }
 }
 
-/// Whether `rows` hold a table that is too wide. A very long line that only lists people is fine,
-/// but one without an address is a header, and equally wide lines with other details are a table.
+/// Whether `rows` hold a table with more than `MAX_COLUMNS` columns. A wider line is allowed if it
+/// only lists people. It counts as part of a table if it has no email address, as in a header, or
+/// if two lines of that width both have cells that aren't addresses.
 fn has_too_many_columns(rows: &[Row]) -> bool {
     let mut widths = HashSet::new();
     let has_details = |row: &Row| row.cells().any(|cell| !has_address(cell));

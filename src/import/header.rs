@@ -1,5 +1,6 @@
-//! Recognizes the header rows of an imported spreadsheet, by how the rows beneath them fit. A title
-//! may mention email too, but its cells don't stand above the columns of addresses.
+//! Recognizes the header rows of an imported spreadsheet, by comparing each candidate with the rows
+//! beneath it. A title row may contain the word "email" too, but its cells don't stand above the
+//! columns of email addresses.
 
 use super::captions;
 use super::headings::{Rank, is_heading, may_name_email, names_email, rank_of};
@@ -9,20 +10,23 @@ use super::row::{MAX_COLUMNS, Row, has_address};
 const MAX_TITLE_ROWS: usize = 20;
 /// A possible header row is compared with at most this many rows beneath it.
 const SAMPLE_ROWS: usize = 50;
-/// The first address of a further table is looked for in this many rows beneath its header.
+/// To tell whether a row is the header of another table in the same sheet, this many rows beneath
+/// it are searched for an email address.
 const LOOKAHEAD_ROWS: usize = 3;
 
 /// How well a row would serve as the header of the rows beneath it. A greater value is better.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Fit {
-    /// How many of the columns of addresses have a filled cell in the row.
+    /// How many columns of email addresses have a non-empty cell in the candidate header row.
     headed_address_columns: usize,
     heads_most_columns: bool,
-    /// How many of the row's cells are known headings, plus `email_headings`.
+    /// The evidence that the row is a header: the number of its cells that are common column
+    /// headings, such as "Name", plus `email_headings`.
     signs: usize,
-    /// How many of the row's cells name email and stand above a column of addresses.
+    /// How many of the row's cells read like "Email" and stand above a column of email addresses.
     email_headings: usize,
-    /// How many of the row's cells above a column of addresses name email or are known headings.
+    /// How many of the row's cells above a column of email addresses read like "Email", or like
+    /// another common column heading such as "Name".
     known_address_headings: usize,
 }
 
@@ -53,9 +57,9 @@ impl Fit {
         }
     }
 
-    /// Whether a row with this fit may be a title above the row with the fit `lower`. That is so if
-    /// both stand above the same columns, and this row has a word that means nothing to us above
-    /// one of several columns of addresses.
+    /// Whether the row scored by `self` may be only a title, above a real header scored by `lower`.
+    /// That is so if both rows cover the columns equally well, there are several columns of email
+    /// addresses, and the upper row's cell above one of them is not a recognized heading.
     fn may_be_title_of(self, lower: Self) -> bool {
         let shape = |fit: Self| (fit.headed_address_columns, fit.heads_most_columns);
         shape(self) == shape(lower)
@@ -78,7 +82,8 @@ pub fn first(rows: &[Row]) -> Option<usize> {
         } else {
             let beneath = sample(rows.get(index + 1..).unwrap_or_default());
             let (fit, is_lone) = (Fit::of(row, &beneath), row.filled().count() == 1);
-            // Addresses above the header are left out, so a row below any needs stronger signs.
+            // Email addresses above the header row are not imported, so a row that comes after an
+            // address needs stronger evidence to count as the header.
             let is_header = if is_under_data {
                 fit.email_headings > 1
                     || (fit.email_headings == 1 && fit.signs > 2)
@@ -89,7 +94,8 @@ pub fn first(rows: &[Row]) -> Option<usize> {
             } else {
                 reads_as_header(row, &beneath)
             };
-            // Of two single cells that fit equally well, the upper one is a title.
+            // If two rows with one filled cell each would serve equally well as the header, the
+            // lower row is chosen, because the upper row is taken to be a title.
             let displaces =
                 |best: Fit| fit > best || (fit == best && is_lone) || best.may_be_title_of(fit);
             if is_header && best.is_none_or(|(best, ..)| displaces(best)) {
@@ -100,7 +106,8 @@ pub fn first(rows: &[Row]) -> Option<usize> {
     best.map(|(_, index, _)| index)
 }
 
-/// Returns the first of `rows` that hold addresses, without captions unless there is nothing else.
+/// Returns the rows that have an email address among the first `SAMPLE_ROWS` of `rows`. Titles and
+/// notes that mention an address are left out, unless no other row has an address.
 fn sample<'a>(rows: &'a [Row<'a>]) -> Vec<&'a Row<'a>> {
     let addressed = rows.iter().take(SAMPLE_ROWS).filter(|row| row.has_address());
     let (captions, data): (Vec<_>, Vec<_>) =
@@ -108,7 +115,8 @@ fn sample<'a>(rows: &'a [Row<'a>]) -> Vec<&'a Row<'a>> {
     if data.is_empty() { captions } else { data }
 }
 
-/// Whether `row` continues the table of `header`, which has a heading above one of its addresses.
+/// Whether `row` belongs to the table under `header`. It does if one of the email addresses in
+/// `row` stands under a non-empty cell of `header`.
 fn heads(header: &Row, row: &Row) -> bool {
     let mut pairs = header.cells().zip(row.cells());
     pairs.any(|(heading, cell)| !heading.is_empty() && has_address(cell))
@@ -118,12 +126,13 @@ fn known_headings(row: &Row) -> usize {
     row.filled().filter(|cell| is_heading(cell)).count()
 }
 
-/// Whether `row` has several filled cells, and each of them is a known heading.
+/// Whether `row` has several filled cells, and each is a common column heading, such as "Name".
 fn has_only_headings(row: &Row) -> bool {
     row.filled().count() > 1 && row.filled().all(is_heading)
 }
 
-/// Whether `row` has the words of a header, or is plain words above several columns of addresses.
+/// Whether `row` looks like a header: a cell reads like "Email", most cells are common column
+/// headings, or the cells are plain words above a row with several email addresses.
 fn reads_as_header(row: &Row, beneath: &[&Row]) -> bool {
     let heads_several_addresses = |next: &&Row| {
         (next.width() == row.width() || row.line.is_none())
@@ -135,8 +144,9 @@ fn reads_as_header(row: &Row, beneath: &[&Row]) -> bool {
         || beneath.first().is_some_and(heads_several_addresses)
 }
 
-/// Whether `row`, which lies between the row `before` and the rows `after`, starts a further table.
-/// `first` is the sheet's first header row with its width, which is too slow to count for each row.
+/// Whether `row`, which lies between the row `before` and the rows `after`, is the header of
+/// another table in the sheet. `first` is the sheet's first header row and its number of cells,
+/// which is passed in because counting the cells again on every call would be slow.
 pub fn is_later(row: &Row, before: &Row, after: &[Row], first: Option<(&Row, usize)>) -> bool {
     if row.has_address() {
         return false;
@@ -152,7 +162,8 @@ pub fn is_later(row: &Row, before: &Row, after: &[Row], first: Option<(&Row, usi
     if !row.filled().any(|cell| may_name_email(cell) && names_email(cell)) {
         return false;
     }
-    // A data row can mention email too, as a contact preference, so a header needs more signs.
+    // A data row can contain the word "email" too, for example as a person's preferred way to be
+    // contacted, so more evidence is needed to treat this row as a header.
     let stands_apart = follows_gap || before.filled().count() == 1;
     let next = after.iter().take(LOOKAHEAD_ROWS).find(|next| next.has_address() && filled > 1);
     let pairs = row.cells().zip(next.into_iter().flat_map(Row::cells));

@@ -47,8 +47,9 @@ pub fn read(text: &str, row: u32, collector: &mut Collector) {
     }
 }
 
-/// Removes the link that Outlook writes after an address: `ada@example.com<mailto:ada@example.com>`.
-/// A link to any other address stays, so that its entry is refused as unclear.
+/// Removes the link that Outlook writes after an address:
+/// `ada@example.com<mailto:ada@example.com>`. A link to a different address is kept, so that the
+/// text is later refused because it names two addresses for one person.
 fn without_repeated_links(text: &str) -> Cow<'_, str> {
     let Some((start, tags)) = text.split_once('<') else { return text.into() };
     let mut kept = start.to_owned();

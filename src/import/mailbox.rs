@@ -120,8 +120,9 @@ fn beside_name(text: &str) -> Option<&str> {
     };
     let (before, last) = text.rsplit_once(' ')?;
     let (first, after) = text.split_once(' ')?;
-    // A capitalized last word, as in `Ada Mary King@example.com`, may be a surname joined to an
-    // address that lost its local part, so it is trusted only if it starts with an earlier word.
+    // In `Ada Mary King@example.com`, `King` may be a surname that replaced the real text before
+    // the `@`. So a capitalized last word is accepted as the email address only if it starts with
+    // an earlier word of the name, as in `Ada King Ada.King@example.com`.
     let may_be_cut = is_capital(last) && !before.split(' ').any(|word| last.starts_with(word));
     let ends_with_address = names(before, last) && !may_be_cut;
     if ends_with_address { Some(last) } else { names(after, first).then_some(first) }
@@ -135,7 +136,8 @@ fn is_garbled(text: &str) -> bool {
             || text.split(['Â', 'Ã']).skip(1).any(is_trailing))
 }
 
-/// Whether an email address has a legal character likely pasted by mistake, such as a leading `'`.
+/// Whether an email address contains a character that is legal but was probably pasted by mistake,
+/// such as a leading `'`.
 fn has_stray(address: &str) -> bool {
     let is_symbol = |it: char| !it.is_ascii() && !it.is_alphanumeric() && !is_combining_mark(it);
     address.starts_with(['\'', '`', '=', '*', '/', '-'])

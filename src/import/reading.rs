@@ -37,7 +37,8 @@ struct SkippedRow {
 #[derive(Serialize, JsonSchema)]
 struct ReadingWarning {
     message: String,
-    /// The imported email addresses warned about, which the Genie's owner may choose not to invite.
+    /// The imported email addresses that this warning is about. The Genie's owner may choose not to
+    /// invite them.
     addresses: Vec<Email>,
 }
 

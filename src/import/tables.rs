@@ -11,13 +11,14 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Whether `row` seems to be a title or note that mentions an address, unlike the other rows.
+    /// Whether `row` seems to be a title or note that mentions an email address, rather than a
+    /// person to invite. Such a row is written in a style that most of the table's rows don't use.
     pub fn is_caption(&self, row: &Row) -> bool {
         !self.caption_styles.is_empty()
             && captions::style(row).is_some_and(|style| self.caption_styles.contains(&style))
     }
 
-    /// Returns the rows that show what the table's columns hold, which leaves out the captions.
+    /// Returns the table's data rows, without any titles or notes that mention an email address.
     pub fn data(&self) -> impl Iterator<Item = &'a Row<'a>> {
         self.rows.iter().filter(|row| !self.is_caption(row))
     }

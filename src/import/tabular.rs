@@ -12,7 +12,8 @@ use super::{mailbox, reasons, too_large};
 use crate::domain::error::{Error, Result};
 
 const MAX_TABLES: usize = 20_000;
-/// The most columns in all of an imported file's tables. Even an empty column costs memory.
+/// The limit on the total number of columns in all of an imported file's tables. Empty columns
+/// count too, because they also take memory.
 const MAX_COLUMNS_IN_ALL: usize = 500_000;
 const MAX_NAMES: usize = 200;
 
@@ -26,8 +27,8 @@ pub fn read(sheets: &[Sheet], picked: Option<&str>, collector: &mut Collector) -
         let exact = names.iter().find(|name| *name == picked);
         let name = exact.or_else(|| names.iter().find(|name| name.eq_ignore_ascii_case(picked)));
         let name = name.ok_or_else(|| no_such_column(&names))?;
-        // Picking the auto-detected column changes nothing, so that its fallback columns still
-        // apply.
+        // If the uploader picks the column that was detected anyway, the tables are left as they
+        // are, so that an empty cell still falls back to a column such as "Secondary email".
         if used.as_ref() != Some(name) {
             pick(&mut tables, name, is_undecided, collector);
             used = Some(name.clone());
@@ -118,7 +119,8 @@ fn main_column(tables: &[LaidOutTable]) -> Option<String> {
     used.rev().max_by_key(|column| column.addresses).map(|column| column.name.clone())
 }
 
-/// Reports the rows of each ambiguous table as skipped, and warns which columns are in question.
+/// Asks the uploader to pick the email column. For each table in which that column is unclear, this
+/// reports the rows as skipped and adds a warning that names the candidate columns.
 fn ask_for_column(tables: &[LaidOutTable], collector: &mut Collector) {
     for (table, layout) in tables {
         if matches!(layout.choice, Choice::Ambiguous) {
@@ -133,8 +135,9 @@ fn ask_for_column(tables: &[LaidOutTable], collector: &mut Collector) {
     }
 }
 
-/// Makes `tables` read the column `name`, and drops those without it. If the pick only answers our
-/// question (`was_asked`), a table that raised no question is kept as it is.
+/// Makes `tables` take their email addresses from the column `name`, and drops the tables that lack
+/// it. If the uploader had to pick because some table's email column was ambiguous (`was_asked`),
+/// an unambiguous table that lacks the column is kept as it is.
 fn pick(tables: &mut Vec<LaidOutTable>, name: &str, was_asked: bool, collector: &mut Collector) {
     tables.retain_mut(|(table, layout)| {
         let Some(main) = layout.columns.iter().find(|column| column.name == name) else {

@@ -33,7 +33,8 @@ pub fn start(config: &Config, services: &Services) -> anyhow::Result<impl Future
     let poll_if_idle = |worked, _| if worked { Duration::ZERO } else { OUTBOX_POLL.get() };
     // The job that deletes rows rests as long as it ran, to leave the database time for API calls.
     let half_speed = |worked, took: Duration| if worked { took.min(SECOND) } else { SECOND };
-    // Finding due email notices gets slower with more Genies, so that job rests 20x its run time.
+    // Finding the email notices that are due gets slower with more Genies, so the job that does so
+    // waits 20 times as long as it ran, within 1 to 10 seconds, before it runs again.
     let a_twentieth = |(), took: Duration| (took * 20).clamp(SECOND, SECOND * 10);
     let send_mail = async move || worker.send_next_mail().await;
     let call_webhooks = async move || webhooks.start_due().await;

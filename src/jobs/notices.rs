@@ -32,8 +32,9 @@ pub async fn queue_due(services: &Services) -> Result<()> {
     Ok(())
 }
 
-/// Runs `work` in a transaction, queues the mail it returns, and says whether there was any. If it
-/// hits a database lock or a limit on mail volume, it is rolled back for the job's next run.
+/// Runs `work` in a transaction, queues the mail it returns, and says whether there was any. If the
+/// transaction hits a database lock or a limit on mail volume, it is rolled back, and the job's
+/// next run tries again.
 async fn queue(
     services: &Services,
     work: impl AsyncFn(&mut Tx<'_>) -> Result<Vec<Mail>>,

@@ -8,7 +8,8 @@ use crate::store::{Tx, pruning, sweeps};
 /// Deletes a batch of rows for the oldest queued deletion job. Returns false if no job is due.
 pub async fn sweep(services: &Services) -> Result<bool> {
     let Some(id) = services.db.run(queue(), sweeps::next_due).await? else { return Ok(false) };
-    // If these rows are locked, they are left for later, so as not to delay other deletions.
+    // If another transaction has locked the rows to delete, this deletion job is left for later, so
+    // that waiting for the lock doesn't delay other deletion jobs.
     let advance = async |tx: &mut Tx<'_>| sweeps::advance(tx, id).await;
     services.try_transaction(queue(), advance).await.and(Ok(true))
 }

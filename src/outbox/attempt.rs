@@ -31,7 +31,8 @@ pub enum Retry {
     After(Duration),
     /// The mail provider's rate limit was hit, so this try doesn't count towards the retry limit.
     WhenReady,
-    /// Our mail provider account can't send, so all mail pauses. The attempt isn't counted.
+    /// Our account at the mail provider can't send, so all mail is paused. The failed attempt
+    /// doesn't count towards the retry limit.
     Account,
     /// The mail server refused a mail, and either our account or that one mail may be at fault. The
     /// mail is retried later, and other mail is still sent meanwhile.

@@ -151,9 +151,10 @@ pub async fn delivered(conn: &Conn, delivery: &Claimed, is_file: bool) -> Result
     conn.execute(finish).await.map(drop)
 }
 
-/// Shows Genie owners a warning that the mail server refuses mail, by storing a zero-length mail
-/// pause, and returns whether it did. A retried mail doesn't bring back a cleared warning, because
-/// the warning is cleared only when other mail shows that sending works.
+/// Warns Genie owners that the mail server refuses mail, and returns whether the warning was
+/// stored. It is stored as a `mail_pause` row with no wait, so sending continues. A mail that has
+/// failed before only updates an existing warning: if the warning was cleared meanwhile, other mail
+/// has shown that our mail account works.
 pub async fn report_refusal(conn: &Conn, delivery: &Claimed, cause: &str) -> Result<bool> {
     let is_reported = delivery.last_error.is_none() || pause::has_begun(conn).await?;
     if is_reported {

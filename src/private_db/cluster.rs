@@ -75,7 +75,8 @@ impl Cluster {
 
     /// Starts Postgres and waits until it accepts connections, however long crash recovery takes.
     pub fn start(&self) -> Result<Tethered> {
-        // Postgres processes inherit this lock, so getting it proves that no earlier ones remain.
+        // Postgres processes inherit this folder lock, so acquiring it proves that no Postgres
+        // process from an earlier run is still alive.
         let lock = lock::lock_folder(&self.folder)?;
         if !self.folder.join(DATA).exists() {
             self.create_draft(&lock)?;

@@ -14,7 +14,8 @@ pub const SECRET: &str = "secret.key";
 pub const OLD_SECRET: &str = "old-secret.key";
 pub const SERVICE: &str = "service.key";
 pub const OWNER: &str = "owner.key";
-/// The running service writes its address and a secret to this file, for our reverse proxy to read.
+/// The running service writes its network address and a secret key to this file. Our reverse proxy
+/// (the `guard` command) reads them in order to call the service.
 pub const RUNNING: &str = "running";
 pub const BACKED_UP: [&str; 4] = [SECRET, OLD_SECRET, SERVICE, OWNER];
 

@@ -17,7 +17,8 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 pub enum Purpose {
     /// The process runs the main service, and fails if one already uses the same data directory.
     Serve,
-    /// The process runs our reverse proxy, sharing the service's database or starting the service.
+    /// The process runs our reverse proxy (the `guard` command). It shares the database of a
+    /// running service, or starts the service itself if none is running.
     Guard,
     /// The process runs a short CLI command, which shares the database of any running service.
     Command,

@@ -44,7 +44,8 @@ impl PrivateDatabase {
         create_private_folder(data_dir)?;
         let own_server = match DataDirLock::take(data_dir, purpose)? {
             Some(lock) => {
-                // The previous run's address file is removed, so our reverse proxy can't use it.
+                // The file in which the previous run stored its network address is removed, so that
+                // our reverse proxy (the `guard` command) doesn't call an outdated address.
                 fs::remove_file(data_dir.join(key_file::RUNNING)).ok();
                 let supervisor = Supervisor::start(Cluster::open(data_dir)?)?;
                 lock.publish_pid(purpose)?;

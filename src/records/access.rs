@@ -100,7 +100,8 @@ pub struct Grant {
     #[serde(skip)]
     pub user_id: Option<Uuid>,
     pub created_at: Timestamp,
-    /// Visitors who used this share link are revoked if their `admissions.id` is at most this id.
+    /// The cut-off for revoking this share link's earlier visitors. Each visitor whom the link let
+    /// in has a row in `admissions`, and has lost access if that row's id is at most this value.
     #[serde(skip)]
     pub admissions_after: i64,
     /// Whether a new visitor must verify an email address to use this link (`email`, if it is set).
@@ -214,7 +215,8 @@ pub struct ProvedAdmission {
 #[derive(Queryable)]
 pub struct Block {
     pub id: i64,
-    /// The blocked email address or, if that was erased, the address by which the block was found.
+    /// The blocked email address. If the block's stored address was erased, this is instead the
+    /// address that was looked up and matched the block.
     pub email: Option<Email>,
 }
 

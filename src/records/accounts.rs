@@ -25,7 +25,8 @@ pub struct Profile {
     /// When this account was erased. An empty row is kept, so that an old JWT can't recreate it.
     #[serde(skip)]
     pub erased_at: Option<Timestamp>,
-    /// JWTs issued before this Unix time are stale, so they don't update the name or email address.
+    /// A JWT issued before this Unix time may carry outdated details, so signing in with that JWT
+    /// doesn't update the account's name or email address.
     #[serde(skip)]
     pub claims_issued_at: Option<i64>,
 }

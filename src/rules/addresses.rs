@@ -14,7 +14,9 @@ pub struct Erasure {
     pub email: Email,
     /// If set, only data stored up to this time is erased, as someone else now has `email`.
     pub until: Option<Timestamp>,
-    /// When the user being erased stopped using `email`. Later users of it are other people.
+    /// When the user whose account is being erased stopped using `email`, if it is a former
+    /// address. A visitor admitted with `email` after that time is another person, and keeps
+    /// access.
     pub left_at: Option<Timestamp>,
 }
 
@@ -39,7 +41,8 @@ pub fn take(roster: &mut Roster, user: Uuid) -> Result<()> {
     }
 }
 
-/// When a user gives up an email address, revokes the URL and visitors of its expired invitation.
+/// Handles a user giving up the email address `left`. If an expired invitation to that address is
+/// tied to no account, its secret URL is replaced and the visitors who used it lose access.
 /// Otherwise, extending the invitation would let those visitors pose as the address's next owner.
 pub fn leave(roster: &mut Roster, left: &Email) -> Result<()> {
     if let Some(lapsed) =

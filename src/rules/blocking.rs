@@ -1,7 +1,8 @@
 //! Keeps people out of a Genie, following "Blocking an address" in `docs/access-rules.md`.
 //!
-//! A blocked person has no access: these rules revoke all of it, and whatever grants them access
-//! lifts the block. So only `redeem` and `request-access` have to ask whether someone is blocked.
+//! Blocking a person revokes all of their access, and any API call by which the owner gives them
+//! access again lifts the block. So only `redeem` and `request-access`, which visitors call
+//! themselves, have to ask whether someone is blocked.
 
 use uuid::Uuid;
 
@@ -12,7 +13,8 @@ use crate::domain::email::Email;
 use crate::domain::error::{Error, Result};
 use crate::records::EventType;
 
-/// What a Genie knows of an email address and its `+tag` variants.
+/// The addresses, share link redemptions and users that are affected when an email address is
+/// blocked from a Genie. A block also covers the address's `+tag` variants.
 pub struct Mailbox {
     /// The address that is being blocked, and each variant that has a profile, access or a request.
     pub addresses: Vec<Email>,
@@ -22,9 +24,9 @@ pub struct Mailbox {
     pub profiles: Vec<Uuid>,
 }
 
-/// Revokes all access of `email`, its variants and the users behind them, and denies their pending
-/// requests. Returns the users who are to stay blocked. `is_listed` says that the Genie's owner has
-/// blocked the address before.
+/// Revokes all access of `email`, its `+tag` variants and the users behind them, and denies their
+/// pending requests. Returns the users whom the block must cover even if they change their email.
+/// `is_listed` says that the address is already on the Genie's block list, so no event is logged.
 pub fn block(
     roster: &mut Roster,
     owner: Uuid,

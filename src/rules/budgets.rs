@@ -1,5 +1,5 @@
-//! Decides whether an amount fits a visitor's and a Genie's limits. See "Budgets" in
-//! `docs/access-rules.md`.
+//! Decides whether an amount of usage (messages or tokens) fits a visitor's own limit and the
+//! limits that all of a Genie's visitors share. See "Budgets" in `docs/access-rules.md`.
 
 use std::cmp::Reverse;
 
@@ -60,7 +60,8 @@ pub struct Counts {
 }
 
 impl Counts {
-    /// Returns what an `amount` that is counted on `day` adds to the counts as they are `today`.
+    /// Returns what `amount`, spent on `day`, adds to the daily, monthly and all-time usage as of
+    /// `today`. It adds nothing to a day or month other than the one that it was spent in.
     pub fn of(amount: i64, day: Date, today: Date) -> Self {
         let during = |period: Period| if period.end(day) == period.end(today) { amount } else { 0 };
         Self { day: during(Period::Day), month: during(Period::Month), total: amount }
@@ -95,8 +96,8 @@ pub struct Budget {
     pub resets_at: Option<Timestamp>,
 }
 
-/// A Genie's settings that limit spending, as they are on the database's current UTC day. A limit
-/// of 0 is none.
+/// A Genie's settings that limit usage, with the current UTC date by the database's clock. A limit
+/// of 0 means unlimited.
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub is_public: bool,
@@ -108,8 +109,9 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Returns a visitor's own budget: of those that their ways in offer, the one with most room.
-    /// `allowances` has an entry for each way in. The result is `None` if nothing limits them.
+    /// Returns a visitor's personal usage limit, or `None` if they have none. `allowances` has an
+    /// entry for each of their means of access, such as a share link. Each offers its allowance, or
+    /// else `visitor_daily_limit`, and the offer with the most left to spend applies.
     pub fn own_budget(&self, allowances: &[Option<Allowance>], spent: Counts) -> Option<Budget> {
         let usual = self.setting(LimitName::VisitorDailyLimit, self.visitor_daily_limit, spent);
         let offered = |allowance: &Option<Allowance>| match *allowance {
@@ -119,7 +121,8 @@ impl Limits {
             None => usual,
         };
         let offered: Vec<Budget> = allowances.iter().map(offered).collect::<Option<_>>()?;
-        // The amount and the name only break ties, so that the order of the ways in doesn't matter.
+        // The limit's amount and name only break ties, so that the result doesn't depend on the
+        // order of `allowances`.
         let room = |it: &Budget| {
             (it.remaining, Reverse(it.period), it.amount, it.limit == LimitName::Allowance)
         };
@@ -149,7 +152,7 @@ impl Limits {
 pub struct Judgement {
     /// The budget that refuses the amount, if any does.
     pub refused_by: Option<Budget>,
-    /// The budget that has least left, as it was before the amount.
+    /// The budget with the least left to spend, as it stood before the amount was deducted.
     pub tightest: Option<Budget>,
     /// The least that any budget has left, or `None` if no budget applies.
     pub remaining: Option<i64>,
@@ -171,8 +174,9 @@ pub fn judge(budgets: &[Budget], amount: i64) -> Judgement {
     }
 }
 
-/// Returns the budgets that count as reached when `amount` is refused. An amount that the visitor
-/// couldn't spend anyway says nothing about the limits that all visitors share.
+/// Returns the budgets to report as reached when spending `amount` is refused. If `amount` exceeds
+/// the visitor's personal limit, a limit that all visitors share is reported only if it is used up,
+/// as the visitor couldn't have spent that much anyway.
 pub fn reached_by_refusal(budgets: &[Budget], amount: i64) -> impl Iterator<Item = &Budget> {
     let fits_own = budgets.iter().all(|it| it.limit.is_shared() || amount <= it.remaining);
     budgets.iter().filter(move |it| {
@@ -180,7 +184,8 @@ pub fn reached_by_refusal(budgets: &[Budget], amount: i64) -> impl Iterator<Item
     })
 }
 
-/// Judges the least amount that can be spent, but reports what is left before it is.
+/// Reports whether the smallest amount, 1, could still be spent, and how much is left without
+/// deducting it.
 pub fn balance(budgets: &[Budget]) -> Judgement {
     Judgement { remaining: judge(budgets, 0).remaining, ..judge(budgets, 1) }
 }

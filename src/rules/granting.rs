@@ -31,7 +31,8 @@ pub struct Invitation<'a> {
     pub links: &'a Links,
 }
 
-/// What a user's direct access to a Genie and their personal links always have in common.
+/// The expiry time and usage allowance of a user's access to a Genie. They are always the same on
+/// the user's direct access and on their personal links.
 #[derive(Clone, Copy)]
 pub struct Terms {
     pub expires_at: Option<Timestamp>,

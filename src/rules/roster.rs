@@ -182,8 +182,9 @@ impl<'a> Roster<'a> {
         self.changes.ended_ranges.push(range);
     }
 
-    /// Withdraws the undelivered mail about a personal link that has stopped working. A link that is
-    /// tied to a user leaves its warnings to `withdraw_warnings_to`, as its address may have moved.
+    /// Cancels the undelivered mail about a personal link that has stopped working. If the link is
+    /// tied to a user, `withdraw_warnings_to` cancels the expiry warnings instead, because the
+    /// link's email address may now belong to someone else.
     /// So does a link whose addressee has unexpired direct access, which a warning may be about.
     fn withdraw_mail_of_grant(&mut self, grant: &Grant) {
         let Some(to) = grant.email.clone() else { return };

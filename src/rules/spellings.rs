@@ -17,7 +17,8 @@ pub fn unite(roster: &mut Roster, old: &Email, new: &Email) -> Result<()> {
         match roster.grant_for(new) {
             None => roster.save_grant(respelled),
             Some(other) => {
-                // We prefer the invitation with no user, then `profile`'s, then an unexpired one.
+                // Of the two invitations, we keep the one tied to no user, or else the one tied to
+                // `profile`, or else an unexpired one.
                 let priority = |Grant { user_id, expires_at, .. }: &Grant| {
                     (user_id.is_none(), *user_id == profile, roster.is_live(*expires_at))
                 };

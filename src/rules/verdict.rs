@@ -37,10 +37,11 @@ pub struct Access {
     pub ways: Vec<Way>,
     /// The person identified by the visitor's access token, if it is valid for this Genie now.
     pub person: Option<Person>,
-    /// Whether this service issued the visitor's access token, even if the token no longer works. Like
-    /// `person`, it is found only for a check that asks who the visitor is.
+    /// Whether this service issued the visitor's access token, even if the token no longer works.
+    /// Like `person`, this is looked up only if the access check asks who the visitor is.
     pub is_known_pass: bool,
-    /// The visitor id that was last given out for `person`, if one was and it was asked for.
+    /// The visitor id that the Genie's app was last given for `person`. It is `None` if there is no
+    /// such id, or if the access check didn't ask for it.
     pub recorded_id: Option<String>,
 }
 

@@ -18,7 +18,8 @@ pub struct Person {
     /// How many times a user has changed away from `email`, so its next owner gets a different id.
     pub handovers: Option<i32>,
     pub admission_id: Option<i64>,
-    /// When the person used a share link. It goes into their id, as a restore may reuse row ids.
+    /// When the person redeemed a share link. This time is hashed into their visitor id, because
+    /// `admission_id` alone may be reused after the database is restored from a backup.
     pub admitted_at: Option<Timestamp>,
 }
 

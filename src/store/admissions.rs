@@ -61,8 +61,9 @@ pub async fn of_addresses(conn: &Conn, emails: &[Email]) -> Result<Vec<ProvedAdm
     conn.rows(proved().filter(in_force::email.eq_any(emails).and(genie_exists))).await
 }
 
-/// Returns the row ids of the anonymous redemptions of a Genie's personal links for `emails`, for
-/// those links whose user has changed to another address. Finds none unless `actor` manages it.
+/// Returns the row ids of the anonymous redemptions of a Genie's personal links that were sent to
+/// `emails`, but only where the link's user has since changed to another email address. It finds
+/// none unless `actor` manages the Genie.
 pub async fn by_left_links(
     conn: &Conn,
     actor: &Actor,

@@ -35,7 +35,8 @@ pub async fn list(
     page!(listing, Target::Genie(genie), rows, blocks::id => row).await
 }
 
-/// Whether the listing of a Genie's blocks has `email` or one of its variants.
+/// Whether `email` or one of its `+tag` variants is on the block list that the Genie's owner sees.
+/// That list omits a block whose address was erased.
 pub async fn is_listed(conn: &Conn, genie: GenieId, email: &Email) -> Result<bool> {
     let its_block = blocks::mailbox.eq(mailbox_of(email)).and(blocks::agent_id.eq(genie));
     let block = blocks::table.filter(its_block).select(blocks::email.is_not_null());
@@ -62,8 +63,9 @@ pub struct Blocked {
     pub address: bool,
 }
 
-/// Locks a visitor's email addresses until the commit, and then finds whether they are blocked from
-/// the Genie that has this id or share link token. It sends nothing for an anonymous visitor.
+/// Locks a visitor's email addresses until the commit, and then finds whether the visitor is
+/// blocked from the Genie that has this id or share link token. For an anonymous visitor, it runs
+/// no query.
 pub async fn lock_and_find(
     conn: &Conn,
     (id, token): (Option<GenieId>, Option<&Digest>),
@@ -86,7 +88,8 @@ pub async fn lock_mailbox(conn: &Conn, actor: &Actor, genie: GenieId, email: &Em
     conn.execute(lock).await.map(drop)
 }
 
-/// Finds what a Genie knows of `email` and its variants. The Genie and the mailbox must be locked.
+/// Finds the addresses, users and share link redemptions that blocking `email` and its `+tag`
+/// variants would affect. The caller must have locked the Genie and called `lock_mailbox`.
 pub async fn mailbox(conn: &Conn, actor: &Actor, genie: GenieId, email: &Email) -> Result<Mailbox> {
     let query =
         Sql::new(include_str!("sql/mailbox.sql")).bind(genie).bind(actor.manager()).bind(email);

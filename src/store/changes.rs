@@ -63,7 +63,8 @@ impl Tx<'_> {
 
     fn save(&mut self, changes: &Changes) -> Result<()> {
         let Changes { agent_users, grants, requests, events, mail, withdrawn_mail, .. } = changes;
-        // An audit event counts as three rows, because it may also be queued for several webhooks.
+        // The API call's deadline is extended for each row to be written. An audit event counts as
+        // three rows, because it may also be queued for several webhooks.
         let rows =
             agent_users.len() + grants.len() + requests.len() + events.len() * 3 + mail.len();
         if rows == 0 {

@@ -16,26 +16,28 @@ use crate::domain::budget::Unit;
 use crate::rules::budgets::{Budget, Judgement};
 use crate::rules::visitors::Visitor;
 
-/// A request waits at most this long for its visitor's id to be recorded.
+/// How long an HTTP request waits at most for its visitor's id to be stored in the database.
 const RECORD_ID_TIMEOUT: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
 pub struct Charge {
     pub genie: GenieId,
-    /// The visitor to charge. It is `None` for a stranger to a public Genie, and for a settlement,
-    /// whose hold names the visitor.
+    /// The visitor to charge. It is `None` for an anonymous visitor to a public Genie. It is also
+    /// `None` for `ChargeKind::Settle`, as the stored reservation (the hold) names the visitor.
     pub visitor: Option<Visitor>,
     pub kind: ChargeKind,
 }
 
 #[derive(Clone, Copy)]
 pub enum ChargeKind {
-    /// Spends `amount` of the Genie's unit if it fits, and with `hold` makes a hold of that id.
+    /// Spends `amount` messages or tokens, if that fits the limits. If `hold` is set, the amount is
+    /// also stored as a reservation with that id, which `Settle` can correct later.
     Spend {
         amount: i64,
         hold: Option<Uuid>,
     },
-    /// Makes a hold of what a request through the guard may cost in the Genie's unit.
+    /// Reserves the messages or tokens that a request through our reverse proxy may cost. The
+    /// reservation is stored under the id `hold`, so that `Settle` can correct it later.
     Reserve {
         cost: Cost,
         hold: Uuid,
@@ -46,7 +48,8 @@ pub enum ChargeKind {
     },
     /// Records when the visitor was seen, and spends nothing.
     Visit,
-    /// Records only the visitor's id, as `Spend` does too.
+    /// Stores the visitor's id, so that an app can ask about the visitor by that id, and spends
+    /// nothing. `Spend` stores the id too.
     RecordId {
         is_owner: bool,
     },
@@ -55,15 +58,18 @@ pub enum ChargeKind {
 #[derive(Clone, Copy)]
 pub struct Cost {
     pub messages: i64,
-    /// The least and the most tokens to hold: as many as are left between the two. If the tokens
-    /// can't be known, nothing is held, but some must be left.
+    /// The least and the most tokens to reserve. Within that range, as many are reserved as the
+    /// limits have left. `None` means that the request's token use can't be known: nothing is
+    /// reserved then, but the request is refused if no tokens are left.
     pub tokens: Option<(i64, i64)>,
-    /// The tokens that the guard's other open calls hold: this visitor's, and all visitors'.
+    /// The tokens reserved by the other requests that our reverse proxy is still relaying: first
+    /// those of this visitor, then those of all visitors.
     pub reserved: (i64, i64),
 }
 
 impl Cost {
-    /// Whether `budget` refuses `amount` only because of holds that will soon be mostly refunded.
+    /// Whether `budget` refuses `amount` only because other unfinished requests have reserved
+    /// tokens, most of which will soon be refunded.
     pub fn would_fit_later(&self, budget: &Budget, amount: i64) -> bool {
         let (own, all) = self.reserved;
         amount <= budget.remaining.saturating_add(if budget.limit.is_shared() { all } else { own })
@@ -74,14 +80,16 @@ impl Cost {
 pub enum Charged {
     Judged {
         judgement: Judgement,
-        /// The amount that was judged, which is 0 if only the balance was.
+        /// The amount that was checked against the limits, or 0 if the charge only checked whether
+        /// anything is left to spend.
         amount: i64,
         unit: Unit,
-        /// Whether the visitor counted as a stranger to a public Genie, as one who doesn't exist
-        /// does.
+        /// Whether the charge was treated as that of an anonymous visitor to a public Genie. That
+        /// also happens if the visitor whom the charge names no longer exists.
         is_stranger: bool,
     },
-    /// The hold stands settled at this amount, which an earlier call may have given.
+    /// The final amount of the reservation (the hold). If an earlier API call already settled the
+    /// reservation, this is the amount that the earlier call gave.
     Settled(i64),
     /// No usage was recorded, as the visitor's data was erased or their access revoked meanwhile.
     NoVisitor,
@@ -90,7 +98,7 @@ pub enum Charged {
 }
 
 impl Charge {
-    /// Returns the hold that this charge settles and the amount, if it is a settlement.
+    /// If this charge settles a reservation (a hold), returns that hold's key and its final amount.
     fn settlement(&self) -> Option<(HoldKey, i64)> {
         let ChargeKind::Settle { hold, amount } = self.kind else { return None };
         Some(((self.genie, hold), amount))
@@ -98,7 +106,7 @@ impl Charge {
 }
 
 impl Batched for Charge {
-    /// `None` means that nothing was counted, because another transaction holds a needed lock.
+    /// `None` means that no usage was recorded, because another transaction holds a needed lock.
     type Answer = Option<Charged>;
 
     fn subject(&self) -> impl Hash {
@@ -114,8 +122,8 @@ impl Batched for Charge {
 }
 
 impl Batcher<Charge> {
-    /// Records `visitor`'s id, so that an app can ask about them by it. A failure is ignored, as it
-    /// must keep nobody out, and the visitor's next request tries again.
+    /// Stores `visitor`'s id, so that an app can ask about the visitor by that id. A failure is
+    /// ignored, because it must not deny anyone access, and the visitor's next request tries again.
     pub async fn record_id(&self, genie: GenieId, visitor: &Visitor, is_owner: bool) {
         let kind = ChargeKind::RecordId { is_owner };
         let charge = Charge { genie, visitor: Some(visitor.clone()), kind };
@@ -123,7 +131,7 @@ impl Batcher<Charge> {
     }
 }
 
-/// Counts one charge in `tx`, waiting for the lock on the Genie's counts.
+/// Applies one charge inside `tx`, unbatched, and waits for the lock on the Genie's usage counts.
 pub async fn count_in(tx: &mut Tx<'_>, charge: &Charge) -> Result<Option<Charged>> {
     let (conn, charges) = (tx.conn, [charge]);
     let counting = count(conn, &mut tx.writes, &charges);
@@ -135,7 +143,9 @@ async fn count(
     writes: &mut Writes,
     charges: &[&Charge],
 ) -> Result<Vec<Option<Charged>>> {
-    // A settlement's keys need no lock, as erasing or moving them starts with its locked hold.
+    // The keys that a visitor's usage is stored under are locked against being erased or moved. A
+    // charge that settles a reservation needs no such lock: it locks the reservation's row, and
+    // erasing or moving a visitor's usage waits for that row first.
     let visitors = charges.iter().filter_map(|charge| charge.visitor.as_ref());
     let genies: BTreeSet<_> = charges.iter().map(|charge| charge.genie).collect();
     let lock = Sql::new(include_str!("sql/spend_lock.sql"))
@@ -169,9 +179,10 @@ async fn count(
 
 type Holds = HashMap<HoldKey, Option<LockedHold>>;
 
-/// Locks the holds (amounts reserved in advance) that the charges settle, and loads the counts and
-/// limits of each charge's visitor. A settlement needs those only if it exceeds its hold, as it may
-/// then reach a limit. That takes a further round trip, because only the hold names its visitor.
+/// Locks the holds (amounts reserved in advance) that the charges settle, and loads the usage and
+/// limits of each charge's visitor. A charge that settles a hold needs those only if its final
+/// amount exceeds the reserved one, as it may then reach a limit. Loading them takes a further
+/// round trip, because only the hold's row says who the visitor is.
 async fn load(conn: &Conn, charges: &[&Charge]) -> Result<(Holds, Vec<Option<Account>>)> {
     let settlements: Vec<_> = charges.iter().filter_map(|charge| charge.settlement()).collect();
     let visitors = column(charges, |charge| {

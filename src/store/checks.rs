@@ -50,7 +50,7 @@ pub struct Question {
     pub visitor: Option<VisitorId>,
     /// Whether to also look up the account email of the visitor who holds the access token `pass`.
     pub wants_person: bool,
-    /// Whether to also look up the visitor id that was last given out for that visitor.
+    /// Whether to also look up the visitor id that the Genie's app was last given for the visitor.
     pub wants_recorded_id: bool,
 }
 
@@ -78,7 +78,8 @@ impl Batched for Lookup {
         let names: Vec<_> = lookups.iter().filter_map(|lookup| lookup.name.as_ref()).collect();
         let questions = lookups.iter().flat_map(|lookup| &lookup.questions);
         let about_passes = questions.clone().all(|it| it.pass.is_some() && !it.wants_person);
-        // The checks of one kind share the statement that finds the API callers.
+        // To save a query, some access checks run in the one that finds the API callers: all checks
+        // if `about_passes` is true, or else those with no access token and no visitor id.
         let goes_with_callers = |it: &Question| {
             !names.is_empty() && (about_passes || (it.pass.is_none() && it.visitor.is_none()))
         };
@@ -88,7 +89,8 @@ impl Batched for Lookup {
             rest.into_iter().partition(|it| it.pass.is_some());
         let (of_visitors, of_profiles): (Vec<_>, Vec<_>) =
             rest.into_iter().partition(|it| it.visitor.is_some());
-        // API callers' credentials are read first, so a profile that is found has its access found.
+        // The API callers' profiles are read first. If a profile was created just now and is found,
+        // the access checks that follow then also see the access that was stored with it.
         let ((profiles, with_callers), by_profile, by_pass, by_visitor) = try_join!(
             callers(conn, &names, &with_callers),
             check_profiles(conn, &of_profiles, None),
@@ -156,8 +158,8 @@ struct PassRow {
     recorded_id: Option<String>,
 }
 
-/// Finds API callers' profiles, and makes access checks that are all about passes or all about
-/// users.
+/// Finds API callers' profiles and runs the access checks `questions` in the same statement. Either
+/// all of `questions` must identify their visitor by an access token, or none of them may.
 async fn callers(
     conn: &Conn,
     names: &[&ProfileName],
@@ -167,7 +169,8 @@ async fn callers(
         ([name], [question]) if question.pass.is_none() => conn.rows(one(name, question)).await?,
         _ => Vec::new(),
     };
-    // The statement for one check finds no caller if there is no such Genie.
+    // The faster statement for a single check returns no row if the Genie doesn't exist. The API
+    // caller must still be found then, so the general statement runs in that case too.
     if rows.is_empty() && !names.is_empty() {
         rows = conn.rows(many(names, questions)).await?;
     }
@@ -282,7 +285,8 @@ impl WayRow {
             _ => return,
         };
         let Self { expires_at, grant_id, .. } = *self;
-        // A user who has only a public Genie's access is identified, but has no access of their own.
+        // A `public` row only identifies a user of a public Genie. It isn't added to `ways`, which
+        // lists only the access that the visitor would also have if the Genie were private.
         if via != Via::Public {
             access.ways.push(Way { via, expires_at, grant_id, admission_id });
         }

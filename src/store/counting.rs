@@ -11,8 +11,9 @@ use crate::domain::numbers::MAX_AMOUNT;
 use crate::rules::budgets::{self, Budget, Counts, Judgement};
 use crate::rules::visitors::Visitor;
 
-/// Replaces a hold's amount with `amount`, unless it has been settled already. `counting` is needed
-/// only to notice the limits that a larger amount reaches.
+/// Corrects a hold (usage reserved in advance) to its final `amount`, unless that was done already.
+/// `counting` is needed only if `amount` exceeds the reserved amount, to detect any limit that the
+/// extra usage reaches.
 pub(super) fn settle(
     key: HoldKey,
     LockedHold { hold, visitor }: &mut LockedHold,
@@ -25,20 +26,22 @@ pub(super) fn settle(
         if let Some(mut counting) = counting {
             counting.tally_up(visitor.as_ref(), hold, amount - hold.amount, ledger);
         }
-        // A settlement never counts as a new visitor, as its hold has done so already.
+        // `false` leaves the day's number of visitors unchanged, because this visitor was already
+        // included in it when the amount was reserved.
         ledger.add(key.0, hold, amount - hold.amount, false);
         ledger.holds.push((key, hold.clone()));
     }
     Charged::Settled(hold.settled.unwrap_or(amount))
 }
 
-/// One charge's view of its batch: its visitor's limits, and the counts of its Genie in memory.
+/// What is needed to apply one charge: the visitor's limits, and the Genie's usage counts, which
+/// all charges of the batch share in memory.
 pub(super) struct Counting<'a> {
     genie: GenieId,
     account: &'a Account,
     tally: &'a mut Tally,
-    /// This is set if the charge only reserves tokens for a request through the guard. Most of
-    /// those are refunded, so using up a limit with them records no event.
+    /// This is set if the charge only reserves tokens for a request through our reverse proxy. Most
+    /// reserved tokens are refunded, so a limit that they use up isn't logged as reached.
     provisional: Option<Cost>,
 }
 
@@ -49,8 +52,9 @@ impl<'a> Counting<'a> {
 
     pub fn apply(mut self, charge: &Charge, ledger: &mut Ledger) -> Charged {
         let Self { genie, account, .. } = self;
-        // A visitor who was erased or revoked meanwhile has no keys. A public Genie then counts
-        // them as an anonymous stranger.
+        // `account.keys`, under which usage is stored, is empty if the visitor was erased or
+        // revoked since their access was checked. A public Genie then treats them as an anonymous
+        // visitor.
         let visitor = charge.visitor.as_ref().filter(|_| !account.keys.is_empty());
         match (visitor, charge.kind) {
             (Some(visitor), ChargeKind::RecordId { is_owner }) => {
@@ -121,9 +125,9 @@ impl<'a> Counting<'a> {
         judgement
     }
 
-    /// Adds `amount` to the in-memory counts of the day and unit that `counted` names, and notes
-    /// each limit that this uses up. Returns whether it is the first that the visitor has spent
-    /// today.
+    /// Adds `amount` to the in-memory usage counts for the day and unit in `counted`, and notes in
+    /// `ledger` each limit that the amount uses up. Returns whether this is the visitor's first
+    /// usage today.
     fn tally_up(
         &mut self,
         visitor: Option<&Visitor>,

@@ -9,7 +9,8 @@ use crate::rules::addresses::Erasure;
 
 /// Erases a user's personal data. The emptied profile row stays, as other tables may refer to it.
 pub fn profile(tx: &mut Tx, id: Uuid) -> Result<()> {
-    // Visits go before events, as that waits for any `spend` that is about to record an event.
+    // Visits are erased before audit events, because `visits::forget` waits for any running `spend`
+    // call. An event that such a call records about this user is then scrubbed too.
     visits::forget(tx, &id.to_string())?;
     scrub_events(tx, events::user_id.eq(id))?;
     tx.write(delete(api_keys::table.filter(api_keys::user_id.eq(id))))?;
@@ -53,7 +54,8 @@ pub fn address(tx: &mut Tx, Erasure { email, until, left_at }: &Erasure) -> Resu
 
     let asked = requests::email.eq(email).and(requests::created_at.nullable().le(or_ever(*until)));
     tx.write(delete(requests::table.filter(asked)))?;
-    // A block loses only its readable address, or deleting one's account would lift the block.
+    // A block loses only its readable `email` and stays in force. Otherwise a blocked person could
+    // lift the block by deleting their account.
     let blocked = blocks::table
         .filter(blocks::mailbox.eq(mailbox_of(email)).and(blocks::email.eq(email)))
         .filter(blocks::created_at.nullable().le(or_ever(*until)));

@@ -105,7 +105,8 @@ pub async fn any_owned_by(conn: &Conn, owner: Uuid) -> Result<bool> {
     conn.one(select(exists(agents::table.filter(agents::owner_id.eq(owner))))).await
 }
 
-/// Returns a Genie's unit if it has a limit or has had an allowance.
+/// Returns the unit (messages or tokens) in which a Genie's usage is limited. It is `None` if the
+/// Genie has no limit, and has never had a share link or user with an allowance.
 pub async fn unit_of_limits(conn: &Conn, genie: GenieId) -> Result<Option<Unit>> {
     conn.optional(agents::table.find(genie).filter(has_limits()).select(agents::unit)).await
 }
@@ -118,7 +119,7 @@ fn has_limits() -> _ {
 }
 
 /// Lists the Genies that the API caller manages, each with its count of pending access requests,
-/// and any reason why its guard can't enforce its limits.
+/// and any reason why our reverse proxy can't enforce the Genie's usage limits.
 pub async fn list(
     Listing { conn, actor, paging }: Listing<'_>,
 ) -> Result<(Vec<(Genie, i64, Option<String>)>, More)> {
@@ -142,7 +143,8 @@ pub fn add(tx: &mut Tx, genie: &Genie) -> Result<()> {
 /// Deletes the Genie's row, and queues the Genie's rows in other tables for background deletion.
 /// Those rows can wait, because no query returns them once the Genie's row is gone.
 pub fn remove(tx: &mut Tx, genie: &OwnedGenie) -> Result<()> {
-    // The lock waits for counts that are being stored, so that the sweep finds them all.
+    // Taking this lock waits for any transaction that is storing the Genie's usage counts, so that
+    // the background deletion finds all of those rows.
     tx.write(select(pg_advisory_xact_lock(tally_lock(genie.id))))?;
     tx.write(delete(agents::table.find(genie.id)))?;
     let owing = sweeps::table.filter(sweeps::agent_id.eq(genie.id).and(sweeps::owes_events));

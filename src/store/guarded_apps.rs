@@ -30,8 +30,9 @@ pub fn save(tx: &mut Tx, app: &GuardedApp) -> Result<()> {
     tx.write(again.set(guarded_apps::url.eq(excluded(guarded_apps::url))))
 }
 
-/// Records that our reverse proxy starts now for `genie`, and why it can't enforce a limit in
-/// messages or in tokens, where it can't.
+/// Records that our reverse proxy has just started protecting the app at `upstream` for `genie`.
+/// `gaps` has the reason, if any, why the proxy can't enforce a limit in messages, and then the
+/// same for a limit in tokens.
 pub fn note_start(
     tx: &mut Tx,
     genie: GenieId,

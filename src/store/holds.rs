@@ -1,4 +1,5 @@
-//! Reads and writes holds: amounts that were counted in advance, to be settled at what was used.
+//! Reads and writes holds. A hold is usage (messages or tokens) that is charged in advance, and
+//! later settled, which means corrected to the amount that was really used.
 
 use serde::{Serialize, Serializer};
 use time::Date;
@@ -10,13 +11,14 @@ use crate::rules::visitors::{Person, Visitor};
 #[macro_rules_derive(SqlRow!)]
 #[derive(Clone, Default, Serialize, Queryable)]
 pub struct Hold {
-    /// The day whose counts have the amount. For a new hold, `None` means today.
+    /// The day to whose usage the reserved amount was added. For a new hold, `None` means today.
     #[serde(serialize_with = "as_text")]
     pub day: Option<Date>,
     pub visitor_key: Option<String>,
     pub visitor_id: Option<String>,
     pub admission_id: Option<i64>,
-    /// The unit in which the amount was counted, or `None` if it wasn't, as the owner's never is.
+    /// The unit (messages or tokens) in which the amount was charged. It is `None` if nothing was
+    /// charged, as is always the case for the Genie's owner.
     pub unit: Option<Unit>,
     pub amount: i64,
     pub settled: Option<i64>,
@@ -34,8 +36,8 @@ pub(super) struct LockedHold {
     pub visitor: Option<Visitor>,
 }
 
-/// Locks the holds that can still be settled at the amounts in `wanted`. A hold that is locked
-/// elsewhere comes as `None`.
+/// Locks each unexpired hold (a usage reservation) in `wanted`, which pairs a hold's key with its
+/// final amount. A hold that another transaction has locked is returned as `None`.
 pub(super) async fn lock(
     conn: &Conn,
     wanted: &[(HoldKey, i64)],
@@ -59,8 +61,8 @@ pub(super) async fn lock(
     Ok(rows.into_iter().map(with_visitor).collect())
 }
 
-/// Adds a hold for which nothing is counted, so that a backend can treat the Genie's owner like any
-/// other visitor.
+/// Stores a hold (a usage reservation) for the Genie's owner without charging any usage, so that
+/// the app's backend can reserve and settle for the owner as it does for any other visitor.
 pub fn add_uncounted(tx: &mut Tx, key: HoldKey, owner: Uuid, amount: i64) -> Result<()> {
     let visitor_key = Some(owner.to_string());
     tx.write(saving(&[(key, Hold { visitor_key, amount, ..Hold::default() })])?)

@@ -1,4 +1,5 @@
-//! Collects the rows that a batch of charges writes, and turns them into a few statements.
+//! Collects the usage, visits, reservations and reached limits that a batch of charges has to
+//! store, and turns them into a few SQL statements.
 
 use std::collections::BTreeMap;
 
@@ -18,7 +19,8 @@ use crate::rules::visitors::Visitor;
 pub(super) struct Ledger {
     entries: Vec<Entry>,
     pub holds: Vec<(HoldKey, Hold)>,
-    /// The keys under which a visit is recorded, each with the visitor id that is given out for it.
+    /// The visits to record, by Genie and visitor key (such as a user id or an email address). The
+    /// value is the visitor id to store under that key, if the Genie's app is being given one.
     visits: BTreeMap<(GenieId, String), Option<String>>,
     ids: BTreeMap<(GenieId, String), RecordedId>,
     reached: Vec<Reached>,
@@ -28,7 +30,8 @@ pub(super) struct Ledger {
 struct Entry {
     genie: GenieId,
     day: Date,
-    /// The key and the id of the visitor whose count changes too, unless they are a stranger.
+    /// The storage key (such as a user id) and the visitor id of the visitor whose own usage
+    /// changes too. It is `None` for an anonymous visitor to a public Genie.
     visitor: Option<(String, String)>,
     unit: Unit,
     amount: i64,
@@ -38,7 +41,7 @@ struct Entry {
     ran_out: bool,
 }
 
-/// A visitor id that is given out without a visit.
+/// A visitor id to store, because the Genie's app is being given it, without recording a visit.
 struct RecordedId {
     id: String,
     is_owner: bool,
@@ -60,7 +63,7 @@ struct Reached {
 }
 
 impl Ledger {
-    /// Notes `amount` for the counts of the day, the unit and the visitor that `counted` names.
+    /// Queues `amount` to be added to the stored usage of the day, unit and visitor in `counted`.
     pub fn add(&mut self, genie: GenieId, counted: &Hold, amount: i64, is_first: bool) {
         if let Some((day, unit)) = counted.day.zip(counted.unit).filter(|_| amount != 0) {
             let visitor = counted.visitor_key.clone().zip(counted.visitor_id.clone());
@@ -76,8 +79,8 @@ impl Ledger {
         }
     }
 
-    /// Notes that `visitor` was seen now, and with `gives_id` that their id is given out as a
-    /// guest's.
+    /// Queues a record that `visitor` was seen now. With `gives_id`, their visitor id is stored
+    /// too, marked as an ordinary visitor's id and not as the id of the Genie's owner.
     pub fn note_visit(
         &mut self,
         genie: GenieId,
@@ -85,7 +88,8 @@ impl Ledger {
         visitor: &Visitor,
         gives_id: bool,
     ) {
-        // A profile's own address needs no row, as whatever reads that row reads the profile's too.
+        // No visit is stored under the email address of the visitor's own account, because every
+        // query that reads visits by that address also reads those stored under the user id.
         let own_address = account.own_address.as_ref().map(Email::as_str);
         let mut id = gives_id.then(|| visitor.id.clone());
         for key in account.keys.iter().filter(|key| Some(key.as_str()) != own_address) {
@@ -94,7 +98,8 @@ impl Ledger {
         }
     }
 
-    /// Notes that `visitor`'s id is given out, although they aren't visiting.
+    /// Queues `visitor`'s id to be stored, so that an app can ask about the visitor by that id. No
+    /// visit is recorded.
     pub fn note_id(
         &mut self,
         genie: GenieId,
@@ -106,7 +111,8 @@ impl Ledger {
         self.ids.extend(account.keys.first().map(|key| ((genie, key.clone()), recorded)));
     }
 
-    /// Notes that `budget` is used up or has refused an amount, for its event and the owner's mail.
+    /// Queues a record that `budget` is used up or has refused an amount. The record leads to an
+    /// audit event and, for a limit that all visitors share, to a mail to the Genie's owner.
     pub fn reach(
         &mut self,
         genie: GenieId,
@@ -117,7 +123,8 @@ impl Ledger {
         let Limits { unit, today: day, .. } = account.limits;
         let keys = if limit.is_shared() { vec![String::new()] } else { account.keys.clone() };
         let name = match limit {
-            // An allowance of another size is another limit, so that each top-up has its own event.
+            // A limit is logged as reached only once per name and period. The name includes the
+            // allowance's size, so that using up a raised allowance is logged again.
             LimitName::Allowance => format!("allowance of {amount} {}", <&str>::from(unit)),
             _ => <&str>::from(limit).to_owned(),
         };

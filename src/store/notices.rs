@@ -14,7 +14,8 @@ pub async fn genies_with_warnings_due(conn: &Conn) -> Result<Vec<GenieId>> {
 }
 
 /// Picks some people whose access to `genie` (already locked) expires soon, marks them as warned,
-/// and returns their emails and expiry times. It omits anyone warned when they were only invited.
+/// and returns their emails and expiry times. It omits a user who already got this warning as an
+/// invitee, before their invitation was tied to their account.
 pub async fn take_warnings(tx: &mut Tx<'_>, genie: &Genie) -> Result<Vec<(Email, Timestamp)>> {
     use {agent_users as users, invitations as invited};
 
@@ -62,9 +63,9 @@ pub async fn genies_that_ran_out(conn: &Conn) -> Result<Vec<GenieId>> {
     conn.rows(genies.union(this_month.select(limits_reached::agent_id))).await
 }
 
-/// Returns each day and month in which a Genie reached its limit, with the amount used, unless the
-/// Genie's owner was already told. It marks them as told. Days are marked in `daily_totals`, where
-/// a still-running older release looks too.
+/// Returns each day and month in which a Genie reached its usage limit, with the amount used,
+/// unless the Genie's owner was already told, and marks each as told. Days are marked in
+/// `daily_totals`, because a server that still runs an older release looks for the mark there.
 pub async fn take_periods_run_out(
     conn: &Conn,
     genie: GenieId,

@@ -76,7 +76,8 @@ pub struct PersonWithWays {
     /// What the person has spent today, this month, ever, and in the last 30 days.
     #[serde(skip)]
     sums: Vec<i64>,
-    /// The allowance of each of the person's live ways in, or `None` if the Genie has no allowances.
+    /// The usage allowance, if any, of each of the person's unexpired means of access to the Genie.
+    /// The whole field is `None` if the Genie has no allowances.
     #[serde(skip)]
     allowances: Option<Vec<Option<Allowance>>>,
     #[serde(skip)]
@@ -145,7 +146,8 @@ pub struct Who<'a> {
     pub admission: Option<i64>,
 }
 
-/// Reads up to `most` people of each of the `KINDS` with ids `below` those given, and also `who`.
+/// Reads up to `most` people for each of the `KINDS` of access, taking only rows whose id is less
+/// than that kind's entry in `below`. It also reads the one person whom `who` names, if any.
 async fn read(
     conn: &Conn,
     actor: &Actor,

@@ -70,9 +70,9 @@ pub fn save(tx: &mut Tx, profile: &Profile) -> Result<()> {
     tx.write(update(profiles::table.find(profile.id)).set(profile))
 }
 
-/// Gives a locked user profile a new email, with that email's invitations to Genies and its blocks.
-/// Returns false if another profile has that email. The function takes up to two round trips, and
-/// its caller must save `profile` afterwards.
+/// Gives a locked user profile a new email, and applies that address's invitations and blocks to
+/// the user. Returns false if another profile has that email. The function takes up to two round
+/// trips, and its caller must save `profile` afterwards.
 pub async fn take_address(tx: &mut Tx<'_>, profile: &mut Profile, email: &Email) -> Result<bool> {
     use former_addresses as former;
 
@@ -110,7 +110,8 @@ async fn move_access(
     (left, new): (Option<&Email>, &Email),
     genies: &[GenieId],
 ) -> Result<()> {
-    // The change is written first, so that `rosters::load` sees what the user has after it.
+    // The new email and the reassigned share link redemptions are written first, so that
+    // `rosters::load` reads the user's access as it stands after the change of address.
     let take_along = async {
         let Some(left) = left else { return Ok(0) };
         tx.conn.execute(admissions::taking_along(user, left)).await

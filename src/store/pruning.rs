@@ -1,5 +1,5 @@
-//! Deletes expired and old rows. Pruning only frees space, and never changes anyone's access or
-//! count.
+//! Deletes expired and old rows. Pruning only frees space, and never changes anyone's access or the
+//! usage that counts against their limits.
 
 use time::Date;
 
@@ -8,7 +8,8 @@ use crate::db::Writes;
 
 /// Each cleanup DELETE removes at most this many old rows, so that it holds no lock for long.
 const BATCH: i64 = 1000;
-/// Merging old counts takes a lock for each visitor, and Postgres has room for only a few thousand.
+/// The smaller batch size for merging visitors' old daily usage rows. Merging takes a lock for each
+/// visitor, and Postgres has room for only a few thousand locks.
 const LOCKING_BATCH: i64 = 200;
 const DAY: f64 = 86_400.0;
 
@@ -42,7 +43,8 @@ pub async fn delete_batches(conn: &Conn) -> Result<usize> {
         limits_reached where limits_reached::ends_at.lt(from_now(-DAY).nullable()).and(not(limits_reached::owes_mail));
         last_visits where is_a_year_old().and(last_visits::visitor_id.is_null());
     }
-    // A row that has a visitor's id loses only its time, as an app may still ask by that id.
+    // An old `last_visits` row that stores a visitor id is kept, and only its visit time is
+    // cleared, because an app may still ask about the visitor by that id.
     let with_id = is_a_year_old().and(last_visits::visitor_id.is_not_null());
     let batch = last_visits::table.filter(with_id).select(ctid()).limit(BATCH);
     let old_visits = last_visits::table.filter(IsAmong(ctid(), batch.for_update().skip_locked()));

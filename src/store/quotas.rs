@@ -1,5 +1,6 @@
-//! Outgoing mail is counted against rate limits. `spend` and `spend_both` return `None` if the mail
-//! fits. If it would exceed a limit, they don't count it against that limit, and return the wait.
+//! Counts outgoing mail against rate limits. `spend` and `spend_both` return `None` if the mail
+//! fits. If the mail would exceed a limit, they don't count it against that limit, and return how
+//! long to wait before trying again.
 
 use std::time::Duration;
 

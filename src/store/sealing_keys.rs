@@ -56,7 +56,8 @@ async fn reseal_everything(db: &Pool, keyring: &Keyring) -> Result<usize> {
             let (table, key, sealed) = ($table::table, $table::$key, $table::$sealed.nullable());
             let mut after = <$key_type>::default();
             loop {
-                // Rows that need no re-encryption count towards the limit, to keep the scan short.
+                // Rows that need no re-encryption count towards `BATCH_ROWS` too, so that one query
+                // never scans a long run of such rows.
                 let is_stale = substr(sealed, 1, current.len() as i32).ne(current);
                 let next = table.filter(key.gt(&after)).order(key).limit(BATCH_ROWS);
                 let next = next.select((key, is_stale, octet_length(sealed)));

@@ -13,12 +13,14 @@ use crate::rules::visitors::Person;
 /// What is stored about one visitor's spending on one Genie.
 pub struct Account {
     pub limits: Limits,
-    /// Whether the visitor may still use the Genie. Its owner, who needs no way in, may get false.
+    /// Whether the visitor may still use the Genie. This may be false for the Genie's owner, who
+    /// needs no link or invitation to use it.
     pub has_access: bool,
-    /// The address of the visitor's profile, if they have both.
+    /// The email address on the visitor's user profile, if they have a profile with an address.
     pub own_address: Option<Email>,
-    /// The ids under which the visitor's spending is stored. New amounts go under the first. There
-    /// are none for a stranger, or for a visitor who no longer exists.
+    /// The keys (such as a user id or email address) under which the visitor's spending is stored.
+    /// New amounts are stored under the first key. The list is empty if no visitor was identified,
+    /// or if the visitor no longer exists.
     pub keys: Vec<String>,
     allowances: Vec<Option<Allowance>>,
     genie_spent: Counts,
@@ -40,7 +42,8 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// Takes in the counts that were loaded for `account`, except those that it has already.
+    /// Copies in the usage counts that were loaded for `account`. Counts that are already in memory
+    /// are kept, because they include what earlier API calls of the batch have spent.
     pub fn include(&mut self, account: &Account) {
         self.genie_spent.get_or_insert(account.genie_spent);
         for (key, counts) in account.keys.iter().zip(&account.spent_by_key) {
@@ -48,8 +51,9 @@ impl Tally {
         }
     }
 
-    /// Returns the visitor's own budget, if any, and then those that all visitors share. A
-    /// visitor's keys are summed, so that signing up doesn't give them a new count.
+    /// Returns the visitor's own budget, if any, and then the budgets that all visitors share.
+    /// Usage under all of the visitor's keys (such as their email address and user id) is summed,
+    /// so that signing up doesn't reset their count.
     pub fn budgets(&self, Account { limits, allowances, keys, .. }: &Account) -> Vec<Budget> {
         let of_keys = keys.iter().filter_map(|key| self.spent_by_key.get(key));
         let spent = of_keys.fold(Counts::default(), |sum, key| sum.plus(key.counts));
@@ -88,7 +92,8 @@ impl Account {
     }
 }
 
-/// Reads the account of one visitor, or of a stranger. It is `None` if the Genie doesn't exist.
+/// Reads a Genie's limits and usage counts, and those of the visitor `person` if one is given.
+/// Returns `None` if the Genie doesn't exist.
 pub async fn find(conn: &Conn, genie: GenieId, person: Option<&Person>) -> Result<Option<Account>> {
     Ok(load(conn, &[Some((genie, person))]).await?.pop().flatten())
 }
@@ -126,20 +131,20 @@ pub(super) async fn load(
     Ok(accounts)
 }
 
-/// Waits for the lock on a Genie's counts.
+/// Locks a Genie's usage counts until the transaction ends, waiting for the lock if necessary.
 pub(super) async fn lock(conn: &Conn, genie: GenieId) -> Result<()> {
     conn.execute(select(pg_advisory_xact_lock(tally_lock(genie)))).await.map(drop)
 }
 
-/// Reads the result of the SQL function `spent_under`, which starts with a day, a month and a
-/// total.
+/// Converts the array that the SQL function `spent_under` returns. Its first three elements are the
+/// amounts spent today, in the month and in total.
 pub(super) fn counts_of(sums: &[i64]) -> Counts {
     let [day, month, total] = sums.first_chunk().copied().unwrap_or_default();
     Counts { day, month, total }
 }
 
-/// Today's count under one of a visitor's keys if there is one, and all its sums if they are
-/// needed.
+/// The usage under one visitor key (such as a user id): today's count, if one is stored, and the
+/// sums from the SQL function `spent_under`, which are loaded only if the Genie has allowances.
 type KeyRow = Nested<(Option<i64>, Option<Vec<i64>>)>;
 
 #[macro_rules_derive(SqlRow!)]
@@ -154,10 +159,12 @@ struct AccountRow {
     spent_today: i64,
     spent_this_month: i64,
     visitor_exists: bool,
-    /// A key of the visitor's that the caller didn't know: their new profile's, or their address.
+    /// A further key under which the visitor may have usage: their user id if the caller knew only
+    /// their email address, or their address if the caller knew only their user id.
     other_key: Option<String>,
     own_address: Option<Email>,
-    /// The allowance of each of the visitor's ways in, or `None` if the Genie has no allowances.
+    /// The allowance of each of the visitor's sources of access, such as an invitation or a share
+    /// link. The whole field is `None` if the Genie has no allowances.
     allowances: Option<Vec<Option<Allowance>>>,
     by_key: Vec<KeyRow>,
 }
@@ -168,7 +175,8 @@ impl AccountRow {
             is_public, unit, visitor_daily_limit, daily_limit, monthly_limit, today, ..
         } = self;
         let allowances = self.allowances.unwrap_or_else(|| vec![None]);
-        // Access that has ended since it was checked must not pass for access without an allowance.
+        // An empty list means that the visitor's access has ended since it was checked. That must
+        // not be mistaken for access without an allowance, which is a `None` entry in the list.
         let has_access = is_public || (self.visitor_exists && !allowances.is_empty());
         keys.extend(self.other_key);
         if !self.visitor_exists {

@@ -32,7 +32,8 @@ pub struct Usage {
     next_cursor: Option<Option<KeyCursor>>,
 }
 
-/// What a usage report is to cover. Its unit and month are by default the Genie's and the current.
+/// What a usage report is to cover. `unit` defaults to the Genie's unit, and `month` to the current
+/// month.
 pub struct Report<'a> {
     pub genie: GenieId,
     pub days: i32,
@@ -88,7 +89,8 @@ pub async fn of(conn: &Conn, actor: &Actor, report: Report<'_>) -> Result<Usage>
             .bind(cursor.map_or("", |KeyCursor(key)| key))
             .bind(i64::from(size) + 1),
     };
-    // Only the first page has days and links, as finding the busiest links reads all of them.
+    // Only the first page includes the daily usage and the busiest share links, because finding
+    // those links reads all of the Genie's links.
     let is_first_page = page.is_none_or(|(_, cursor)| cursor.is_none());
     let (days, links) = if is_first_page { (days, TOP) } else { (0, 0) };
     let busiest = grants::table

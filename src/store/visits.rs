@@ -11,8 +11,8 @@ pub fn note(tx: &mut Tx, genie: GenieId, person: &Person) -> Result<()> {
     tx.write(note.filter(hold_visitor(&keys, person.profile, person.admission_id)))
 }
 
-/// Whether `visitor`'s id is recorded, in the role that `is_owner` says, so that an app can ask
-/// about them by it.
+/// Returns whether `visitor.id` is the id recorded for this visitor, as the Genie's owner or not
+/// according to `is_owner`. An app can ask about a visitor by id only once that id is recorded.
 pub async fn has_id(
     conn: &Conn,
     genie: GenieId,
@@ -28,7 +28,8 @@ pub async fn has_id(
 /// The lock waits for writes under `key`, and blocks new ones until the commit.
 pub(super) fn forget(tx: &mut Tx, key: &str) -> Result<()> {
     tx.write(select(pg_advisory_xact_lock(visitor_lock(key))))?;
-    // Holds go first, as deleting one waits for a settlement that is about to change a count.
+    // Holds (amounts reserved until the real cost is known) are deleted first. Deleting one waits
+    // for any `settle` call on it, which would otherwise change a count after its deletion.
     tx.write(delete(holds::table.filter(holds::visitor_key.eq(key))))?;
     tx.write(delete(daily_visitors::table.filter(daily_visitors::visitor_key.eq(key))))?;
     tx.write(delete(limits_reached::table.filter(limits_reached::visitor_key.eq(key))))?;
@@ -39,7 +40,8 @@ pub(super) fn forget(tx: &mut Tx, key: &str) -> Result<()> {
 /// that whoever has the address next doesn't inherit it.
 pub(super) fn take_along(tx: &mut Tx, user: Uuid, left: &Email) -> Result<()> {
     tx.write(select(pg_advisory_xact_lock(visitor_lock(left))))?;
-    // Holds go first, as moving one waits for a settlement that is about to change a count.
+    // Holds (amounts reserved until the real cost is known) are moved first. Moving one waits for
+    // any `settle` call on it, which would otherwise change a count after the count has moved.
     let their_holds = holds::table.filter(holds::visitor_key.eq(left));
     tx.write(update(their_holds).set(holds::visitor_key.eq(user.to_string())))?;
     tx.write(Sql::new(include_str!("sql/move_usage.sql")).bind(left).bind(user))

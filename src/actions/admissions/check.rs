@@ -61,12 +61,14 @@ impl Check {
         Question { genie: Some(self.id), user_id, pass, visitor, ..Question::default() }
     }
 
-    /// Looks up the visitor's access, and also who they are, which their counts are stored under.
+    /// Looks up the visitor's access to the Genie, and also the visitor's identity, which is needed
+    /// to find their stored usage (messages or tokens).
     pub(super) async fn ask_with_person(&self, services: &Services) -> Result<Option<Access>> {
         let question = Question { wants_person: true, ..self.question() };
         let access = services.reads.checks.verdict(question).await?;
         let Some(id) = self.profile_id() else { return Ok(access) };
-        // The profile's address, and whether it exists, are read together with its counts.
+        // Only the profile's id is filled in. The later query that reads the user's usage also
+        // reads their email address and checks that the profile exists.
         let person = Some(Person { profile: Some(id), ..Person::default() });
         Ok(access.map(|access| Access { person, ..access }))
     }

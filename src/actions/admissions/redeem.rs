@@ -164,7 +164,8 @@ async fn lock_and_load(cx: &Context<'_>, conn: &Conn, params: &Redeem) -> Result
         arrival.ways_of_profile.clear();
     }
     let claim = ClaimedAddress::of(email.cloned(), by_code, own_address);
-    // An address counts only once it is verified, or anyone could find out who is blocked.
+    // A block on the given email address applies only once the visitor has verified that address.
+    // Otherwise anyone could enter an address to find out whether it is blocked.
     let is_blocked = blocked.user || (blocked.address && by_code == Proof::Code);
     Ok(Arrival { claim, is_blocked, ..arrival })
 }

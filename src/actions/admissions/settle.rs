@@ -29,7 +29,8 @@ impl Settle {
     }
 }
 
-/// The Genie's owner is looked up with the API caller, so that a stranger's call locks nothing.
+/// Looks up the Genie's owner while the API caller is being authenticated, so that a caller who may
+/// not manage the Genie is refused before any database lock is taken.
 impl ReadsAccess for Settle {
     type Found = Option<Access>;
 

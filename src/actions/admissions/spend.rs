@@ -36,7 +36,7 @@ pub struct Remaining {
     verdict: Verdict,
     /// The usage (such as messages or tokens) that the visitor has left. Null if unlimited.
     remaining: Option<i64>,
-    /// When the limit that binds starts afresh. Null if that is a total, or if there is no limit.
+    /// When the tightest usage limit resets. Null if that limit never resets, or if none applies.
     resets_at: Option<Timestamp>,
     /// Why the visitor's requested usage (such as messages or tokens) was refused, if it was.
     reason: Option<Denial>,
@@ -110,7 +110,8 @@ pub async fn spend(
         (params.id, params.amount.map_or(1, Amount::get), access.is_owner());
     let visitor = access.person.and_then(|person| Visitor::of(genie, person));
     let exempt = || spent(Remaining::new(verdict, visitor.as_ref(), Judgement::default()));
-    // The owner is charged nothing, but their id must work all the same.
+    // The owner's usage isn't charged, but their visitor id is still stored, so that the Genie's
+    // app can name the owner by that id in later API calls.
     if let Some(owner) = visitor.as_ref().filter(|_| is_owner) {
         cx.services.charges.record_id(genie, owner, true).await;
     }
@@ -137,7 +138,8 @@ pub async fn spend(
     }
 }
 
-/// Fails unless the API caller may change the Genie's counts, as its owner and the service key may.
+/// Fails unless the API caller may record usage of the Genie. The Genie's owner may, and so may an
+/// admin or a backend that sent the service key.
 pub(super) fn require_spender(cx: &Context<'_>, access: &Access) -> Result<()> {
     match cx.actor().is_ok_and(|actor| !actor.manages(access.owner_id)) {
         true => Err(ownership::not_yours()),
@@ -145,8 +147,9 @@ pub(super) fn require_spender(cx: &Context<'_>, access: &Access) -> Result<()> {
     }
 }
 
-/// Makes `charge` in a batch. An API call with an `Idempotency-Key` gets a transaction of its own
-/// instead, as the key must be committed with the counts.
+/// Records the usage in `charge`, in one batch with concurrent API calls. A call with an
+/// `Idempotency-Key` gets a transaction of its own instead, as the key and the usage must be
+/// committed together.
 pub(super) async fn make_charge<A: Answer>(
     cx: &Context<'_>,
     charge: &Charge,

@@ -10,8 +10,8 @@ struct ListedGenie {
     #[serde(flatten)]
     genie: Genie,
     pending_requests: i64,
-    /// Why the guard that last started for this Genie can't enforce its limits, and how to mend
-    /// that.
+    /// Why the Genie's most recently started guard (the proxy that protects its app) can't enforce
+    /// the Genie's usage limits, and how to fix that.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit_warning: Option<String>,
 }

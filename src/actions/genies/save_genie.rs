@@ -37,8 +37,8 @@ pub struct SaveGenie {
     /// The Genie's limit on total usage per UTC calendar month. 0 or null is unlimited.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     monthly_limit: Patch<Amount<0>>,
-    /// What the Genie's limits and allowances count: `messages`, the default, or `tokens`. A change
-    /// keeps their numbers, and each unit keeps counts of its own.
+    /// The unit of the Genie's usage limits and allowances: `messages`, the default, or `tokens`.
+    /// Changing the unit doesn't convert the limits, and usage is recorded separately in each unit.
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     unit: Patch<Unit>,
     /// How many days before their access expires invited or added users are mailed a warning. 0 or
@@ -51,7 +51,8 @@ pub struct SaveGenie {
 }
 
 impl SaveGenie {
-    /// Calls made with the service key alone queue by Genie, as that key acts for every owner.
+    /// An API call that sends the service key and names no user waits for a database connection in
+    /// a queue for its Genie. That key acts for all owners, who shouldn't share one queue.
     pub fn queue(&self, caller: &Caller) -> Option<Queue> {
         caller.id().is_none().then(|| Queue::of(self.id))
     }

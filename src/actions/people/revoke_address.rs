@@ -8,8 +8,9 @@ pub struct RevokeAddress {
     id: GenieId,
     /// The email address whose access to the Genie is to end, along with that of its user profile.
     email: Email,
-    /// True also revokes the address with any `+tag`, and keeps them all out until the Genie's
-    /// owner invites, adds or unblocks one. A link that doesn't ask who they are can't do that.
+    /// True also revokes every `+tag` variant of the address, and blocks the address and its
+    /// variants until the Genie's owner invites, adds or unblocks one of them. A block can't stop a
+    /// signed-out visitor from using a share link that asks for no email address.
     block: Option<bool>,
 }
 

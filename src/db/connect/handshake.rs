@@ -1,4 +1,5 @@
-//! Records whether a TLS handshake began, as `tokio_postgres` falls back to plain text silently.
+//! Records whether a TLS handshake with Postgres began, so that we can warn of an unencrypted
+//! connection. `tokio_postgres` silently falls back to plain text if the server offers no TLS.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

@@ -19,7 +19,8 @@ use super::server::{RawConnection, Server, may_be_read_only, says_full};
 use super::tls::Tls;
 use super::url::DatabaseUrl;
 
-/// Connecting to each Postgres host starts within this time, so hung hosts can't stall an API call.
+/// The time within which a connection attempt has begun on every Postgres host in the database
+/// URL, unless one succeeds first. Hosts that hang thus can't use up an API call's time limit.
 const ALL_TRIED_WITHIN: Duration = Duration::from_secs(2);
 /// The cap on the database URL's `connect_timeout`, which keeps sums of timeouts from overflowing.
 const MAX_TIMEOUT: Duration = Duration::from_secs(u32::MAX as u64);

@@ -83,8 +83,9 @@ impl Database {
             client.query_typed(SESSION_SETTINGS, &[(&lock_timeout(), Type::TEXT)]).await?;
             let ours = started.elapsed();
             let pg = AsyncPgConnection::try_from(client).await?;
-            // `SESSION_SETTINGS` takes one round trip and creating `pg` takes three, so each gives
-            // an estimate of the round-trip time. The smaller is used, as a stall rarely hits both.
+            // Running `SESSION_SETTINGS` takes one round trip and creating `pg` takes three, so
+            // each step gives an estimate of the round-trip time. The smaller estimate is used,
+            // because a passing delay rarely inflates both.
             deadline::set_round_trip_time(ours.min((started.elapsed() - ours) / 3));
             anyhow::Ok(pg)
         };

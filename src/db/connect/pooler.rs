@@ -20,7 +20,8 @@ use super::{UNREACHABLE, backend_exit};
 /// wait this long for a second connection, or for a disconnected client's lock to be released.
 pub const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 
-/// The test for a pooler that shares Postgres sessions runs this many times, as one run may miss.
+/// How many times we query a session variable to find out whether a connection pooler shares
+/// Postgres sessions between clients. One query may get the client's own session by chance.
 const PROBES: usize = 3;
 
 const NEED: &str =
@@ -66,8 +67,9 @@ pub async fn refuse_shared_sessions(
         };
         ensure!(!lost && !leaked, refusal("transaction"));
     }
-    // The second client, `witness`, may have missed a shared Postgres session by chance, so a URL
-    // that looks like a known transaction-mode pooler's is also tested with `session_ends_with`.
+    // A pooler that shares Postgres sessions may pass the test above by chance. So we stop here
+    // only if the second client, `witness`, took part and the URL doesn't look like that of a known
+    // transaction-mode pooler. Otherwise `session_ends_with` runs a further test.
     if witness.is_some() && known_remedy.is_none() {
         return Ok(());
     }

@@ -108,8 +108,9 @@ pub fn says_full(error: &Error) -> bool {
     })
 }
 
-/// Whether a login error may mean that Postgres is read-only. `tokio_postgres` reports that as an
-/// I/O error but keeps only the last IP address's error, so any I/O error but a timeout counts.
+/// Whether a login error may mean that Postgres is read-only. `tokio_postgres` reports a read-only
+/// server as an I/O error, but if a host has several IP addresses it keeps only the last one's
+/// error. So any I/O error except a timeout could be hiding a read-only server.
 pub fn may_be_read_only(error: &Error) -> bool {
     io_cause(error).is_some_and(|cause| cause.kind() != io::ErrorKind::TimedOut)
 }

@@ -107,8 +107,9 @@ fn certificates(parameter: &str, path: &Path) -> Result<Vec<CertificateDer<'stat
     Ok(found)
 }
 
-/// Verifies a server other than Postgres against `roots`, as `sslmode=verify-full` does, and so
-/// also accepts a self-signed certificate that is among them.
+/// Returns TLS settings for a server other than Postgres, such as the app behind our reverse proxy.
+/// They check the server's certificate against `roots` as `sslmode=verify-full` does, and so also
+/// accept a self-signed certificate that is itself in `roots`.
 pub fn verifying_client(roots: Vec<CertificateDer<'static>>) -> Result<ClientConfig> {
     let mut config = client_config(Mode::VerifyFull, Some(roots), None)?;
     config.alpn_protocols.clear();

@@ -37,7 +37,8 @@ impl ServerCertVerifier for CertificateVerifier {
             self.algorithms.all,
         ) {
             // OpenSSL marks self-signed certificates as CAs, and rustls refuses a CA certificate
-            // from a server. We accept it if it is a trusted root. Expiry is a different error.
+            // from a server. We accept such a certificate if it is itself a trusted root. An
+            // expired one is still refused, because rustls reports expiry as a different error.
             Err(Error::InvalidCertificate(CertificateError::Other(_))) if is_a_root() => {}
             verdict => verdict?,
         }

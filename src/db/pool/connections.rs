@@ -23,7 +23,8 @@ const REFUSED_FOR: Duration = Duration::from_millis(250);
 /// The thread that opened a Postgres connection. Queries run faster when sent from that thread.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Driver {
-    /// The main thread. Database writes use its connections, as it outlives the HTTP threads.
+    /// The main thread. Database writes use connections opened on this thread, because it outlives
+    /// the threads that serve HTTP.
     Main,
     Checks(ThreadId),
     Pages(ThreadId),
@@ -37,7 +38,8 @@ impl Driver {
 
 pub struct Connections {
     database: Database,
-    /// The most Postgres connections for anything other than checking who may use a Genie.
+    /// The most Postgres connections that may be open for general work. The rest of the pool is
+    /// reserved for checking who may use a Genie.
     most_for_work: usize,
     main: Handle,
     state: Mutex<State>,
@@ -100,7 +102,8 @@ impl Connections {
         pool
     }
 
-    /// Borrows a Postgres connection, opening one or waiting if need be. It holds on to `permit`.
+    /// Borrows a Postgres connection, opening one or waiting for one if need be. The returned value
+    /// keeps `permit`, the caller's share of the pool, until the connection is returned or closed.
     pub async fn get(
         self: &Arc<Self>,
         driver: Driver,
@@ -110,8 +113,9 @@ impl Connections {
             let changed = pin!(self.changed.notified());
             let writability = self.state().writability;
             self.close_idle(|idle| {
-                // Permission checks only read, so they keep a read-only connection until a newer
-                // connection shows that Postgres is writable again.
+                // A read-only connection is soon replaced, to find out whether Postgres accepts
+                // writes again. One that is used for permission checks only has to read, so it is
+                // kept until a newer connection shows that Postgres is writable.
                 let is_due = !idle.driver.is_for_checks() && idle.opening.needs_replacing();
                 is_due || writability.is_outdated(idle.opening) || idle.conn.socket.is_closed()
             });
@@ -141,7 +145,8 @@ impl Connections {
             state.open.push(driver);
             return NextStep::Open;
         }
-        // Other queries borrow a connection reserved for permission checks only if no other exists.
+        // A query that isn't a permission check may borrow a connection reserved for those checks
+        // only if the pool has no other kind of connection open.
         let may_take_any = driver.is_for_checks() || open_for_work == 0;
         let spare =
             state.idle.iter().rposition(|idle| may_take_any || !idle.driver.is_for_checks());

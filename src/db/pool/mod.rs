@@ -23,7 +23,8 @@ use crate::domain::error::{Error, Result};
 
 /// How many times a database transaction is retried after losing a race with a concurrent write.
 const MOST_RACES: u32 = 5;
-/// After this many lock timeouts, a transaction's retries may use only part of the connection pool.
+/// After this many lock timeouts, a transaction is treated as stuck. Stuck transactions share a
+/// small part of the connection pool, so that their retries can't crowd out other work.
 const LOCKS_UNTIL_STUCK: u32 = 2;
 const PAUSE_BEFORE_RETRY: Duration = Duration::from_millis(2);
 /// The cap on HTTP worker threads. Postgres is the bottleneck well before more would help.
@@ -89,7 +90,8 @@ impl Pool {
                 let is_stuck = locks >= LOCKS_UNTIL_STUCK && queue != Queue::Checks;
                 let stuck = self.permit_if(is_stuck, &self.0.stuck_permits).await;
                 match self.attempt(queue, &work).await {
-                    // Retries for a lock stop after the usual API call timeout, even if `is_slow`.
+                    // An operation that a lock blocks is retried only for the usual API call
+                    // timeout, even if it is a slow operation that was given a longer deadline.
                     Err(Error::Locked(_))
                         if first_lock.get_or_insert_with(Instant::now).elapsed()
                             < deadline::usual_timeout() =>
@@ -97,7 +99,8 @@ impl Pool {
                         locks += 1;
                     }
                     Err(Error::LostRace(_)) if races < MOST_RACES => races += 1,
-                    // The next connection may lead to a Postgres host that accepts writes.
+                    // A write refused as read-only is retried once, because the next connection
+                    // may lead to a Postgres host that accepts writes.
                     Err(Error::ReadOnly(_)) if !was_refused => was_refused = true,
                     outcome => {
                         return outcome.inspect(|_| place.iter().for_each(Place::note_success));

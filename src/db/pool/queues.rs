@@ -1,5 +1,6 @@
-//! Database operations that could pile up behind one lock, or come from one API caller, share a
-//! queue. Only its first few get a connection, which leaves the rest of the pool to everyone else.
+//! Database operations that could pile up behind one lock, or that come from one API caller, share
+//! a queue. Only the first few operations in each queue get a connection at a time, which leaves
+//! the rest of the pool to everyone else.
 
 use std::collections::HashMap;
 use std::convert::Infallible;
@@ -14,8 +15,9 @@ use tokio::time::sleep;
 
 use crate::db::deadline;
 
-/// The most that waiting for a database connection in a `Queue::Burst` extends an API call's
-/// deadline. The whole call then still ends within the 30 seconds that our web pages wait for it.
+/// While a `Queue::Burst` is advancing, an API call's deadline is extended by the time that the
+/// call waits in it for a database connection, but by no more than this. The whole call then still
+/// ends within 30 seconds, which is how long our web pages wait for a response.
 const LONGEST_BURST_WAIT: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -11,7 +11,8 @@ use tracing::{info, warn};
 /// How long a read-only database connection is kept, so that not every failed write reconnects.
 const TRUSTED_FOR: Duration = Duration::from_secs(1);
 
-/// Whether the database was read-only when a connection opened.
+/// Records when a database connection was opened and whether Postgres was read-only at that time,
+/// so that the pool can tell when to replace the connection.
 #[derive(Clone, Copy)]
 pub struct Opening {
     at: Instant,
@@ -28,7 +29,8 @@ impl Opening {
 #[derive(Clone, Copy, Default)]
 pub struct Writability {
     is_read_only: bool,
-    /// How often `is_read_only` has changed. A database connection older than a change is outdated.
+    /// How many times `is_read_only` has changed. The pool replaces any database connection that
+    /// was opened before the latest change.
     generation: u64,
 }
 

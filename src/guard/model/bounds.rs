@@ -1,10 +1,12 @@
-//! The owner's bounds on a guest's calls to a model, and what a guest may learn of the models.
+//! The owner's restrictions on which models guests may use and how long the output may be, and the
+//! filters that hide other models and system prompts from guests.
 
 use serde_json::Value;
 
 use crate::domain::error::{Error, Result};
 
-/// The fields of Ollama's `/api/show` that clients need. The others hold the system prompt.
+/// Guests get only these fields of Ollama's `/api/show` response, which are those that clients
+/// need. The other fields could reveal the model's system prompt.
 const SHOWN_FIELDS: [&str; 4] = ["details", "model_info", "capabilities", "modified_at"];
 
 pub struct Bounds {

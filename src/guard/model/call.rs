@@ -17,12 +17,13 @@ const OUTPUT_FIELDS: [&str; 5] =
     ["max_tokens", "max_completion_tokens", "max_output_tokens", "max_new_tokens", "n_predict"];
 /// These fields ask a model for several completions of each prompt.
 const CHOICE_FIELDS: [&str; 3] = ["n", "n_cmpl", "best_of"];
-/// A count in a body is read as at most this, so that no product of counts overflows.
+/// A number in a request's body, such as `n` or `max_tokens`, is capped at this value, so that
+/// multiplying such numbers can't overflow.
 const MAX_COUNT: f64 = 1e9;
 const MAX_MODEL_NAME_BYTES: usize = 1024;
 
-/// These fields pin or unload a model, show its system prompt, name other models to fall back on,
-/// or keep the usage out of the answer.
+/// These fields are removed from a guest's request. They could keep a model loaded or unload it,
+/// show its system prompt, name other models to fall back on, or omit the response's token usage.
 const DROPPED_FIELDS: [&str; 5] =
     ["keep_alive", "_debug_render_only", "models", "fallbacks", "response_fields"];
 /// Guests may set only these of Ollama's `options`. The others, such as `num_ctx`, make Ollama load
@@ -158,7 +159,8 @@ impl<'a> ModelCall<'a> {
         {
             self.set_inner("options", "num_predict", tokens)?;
         }
-        // Anthropic refuses a call whose budget for thinking isn't below its bound.
+        // Anthropic refuses a request unless its `thinking.budget_tokens` is below its
+        // `max_tokens`.
         let thinking = self.body.object("thinking").and_then(|it| count(&it, "budget_tokens"));
         if thinking.is_ok_and(|budget| budget >= Some(tokens)) {
             self.set_inner("thinking", "budget_tokens", tokens - 1)?;
@@ -166,8 +168,8 @@ impl<'a> ModelCall<'a> {
         Ok(())
     }
 
-    /// Moves a `max_tokens` that `bound_output` added to `max_completion_tokens`, which OpenAI's
-    /// reasoning models insist on. Returns false if none was added.
+    /// Renames the `max_tokens` field to `max_completion_tokens`, which OpenAI's reasoning models
+    /// require. Returns false and changes nothing unless `bound_output` added that field.
     pub fn use_max_completion_tokens(&mut self) -> Result<bool> {
         let bound = count(&self.body, "max_tokens")?;
         let Some(bound) = bound.filter(|_| std::mem::take(&mut self.has_added_max_tokens)) else {
@@ -178,7 +180,7 @@ impl<'a> ModelCall<'a> {
     }
 
     /// Makes a streamed response end with a chunk that reports its token usage. Returns true if the
-    /// client didn't ask for that chunk, which must then be removed.
+    /// client didn't ask for that chunk, in which case the proxy must remove it from the response.
     pub fn ask_for_usage(&mut self) -> Result<bool> {
         if !self.is_streamed || !matches!(self.endpoint, Endpoint::Chat | Endpoint::Completions) {
             return Ok(false);

@@ -1,4 +1,4 @@
-//! Reads the counts of tokens that a model's server reports, under the names that each API has.
+//! Reads the token counts that a model's server reports, whose field names differ from API to API.
 
 use serde_json::Value;
 
@@ -6,8 +6,8 @@ use serde_json::Value;
 /// overflow.
 const MAX_FIGURE: i64 = 1_000_000_000_000;
 
-/// The latest token counts that a model's server has reported for one request. They are kept apart
-/// because Anthropic reports input, cached and output tokens in separate events.
+/// The latest token counts that a model's server has reported for one request. Each kind has its
+/// own field, because Anthropic reports input, cached and output tokens in separate events.
 #[derive(Default)]
 pub struct Figures {
     input: i64,

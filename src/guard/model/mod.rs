@@ -1,5 +1,5 @@
-//! What our reverse proxy knows of the APIs of language models: how to check and bound a guest's
-//! call, and how to read what it cost. `proxy/model_calls.rs` applies these plain functions.
+//! Functions that check and limit a guest's request to a language model's API, and read the token
+//! usage from the response. They do no I/O, and `proxy/model_calls.rs` applies them.
 
 pub mod bounds;
 pub mod call;

@@ -49,8 +49,9 @@ impl PromptSize {
     }
 }
 
-/// Where in the body a value is. An image is recognized only where a server would take it for one,
-/// or a guest could pass off a long text as an image.
+/// Where in a request's body a JSON value is. An image is recognized only where a server would
+/// treat it as one. Otherwise a guest could disguise a long text as an image, to lower its
+/// estimate.
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
     /// The value is a chat message, or a part of a message's content.

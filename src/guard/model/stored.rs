@@ -1,5 +1,6 @@
-//! Remembers whose each stored response is. At the provider they all belong to the owner's one key,
-//! so whoever had another guest's id could continue that guest's chat.
+//! Remembers which visitor made each response that a model provider stores. The provider files them
+//! all under the owner's API key, so a guest with the id of another guest's response could
+//! otherwise continue that guest's chat.
 
 use std::collections::HashMap;
 

@@ -7,8 +7,9 @@ use serde_json::Value;
 
 use super::figures::Figures;
 
-/// A model may write tokens that nobody sees, as when it reasons. So an estimate takes each pause
-/// in an answer that is longer than `PAUSE` to have used this many tokens a second.
+/// A model may write tokens that it never sends, as when it reasons. So a usage estimate assumes
+/// that the model wrote this many tokens a second during each gap in its output longer than
+/// `PAUSE`.
 const UNSEEN_TOKENS_A_SECOND: f64 = 200.0;
 const PAUSE: Duration = Duration::from_secs(1);
 /// The estimate for a stream that is cut short adds this many tokens, for output that the model had
@@ -48,8 +49,8 @@ pub enum Piece {
     /// This line of a model's stream reports only token usage, so it is dropped unless the client
     /// asked for it.
     UsageOnly,
-    /// This line of a model's stream is the last that a client reads, so the usage is settled
-    /// before it is passed on.
+    /// This line of a model's stream is the last that a client reads, so the request's real cost is
+    /// stored before the line is forwarded.
     Last,
 }
 
@@ -75,7 +76,8 @@ impl UsageReader {
         Self { ceiling, ..Self::default() }
     }
 
-    /// Reads one line of a stream of server-sent events or of JSON lines, which came at `elapsed`.
+    /// Reads one line of a stream of server-sent events or of JSON lines. `elapsed` is the time
+    /// from sending the request to receiving this line.
     pub fn read_line(&mut self, line: &[u8], elapsed: Duration) -> Piece {
         let data = line.strip_prefix(b"data:").unwrap_or(line).trim_ascii();
         match data {
@@ -143,8 +145,8 @@ impl UsageReader {
     /// Estimates, on the high side, the tokens used by a response that was cut short.
     pub fn used_so_far(&self, elapsed: Duration) -> i64 {
         let Ceiling { output, answers, is_streamed, .. } = self.ceiling;
-        // A response that isn't streamed counts in full, because a server may finish it before it
-        // notices that the client has gone.
+        // A response that isn't streamed is charged for the most output that it could have, because
+        // the server may finish generating it before noticing that the client has gone.
         self.estimate(if is_streamed { TOKENS_UNDER_WAY * answers } else { output }, elapsed)
     }
 
@@ -167,7 +169,8 @@ impl UsageReader {
         let is_true = |name| event.get(name) == Some(&Value::Bool(true));
         let inner = |name| event.get(name).filter(|inner: &&Value| inner.get("usage").is_some());
         let answer = inner("response").or(inner("message")).unwrap_or(event);
-        // Ollama's and llama.cpp's own APIs have their figures among the last event's other fields.
+        // Ollama's and llama.cpp's native APIs have no `usage` object. They report token counts in
+        // top-level fields of the last event.
         let is_last_of_own_api =
             is_true("done") || is_true("stop") || event.get("embeddings").is_some();
         let report = answer.get("usage").or(is_last_of_own_api.then_some(event));
@@ -213,8 +216,9 @@ impl UsageReader {
             }
         } else {
             self.has_reported |= self.figures.update(report) && !is_provisional;
-            // Anthropic and llama.cpp count the prompt exactly in a stream's first event. Ollama
-            // only guesses there, and is recognized by reporting no cached tokens.
+            // Anthropic and llama.cpp report the prompt's exact token count in a stream's first
+            // event, so it replaces our estimate. Ollama's count there is only a guess, and Ollama
+            // is recognized by the missing `cache_read_input_tokens`.
             if is_provisional && report.get("cache_read_input_tokens").is_some() {
                 self.ceiling.prompt = self.figures.prompt();
             }

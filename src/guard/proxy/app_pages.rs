@@ -1,4 +1,5 @@
-//! Puts our script into one of the app's pages as the page streams through the proxy.
+//! Inserts our script, which notices when a visitor's access ends, into one of the app's HTML pages
+//! as the page streams through the proxy.
 
 use super::forwarding::{Answer, bad_gateway};
 use crate::domain::error::Result;

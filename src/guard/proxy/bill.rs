@@ -26,21 +26,21 @@ use crate::rules::budgets::{Budget, Judgement};
 use crate::store::charges::{Charge, ChargeKind, Charged, Cost};
 use crate::store::tallies;
 
-/// A request over the `--at-once` limit waits this long for another of its visitor's to end, as the
-/// proxy may not yet have noticed that one was cancelled.
+/// A request over the `--at-once` limit waits this long for another request of the same visitor to
+/// end, as the proxy may not yet have noticed that the visitor cancelled that other request.
 const WAIT_FOR_A_TURN: Duration = Duration::from_secs(1);
-/// An app that fails this soon hasn't run the request. A forwarded port, for one, closes the
-/// connection at once while the app behind it is stopped.
+/// If the app fails a request within this time, the request is assumed not to have run, and is
+/// refunded. For example, a forwarded port closes connections at once while its app is stopped.
 const IMMEDIATE_FAILURE: Duration = Duration::from_secs(1);
 /// The end of a response is delayed at most this long while its real cost is stored, so that the
 /// visitor's next request finds the unused tokens refunded.
 const WAIT_FOR_SETTLEMENT: Duration = Duration::from_secs(2);
-/// With more calls open than this, waiting for each one's cost to be stored would halve the size of
-/// the database's batches. Costs are stored in order, so all are once the last few calls have
-/// ended.
+/// With more requests open than this, a response normally ends without waiting for its cost to be
+/// stored, as waiting would halve the size of the database's write batches. Costs are stored in
+/// order, so every cost has been stored by the time the last few requests, which do wait, end.
 const OPEN_CALLS_OF_A_QUIET_PROXY: usize = 8;
-/// Storing a request's real cost is tried this many times while the database is away, after pauses
-/// that grow by a second.
+/// Storing a request's real cost is tried up to this many times while the database is unavailable.
+/// Each pause between attempts is a second longer than the one before.
 const SETTLEMENT_ATTEMPTS: u64 = 60;
 /// One request's reserved tokens are capped at this value in the proxy's in-memory sum of them, so
 /// that the sum can't overflow.
@@ -88,8 +88,9 @@ impl Bill {
         Ok(Self { proxy, hold: None, sent_at, usage, budget: None, _turn: turn, reserved: None })
     }
 
-    /// Reserves the request's cost in the Genie's unit: `messages`, or as many tokens as are left
-    /// within the range `tokens`. Returns the reason if a limit refuses that.
+    /// Reserves the request's cost against the Genie's limits. If they are in messages, the cost is
+    /// `messages`. If they are in tokens, it is as many as are left, within the (least, most) range
+    /// `tokens`. Returns the reason if a limit refuses the reservation.
     pub async fn hold(
         &mut self,
         forwarding: &Forwarding<'_>,
@@ -152,8 +153,8 @@ impl Bill {
         self.sent_at.get().map_or(Duration::ZERO, |sent_at| sent_at.elapsed())
     }
 
-    /// Refunds a request that the app refused, sent elsewhere or never got. If it failed only after
-    /// a while, a model may have worked on it, so it costs what that is likely to have used.
+    /// Refunds a request that the app refused, redirected or never received. If the request failed
+    /// only after a while, a model may have worked on it, so its estimated usage is charged.
     pub async fn settle_if_unanswered<B>(&mut self, outcome: &Result<Response<B>>) {
         let kind = self.proxy.paths.kind;
         let may_have_worked = match outcome.as_ref().map(Response::status) {
@@ -161,7 +162,8 @@ impl Bill {
             // llama.cpp and Ollama give this status when they can't parse what the model wrote.
             Ok(StatusCode::INTERNAL_SERVER_ERROR) => kind.is_model_api(),
             Ok(StatusCode::TEMPORARY_REDIRECT | StatusCode::PERMANENT_REDIRECT) => false,
-            // A web app may do its work and then redirect the browser, but an API doesn't.
+            // A web app may do its work and then redirect the browser, so the charge stands. An API
+            // that redirects has done no work.
             Ok(status) if status.is_redirection() && kind.is_for_browsers() => return,
             Ok(status) if status.is_success() || status.is_informational() => return,
             Ok(_) => false,

@@ -12,8 +12,8 @@ use hyper::body::{Body, Bytes, Frame, Incoming, SizeHint};
 
 pub struct ProxiedBody {
     source: Source,
-    /// These values are kept alive until the body has been sent. One of them keeps the visitor's
-    /// access being rechecked.
+    /// These values are kept alive until the body has been sent. One is the `ActiveRequest`, which
+    /// makes the proxy recheck the visitor's access for as long as it exists.
     kept: Vec<Rc<dyn Any>>,
 }
 
@@ -37,7 +37,8 @@ impl ProxiedBody {
         self
     }
 
-    /// Passes the body through `filter`, which is dropped without its `end` if the body breaks off.
+    /// Passes the body through `filter`. If reading the body fails, the filter is dropped and its
+    /// `end` method is never called.
     pub fn filtered(self, filter: impl Filter) -> Self {
         Self::of_stream(stream::unfold(Some((self, filter)), async |state| {
             let (mut body, mut filter) = state?;
@@ -59,7 +60,8 @@ impl ProxiedBody {
         Ok(self.frame().await.transpose()?.map(|frame| frame.into_data().unwrap_or_default()))
     }
 
-    /// Reads up to the end, or until it has more than `limit` bytes. Returns whether that was all.
+    /// Reads the body until it ends or more than `limit` bytes have been read. Returns those bytes,
+    /// and whether they are the whole body.
     pub async fn read_up_to(&mut self, limit: usize) -> hyper::Result<(Bytes, bool)> {
         let mut bytes = Vec::new();
         while bytes.len() <= limit {

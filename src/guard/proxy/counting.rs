@@ -1,4 +1,5 @@
-//! Counts the messages in a guest's request to an app, an MCP server or a chat UI, and forwards it.
+//! Works out how many chat messages a guest's request to an app, an MCP server or a chat UI counts
+//! as, charges those against the Genie's limits, and forwards the request.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -22,7 +23,8 @@ use crate::guard::model::endpoint::Endpoint;
 use crate::guard::over_limit::OverLimit;
 use crate::guard::{answers, gradio, headers, mcp};
 
-/// A Gradio app's config is kept this long, as each chat message comes with several other events.
+/// A Gradio app's config is cached this long, as the page sends several other requests along with
+/// each chat message, and the config may be needed to classify each of them.
 const GRADIO_CONFIG_LIFETIME: Duration = Duration::from_secs(5);
 
 /// The Gradio app's config that was fetched last, with its URL path and the time of fetching it.
@@ -82,7 +84,8 @@ pub async fn forward_to_mcp(
     Ok(refusal.map(Into::into))
 }
 
-/// Forwards a request to Open WebUI, which may ask several models at once.
+/// Forwards a request to Open WebUI, and counts each completion that it asks for as a chat message.
+/// One request may prompt several models, with an entry for each in `message_ids`.
 pub async fn forward_by_answers(
     forwarding: &Forwarding<'_>,
     request: Request<ProxiedBody>,
@@ -124,8 +127,8 @@ pub async fn forward_to_gradio(
     forward(forwarding, Request::from_parts(head, body.into()), is_message.into()).await
 }
 
-/// Asks a Gradio app for its config, with the cookies of the request `event`, as it may have a
-/// login.
+/// Fetches a Gradio app's config. The cookies and `Authorization` header of the guest's request
+/// `event` are sent along, as the app may require its own login.
 async fn gradio_config(forwarding: &Forwarding<'_>, event: &Parts) -> Option<Rc<gradio::Config>> {
     let path = format!("{}/config", event.uri.path().split_once("/gradio_api/")?.0);
     let kept = &forwarding.proxy().gradio_config;

@@ -1,5 +1,5 @@
-//! Tells the operator when the Genie has a limit that this proxy can't enforce. A limit may be set
-//! at any time, so that is asked again while requests come.
+//! Logs a warning when the Genie has a usage limit that this proxy can't enforce. The owner may set
+//! a limit at any time, so the check is repeated periodically while requests arrive.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;

@@ -123,9 +123,10 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    /// An API gets no `Origin` from this proxy, and so can't refuse another site's page itself. A
-    /// site can also point its own name at this proxy, so only an address or a known name is
-    /// trusted.
+    /// Whether a page of another website made this request. The proxy strips `Origin` from requests
+    /// to an API server, which therefore can't refuse such pages itself. A site can also point its
+    /// own domain at this proxy (DNS rebinding), so a same-origin request is trusted only if that
+    /// origin is an IP address, `localhost` or the configured public origin.
     fn is_from_a_foreign_page(&self, request: &AppRequest) -> bool {
         let is_own_name = self.connection.proxy.public_origin.is_some() || self.origin.is_address();
         request.headers.contains_key(header::ORIGIN)
@@ -163,8 +164,8 @@ impl<'a> Exchange<'a> {
         if page.is_some() {
             page_script::ask_for_plain_page(request.headers_mut());
         }
-        // The futures of counted requests are boxed, so that their size isn't added to the future
-        // of every uncounted request.
+        // The futures that count usage or inspect a body are boxed, so that their size isn't added
+        // to the future of every request that is simply forwarded.
         let mut answer = match handling {
             Handling::Free => to.send(request, None).await,
             Handling::OneMessage => Box::pin(counting::forward(to, request, 1)).await,
@@ -207,8 +208,9 @@ impl<'a> Exchange<'a> {
     }
 }
 
-/// Leads a browser on from a path where the app has no page for it: at an API to the key page, and in
-/// any other app by a link to a page that guests may open.
+/// Returns our own response for a browser that opens a path where the app has no page for this
+/// visitor. For an API server, it redirects to the page that shows the visitor's API key. For a web
+/// app, it says that the path is closed, and links to a page that guests may open.
 fn in_place_of_a_page(
     paths: &GuestPaths,
     request: &AppRequest,

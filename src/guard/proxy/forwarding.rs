@@ -1,4 +1,5 @@
-//! Sends an admitted visitor's request to the app, and prepares the app's response for the visitor.
+//! Sends the request of a visitor who has passed the access check to the app, and prepares the
+//! app's response for that visitor.
 
 use std::net::IpAddr;
 use std::rc::Rc;
@@ -31,8 +32,8 @@ pub struct Forwarding<'a> {
     pub client: IpAddr,
     pub admitted: Admitted,
     pub active: Rc<ActiveRequest>,
-    /// Whose share of memory and of open calls the request uses. A stranger to a public Genie can
-    /// have any number of ids, so theirs goes by their IP address.
+    /// The key for the per-visitor limits on memory and open requests. It is the visitor's id, or
+    /// the IP address of an anonymous visitor to a public Genie, who can get any number of ids.
     pub sharer: Rc<str>,
     pub is_navigation: bool,
     /// Whether the request is for one of Ollama's own paths, whose clients expect its form of
@@ -136,8 +137,9 @@ fn conceal(key: &UpstreamKey, mut response: Answer) -> Answer {
     let status = response.status();
     let is_encoded =
         headers::items(response.headers(), header::CONTENT_ENCODING).any(|it| it != "identity");
-    // These responses are replaced whole. A provider's 401 often quotes a part of the key, and
-    // masking finds only the whole key in uncompressed text.
+    // The responses that match a fault below are replaced with our own error. A provider's 401
+    // often quotes a part of the owner's key, and `key.mask()` hides only the whole key, and only
+    // in uncompressed text.
     let fault = match status {
         StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => "refused the key in GENIE_UPSTREAM_KEY",
         _ if status.is_redirection() => "redirected the call, which the guard doesn't follow",

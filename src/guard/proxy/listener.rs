@@ -1,4 +1,5 @@
-//! Accepts visitors' connections, makes room for new ones, and closes them all at the end.
+//! Accepts visitors' connections, closes idle ones when the connection limit is reached, and closes
+//! them all when the proxy stops.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -111,7 +112,8 @@ impl Listener {
         timeout(LAST_SETTLEMENTS_TIMEOUT, self.proxy.settlements.wait()).await.ok();
     }
 
-    /// Closes the connection that is least worth keeping, so that strangers can't keep guests out.
+    /// Closes one idle connection to make room, and returns false if none is idle. Connections that
+    /// never passed an access check go first, so that people without access can't crowd out guests.
     fn close_an_idle_connection(&self) -> bool {
         let mut open = self.open.borrow_mut();
         let idle =

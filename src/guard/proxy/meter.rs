@@ -1,5 +1,5 @@
-//! Reads the token usage from a model's response as it passes through the proxy, and has the
-//! request's bill settled at that cost when the response ends.
+//! Reads the token usage from a model's response as it passes through the proxy. When the response
+//! ends, that real cost replaces the amount that was reserved for the request.
 
 use std::rc::Rc;
 
@@ -27,13 +27,14 @@ pub struct Meter {
     endpoint: Endpoint,
     model: String,
     visitor: String,
-    /// Our estimate of the prompt's tokens, if the prompt is plain text. The server's own count
-    /// then shows how many tokens the server adds, as for a system prompt.
+    /// Our estimate of the prompt's tokens, if the prompt is plain text. Comparing it with the
+    /// server's count shows how many tokens the server adds itself, such as for a system prompt.
     plain_prompt: Option<i64>,
     is_stream: bool,
     /// Whether to drop the chunk with the usage, which the client didn't ask for.
     drops_usage: bool,
-    /// The unfinished line of a stream, or the end of a whole answer that is too long to keep.
+    /// The unfinished last line of a streamed response, or the last bytes of an unstreamed response
+    /// that is too long to buffer.
     pending: Vec<u8>,
     is_after_dropped_line: bool,
     is_settled: bool,
@@ -159,8 +160,8 @@ impl Filter for Meter {
     async fn end(mut self) -> Bytes {
         let pending = std::mem::take(&mut self.pending);
         let rest = if self.is_stream { self.pass_lines(&pending).await } else { Bytes::new() };
-        // Only embeddings are searched like this, because other responses repeat parts of the
-        // request, in which a guest could plant a false `usage`.
+        // The last bytes are searched for a token count only in a response with embeddings. Other
+        // responses repeat parts of the request, in which a guest could plant a false `usage`.
         if self.endpoint == Endpoint::Embeddings {
             self.bill.usage.read_tail(&pending);
         }

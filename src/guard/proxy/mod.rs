@@ -52,7 +52,8 @@ pub struct Settings {
     pub paths: GuestPaths,
     pub messages: MessagePaths,
     pub bounds: Bounds,
-    /// The most counted calls that one visitor may have open.
+    /// The most requests to a model, or other chargeable requests, that one visitor may have in
+    /// progress at once (`--at-once`).
     pub at_once: Option<usize>,
     /// Whether the app's pages get our script, which notices when a visitor's access ends.
     pub adds_script: bool,

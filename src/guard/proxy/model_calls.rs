@@ -138,7 +138,8 @@ fn ceiling_of(forwarding: &Forwarding<'_>, call: &ModelCall) -> Result<Ceiling> 
             call.output_bound.unwrap_or(USUAL_OUTPUT_TOKENS),
         ),
     };
-    // The prompt is multiplied because llama.cpp counts it again for each of its completions.
+    // The prompt's tokens are multiplied by the number of completions, because llama.cpp counts the
+    // prompt again for each completion.
     let prompt = (call.prompt.tokens + added).saturating_add(stored);
     Ok(Ceiling {
         prompt: prompt.saturating_mul(call.answers.choices),

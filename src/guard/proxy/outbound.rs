@@ -34,8 +34,8 @@ pub struct Tls {
 }
 
 impl Tls {
-    /// Prepares to verify an https upstream against the system's roots, or those in
-    /// `SSL_CERT_FILE`.
+    /// Prepares to verify an HTTPS upstream's certificate against the system's root certificates,
+    /// or those in `SSL_CERT_FILE`.
     pub fn of(upstream: &Upstream) -> Result<Self> {
         let roots = rustls_native_certs::load_native_certs().certs;
         ensure!(
@@ -57,7 +57,8 @@ struct Established {
 }
 
 impl Outbound {
-    /// Sends `request`, and notes in `sent_at` from when on the other end may have got it.
+    /// Sends `request`, and records in `sent_at` the earliest time at which the server may have
+    /// received it.
     pub async fn send(
         &self,
         address: &str,
@@ -95,7 +96,8 @@ impl Outbound {
     }
 }
 
-/// Copies a request that may be sent twice, in case the app closes the connection as it is reused.
+/// Copies a request for a retry, in case the app closes a kept-alive connection just as it is
+/// reused. Returns `None` unless the request is idempotent and has no body.
 fn repeat_of(request: &Request<ProxiedBody>) -> Option<Request<ProxiedBody>> {
     (request.method().is_idempotent() && request.body().is_end_stream()).then(|| {
         let mut repeat = Request::new(Bytes::new().into());

@@ -1,4 +1,5 @@
-//! Reads a guest's body into memory, within a budget that all guests share and a time limit.
+//! Reads the body of a guest's request into memory, subject to a time limit and to a memory budget
+//! that all guests share.
 
 use std::time::Duration;
 
@@ -12,9 +13,11 @@ use crate::domain::error::{Error, Result};
 use crate::domain::timer::Timer;
 
 const MIB: usize = 1 << 20;
-/// This limits a message to a Model Context Protocol server, as those servers do themselves.
+/// The maximum size of a request's body for a Model Context Protocol server. Those servers apply
+/// the same limit themselves.
 pub const MAX_MESSAGE_BYTES: usize = 4 * MIB;
-/// A call to a model may be larger, as it may have images.
+/// The maximum size of a request's body for a model or a chat UI. It is higher than the limit
+/// above, as a prompt may include images.
 pub const MAX_CALL_BYTES: usize = 16 * MIB;
 const MAX_BYTES_OF_A_VISITOR: usize = 20 * MIB;
 const MAX_BYTES_IN_ALL: usize = 64 * MIB;

@@ -1,4 +1,5 @@
-//! Shares something scarce among visitors, such as memory for bodies or a model's open calls.
+//! Tracks how much of a scarce resource each visitor is using, such as memory for request bodies or
+//! concurrent requests to a model, so that one visitor can't take all of it.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;

@@ -1,5 +1,5 @@
-//! The TCP streams to a visitor and to the app. Each makes sure that an answer which comes before
-//! the end of its request's body is still read.
+//! The TCP streams to a visitor and to the app. Both make sure that a response isn't lost if it is
+//! sent before the request's body has been fully uploaded.
 
 use std::io::{self, ErrorKind, IoSlice};
 use std::pin::Pin;
@@ -68,8 +68,9 @@ impl AsyncWrite for VisitorSocket {
         Pin::new(&mut self.stream).poll_flush(cx)
     }
 
-    /// Reads on until the visitor closes too. Closing with bytes unread would reset the connection,
-    /// and a client that is still sending would get a broken pipe in place of the answer.
+    /// Closes our side of the connection, then discards input until the visitor closes theirs.
+    /// Closing with bytes unread would reset the connection, and a client that is still sending
+    /// would get a broken pipe in place of the response.
     fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context) -> Poll<io::Result<()>> {
         let Self { stream, lingering, .. } = &mut *self;
         if lingering.is_none() {
@@ -88,8 +89,9 @@ impl AsyncWrite for VisitorSocket {
     }
 }
 
-/// The stream to the app. Writes seem to succeed once the app has closed, as an app may answer an
-/// upload unread, and that answer must still be read. The read then reports the close.
+/// The TCP stream to the app. Once the app has closed the connection, writes are reported as
+/// successful, because an app may respond without reading an upload, and the proxy must still read
+/// that response. A later read reports that the connection is closed.
 pub struct AppSocket(pub TcpStream);
 
 impl AsyncRead for AppSocket {

@@ -20,7 +20,8 @@ static FIRST_REQUEST_TIMEOUT: Timer = Timer::new("FIRST_REQUEST", 10_000);
 static VERDICT_TIMEOUT: Timer = Timer::new("STREAM_VERDICT", 10_000);
 /// A connection may be idle for 10 minutes, which is how long OpenAI's clients wait for a model.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(600);
-/// For this long, a connection is as worth keeping as a guest's, as it may turn out to be one.
+/// When idle connections are closed to make room, a connection younger than this ranks as if it had
+/// passed an access check, as its first request may still be on the way.
 const BENEFIT_OF_THE_DOUBT: Duration = Duration::from_secs(1);
 
 pub struct Watchdog {
@@ -48,8 +49,9 @@ impl Watchdog {
         self.last_request_at.set(Some(Instant::now()));
     }
 
-    /// Ranks a connection that has no request at the app: a guest's over a stranger's, and then the
-    /// more recently used. It is `None` for a connection that has one.
+    /// Ranks an idle connection, so that the lowest can be closed to make room. One that is new or
+    /// has passed an access check ranks higher, and ties go to the more recently used. Returns
+    /// `None` if the connection has a request in progress at the app.
     pub fn worth_if_idle(&self) -> Option<(bool, Instant)> {
         let may_be_a_guest =
             self.was_admitted.get() || self.opened_at.elapsed() < BENEFIT_OF_THE_DOUBT;
@@ -109,7 +111,8 @@ async fn has_lost_access(proxy: &Proxy, active: Weak<ActiveRequest>) -> bool {
         }
     };
     let verdict = timeout_at(allowed_at + VERDICT_TIMEOUT.get(), ask).await;
-    // A request that ended during the check is ignored, as its connection may now serve another.
+    // If the request ended during the access check, the result is ignored, as the connection may
+    // now be serving another request.
     let Some(active) = active.upgrade() else { return false };
     match verdict {
         Ok(true) => active.allowed_at.set(Instant::now()),

@@ -24,13 +24,15 @@ pub async fn decide(http: HttpRequest, services: Data<Services>) -> HttpResponse
 async fn admit(http: &HttpRequest, services: &Services) -> Result<HttpResponse> {
     let request = Forwarded::read(http, services).await?;
     let admitted = decision::decide(services, &request.app_request()).await?;
-    // A reverse proxy overwrites `X-Genie-Email`, but its app may trust a forged `X_Genie_Email`.
+    // The external proxy overwrites `X-Genie-Email`, but would forward a forged `X_Genie_Email`,
+    // which many web servers read as the same header.
     if request.headers.keys().any(is_ours_misspelled) {
         return Err(Error::forbidden("Write `X-Genie-…` headers with hyphens."));
     }
 
     let mut response = HttpResponse::Ok();
-    // Empty headers are sent too, or some reverse proxies would forward the client's own value.
+    // A header with no value is sent empty rather than omitted. Otherwise some reverse proxies
+    // would forward the client's own value of that header to the app.
     for (name, value) in rewriting::identity(&request.headers, &admitted)? {
         response.insert_header((name, value.as_ref().map_or(&[][..], HeaderValue::as_bytes)));
     }

@@ -1,5 +1,6 @@
-//! Serves `/.genie/link`, which tells the visitor's page what it must know before a share link is
-//! redeemed, and decides whether a link may replace the access that a browser already has.
+//! Serves `/.genie/link`, which describes a share link to the visitor's page before it is redeemed:
+//! the email domains that it is limited to, and the URL of the Genie's `/.genie/` page. This module
+//! also decides whether a link may replace the access that a browser already has.
 
 use actix_web::http::header::CACHE_CONTROL;
 use actix_web::web::{Data, Payload};
@@ -59,9 +60,9 @@ pub async fn describe(
     endpoint::with_body(&http, payload, &shared, answer).await
 }
 
-/// Whether the share link with this `token` gives a visitor who came in by another link more time
-/// or more to spend. Only such a link may replace their access token, because the app may then take
-/// them for someone else.
+/// Whether the share link with this `token` gives longer access or more usage to a visitor who has
+/// access through another link. Only such a link may replace the visitor's access token, because a
+/// new token may change the visitor id by which the app knows them.
 pub async fn gives_more(
     services: &Services,
     genie: GenieId,

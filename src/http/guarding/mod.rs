@@ -24,7 +24,8 @@ use crate::services::Services;
 use crate::store::genies::WithUrlName;
 
 pub fn routes(config: &mut ServiceConfig) {
-    // `/auth` takes any method and subpath, as some reverse proxies reuse the original request's.
+    // `/auth` accepts any method and subpath, as some reverse proxies send their access check with
+    // the method and path of the visitor's original request.
     let auth = web::resource(["/{genie}/auth", "/{genie}/auth/{path:.*}"]).to(forward_auth::decide);
 
     let session = web::resource("/session").get(session::show).post(session::start);
@@ -32,7 +33,8 @@ pub fn routes(config: &mut ServiceConfig) {
         .service(web::resource("/genie-access").post(actions::call))
         .service(session.delete(session::end))
         .service(web::resource("/link").post(link::describe).get(pages::visitor))
-        // The script in an app's pages asks by POST, which no service worker answers from a cache.
+        // The script that we add to an app's pages checks the visitor's access by POST, because a
+        // service worker never answers a POST from its cache.
         .service(web::resource("/status").post(session::show).get(pages::visitor))
         .service(web::resource("/key").get(pages::key))
         .service(web::resource("/assets/{path:.+}").get(super::pages::asset))

@@ -33,8 +33,9 @@ pub async fn visitor(http: HttpRequest, services: Data<Services>) -> HttpRespons
 pub async fn key(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     let show = async {
         let request = Forwarded::read(&http, &services).await?;
-        // The app's service worker could read the key from a page load that it has passed on. The
-        // visitor's page is sent instead, which removes the worker and then loads this URL again.
+        // These headers mark a page load that went through the app's service worker, which could
+        // read the API key from the response. Our page for visitors is sent instead, which
+        // unregisters the worker and then loads this URL again.
         if headers::is_navigation(&request.headers)
             && headers::text(&request.headers, "sec-fetch-dest") == Some("empty")
         {

@@ -62,8 +62,9 @@ pub async fn show(http: HttpRequest, services: Data<Services>) -> HttpResponse {
 }
 
 /// Sets the visitor's cookie from a share link's `token` or an access token (`pass`). A browser
-/// that already has access keeps its cookie, or any share link could switch it to another identity.
-/// The exception is a link that gives them more, such as the one that an approval mails.
+/// that already has access keeps its cookie, as otherwise any share link could switch it to another
+/// identity. The exception is a link that gives longer access or more usage, such as the link that
+/// is mailed when the owner approves the visitor's request.
 pub async fn start(
     http: HttpRequest,
     payload: Payload,
@@ -104,7 +105,8 @@ pub async fn end(http: HttpRequest, services: Data<Services>) -> HttpResponse {
     request.map_or_else(envelope::failure, |request| setting_cookie(&request, None))
 }
 
-/// Says what an admitted visitor has left to spend, as the `balance` API action does.
+/// Returns how many messages or tokens a visitor with access may still use, as the `balance` API
+/// action does.
 async fn balance(services: &Services, genie: GenieId, admitted: &Admitted) -> Result<Balance> {
     let find = async |conn: &Conn| tallies::find(conn, genie, Some(&admitted.visitor.person)).await;
     let account = services.db.run(Queue::None, find).await?.ok_or_else(Error::no_genie)?;

@@ -101,7 +101,7 @@ pub fn value(raw: Raw, kind: &Kind) -> Result<Value, FieldError> {
 
 fn whole_number(text: &str) -> Option<i64> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    // "1.0" is accepted but "1.000" isn't, because in many countries that means a thousand.
+    // "1.0" is accepted but "1.000" isn't, because in many countries "1.000" means a thousand.
     let exact = fraction.bytes().all(|digit| digit == b'0') && fraction.len() != 3;
     whole.parse().ok().filter(|_| exact)
 }

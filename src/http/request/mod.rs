@@ -70,7 +70,8 @@ impl Request {
         self.spec.entry
     }
 
-    /// Adds `genie` as the request's `id` parameter. A conflicting `id` in the body fails later.
+    /// Adds `genie` as the request's `id` parameter. If the request body names a different `id`,
+    /// `into_action` refuses the request.
     pub fn about(mut self, genie: GenieId) -> Self {
         self.params.push(("id".into(), Raw::Text(genie.0.to_string())));
         self
@@ -88,7 +89,8 @@ impl Request {
                 params.push((field.name.clone(), Raw::Text(text.into())));
             }
         }
-        // Clients may send `id` with any API action, so it is dropped if it is unused or null.
+        // Clients may send the parameter `id` with any API action, so `id` is dropped if this
+        // action has no such parameter, or if its value is null.
         let uses_id = fields.iter().any(|field| field.name == "id");
         params.retain(|(key, value)| key != "id" || (uses_id && !matches!(value, Raw::Null)));
 

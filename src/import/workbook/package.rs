@@ -24,8 +24,9 @@ pub struct Package {
     pub worksheets: Worksheets,
 }
 
-/// The hidden rows of each unread worksheet, by the offset of its entry in `Package::zip`. An
-/// entry that isn't an unread worksheet has `None`.
+/// The hidden row numbers of each worksheet that hasn't been read yet, keyed by the offset of its
+/// zip entry in `Package::zip`. The value is `None` for a worksheet that was already read, and for
+/// a zip entry that isn't a worksheet.
 pub struct Worksheets(BTreeMap<u64, Option<Vec<u32>>>);
 
 impl Package {
@@ -42,13 +43,15 @@ impl Package {
         let (mut copied, mut unread_bytes) = (0, bytes.len() as u64);
         for (index, mut path) in paths.into_iter().enumerate().filter(|(_, it)| may_need(it)) {
             let entry = upload.by_index(index).map_err(damaged)?;
-            // Entries that overlap could make the copy far larger than the upload.
+            // The entries' compressed sizes must not add up to more than the uploaded file, as zip
+            // entries that share the same bytes could make our copy far larger than the upload.
             unread_bytes =
                 unread_bytes.checked_sub(entry.compressed_size()).ok_or_else(|| damaged(()))?;
             match budget.check(entry)? {
                 Kind::Unneeded => continue,
                 Kind::Index => {}
-                // A workbook may give its shared strings any name, but calamine knows only one.
+                // A workbook may give its file of shared strings any name, but calamine looks only
+                // for `sharedstrings.xml`, so the file is renamed in our copy.
                 Kind::SharedStrings => {
                     let name_start = path.rfind('/').map_or(0, |slash| slash + 1);
                     path.replace_range(name_start.., "sharedstrings.xml");
@@ -86,8 +89,9 @@ fn may_need(path: &str) -> bool {
 }
 
 impl Worksheets {
-    /// Returns the hidden row numbers of the worksheet whose zip entry covers `offset`. Asking
-    /// twice fails, because sheets that share one entry would unpack it again beyond our limit.
+    /// Returns the hidden row numbers of the worksheet whose zip entry covers `offset`. A second
+    /// call for the same entry fails: the entry counted only once towards the limit on unpacked
+    /// bytes, so sheets that share it could exceed that limit.
     pub fn take_hidden_rows(&mut self, offset: u64) -> Result<Vec<u32>> {
         let entry = self.0.range_mut(..=offset).next_back();
         entry.and_then(|(_, rows)| rows.take()).ok_or_else(|| damaged(()))

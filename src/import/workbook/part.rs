@@ -9,7 +9,8 @@ use super::{damaged, unpacks_too_far};
 use crate::domain::error::Result;
 
 const MAX_UNPACKED_BYTES: usize = 80 << 20;
-/// Each part opened in an .xlsx zip counts as this many unpacked bytes, to limit how many we open.
+/// Opening a file inside an .xlsx zip adds this many bytes to the count of unpacked bytes, so that
+/// `MAX_UNPACKED_BYTES` also limits the number of files that we open.
 const PART_BYTES: usize = 16 << 10;
 /// The size limit on one XML tag or text node in an .xlsx file, several times Excel's longest cell.
 const MAX_NODE_BYTES: u64 = 256 << 10;
@@ -21,7 +22,8 @@ const MAX_HELD_BYTES: usize = 40 << 20;
 const STRING_BYTES: usize = 32;
 
 pub enum Kind {
-    /// A part that lists other parts: the workbook's main part, or a file of relationships.
+    /// An XML file in the .xlsx zip that lists other files: the workbook's main file, or a file of
+    /// relationships (`.rels`).
     Index,
     SharedStrings,
     /// A worksheet, with the sorted numbers of its hidden rows.
@@ -31,8 +33,8 @@ pub enum Kind {
     Unneeded,
 }
 
-/// What the parts of one .xlsx file have cost so far. Bytes are counted as they are unpacked,
-/// because a zip bomb can understate its size.
+/// The unpacked bytes and estimated memory that one .xlsx file has used so far, to compare with our
+/// limits. Bytes are counted as they are unpacked, because a zip bomb can understate its size.
 #[derive(Default)]
 pub struct Budget {
     unpacked: usize,
@@ -50,7 +52,8 @@ enum Text {
 }
 
 impl Budget {
-    /// Charges for an XML part and returns its kind. An unneeded part is read only to its root tag.
+    /// Counts one XML file of the .xlsx zip towards the size and memory limits, and returns its
+    /// kind. A file that the import doesn't need is read only up to its root tag.
     pub fn check(&mut self, part: impl Read) -> Result<Kind> {
         self.unpacked += PART_BYTES;
         let mut xml = quick_xml::Reader::from_reader(BufReader::new(part).take(0));
@@ -97,7 +100,8 @@ impl Budget {
         Ok(root.unwrap_or(Kind::Unneeded))
     }
 
-    /// Charges for the memory that calamine keeps for the XML element that `tag` opens.
+    /// Adds to `self.held` the memory that calamine keeps for the XML element that `tag` opens, and
+    /// returns what calamine does with the text inside that element.
     fn charge(&mut self, tag: &BytesStart) -> Text {
         let tag_bytes = tag.attributes_raw().len();
         match tag.local_name().as_ref() {
@@ -118,7 +122,8 @@ impl Budget {
     }
 
     fn is_exceeded(&self) -> bool {
-        // For each sheet, calamine keeps a path that it joins from two relationships' targets.
+        // For each sheet, calamine keeps a file path that it builds from two `<Relationship>` tags,
+        // so the path takes at most twice the bytes of the longest such tag.
         let paths = self.sheets.saturating_mul(2 * self.longest_relationship);
         self.unpacked > MAX_UNPACKED_BYTES || self.held.saturating_add(paths) > MAX_HELD_BYTES
     }

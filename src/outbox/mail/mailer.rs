@@ -80,7 +80,8 @@ impl Mailer {
         let content =
             serde_json::from_slice(&keyring.open(sealed)?).context("the mail is damaged")?;
         self.send(delivery.message_id, to, content).await.map_err(|mut failure| {
-            // All Genie owners see an error that pauses mail, so it must not name the recipient.
+            // Every Genie owner is shown an error that may concern our mail account, so the
+            // recipient's email address is removed from its text.
             if matches!(failure.retry, Retry::Account | Retry::AccountOrMail) {
                 let sent_to =
                     with_ascii_domain(to).map_or_else(|_| to.clone(), |to| to.to_string());

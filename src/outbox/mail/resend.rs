@@ -81,7 +81,8 @@ impl Resend {
             (400 | 403 | 422, _) if message.contains("API key") || message.contains("`from` ") => {
                 Retry::Account
             }
-            // Resend answers 403 both for our unverified domain and for a disallowed recipient.
+            // Resend answers 403 both if our sending domain is unverified and if one recipient is
+            // not allowed, so either our account or this one mail may be at fault.
             (403, _) => Retry::AccountOrMail,
             (429, _) => {
                 self.ready_at.set(Instant::now() + wait.max(RATE_WINDOW));

@@ -18,7 +18,8 @@ use super::smtp_replies::classify;
 use crate::config::{SmtpServer, SmtpTls};
 use crate::outbox::attempt::{self, Failure, Retry};
 
-/// How long an SMTP server has to confirm a mail (RFC 5321). Retrying sooner could send it twice.
+/// How long to wait for an SMTP server to confirm a mail, as RFC 5321 recommends. The server may
+/// have accepted the mail already, so giving up and retrying sooner could send it twice.
 const FINAL_REPLY_TIMEOUT: Duration = Duration::from_secs(600);
 
 pub struct Smtp {

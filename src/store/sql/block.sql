@@ -1,5 +1,6 @@
--- Blocks the email address $2 from the Genie $1, together with the users $3. If the address is blocked already, the
--- block stays as it is, unless its address was erased: then it is listed again, as a new block.
+-- Blocks the email address $2 and the users $3 from the Genie $1. An existing block on the address stays as it is,
+-- unless its `email` was erased. In that case `email` is restored and `created_at` is reset, so that the Genie's owner
+-- sees it in the block list again, as a new block.
 WITH block AS (
     INSERT INTO blocks AS stored (agent_id, mailbox, email) VALUES ($1::uuid, mailbox_of($2::text), $2)
     ON CONFLICT (mailbox, agent_id) DO UPDATE SET

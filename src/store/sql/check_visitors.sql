@@ -1,7 +1,9 @@
--- Checks a batch of visitor ids, each against a Genie, by all the unexpired access of the person whom the id was given
--- out for. It has the columns of check_passes.sql. An invitation counts only while someone who opened it is still in.
+-- Checks a batch of visitor ids, each against a Genie. An id stands for one person, and all of that person's unexpired
+-- access counts. The result has the columns of check_passes.sql. An invitation counts as access only while a visitor
+-- who redeemed it still has the access that it gave.
 SELECT asked.position, genie.owner_id, genie.is_public,
-       -- Whoever opens a link in the owner's name has the owner's id too, but must not be exempt from the limits.
+       -- Whoever redeems a link made for the Genie's owner gets the owner's visitor id, but must not be exempt from
+       -- usage limits. So the id counts as 'owner' only if it was last issued to the owner and has no other access.
        coalesce(way.kind, CASE WHEN known.is_owners_id AND person.profile = genie.owner_id THEN 'owner'
                                WHEN genie.is_public AND person.profile IS NOT NULL THEN 'public' END),
        way.id, way.grant_id, way.expires_at,

@@ -6,7 +6,8 @@ WITH range AS (
     SELECT * FROM unnest($2::uuid[], $3::bigint[], $4::bigint[], $5::bigint[], $6::boolean[])
         AS range (genie, grant_id, after, through, owes_events)
 ), head AS (
-    -- An id range may cover millions of `admissions` rows, so at most $7 go now, and only if they need audit events.
+    -- An id range may cover millions of `admissions` rows, so this statement deletes at most $7 rows of each range, and
+    -- only if the range's rows need audit events.
     SELECT range.*, ARRAY (
         SELECT id FROM admissions WHERE grant_id = range.grant_id AND id > range.after AND id <= range.through
         ORDER BY id LIMIT CASE WHEN range.owes_events THEN $7::integer + 1 ELSE 1 END) AS ids

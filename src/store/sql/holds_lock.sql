@@ -1,6 +1,6 @@
--- Finds the holds that can still be settled, and locks each, so that it can't be erased or moved to another key meanwhile.
--- If another transaction has that lock, `day` and the rest are null. The person whom a hold was made for is looked up
--- only if the amount in $3 exceeds it.
+-- Finds and locks the unexpired holds (amounts reserved before the real cost is known) that $1 and $2 name, so that
+-- none can be erased or moved to another visitor key meanwhile. If another transaction has a hold locked, `day` and the
+-- later columns are null. A hold's visitor is looked up only if the real cost, in $3, exceeds the reserved amount.
 SELECT found.agent_id, found.id, hold.day, hold.visitor_key, hold.visitor_id, hold.admission_id, hold.unit, hold.amount,
        hold.settled, person.profile, person.address
 FROM (SELECT unnest($1::uuid[]) AS genie, unnest($2::uuid[]) AS id, unnest($3::bigint[]) AS amount) AS asked

@@ -1,5 +1,6 @@
 -- Records a `limit.reached` event for each limit in the JSON array $1, unless one has been recorded for the same limit
--- and period under any of the visitor's keys. The caller has locked the Genies' counts, so no other call does the same.
+-- and period under any of the visitor's keys (user id, email address, id in `admissions`). The caller has locked the
+-- Genies' usage counts, so no concurrent call can record the same event.
 WITH reached AS (
     SELECT * FROM jsonb_to_recordset($1::text::jsonb) AS reached (
         genie uuid, keys text[], name text, period text, ends_at timestamptz, spent bigint, owes_mail boolean,

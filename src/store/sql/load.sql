@@ -24,7 +24,8 @@ SELECT scope.place, scope.genie, scope.is_personal, scope.solution, coalesce(per
            FROM (SELECT NULL::uuid, unnest(known.addresses) UNION ALL SELECT unnest(person.ids), NULL) AS each (profile, address),
            LATERAL blocks_on(scope.genie, each.profile, each.address) AS block),
     -- The time and a new `admissions` id are taken after the share links were locked, so they are later than those of
-    -- every visitor whom the links have let in. Renewing a link stores that id to put all those earlier visitors out.
+    -- every visitor whom the links have let in. Renewing a link stores that id as a cut-off, which ends the access of
+    -- all those earlier visitors.
     clock_timestamp(), nextval('admissions_id_seq'),
     ARRAY (SELECT nextval('agent_access_grants_id_seq') FROM (SELECT generate_series(1, scope.new_grants)) AS each)
 FROM scopes($1::text::jsonb) AS scope,

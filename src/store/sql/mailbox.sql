@@ -1,9 +1,10 @@
 -- Finds the email address $3 and its `+tag` variants among the profiles, and among the personal links, pending requests
--- and share link uses of the Genie $1, if $2 may manage it. A row has the address, any user who has or verified it, and
--- any use in which it was verified. Each table is read by address alone, as an index on the Genie would read all its rows.
+-- and share link uses of the Genie $1, if $2 may manage it. Each result has the address, the id of any user who has or
+-- verified it, and the id of any share link use in which it was verified. Each table is searched by address alone,
+-- because an index on the Genie's id would read all of that Genie's rows.
 SELECT known.email, known.profile, known.admission
 FROM (SELECT untagged($3::text) AS address, split_part(untagged($3), '@', 1) AS name) AS plain,
--- The comma follows the plus sign in ASCII, so the second range holds the addresses that begin with the name and a tag.
+-- The comma follows the plus sign in ASCII, so the range from `name+` to `name,` covers every `name+tag` address.
 LATERAL (VALUES (plain.address, plain.address), (plain.name || '+', plain.name || ',')) AS range (first, last),
 LATERAL (
     SELECT $1::uuid AS genie, profiles.email, profiles.id AS profile, NULL::bigint AS admission

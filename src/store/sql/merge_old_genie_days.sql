@@ -1,5 +1,6 @@
--- Adds up to $1 of Genies' daily totals that are past retention to the first day of their month, so that any month's total
--- can still be reported. The lock on the Genie keeps the new rows from outlasting its deletion.
+-- Merges up to $1 `daily_totals` rows that are past retention into the row for the first day of their month, so that
+-- any month's total can still be reported. The Genie's row is locked, so that a concurrent deletion of the Genie can't
+-- leave the merged rows behind.
 WITH old AS (
     DELETE FROM daily_totals WHERE ctid = ANY (ARRAY (
         SELECT ctid FROM daily_totals AS daily

@@ -1,5 +1,6 @@
--- Adds up to $1 of visitors' daily counts that are past retention to the first day of their month, so that monthly and
--- total counts outlive the daily detail. The locks keep the new rows from outlasting an erasure or a Genie's deletion.
+-- Merges up to $1 `daily_visitors` rows that are past retention into the row for the first day of their month, so that
+-- monthly and total counts outlive the daily detail. The locks keep a concurrent erasure of the visitor, or deletion of
+-- the Genie, from leaving the merged rows behind.
 WITH old AS (
     DELETE FROM daily_visitors WHERE ctid = ANY (ARRAY (
         SELECT ctid FROM daily_visitors AS daily

@@ -1,6 +1,7 @@
--- Lists what each visitor spent on a Genie in the month that starts on $4 (or else this month), for the first $6 keys
--- after $5. Those are among the first $6 of each day, so a page costs the same however many visitors there are. A profile
--- and its address are one visitor, who is listed under the profile's key if that has spent anything; the other gets 0.
+-- Lists what each visitor spent on a Genie in the month that starts on $4 (or else this month), for the first $6
+-- visitor keys after the cursor $5. Only the first $6 such keys of each day need reading, so a page costs the same
+-- however many visitors there are. A user's id and email address are two keys of one visitor. The total is listed under
+-- the user id if anything was spent under that key, or else under the address, and the other key gets 0.
 SELECT page.key, page.visitor_id, person.profile, person.address, person.admission,
        CASE WHEN counted.own = 0 OR (page.key = person.address AND counted.other > 0) THEN 0
             ELSE capped(counted.own::numeric + counted.other) END,

@@ -1,5 +1,5 @@
--- Moves what was spent under the email address $1, the limits that it reached and its visit times to the user $2, on all
--- Genies. The address's visitor id ends with its row.
+-- Moves the usage, reached limits and visit times that are stored under the email address $1 to the user $2, on all
+-- Genies. The visitor id in the address's `last_visits` row is deleted with that row, and isn't moved to the user.
 WITH used AS (
     DELETE FROM daily_visitors WHERE visitor_key = $1::text RETURNING agent_id, day, visitor_id, spent, tokens
 ), added AS (

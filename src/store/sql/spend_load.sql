@@ -18,7 +18,7 @@ FROM (SELECT generate_subscripts($1::uuid[], 1) AS position, unnest($1) AS genie
              unnest($4::text[]) AS address, unnest($5::bigint[]) AS admission, (SELECT utc_today()) AS today) AS charge
 JOIN agents AS genie ON genie.id = charge.genie
 CROSS JOIN visitor_exists(charge.profile, charge.admission) AS visitor
--- A visitor who was known by their address may have signed up since, and have spent under their profile's key. One who is
--- known only by their profile may have spent under its address.
+-- `other.key` is a further key under which the visitor may have usage. A visitor known only by email address may have
+-- signed up since, and spent under their user id. One known only by user id may have spent under their email address.
 CROSS JOIN LATERAL (SELECT CASE WHEN charge.profile IS NULL THEN profile_with(charge.address)::text
                                 WHEN charge.address IS NULL THEN visitor.own_address END AS key) AS other

@@ -1,6 +1,6 @@
--- Adds a batch of amounts, which are negative for refunds, to the counts of their days, per visitor and per Genie. The
--- caller has already locked the counts and checked the limits. It also records a visit under each of the keys $10, with
--- the visitor ids $11.
+-- Adds a batch of amounts, which are negative for refunds, to the daily usage counts of each visitor and each Genie.
+-- The caller has already locked the counts and checked the limits. This statement also records a visit under each
+-- visitor key (such as a user id or email address) in $10, with the visitor ids $11.
 WITH entry AS (
     SELECT * FROM unnest($1::uuid[], $2::date[], $3::text[], $4::text[], $5::bigint[], $6::bigint[], $7::boolean[], $8::boolean[])
         AS entry (genie, day, visitor_key, visitor_id, messages, tokens, is_first, ran_out)

@@ -1,6 +1,7 @@
 -- Saves changes to who may use Genies: users' direct access, share links, access requests, audit events and outgoing
 -- email. Each kind of row is passed as an array, of any length. $11 lists the Genies on which an allowance is saved.
--- $12 to $15 list the Genies and recipients whose undelivered links, warnings or both are withdrawn.
+-- $12 and $13 list Genies and recipients whose undelivered email is deleted: email that carries a link if $14 is true,
+-- and expiry warnings if $15 is true.
 WITH saved_agent_users AS (
     INSERT INTO agent_users (agent_id, user_id, granted_by, expires_at, created_at, allowance, allowance_period)
     SELECT agent_id, user_id, granted_by, expires_at, created_at, allowance, allowance_period
@@ -50,7 +51,8 @@ SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id, NULL, NULL, NU
 LATERAL (SELECT id FROM webhooks WHERE agent_id = recorded.agent_id AND subscribes(disabled, types, recorded.type)
          FOR KEY SHARE) AS webhook
 UNION ALL
--- Email is sent in order of the `turn` column. Bulk email goes after its Genie's pending email, and other email gets 0.
+-- Email is sent in order of the `turn` column. Bulk email is numbered after its Genie's pending email. Any other email
+-- gets turn 0, so that it doesn't wait behind bulk email.
 SELECT genie, kind, NULL, NULL, recipient, about, content, CASE WHEN NOT is_bulk THEN 0 ELSE position + (
            SELECT coalesce(max(turn), 0) FROM deliveries
            WHERE agent_id = mail.genie AND state = 'pending' AND webhook_id IS NULL) END

@@ -58,6 +58,7 @@ export async function send(method, path, json, { credential, idempotencyKey } = 
     body: json && JSON.stringify(json),
     signal: AbortSignal.timeout(TIMEOUT_MS),
     // Our pages' default referrer policy, `no-referrer`, makes some browsers send `Origin: null`.
+    // This policy makes them send the page's real origin.
     referrerPolicy: "strict-origin",
   }).catch(() => {
     throw new Error("The server can’t be reached. Check your connection and try again.");

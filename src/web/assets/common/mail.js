@@ -20,7 +20,7 @@ export async function readMailStatus() {
 }
 
 /**
- * Words a warning that email is off or paused. There are no words if email works.
+ * Returns the contents of a warning that email is off or paused, or an empty array if email works.
  * @param {MailStatus} status
  * @param {Advice} advice
  */
@@ -29,7 +29,7 @@ export function mailWarning(status, advice) {
 }
 
 /**
- * Builds a notice with that warning. The element stays empty and hidden if email works.
+ * Builds a notice that warns if email is off or paused. It stays empty and hidden if email works.
  * @param {MailStatus | Promise<MailStatus>} status
  * @param {Advice} advice
  */

@@ -1,4 +1,5 @@
-// This module words limits and allowances, which are plain numbers that are read in a Genie's unit.
+// This module formats usage limits and allowances as text. The API gives them as plain numbers,
+// which count messages or tokens, depending on the Genie's unit.
 
 import { count } from "./words.js";
 

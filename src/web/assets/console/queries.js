@@ -1,4 +1,5 @@
-// These queries read the things that several views show. Each gives null for a thing that is gone.
+// These queries fetch the API data that several views show. A query returns null if its subject,
+// such as a Genie or a person, no longer exists.
 
 import { isRefusal } from "../common/api.js";
 import { listing } from "./listings.js";
@@ -41,8 +42,8 @@ export function together(queries) {
 export class Gone extends Error {}
 
 /**
- * Reads a thing that the screen shows, and throws `whenGone` if it no longer exists. The screen is
- * then read again, so that it stops showing the thing.
+ * Fetches the subject of `query`, and throws `Gone` with the message `whenGone` if it no longer
+ * exists. In that case all data on screen is refetched, so that the subject is no longer shown.
  * @template Thing
  * @param {Query<Thing | null>} query
  * @param {string} whenGone

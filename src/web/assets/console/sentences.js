@@ -30,8 +30,8 @@ function arrival(grant, { email } = {}) {
 }
 
 /**
- * Words an allowance without a unit. Its event doesn't record the unit that the Genie had at the
- * time, and the present one may differ.
+ * Describes an allowance without naming a unit (messages or tokens). The audit event doesn't record
+ * the unit that the Genie had at the time, and the Genie's present unit may differ.
  * @param {Allowance} access
  */
 function allowancePhrase(access) {
@@ -106,7 +106,7 @@ const CHANGES = {
 export function changePhrases(before, after) {
   const differs = (/** @type {string} */ name) =>
     JSON.stringify(before[name]) !== JSON.stringify(after[name]);
-  // An event that was recorded before Genies had units is about messages.
+  // An audit event without a `unit` field counts in messages, which is the default unit.
   const unit = after.unit ?? "messages";
   const changed = Object.keys(CHANGES).filter(differs);
   const phrases = changed.map((name) => CHANGES[name](after[name], unit));

@@ -1,6 +1,7 @@
-// This module is the console's one copy of the server's state. A view watches a query here instead
-// of keeping what it has read. An answer is kept only while something on screen watches it, and
-// every write has all such answers read again, so no view needs to know what a write touches.
+// This module holds the console's only copy of the server's state. A view subscribes to (watches) a
+// query here instead of keeping its own data. A query's answer is cached only while an element on
+// screen watches it. Every API write causes all watched queries to be refetched, so no view needs
+// to know which data a write affects.
 
 import { isRefusal } from "../common/api.js";
 
@@ -17,10 +18,16 @@ import { isRefusal } from "../common/api.js";
 
 /** @typedef {{element: Element, listener: (result: Result<any>) => void, isNew: boolean}} Watcher */
 
-/** Polling rests this many times as long as a query last took, to spare a very large Genie. */
+/**
+ * Polling waits this many times a query's last duration before it repeats the query, so that the
+ * slow queries of a very large Genie don't overload the server.
+ */
 const REST_PER_READ = 20;
 const MAX_REST_MS = 300_000;
-/** A query that takes longer than this keeps resting even when the owner returns to the tab. */
+/**
+ * Returning to the browser tab normally refetches every query at once. A query that took longer
+ * than this still waits until its next poll is due.
+ */
 const VERY_SLOW_MS = 10_000;
 
 /** This target fires a `read` event whenever a query has succeeded or failed. */
@@ -28,7 +35,10 @@ export const storeEvents = new EventTarget();
 
 /** @type {Map<string, Entry>} */
 const entries = new Map();
-/** This number rises when the server's state is known to have changed, which outdates every read. */
+/**
+ * This counter rises whenever the server's state is known to have changed. An answer that was
+ * requested at a lower value is out of date.
+ */
 let generation = 0;
 let pauses = 0;
 
@@ -52,7 +62,10 @@ class Entry {
     this.query = query;
   }
 
-  /** Reads the query, tells the watchers unless a later answer is known, and returns the result. */
+  /**
+   * Runs the query and returns the result. The query's watchers are given the result too, unless
+   * they have a newer one, or they have any result and the server's state changed during this read.
+   */
   async read() {
     const [number, startedAt, startedIn] = [++this.#startedReads, Date.now(), generation];
     this.generation = generation;
@@ -75,8 +88,9 @@ class Entry {
 
   /** @param {Result<any>} result */
   #publish(result) {
-    // After an outage the old answer stays on screen, and `screenAge` has the page say so. After a
-    // refusal, such as a 404, the old answer is known to be wrong, so the error replaces it.
+    // After an outage, the old answer stays on screen, and `screenAge` reports the failure so that
+    // the page can warn of stale data. After a refusal, such as a 404, the old answer is known to
+    // be wrong, so the error replaces it.
     const isOutage = "error" in result && !isRefusal(result.error, 400, 403, 404);
     this.lastReadFailed = isOutage && this.result !== undefined && "value" in this.result;
     if (!this.lastReadFailed) {
@@ -164,7 +178,7 @@ function readAgain(isDue) {
 
 const readOutdated = () => readAgain((entry) => entry.generation < generation);
 
-/** Reads everything on screen again, and discards the answers that are already on their way. */
+/** Refetches every query on screen, and discards the answers to requests already in flight. */
 export function invalidate() {
   generation++;
   readOutdated();
@@ -173,15 +187,18 @@ export function invalidate() {
 /** @param {Entry} entry */
 const isRested = ({ restsUntil }) => restsUntil <= Date.now();
 
-/** Reads everything on screen again, except for what is being read already or is very slow. */
+/**
+ * Refetches every query on screen, except those that are being fetched already, and very slow ones
+ * whose next poll isn't due yet.
+ */
 export const refresh = () =>
   readAgain((entry) => entry.openReads === 0 && (isRested(entry) || !entry.isVerySlow));
 
-/** Reads everything on screen again, except for what is being read already or is still resting. */
+/** Refetches each query on screen whose next poll is due, unless it is being fetched already. */
 export const poll = () => readAgain((entry) => entry.openReads === 0 && isRested(entry));
 
 /**
- * Runs `task`, and reads the screen again once after all of its writes, instead of after each.
+ * Runs `task`, and refetches the data on screen once at the end, instead of after each API write.
  * @template Value
  * @param {() => Promise<Value>} task
  */
@@ -196,8 +213,8 @@ export async function asOneChange(task) {
 }
 
 /**
- * Returns when the oldest answer on screen was read, and whether reading any answer again has
- * failed. Returns undefined if the screen shows no answer.
+ * Returns when the oldest answer on screen was fetched, and whether any refetch has failed. If one
+ * has, only the answers whose refetch failed count. Returns undefined if no answer is on screen.
  */
 export function screenAge() {
   dropUnwatched();

@@ -6,12 +6,13 @@
 /** @typedef {"day" | "month" | "total"} Period */
 
 /**
- * The API leaves both fields out where there is no allowance. In a call, null removes one.
+ * An allowance limits how much one visitor may use. The API omits both fields where there is no
+ * allowance. Sending `allowance: null` to the API removes an allowance.
  * @typedef {{allowance?: number | null, allowance_period?: Period}} Allowance
  */
 
 /**
- * A budget is the limit of a person's own that applies to them now, and their use of it.
+ * A Budget is the per-person usage limit that now applies to someone, and how much they have used.
  * @typedef {{amount: number, period: Period, spent: number, remaining: number, resets_at: string | null}} Budget
  */
 

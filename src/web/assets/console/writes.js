@@ -29,7 +29,7 @@ async function sendUntilAnswered(action, params, key) {
       try {
         return await callApi(action, params, key);
       } catch (error) {
-        // A retry that is refused for its credential or its rate says nothing of the first try.
+        // A retry that fails with 401, 408 or 429 doesn't show whether the first try took effect.
         const isSilent = retries > 0 && isRefusal(error, 401, 408, 429);
         if (error instanceof Refusal && !isSilent) throw error;
         const mayRetry = retries < RETRY_DELAYS_MS.length && Date.now() < deadline;
@@ -38,21 +38,23 @@ async function sendUntilAnswered(action, params, key) {
       await new Promise((resolve) => setTimeout(resolve, RETRY_DELAYS_MS[retries]));
     }
   } finally {
-    // The screen is read again after a refusal too, as that often means that it was out of date.
+    // The data on screen is refetched even after a refusal, because a refusal often means that the
+    // data was out of date.
     invalidate();
   }
 }
 
 /**
- * Sends a write that sets or ends something. Its idempotency key ends with this call: a kept key
- * would have the server replay an old success, even if someone has undone the write since.
+ * Sends an API call that updates or deletes something. Each call gets a new idempotency key, as a
+ * reused key would make the server replay an old success, even if the change has since been undone.
  * @param {string} action
  * @param {object} params
  */
 export const write = (action, params) => sendUntilAnswered(action, params, newIdempotencyKey());
 
 /**
- * Sends a write that queues a mail or a webhook call, which a second press would queue once more.
+ * Sends an API call that queues an email or a webhook call. Repeating it would queue a duplicate,
+ * so if the outcome is unknown, the error points the owner to the list of deliveries.
  * @param {string} action
  * @param {object} params
  */
@@ -66,8 +68,8 @@ export function enqueue(action, params) {
 export const BY_EARLIER_TRY = "by your earlier try, without your later changes";
 
 /**
- * An Intent is one dialog's wish to create something. Unlike `write`, it keeps its idempotency key
- * while the outcome is unknown, so that pressing the button again can't create the thing twice.
+ * An Intent sends one dialog's API call that creates something. Unlike `write`, it keeps its
+ * idempotency key while the outcome is unknown, so that resubmitting can't create a duplicate.
  */
 export class Intent {
   #action;
@@ -84,8 +86,9 @@ export class Intent {
   }
 
   /**
-   * Sends the write. If an earlier try with other parameters turns out to have gone through, this
-   * returns the answer to that try instead, with `isEarlier` set. An answer ends the key.
+   * Sends the API call. If an earlier try with other parameters turns out to have gone through,
+   * this returns the response to that try instead, with `isEarlier` set. After a success, the next
+   * call uses a new idempotency key.
    * @param {object} params
    * @returns {Promise<{answer: any, isEarlier: boolean}>}
    */

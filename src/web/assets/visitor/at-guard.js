@@ -45,7 +45,8 @@ async function loadVisitor(token) {
   const pass = location.hash.match(PASS_IN_FRAGMENT)?.[1];
   if (pass && (await exchangePass(pass))) return "left";
   // The app URL that the visitor wanted is saved, so that they return to it once they are let in.
-  // An API has no page to return to, and leads its visitors to their key instead.
+  // If the app is an API, it has no page to return to, and visitors are shown their API key
+  // instead.
   if (!isOwnPage && !isOverLimit && !session.is_api) browserStore.set("asked", location.href);
 
   const [found, linked] = await Promise.all([

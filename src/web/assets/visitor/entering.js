@@ -40,8 +40,9 @@ export async function findGenie(params) {
 }
 
 /**
- * Fetches what `get-genie` doesn't say about a share link. The link works without these details, so
- * a failure gives none, as when a proxy before this service doesn't pass `path` on.
+ * Fetches the details of a share link that `get-genie` doesn't return. The link works without them,
+ * so a failure gives an empty object, as when a proxy in front of this service doesn't forward
+ * `path`.
  * @param {string} path
  * @param {string | undefined} token
  * @param {string | null} [pass] The visitor's access token, unless it is in a cookie.

@@ -27,7 +27,8 @@
   /** @type {{text: string, element: HTMLElement} | undefined} */
   let banner;
 
-  // The tag is removed, because an app that hydrates its whole document expects only its own nodes.
+  // This script removes its own `<script>` tag, because an app that hydrates its whole document
+  // expects to find only its own nodes.
   document.currentScript?.remove();
   // Libraries such as Turbo run the scripts of each page that they fetch in the same window.
   if (window !== top || HAS_RUN in window) return;
@@ -40,12 +41,15 @@
     check();
   }
 
-  /** Loads our page again without the app's service worker, which has shown the app in its place. */
+  /**
+   * Unregisters the app's service worker and reloads. This is needed when the worker has served the
+   * app's page at a `/.genie/` URL, where our own page belongs.
+   */
   async function escapeServiceWorker() {
     const [load] = /** @type {PerformanceNavigationTiming[]} */ (
       performance.getEntriesByType("navigation")
     );
-    // If a reload without any worker has brought the app's page again, another would only loop.
+    // If this load was already a reload without a service worker, reloading again would only loop.
     if (!navigator.serviceWorker?.controller && load?.type === "reload") return;
     try {
       // The rest of the page becomes hidden text, so that the app doesn't start. `stop()` is only the
@@ -122,7 +126,8 @@
     for (const type of ["keydown", "pointerdown", "click"]) addEventListener(type, noteInput, true);
     setInterval(poll, POLL_INTERVAL_MS);
     document.addEventListener("visibilitychange", () => document.hidden || check());
-    // The Back button may restore this page as it was left, with requests that are never answered.
+    // The Back button may restore this page from the browser's cache after `leave` has run. The
+    // page is then reloaded, because the app would wait forever for the responses withheld from it.
     addEventListener("pageshow", ({ persisted }) => persisted && leaving && location.reload());
   }
 

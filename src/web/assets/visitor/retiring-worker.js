@@ -12,8 +12,9 @@ async function retire() {
   await worker.registration.unregister();
   for (const tab of await worker.clients.matchAll()) {
     const { pathname, hash } = new URL(tab.url);
-    // A share link keeps its token. Its query is changed, as a browser doesn't load a page again
-    // for a URL that differs at most in its fragment.
+    // A tab that is at one of our URLs keeps its fragment, which may hold a share link's token.
+    // `?reopened` is added, as a browser doesn't reload for a URL that differs only in its
+    // fragment.
     const destination = OUR_PATH.test(pathname) ? `/.genie/?reopened${hash}` : "/.genie/";
     tab.navigate(destination).catch(() => {});
   }

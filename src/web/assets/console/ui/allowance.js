@@ -69,7 +69,10 @@ export function allowanceField(genie, { mayKeep = false } = {}) {
     return { allowance: amount.valueAsNumber, allowance_period: period() };
   }
 
-  /** Throws, once, if the Genie's unit is no longer the one in which the amount was typed. */
+  /**
+   * Throws if the Genie's unit (messages or tokens) has changed since the amount was typed. It
+   * throws only once for each change, so that the owner can check the amount and submit again.
+   */
   async function checkUnit() {
     if (!period()) return;
     const { unit } = (await readFresh(genieQuery(genie))) ?? genie;

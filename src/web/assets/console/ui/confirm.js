@@ -1,4 +1,5 @@
-// This module asks the owner to confirm a write, in words that follow the server's current state.
+// This module asks the owner to confirm a change, in a dialog that describes the change's effects.
+// The description is updated whenever the server's data changes.
 
 import { h } from "../../common/dom.js";
 import { explain } from "../../common/explain.js";
@@ -55,8 +56,8 @@ export function confirmDialog({ query, state, describe, fields = [], laterFields
     await parts.check?.();
     cancelled.throwIfAborted();
     draw();
-    // The owner is stopped only once. Otherwise a leaked link, whose number of visitors changes all
-    // the time, could never be deleted.
+    // If the dialog's text has just changed, the owner must confirm again, but only once. Otherwise
+    // a leaked link, whose visitor count in that text changes all the time, could never be deleted.
     if (wordsShown() !== confirmed && !hasStopped) {
       hasStopped = true;
       throw new Error("Something changed just now. Check the details above, and confirm again.");

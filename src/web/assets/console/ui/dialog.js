@@ -76,7 +76,8 @@ export function formDialog({ title, lead, fields, verb, tone, submit, done }) {
 }
 
 /**
- * Opens a form that creates one thing, however often it is submitted after lost answers.
+ * Opens a form that creates something through the API. Submitting the form again after a lost
+ * response reuses the idempotency key, so no duplicate is created.
  * @param {FormParts & {action: string, params: () => object | Promise<object>, success: string, done: (answer: any) => unknown}} parts
  */
 export function creationDialog({ action, params, success, done, ...parts }) {

@@ -19,7 +19,10 @@ import { readFresh, watch } from "../store.js";
  *   field shows, even if the owner hasn't touched it.
  */
 
-/** No field's values equal this as JSON, so a field that started from it counts as touched. */
+/**
+ * A field counts as edited (touched) when the JSON of its values differs from its initial JSON. No
+ * JSON is empty, so using this as the initial JSON makes a field always count as edited.
+ */
 const ALWAYS_TOUCHED = "";
 
 /**
@@ -53,8 +56,9 @@ function agree(keys, one, other) {
 }
 
 /**
- * Fields that the owner hasn't touched follow the server, and a notice says so. Fields that they
- * have touched keep what they entered, and are the only ones that are sent.
+ * An Editor keeps a form in step with the server. Fields that the owner hasn't edited are updated
+ * when the server's copy changes, and a notice reports the change. Fields that the owner has edited
+ * keep their input, and are the only ones that are sent.
  * @template State
  * @template {Thing} Subject
  */
@@ -63,9 +67,15 @@ export class Editor {
   #query;
   #subjectOf;
   #onShow;
-  /** While `check` reads, the form doesn't follow answers, so that `check` sees what has changed. */
+  /**
+   * This is true while `check` fetches the server's copy. The form isn't updated meanwhile, so that
+   * `check` can compare the new copy with the one that each field started from.
+   */
   #isChecking = false;
-  /** For each field, this holds the server's copy that it started from, and its values then. */
+  /**
+   * For each field, this holds the server's copy that the field was filled from, and the field's
+   * values at that time as JSON. They reveal changes made elsewhere and edits by the owner.
+   */
   #origins = /** @type {Map<Field, {subject: Subject, values: string}>} */ (new Map());
   /** For each API field that was changed elsewhere, this holds the words for its new value. */
   #news = /** @type {Map<string, string>} */ (new Map());
@@ -97,8 +107,8 @@ export class Editor {
   }
 
   /**
-   * Reads the server's copy, and returns it with what the owner has changed. Throws, once, if
-   * saving would overwrite a change from elsewhere.
+   * Fetches the server's copy, and returns it together with the owner's edits. Throws if saving
+   * would overwrite a change made elsewhere, but only once, so that saving again goes through.
    */
   async check() {
     this.#isChecking = true;

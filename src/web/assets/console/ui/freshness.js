@@ -1,4 +1,4 @@
-// This module keeps the screen current while the console is open, and says so when it can't.
+// This module polls the server to keep the console's data current, and warns if the data is stale.
 
 import { fill, h } from "../../common/dom.js";
 import { poll, refresh, screenAge, storeEvents } from "../store.js";

@@ -51,7 +51,7 @@ export class Selection {
   }
 
   /**
-   * Follows the list to a page that it has just drawn. Rows that are still listed stay selected.
+   * Updates the selection after the list draws a page. Rows that are still listed stay selected.
    * @param {Page<Row>} page
    * @param {boolean} isOnlyPage
    * @param {Page<Row>} [before] The same page as it was drawn last time.

@@ -74,7 +74,8 @@ export function geniePage(id) {
   function showTab(path) {
     tab = TABS.find((tab) => tab.path === path) ?? TABS[0];
     drawTab();
-    // A failure is ignored here, because the store already tells the page's watchers of it.
+    // A failed fetch is ignored here, because `readFresh` also reports the failure to the elements
+    // that watch this Genie.
     if (genie) readFresh(genieQuery(genie)).catch(() => {});
   }
 

@@ -1,5 +1,6 @@
-// This module says the most that a shared link can cost. Each new browser or address is a new
-// visitor with a fresh allowance, so a limit for each visitor bounds nothing without a use limit.
+// This module works out the most that a share link's visitors can spend. Each new browser or email
+// address is a new visitor with a fresh allowance, so a per-visitor limit caps the link's cost only
+// if the link's number of uses is limited too.
 
 import { h } from "../../common/dom.js";
 import { allowanceOf, limitInWords } from "../amounts.js";
@@ -18,7 +19,7 @@ const SHORTEST_FIRST = ["day", "month", "total"];
 const MOST_DAYS_IN_A_MONTH = 31n;
 
 /**
- * Builds a line for a link's row in the list.
+ * Builds the line that states a share link's maximum cost, for the link's row in the list.
  * @param {Genie} genie
  * @param {Terms} link
  */
@@ -28,7 +29,8 @@ export function costLine(genie, link) {
 }
 
 /**
- * Builds a notice for a form, which also says how to bound a link that nothing bounds.
+ * Builds a form's notice of a share link's maximum cost. If no limit caps that cost, the notice is
+ * a warning that says how to cap it.
  * @param {Genie} genie
  * @param {Terms} link
  */
@@ -40,7 +42,7 @@ export function costNotice(genie, link) {
 }
 
 /**
- * Names what no limit can promise, for a footnote to the costs.
+ * Returns a footnote for the maximum costs, which explains when real usage can exceed them.
  * @param {Genie} genie
  */
 export function costProviso({ unit }) {
@@ -48,7 +50,7 @@ export function costProviso({ unit }) {
 }
 
 /**
- * Returns undefined if nothing bounds the link's cost.
+ * Returns a sentence that states a share link's maximum cost, or undefined if no limit caps it.
  * @param {Genie} genie
  * @param {Terms} link
  */
@@ -79,7 +81,8 @@ function ownBound(genie, link) {
   if (genie.is_public || !each) return [];
   if (each.amount === 0) return [{ amount: 0n, period: "total", source: "its allowance" }];
   if (link.max_uses === 0) return [];
-  // Lowering a use limit puts nobody out, so a link can have more visitors than its limit.
+  // Lowering a link's `max_uses` doesn't remove visitors who are already in, so `use_count` can
+  // exceed it.
   const visitors = Math.max(link.max_uses, link.use_count);
   const source = `${count(visitors, "visitor")} × ${each.amount.toLocaleString()}`;
   return [{ amount: BigInt(visitors) * BigInt(each.amount), period: each.period, source }];

@@ -1,4 +1,5 @@
-// This module builds the fields that the dialogs for a new link and for editing one share.
+// This module builds the form fields that the dialogs for creating and editing a share link both
+// use.
 
 import { fill, h } from "../../common/dom.js";
 import { choice, field } from "../../common/forms.js";

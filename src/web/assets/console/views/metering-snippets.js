@@ -1,5 +1,6 @@
-// This module generates the Python with which a guarded Streamlit or Chainlit app meters itself.
-// docs/guard.md shows the same code, and tests/clients/apps/metering.test.js compares the two.
+// This module generates the Python code with which a Streamlit or Chainlit app behind our reverse
+// proxy reports its own usage to this service. docs/guard.md shows the same code, and
+// tests/clients/apps/metering.test.js compares the two.
 
 import { ENDPOINT } from "./snippets.js";
 

@@ -150,8 +150,9 @@ function thisMonth(genie, { month, month_spent: spent, unit }) {
 }
 
 /**
- * Returns what a tile shows in place of "0 of 5" if the Genie's guard can't enforce its limits and
- * the app hasn't reported any use either. A count of 0 would suggest that the limit holds.
+ * Returns what a usage tile shows in place of "0 of 5" if our reverse proxy can't enforce the
+ * Genie's limits and the app hasn't reported any usage either. A count of 0 would wrongly suggest
+ * that the limit is being enforced.
  * @param {Genie} genie
  * @param {number} spentThisMonth
  */

@@ -82,8 +82,9 @@ function visibilityField() {
       (genie.is_public ? isPublic : isPrivate).checked = true;
     },
     affectsOthers: true,
-    // An owner who saves a form that says Private expects a private Genie. The same doesn't go for
-    // Public, because a stale form must never open a Genie that someone has closed.
+    // Saving a form that shows Private makes the Genie private, even if it was made public
+    // elsewhere meanwhile. Public isn't saved in that way, because a stale form must never make
+    // public a Genie that someone has made private.
     isDeliberate: () => isPrivate.checked,
   };
 }
@@ -96,7 +97,8 @@ function deleteGenie(genie) {
     verb: "Delete Genie",
     tone: "danger",
     submit: () => remove("delete-genie", { id: genie.id }, `“${latest(genie).name}”`),
-    // The page is left before the store reads it again, as nothing on it exists any more.
+    // This leaves the deleted Genie's page before the console refetches the data on screen, because
+    // none of that page's data exists any more.
     async done(message) {
       toast(message);
       if (!location.hash.includes(genie.id)) return;

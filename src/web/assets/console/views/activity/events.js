@@ -65,7 +65,7 @@ async function readPage(id, { cursor, search, limit, signal }) {
     const { events, nextCursor } = await callApi("events", { id, limit, cursor });
     return { rows: events, next: nextCursor };
   }
-  // The server can look for an address by itself, which spares reading every event.
+  // If the search text has an email address, the server filters by it, so fewer events are fetched.
   const address = search.match(/[^\s“”",:]*@[^\s“”",:]*/)?.[0];
   let { batch, lastId } = cursor ? JSON.parse(cursor) : { batch: undefined, lastId: Infinity };
   /** @type {GenieEvent[]} */

@@ -49,8 +49,9 @@ export function invitePreview(genie, expiry) {
   }
 
   /**
-   * Returns whether the owner's choices leave `address` uninvited, as it has access or is blocked.
-   * The two checkboxes cover only the people whom the preview lists beside them.
+   * Returns whether `address` is to be skipped because it already has access or is blocked. The
+   * checkboxes to invite again and to unblock override that, but only for addresses that the
+   * preview lists as having access or as blocked.
    * @param {string} address
    * @param {Standing} standing
    */

@@ -62,7 +62,8 @@ export function addressReader(genie, onState) {
     const chosen = file.files?.[0];
     if (!chosen) return;
     content = inBase64(chosen);
-    // `read` reports the failure. This handler only keeps it from counting as unhandled until then.
+    // `read` awaits `content` later and reports any failure. This empty handler only prevents an
+    // unhandled promise rejection until then.
     content.catch(() => {});
     fill(fileName, chosen.name);
     // The input is emptied, because it would not report the same file being chosen again.

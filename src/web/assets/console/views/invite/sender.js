@@ -25,11 +25,12 @@ export class InvitationSender {
   #genie;
   #intent = new Intent("invite");
   /**
-   * These are the terms, as JSON, of a batch whose answer was lost.
+   * These are the invitation settings (such as the expiry), as JSON, of a batch whose API response
+   * was lost.
    * @type {string | undefined}
    */
   #unansweredTerms;
-  /** This set holds, as JSON, all the terms on which someone has been invited. */
+  /** This set holds, as JSON, each combination of settings with which someone has been invited. */
   #usedTerms = new Set();
 
   /** @param {Genie} genie */
@@ -42,7 +43,8 @@ export class InvitationSender {
   }
 
   /**
-   * Words the result, and says if anyone was invited on other terms than the form's last.
+   * Returns a sentence that says how many people were invited. It also says if an earlier attempt
+   * invited anyone with settings other than `terms`, the form's current ones.
    * @param {object} terms
    */
   outcome(terms) {
@@ -52,9 +54,10 @@ export class InvitationSender {
   }
 
   /**
-   * Finds out whether a batch whose answer was lost went through, without sending it. An invitation
-   * of nobody goes out under the batch's idempotency key. If the batch has used that key, the intent
-   * fetches its answer. Otherwise the key is now used up, so the batch can't arrive late.
+   * Finds out whether a batch whose response was lost took effect, without risking that it takes
+   * effect now. A dummy request that invites nobody is sent with the batch's idempotency key. If
+   * the batch has used that key, `Intent.send` fetches the batch's response. Otherwise the dummy
+   * request uses up the key, so the batch can't take effect if it arrives late.
    */
   async findOutAboutLostBatch() {
     if (!this.#unansweredTerms) return;
@@ -67,7 +70,7 @@ export class InvitationSender {
     if (!isEarlier) return;
     this.#record(answer, terms);
 
-    // Someone who has been revoked since then counts as not invited yet.
+    // Anyone whose access was revoked after the batch invited them counts as not yet invited.
     const addresses = /** @type {Answer} */ (answer).invited.map(({ email }) => email);
     const { existing } = await standingQuery(this.#genie, addresses).read();
     for (const address of addresses.filter((address) => !existing.has(address))) {

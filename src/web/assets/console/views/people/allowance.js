@@ -29,8 +29,9 @@ export function budgetMeter(genie, budget) {
 }
 
 /**
- * Words a person's own allowance if it isn't the limit that applies to them. That happens when their
- * access has lapsed, the Genie is public, or another way in leaves them more.
+ * Returns a note about a person's own allowance if it isn't the limit that applies to them. That
+ * happens when their access has expired, the Genie is public, or another source of access, such as
+ * a share link, leaves them more to spend.
  * @param {Genie} genie
  * @param {Person} person
  */

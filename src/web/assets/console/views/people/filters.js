@@ -40,7 +40,8 @@ export function peopleFilters({ id }, onChange) {
   way.addEventListener("change", () => narrow({ way: way.value || undefined }));
 
   /**
-   * Has each status tile show how many people match the search text and the filter by way in.
+   * Makes each status tile show how many people match the search text and the chosen kind of
+   * access, such as an invitation or a share link.
    * @param {string} search
    */
   function count(search) {

@@ -1,4 +1,5 @@
-// This module changes a person's direct access to a Genie: an agent user, or else an invitation.
+// This module changes a person's direct access to a Genie. That is either the record of a user who
+// was added directly (`agentUser` in the API), or else an invitation.
 
 import { readRequired, required } from "../../queries.js";
 import { formDialog } from "../../ui/dialog.js";
@@ -14,7 +15,8 @@ import { nameOf, personalWay, queryOf } from "./person.js";
 export const noPersonalAccess = (person) => `${nameOf(person)} no longer has personal access.`;
 
 /**
- * Writes the changes, and returns the server's new copy of the agent user or the invitation.
+ * Saves changes to a person's direct access, and returns the updated record from the server: the
+ * directly added user (`agentUser`) or the invitation.
  * @param {Genie} genie
  * @param {Person} person
  * @param {Allowance & {expires_at?: string | null}} changes

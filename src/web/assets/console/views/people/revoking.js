@@ -108,7 +108,8 @@ export async function revoke(genie, listed, onRevoked) {
   const { box, element } = blockingChoice(genie, [person]);
 
   /**
-   * Someone whose access has ended meanwhile can still be blocked.
+   * Returns the person to revoke. If their access has ended while the dialog was open, `current` is
+   * null, and this throws unless the owner has ticked the box to block them, which still works.
    * @param {Person | null} current
    */
   const target = (current) => required(current ?? (box.checked ? person : null), isOut);

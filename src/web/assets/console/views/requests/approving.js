@@ -73,7 +73,10 @@ export async function approveMany(genie, requests, onFinished) {
   const extendsToo = h("input", { type: "checkbox" });
   const extendsTooChoice = choice("Extend those who have access too", extendsToo);
 
-  /** The checkbox covers only the people whom the dialog has listed as having access. */
+  /**
+   * These are the people whom the dialog lists as already having access. The `extendsToo` checkbox
+   * applies only to them, and not to anyone who gets access later.
+   */
   let listed = state.existing;
 
   /** @param {ExistingAccess | undefined} access */
