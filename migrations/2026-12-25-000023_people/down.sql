@@ -25,8 +25,7 @@ CREATE OR REPLACE FUNCTION people(genie uuid, pattern text)
         WHEN pattern IS NOT NULL AND concat_ws(' ', own.email, own.label, coalesce(
             (SELECT concat_ws(' ', email, full_name) FROM profiles WHERE id = own.user_id),
             (SELECT full_name FROM profiles WHERE email = own.email))) !~ pattern THEN false
-        -- The next two cases avoid the look-up of the person's first source of access. An unexpired 'user' or
-        -- 'invitation' row is always the one to list, and an anonymous visitor has only one row.
+        -- Shortcuts: unexpired 'user' and 'invitation' rows always list their person; an anonymous visitor has one row.
         WHEN own.kind <> 'link' AND unexpired(own.expires_at) THEN true
         WHEN own.user_id IS NULL AND own.email IS NULL THEN true
         ELSE (SELECT (way.kind, coalesce(way.id, own.id)) = (own.kind, own.id)

@@ -105,7 +105,7 @@ CREATE FUNCTION carries_link(kind text) RETURNS boolean
 CREATE FUNCTION link_mails(genie uuid, address text) RETURNS TABLE (id bigint, state text, last_error text)
     LANGUAGE sql STABLE AS $$
     SELECT id, state, last_error
-    FROM (SELECT id, agent_id, kind, state, last_error FROM deliveries WHERE recipient = address OFFSET 0) AS theirs
+    FROM (SELECT id, agent_id, kind, state, last_error FROM deliveries WHERE recipient = link_mails.address OFFSET 0) AS theirs
     WHERE agent_id = genie AND carries_link(kind)
 $$;
 
@@ -116,14 +116,16 @@ CREATE FUNCTION tells_of_link(delivery bigint, kind text, genie uuid, address te
     LANGUAGE plpgsql STABLE AS $$ BEGIN
     IF NOT carries_link(kind) THEN RETURN false; END IF;
     RETURN (SELECT max(id) = delivery AND bool_or(state <> 'delivered') FROM link_mails(genie, address)) IS TRUE
-       AND (SELECT unexpired(expires_at) FROM agent_access_grants WHERE email = address AND agent_id = genie) IS TRUE;
+       AND (SELECT unexpired(expires_at) FROM agent_access_grants
+            WHERE email = tells_of_link.address AND agent_id = genie) IS TRUE;
 END $$;
 
 -- Whether a mail holds a personal link that has expired.
 CREATE FUNCTION holds_expired_link(kind text, genie uuid, address text) RETURNS boolean
     LANGUAGE plpgsql STABLE AS $$ BEGIN
     IF NOT carries_link(kind) THEN RETURN false; END IF;
-    RETURN (SELECT unexpired(expires_at) FROM agent_access_grants WHERE email = address AND agent_id = genie) IS FALSE;
+    RETURN (SELECT unexpired(expires_at) FROM agent_access_grants
+            WHERE email = holds_expired_link.address AND agent_id = genie) IS FALSE;
 END $$;
 
 -- When pruning last spared the mail because of `tells_of_link`. The mail's retention period starts again at that time.
