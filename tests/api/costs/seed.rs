@@ -1,5 +1,7 @@
 //! Seeds Genies of very different sizes by SQL. The SQL avoids temporary tables, because the first
 //! temporary table in a database makes every connection discard its cached query plans.
+//! It also updates no row, because an update leaves dead index entries. Those count as rows read
+//! again and again while another test's transaction is open, which would make the counts vary.
 
 use super::calls::invited;
 use crate::support::actions::Scene;
@@ -95,8 +97,8 @@ pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
 
     let (open, personal) = (link.id, [&removed, &renewed, &erased].map(|(_, link)| link.id));
     let admissions = admit(&format!(
-        "SELECT {open}, agent_id, CASE WHEN n % 2 = 0 THEN user_id END FROM people UNION ALL
-         SELECT link, agent_id, NULL FROM people, unnest(ARRAY{personal:?}) AS link"
+        "SELECT {open}, agent_id, CASE WHEN n % 2 = 0 THEN user_id END, false FROM people UNION ALL
+         SELECT link, agent_id, NULL, true FROM people, unnest(ARRAY{personal:?}) AS link"
     ));
     app.db.sql(&format!(
         "{IN_BULK};
@@ -106,7 +108,6 @@ pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
                     1 + (n - 1) * 3 / {size} AS third
              FROM generate_series(1, {size}) AS n;
          {FILL}; {admissions};
-         UPDATE admissions SET is_addressee = true WHERE grant_id = ANY (ARRAY{personal:?});
          INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, next_attempt_at)
              SELECT agent_id, type, '{webhook}', id, '{LATER}' FROM events
              WHERE agent_id = '{agent_id}';
@@ -118,7 +119,7 @@ pub fn fill(scene: &Scene, size: usize, receiver: &StandIn) -> Filled {
 /// Seeds `count` Genies, each with its own owner and one row of every kind.
 pub fn add_small_genies(db: &Database, count: usize) {
     let admissions = admit(
-        "SELECT id, agent_id, NULL::uuid FROM agent_access_grants
+        "SELECT id, agent_id, NULL::uuid, false FROM agent_access_grants
          WHERE agent_id IN (SELECT agent_id FROM people)",
     );
     db.sql(&format!(
@@ -138,11 +139,12 @@ pub fn add_small_genies(db: &Database, count: usize) {
 }
 
 /// Returns SQL that inserts an admission (a recorded entry) and its pass for each row of the query
-/// `visitors`, which must select a grant id, a Genie id and a user id.
+/// `visitors`, which must select a grant id, a Genie id, a user id and `is_addressee`.
 fn admit(visitors: &str) -> String {
     format!(
         "WITH admitted AS (
-             INSERT INTO admissions (grant_id, agent_id, user_id) {visitors} RETURNING id)
+             INSERT INTO admissions (grant_id, agent_id, user_id, is_addressee)
+             {visitors} RETURNING id)
          INSERT INTO passes (digest, admission_id) SELECT sha256(int8send(id)), id FROM admitted"
     )
 }
