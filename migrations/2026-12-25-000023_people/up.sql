@@ -1,7 +1,7 @@
--- Returns the profile id and the email address of each identified person who used one of a Genie's share links whose
--- label matches the regex `pattern`. A search computes this set once, which is cheaper than reading each person's
--- sources of access. The low `ROWS` estimate makes Postgres put the set in a hash table at any table size. With a high
--- estimate, Postgres would scan the whole set for each person.
+-- Finds the people who used one of a Genie's share links whose label (or, for a personal link, whose email address)
+-- matches the regex `pattern`. Each person's profile id and email address come as separate rows. A search of a Genie's
+-- people computes this set once, instead of looking up each person's links. The low `ROWS` estimate makes Postgres put
+-- the set in a hash table at any table size. With a high estimate, it would scan the set for each person.
 CREATE FUNCTION users_of_links(genie uuid, pattern text) RETURNS TABLE (key text) LANGUAGE plpgsql STABLE ROWS 100 AS $$
 BEGIN
     RETURN QUERY

@@ -10,7 +10,8 @@ use crate::domain::keyring::Keyring;
 const BATCH_ROWS: i64 = 500;
 const BATCH_BYTES: i32 = 2 << 20;
 
-/// Fails unless `keyring` has every encryption key that stored data needs. Records its current key.
+/// Fails unless `keyring` has every encryption key that stored data needs. It also records the
+/// fingerprint of the keyring's current key.
 pub async fn register(conn: &Conn, keyring: &Keyring) -> Result<()> {
     // Without the lock, two servers could each find the table empty and record a different key.
     let lock = conn.execute(Sql::new("LOCK sealing_keys IN EXCLUSIVE MODE"));

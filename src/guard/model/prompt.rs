@@ -49,9 +49,9 @@ impl PromptSize {
     }
 }
 
-/// Where in a request's body a JSON value is. An image is recognized only where a server would
-/// treat it as one. Otherwise a guest could disguise a long text as an image, to lower its
-/// estimate.
+/// The position of a JSON value in a request's body, for estimating the prompt's tokens. A value
+/// counts as an image only where the model's server would treat it as one. Otherwise a guest could
+/// disguise a long text as an image, and have its tokens underestimated.
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
     /// The value is a chat message, or a part of a message's content.

@@ -1,4 +1,5 @@
--- Lists the $5 visitors who have spent most on a Genie in the last $4 days, in the unit $3 or else the Genie's own.
+-- Lists the visitors who have used a Genie most in the last $4 days, at most $5 of them. Usage is measured in the unit
+-- $3 (messages or tokens), or in the Genie's current unit if $3 is null.
 SELECT top.key, top.visitor_id, decoded.user_id, coalesce(decoded.email, address_of(decoded.user_id)),
        decoded.admission_id, top.spent, last_visit($1, ARRAY[top.key, profile_with(decoded.email)::text])
 FROM agents AS genie, LATERAL (
