@@ -2,6 +2,8 @@
 //! that was made for a tiny table can be very slow on a large table.
 
 use std::collections::BTreeMap;
+use std::thread;
+use std::time::Duration;
 
 use super::calls::action_of;
 use super::counters::Counters;
@@ -16,6 +18,15 @@ const FEW_PEOPLE: usize = 6;
 /// The Genie under test has this many people, so that a query plan that reads all of that Genie's
 /// rows stands out.
 const MANY_PEOPLE: usize = 1000;
+
+/// An idle Postgres connection reports the rows that it has read up to 10 seconds late.
+const LATEST_REPORT: Duration = Duration::from_secs(11);
+
+/// This lock lets rows be written, but keeps the service from analyzing a table.
+const LOCK_AGAINST_ANALYSIS: &str = "DO $$ BEGIN
+    EXECUTE (SELECT format('LOCK %s IN SHARE UPDATE EXCLUSIVE MODE', string_agg(quote_ident(tablename), ', '))
+             FROM pg_tables WHERE schemaname = 'genie_access');
+END $$";
 
 const GROWN_BUT_NOT_ANALYZED: &str = "pg_class WHERE relnamespace = 'genie_access'::regnamespace
     AND relkind = 'r' AND pg_relation_size(oid) >= 32 * 8192
@@ -37,12 +48,20 @@ fn plans_made_on_empty_tables_read_no_other_owners_rows() {
 
     scene.genie = scene.app.genie();
     let filled = seed::fill(&scene, MANY_PEOPLE, &receiver);
+    // An analysis during the insert would leave statistics that depend on its timing. The next test
+    // covers that case.
+    let lock = scene.app.db.hold(LOCK_AGAINST_ANALYSIS);
     seed::add_small_genies(&scene.app.db, OTHER_GENIES);
+    block_on(lock.batch_execute("COMMIT")).unwrap();
+    drop(lock);
     counters.wait_for_the_harness();
     // Autovacuum is off in the tests, so only the service itself can have analyzed the tables.
     eventually("the grown tables to be analyzed", || {
         (scene.app.db.count(GROWN_BUT_NOT_ANALYZED) == 0).then_some(())
     });
+    // Reads from before the analysis must be reported now, or they would be counted below. Closing
+    // the service's connections would be quicker, but would discard the plans that are under test.
+    thread::sleep(LATEST_REPORT);
     counters.wait_for_the_harness();
     let before = reads_of_each_relation(&scene.app.db);
     call_everything(&scene, &filled);
