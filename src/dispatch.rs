@@ -137,35 +137,35 @@ table::actions! {
     DeleteGenie(genies::DeleteGenie) for Profiles
         => write genies::delete_genie, [AgentNotFound];
 
-    /// Lists a Genie's audit log: who changed what, with old and new values, 100 events by default.
-    Events(activity::ListEvents) for Profiles
-        => read activity::events [in activity::ListEvents::queue], [AgentNotFound];
+    /// Lists who changed what, for one Genie or all, newest first or as a feed that misses nothing.
+    Events(activity::ListEvents) for ProfilesAndService
+        => call activity::events [in activity::ListEvents::queue], [AgentNotFound];
     /// Reports a Genie's usage by day and its top visitors, or a month's total for each visitor.
     Usage(activity::GetUsage) for Profiles
         => read activity::usage [in slow], [AgentNotFound];
-    /// Registers a URL to which a Genie's audit events are posted, signed as per Standard Webhooks.
-    CreateWebhook(activity::CreateWebhook) for Profiles
+    /// Registers a URL to which the events of one Genie, or of all, are posted with a signature.
+    CreateWebhook(activity::CreateWebhook) for ProfilesAndService
         => write activity::create_webhook, [AgentNotFound];
-    /// Lists a Genie's webhooks.
-    ListWebhooks(ListByGenie) for Profiles
+    /// Lists a Genie's webhooks, or the caller's webhooks for all Genies.
+    ListWebhooks(activity::ListWebhooks) for ProfilesAndService
         => read activity::list_webhooks, [AgentNotFound];
     /// Sends a webhook one `webhook.tested` event, which is not retried.
-    TestWebhook(ByUuid) for Profiles
+    TestWebhook(ByUuid) for ProfilesAndService
         => write activity::test_webhook, [];
     /// Deletes a webhook, together with the records of its past and pending HTTP calls.
-    DeleteWebhook(ByUuid) for Profiles
+    DeleteWebhook(ByUuid) for ProfilesAndService
         => write activity::delete_webhook, [];
     /// Lists a Genie's outgoing emails and webhook calls with their status, 100 a page by default.
-    ListDeliveries(activity::ListDeliveries) for Profiles
+    ListDeliveries(activity::ListDeliveries) for ProfilesAndService
         => read activity::list_deliveries [in rarely_slow], [AgentNotFound];
     /// Says whether this service's outgoing email is being sent, is paused or is turned off.
     GetMailStatus(NoParameters) for Anyone
         => read activity::get_mail_status, [];
     /// Retries one outgoing email or webhook call now, if it has failed or is waiting to be sent.
-    RetryDelivery(ByRowId) for Profiles
+    RetryDelivery(ByRowId) for ProfilesAndService
         => write activity::retry_delivery, [];
     /// Retries all of a Genie's outgoing emails and webhook calls that could not be delivered.
-    RetryDeliveries(activity::RetryDeliveries) for Profiles
+    RetryDeliveries(activity::RetryDeliveries) for ProfilesAndService
         => write activity::retry_deliveries [in slow], [AgentNotFound];
 
     /// Returns the user profile of whoever makes this API call.

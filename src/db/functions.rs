@@ -30,6 +30,7 @@ extern "SQL" {
     fn is_failing(state: Text, last_error: Nullable<Text>) -> Bool;
     fn is_past_retention(day: Date) -> Bool;
     fn is_personal(email: Nullable<Text>, user_id: Nullable<Uuid>) -> Bool;
+    fn last_deleted_event(genie: Uuid) -> BigInt;
     fn last_visit(genie: Uuid, keys: Array<Nullable<Text>>) -> Nullable<Timestamptz>;
     fn last_visit_of_addressee(
         genie: Uuid,
@@ -82,6 +83,7 @@ extern "SQL" {
     ) -> Array<Nullable<Text>>;
     fn visitor_lock(key: Text) -> BigInt;
     fn was_left(email: Nullable<Text>, user_id: Nullable<Uuid>) -> Bool;
+    fn without_personal_data(data: Jsonb) -> Jsonb;
 
     fn array_to_string(texts: Array<Nullable<Text>>, separator: Text) -> Text;
     fn clock_timestamp() -> Timestamptz;
@@ -90,6 +92,7 @@ extern "SQL" {
     #[sql_name = "date_mii"]
     fn days_before(day: Date, days: Integer) -> Date;
     fn greatest<T: SqlType + SingleValue>(first: T, second: T) -> T;
+    fn hashtextextended(text: Text, seed: BigInt) -> BigInt;
     fn least<T: SqlType + SingleValue>(first: T, second: T) -> T;
     #[sql_name = "textregexeq"]
     fn matches_regex(text: Text, pattern: Text) -> Bool;

@@ -53,6 +53,7 @@ pub mod genie_access {
             warned -> Bool,
             allowance -> Nullable<Int8>,
             allowance_period -> Nullable<Text>,
+            external_id -> Nullable<Text>,
         }
     }
 
@@ -190,6 +191,7 @@ pub mod genie_access {
             finished_at -> Nullable<Timestamptz>,
             written_to_file -> Bool,
             spared_at -> Nullable<Timestamptz>,
+            subscriber -> Nullable<Text>,
         }
     }
 
@@ -222,6 +224,18 @@ pub mod genie_access {
             user_id -> Uuid,
             email -> Text,
             left_at -> Timestamptz,
+        }
+    }
+
+    diesel::table! {
+        genie_access.former_genies (through_id) {
+            through_id -> Int8,
+            after_id -> Int8,
+            agent_id -> Uuid,
+            owner_id -> Uuid,
+            is_deleted -> Bool,
+            scrubbed_through -> Int8,
+            expires_at -> Timestamptz,
         }
     }
 
@@ -379,7 +393,7 @@ pub mod genie_access {
         genie_access.webhooks (id) {
             id -> Uuid,
             seq -> Int8,
-            agent_id -> Uuid,
+            agent_id -> Nullable<Uuid>,
             url -> Text,
             types -> Nullable<Array<Nullable<Text>>>,
             secret_sealed -> Bytea,
@@ -387,6 +401,7 @@ pub mod genie_access {
             paused_until -> Nullable<Timestamptz>,
             last_attempt_at -> Nullable<Timestamptz>,
             last_error -> Nullable<Text>,
+            subscriber -> Nullable<Text>,
         }
     }
 
@@ -409,6 +424,7 @@ pub mod genie_access {
         email_codes,
         events,
         former_addresses,
+        former_genies,
         guarded_apps,
         holds,
         idempotency_records,

@@ -45,6 +45,7 @@ table! {
         created_at -> Timestamptz,
         finished_at -> Nullable<Timestamptz>,
         written_to_file -> Bool,
+        subscriber -> Nullable<Text>,
     }
 }
 

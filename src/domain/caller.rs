@@ -57,6 +57,20 @@ pub enum Audience {
     Service,
 }
 
+/// Who a webhook for many Genies belongs to: a profile, which hears of the Genies that it owns, or
+/// the service key, which hears of every Genie. The SQL function `subscribers_to` knows this format.
+pub struct Subscriber(String);
+
+impl Subscriber {
+    pub fn profile(id: Uuid) -> Self {
+        Self(id.to_string())
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
 impl Actor {
     fn manages_every_genie(&self) -> bool {
         // Staff who signed in by emailed link get no admin rights, as a mailbox may be stolen.
@@ -92,6 +106,18 @@ impl Caller {
                 "This action acts for a profile. With the service key, name it in the \
                  `x-user-id` header.",
             )),
+        }
+    }
+
+    /// Returns the owner id to filter Genies by, or `None` if this caller may read every Genie.
+    pub fn manager(&self) -> Result<Option<Uuid>> {
+        if let Self::Service = self { Ok(None) } else { self.actor().map(Actor::manager) }
+    }
+
+    pub fn subscriber(&self) -> Result<Subscriber> {
+        match self {
+            Self::Service => Ok(Subscriber("service".into())),
+            _ => self.actor().map(|actor| Subscriber::profile(actor.id)),
         }
     }
 

@@ -232,7 +232,14 @@ impl From<diesel::result::Error> for Error {
         };
         match info.sqlstate() {
             Some(LOCK_NOT_AVAILABLE | T_R_DEADLOCK_DETECTED) => Self::Locked(cause.into()),
-            // Our code checks these constraints before writing, so a violation means a race.
+            // Only the index checks this, so that a write without an `external_id` pays nothing.
+            Some(UNIQUE_VIOLATION) if info.constraint_name() == Some("grants_by_external_id") => {
+                Self::invalid(
+                    "`external_id` is taken by another link of this Genie. `list` with that \
+                     `external_id` finds it.",
+                )
+            }
+            // Our code checks the other constraints before writing, so a violation means a race.
             Some(UNIQUE_VIOLATION | FOREIGN_KEY_VIOLATION) => Self::LostRace(cause.into()),
             // An earlier query in the same pipeline aborted the transaction. Its error, which may
             // have called for a retry, can be hidden by this one, so the API call is retried.

@@ -8,6 +8,7 @@ pub mod domains;
 pub mod email;
 pub mod email_code;
 pub mod error;
+pub mod feed;
 pub mod ids;
 pub mod keyring;
 pub mod links;

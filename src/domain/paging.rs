@@ -90,6 +90,16 @@ pub struct More {
     pub next_chunk: Option<Cursor>,
 }
 
+impl More {
+    /// The answer isn't paged by `cursor`.
+    pub const UNPAGED: Self = Self { next_cursor: None, next_chunk: None };
+
+    /// The next page starts below this row number. `None` means that this page is the last.
+    pub fn below(position: Option<i64>) -> Self {
+        Self { next_cursor: Some(position.map(|number| Cursor([number]))), next_chunk: None }
+    }
+}
+
 impl Paging {
     /// Sets the page size to 100 if the client gave no `limit`. It suits lists that keep growing.
     pub fn limited_by_default(self) -> Self {
@@ -115,7 +125,11 @@ impl Paging {
         i64::from(self.size()) + 1
     }
 
-    fn size(self) -> i32 {
+    pub fn has_cursor(self) -> bool {
+        self.cursor.is_some()
+    }
+
+    pub fn size(self) -> i32 {
         self.limit.map_or(ROWS_IN_A_CHUNK, PageSize::get)
     }
 

@@ -72,7 +72,7 @@ pub async fn prepare(services: &Services, wanted: &Wanted<'_>) -> Result<Prepare
         guarded_apps::note_start(tx, genie.id, &wanted.upstream.identity(), gaps)?;
         let displaced = displaced(conn, &wanted.page(), genie.id).await?;
         let links = genie.links(&services.links);
-        let token = grant.map(|grant| tokens::token_of(&grant, &services.keyring)).transpose()?;
+        let token = grant.and_then(|grant| tokens::token_of(&grant, &services.keyring));
         Ok(Prepared { link: token.map(|token| links.with(&token)), genie, displaced })
     };
     services.transaction(Queue::None, work).await

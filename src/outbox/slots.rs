@@ -12,16 +12,17 @@ const SLOTS: usize = 256;
 const FREE_FOR_EACH_HELD: usize = 4;
 
 #[macro_rules_derive(SqlRow!)]
-#[derive(Clone, Copy, Queryable)]
+#[derive(Clone, Queryable)]
 pub struct DueWebhook {
     pub id: Uuid,
-    owner_id: Uuid,
+    /// The id of the webhook's owner, or the `Subscriber` that stands for the service key.
+    owner: String,
 }
 
 #[derive(Default)]
 pub struct Slots {
     busy: HashSet<Uuid>,
-    held: HashMap<Uuid, usize>,
+    held: HashMap<String, usize>,
 }
 
 impl Slots {
@@ -29,7 +30,7 @@ impl Slots {
     pub fn fill(&mut self, due: Vec<DueWebhook>) -> Vec<DueWebhook> {
         let mut would_hold = self.held.clone();
         let mut rank = |webhook: DueWebhook| {
-            let held = would_hold.entry(webhook.owner_id).or_default();
+            let held = would_hold.entry(webhook.owner.clone()).or_default();
             *held += 1;
             (*held, webhook)
         };
@@ -39,23 +40,23 @@ impl Slots {
         ranked
             .into_iter()
             .map(|(_, webhook)| webhook)
-            .filter(|webhook| self.take(*webhook))
+            .filter(|webhook| self.take(webhook))
             .collect()
     }
 
     pub fn free(&mut self, webhook: DueWebhook) {
         self.busy.remove(&webhook.id);
-        if let Some(held @ 2..) = self.held.remove(&webhook.owner_id) {
-            self.held.insert(webhook.owner_id, held - 1);
+        if let Some(held @ 2..) = self.held.remove(&webhook.owner) {
+            self.held.insert(webhook.owner, held - 1);
         }
     }
 
-    fn take(&mut self, webhook: DueWebhook) -> bool {
-        let held = self.held.get(&webhook.owner_id).copied().unwrap_or(0);
+    fn take(&mut self, webhook: &DueWebhook) -> bool {
+        let held = self.held.get(&webhook.owner).copied().unwrap_or(0);
         let has_room = held * FREE_FOR_EACH_HELD < SLOTS - self.busy.len();
         if has_room {
             self.busy.insert(webhook.id);
-            self.held.insert(webhook.owner_id, held + 1);
+            self.held.insert(webhook.owner.clone(), held + 1);
         }
         has_room
     }
@@ -66,8 +67,8 @@ mod tests {
     use super::*;
 
     fn webhooks_of_a_new_owner(count: usize) -> Vec<DueWebhook> {
-        let owner_id = Uuid::new_v4();
-        (0..count).map(|_| DueWebhook { id: Uuid::new_v4(), owner_id }).collect()
+        let owner = Uuid::new_v4();
+        (0..count).map(|_| DueWebhook { id: Uuid::new_v4(), owner: owner.to_string() }).collect()
     }
 
     #[test]
@@ -86,7 +87,7 @@ mod tests {
 
         assert_eq!(slots.held.values().collect::<HashSet<_>>().len(), 1);
         assert!(slots.fill(called.clone()).is_empty());
-        called.iter().for_each(|webhook| slots.free(*webhook));
+        called.into_iter().for_each(|webhook| slots.free(webhook));
         assert!(slots.held.is_empty() && slots.busy.is_empty());
     }
 }

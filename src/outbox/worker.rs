@@ -19,6 +19,7 @@ use super::webhook::WebhookClient;
 use crate::config::Config;
 use crate::db::Conn;
 use crate::domain::error::Result;
+use crate::records::EventType;
 use crate::services::Services;
 use crate::store::mail_pause;
 
@@ -184,7 +185,7 @@ async fn plan_retry(
             }
         }
         // A webhook test isn't retried, as the user who asked for it wants the current result.
-        _ if delivery.kind == "webhook.tested" => (None, false),
+        _ if delivery.kind == EventType::WebhookTested.name() => (None, false),
         _ => (retry.wait(delivery.attempts), matches!(retry, Retry::WhenReady)),
     })
 }

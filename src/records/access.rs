@@ -116,6 +116,9 @@ pub struct Grant {
     pub allowance: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub allowance_period: Option<Period>,
+    /// The caller's own id for this share link, such as an order's. It is absent if none was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub external_id: Option<String>,
 }
 
 impl Grant {
@@ -160,6 +163,7 @@ impl Grant {
             warned: false,
             allowance: None,
             allowance_period: None,
+            external_id: None,
         })
     }
 }

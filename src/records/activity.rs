@@ -7,7 +7,7 @@ use crate::db::prelude::{Queryable, Selectable, deliveries_in_force, events, web
 use crate::domain::ids::GenieId;
 use crate::domain::time::Timestamp;
 
-#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub enum EventType {
     #[serde(rename = "grant.created")]
     GrantCreated,
@@ -33,6 +33,8 @@ pub enum EventType {
     RequestDenied,
     #[serde(rename = "genie.updated")]
     GenieUpdated,
+    #[serde(rename = "genie.deleted")]
+    GenieDeleted,
     #[serde(rename = "webhook.tested")]
     WebhookTested,
     #[serde(rename = "limit.reached")]
@@ -41,6 +43,13 @@ pub enum EventType {
     AddressBlocked,
     #[serde(rename = "address.unblocked")]
     AddressUnblocked,
+}
+
+impl EventType {
+    /// Returns the type as events store and show it, such as `grant.created`.
+    pub fn name(self) -> String {
+        serde_json::json!(self).as_str().unwrap_or_default().to_owned()
+    }
 }
 
 /// An audit log event, which records a change to a Genie or to who may use it.

@@ -60,7 +60,7 @@ pub fn release(roster: &mut Roster, email: &Email) -> Result<()> {
         |grant: &Grant| grant.user_id.is_some_and(|user| roster.profile_with(email) != Some(user));
     let Some(left) = roster.grant_for(email).filter(was_left) else { return Ok(()) };
     let left =
-        tokens::without_address(tokens::with_new_token(left, roster.keyring)?, roster.keyring)?;
+        tokens::without_address(tokens::with_new_token(left, roster.keyring)?, roster.keyring);
     roster.save_grant(left);
     Ok(())
 }
@@ -69,7 +69,7 @@ pub fn release(roster: &mut Roster, email: &Email) -> Result<()> {
 pub fn erase(roster: &mut Roster, email: &Email) -> Result<()> {
     match roster.grant_for(email) {
         Some(grant) if grant.user_id.is_some() => {
-            roster.save_grant(tokens::without_address(grant, roster.keyring)?);
+            roster.save_grant(tokens::without_address(grant, roster.keyring));
         }
         Some(grant) => roster.delete_grant(grant.id),
         None => {}

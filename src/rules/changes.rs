@@ -125,6 +125,10 @@ impl Changes {
         Self { events: event.collect(), genie, ..Self::default() }
     }
 
+    pub fn of_deleted_genie(genie: &Genie) -> Self {
+        Self { events: vec![Event::deleted(EventType::GenieDeleted, genie)], ..Self::default() }
+    }
+
     pub fn add_request(
         &mut self,
         genie: GenieId,

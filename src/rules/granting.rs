@@ -54,7 +54,8 @@ pub fn invite(roster: &mut Roster, invitation: &Invitation, emails: &[Email]) ->
     let links = genie.links(links);
     for email in emails {
         let grant = grant_to_address(roster, email, invitation)?;
-        let link = links.with(&tokens::token_of(&grant, roster.keyring)?);
+        let token = tokens::token_of(&grant, roster.keyring).context("a new token is damaged")?;
+        let link = links.with(&token);
         let draft =
             mail_templates::access(kind, signature, &genie.name, &grant, link).quoting(note);
         roster.changes.mail.push(Mail::of(genie.id, kind, email.clone(), draft));
@@ -73,6 +74,11 @@ fn grant_to_address(roster: &mut Roster, email: &Email, invitation: &Invitation)
             Grant { max_uses: 0, expires_at, ..renewed(roster, grant)? }
         }
         None => Grant { email: Some(email.clone()), expires_at, ..roster.new_grant(giver.id)? },
+    };
+    // A stored token that is damaged can't be mailed, so the invitation gets a new one.
+    let grant = match tokens::token_of(&grant, roster.keyring) {
+        Some(_) => grant,
+        None => tokens::with_new_token(grant, roster.keyring)?,
     };
     let grant = Grant { require_email: require_email.unwrap_or(grant.require_email), ..grant };
     let user = roster.profile_with(email);

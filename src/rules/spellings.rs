@@ -38,7 +38,7 @@ pub fn unite(roster: &mut Roster, old: &Email, new: &Email) -> Result<()> {
 /// `second` is tied to a user, it only loses its address. Otherwise it is merged or deleted.
 fn merge_or_release(roster: &mut Roster, second: Grant, kept: Grant) -> Result<Grant> {
     if second.user_id.is_some() {
-        roster.save_grant(tokens::without_address(second, roster.keyring)?);
+        roster.save_grant(tokens::without_address(second, roster.keyring));
         return Ok(kept);
     }
     // Expired and unexpired invitations aren't merged, as that would revive the expired one's URL.

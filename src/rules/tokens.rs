@@ -1,7 +1,8 @@
 //! Reads and changes the secret token of a grant (a share link), and the label made from the token.
 
 use crate::domain::error::Result;
-use crate::domain::keyring::Keyring;
+use crate::domain::ids::GenieId;
+use crate::domain::keyring::{Keyring, Sealed};
 use crate::domain::secret::Secret;
 use crate::records::Grant;
 
@@ -12,17 +13,31 @@ pub fn with_new_token(grant: Grant, keyring: &Keyring) -> Result<Grant> {
 
 /// Removes the email address from an invitation. If its label repeats the address, the label is
 /// reset too, because a later erasure of that person's data could no longer find this row.
-pub fn without_address(mut grant: Grant, keyring: &Keyring) -> Result<Grant> {
+pub fn without_address(mut grant: Grant, keyring: &Keyring) -> Grant {
     if grant.email.take().is_some_and(|email| grant.label.to_lowercase().contains(email.as_str())) {
-        grant.label = default_label(&grant, keyring)?;
+        grant.label = default_label(&grant, keyring);
     }
-    Ok(grant)
+    grant
 }
 
-pub fn token_of(grant: &Grant, keyring: &Keyring) -> Result<Secret> {
-    Ok(keyring.open_secret(&grant.token_sealed)?)
+/// Decrypts a share link's token. A damaged one is logged and gives `None`, so that one bad row
+/// doesn't fail a call about many. Its link still works, as links are looked up by their hash.
+pub fn open(
+    genie: GenieId,
+    grant_id: Option<i64>,
+    sealed: &Sealed,
+    keyring: &Keyring,
+) -> Option<Secret> {
+    let log = |cause: &anyhow::Error| {
+        tracing::error!(genie = %genie.0, grant_id, cause = format!("{cause:#}"), "a link's token can't be decrypted");
+    };
+    keyring.open_secret(sealed).inspect_err(log).ok()
 }
 
-pub fn default_label(grant: &Grant, keyring: &Keyring) -> Result<String> {
-    Ok(token_of(grant, keyring)?.start(Grant::LABEL_LENGTH))
+pub fn token_of(grant: &Grant, keyring: &Keyring) -> Option<Secret> {
+    open(grant.agent_id, Some(grant.id), &grant.token_sealed, keyring)
+}
+
+pub fn default_label(grant: &Grant, keyring: &Keyring) -> String {
+    token_of(grant, keyring).map(|token| token.start(Grant::LABEL_LENGTH)).unwrap_or_default()
 }

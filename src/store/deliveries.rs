@@ -1,24 +1,36 @@
-//! Lets a Genie's owner list and retry the mails and webhook calls that are sent for the Genie.
+//! Lists and retries the mails and webhook calls that are sent for a Genie or to a subscriber.
 
 use deliveries_in_force as in_force;
 
 use super::prelude::*;
-use super::webhooks::enabled;
+use super::webhooks::{Scope, enabled, page_in_scope};
+use crate::domain::caller::Caller;
+use crate::domain::paging::{More, Paging};
+
+fn in_scope(scope: &Scope) -> in_force::BoxedQuery<'_, Pg> {
+    let all = in_force::table.into_boxed();
+    match scope {
+        Scope::Genie(id) => all.filter(in_force::agent_id.eq(id)),
+        Scope::Subscriber(whose) => all.filter(in_force::subscriber.eq(whose.as_str())),
+    }
+}
 
 pub async fn list(
-    listing: Listing<'_>,
-    genie: GenieId,
+    conn: &Conn,
+    caller: &Caller,
+    scope: &Scope,
+    paging: Paging,
     state: Option<&str>,
     only_failing: bool,
-) -> Result<Page<Delivery>> {
-    let mut rows = in_force::table.filter(in_force::agent_id.eq(genie)).into_boxed();
+) -> Result<(Vec<Delivery>, More)> {
+    let mut rows = in_scope(scope);
     if let Some(state) = state {
         rows = rows.filter(in_force::state.eq(state));
     }
     if only_failing {
         rows = rows.filter(is_failing(in_force::state, in_force::last_error));
     }
-    page!(listing, Target::Genie(genie), rows, in_force::id => Delivery::as_select()).await
+    page_in_scope!(conn, caller, scope, paging, rows, in_force::id => Delivery::as_select())
 }
 
 pub(super) async fn last_inserted(conn: &Conn) -> Result<Delivery> {
@@ -75,12 +87,12 @@ pub async fn retry(conn: &Conn, id: RowId) -> Result<Retried> {
     })
 }
 
-/// Schedules a Genie's failed mails and webhook calls for now, re-enables their webhooks, and counts
+/// Schedules a scope's failed mails and webhook calls for now, re-enables their webhooks, and counts
 /// them. `with_pending` includes those that are waiting to be retried after a failed attempt.
 /// A mail whose personal link has expired is skipped.
-pub async fn retry_failed(conn: &Conn, genie: &OwnedGenie, with_pending: bool) -> Result<usize> {
+pub async fn retry_failed(conn: &Conn, scope: &Scope, with_pending: bool) -> Result<usize> {
     let failed = || {
-        let rows = in_force::table.filter(in_force::agent_id.eq(genie.id)).into_boxed();
+        let rows = in_scope(scope);
         match with_pending {
             true => rows.filter(is_failing(in_force::state, in_force::last_error)),
             false => rows.filter(in_force::state.eq("failed")),

@@ -1,8 +1,6 @@
 //! Erases the personal data of a user or an email address. These statements must run after the
 //! transaction has inserted its audit events, because they scrub those events too.
 
-use diesel::prelude::PgJsonbExpressionMethods;
-
 use super::prelude::*;
 use super::visits;
 use crate::rules::addresses::Erasure;
@@ -81,15 +79,7 @@ fn scrub_events(
     tx: &mut Tx,
     which: impl BoxableExpression<events::table, Pg, SqlType = Nullable<Bool>>,
 ) -> Result<()> {
-    let data = events::data
-        .remove_by_path(vec!["before", "email"])
-        .remove_by_path(vec!["before", "message"])
-        .remove_by_path(vec!["before", "label"])
-        .remove_by_path(vec!["after", "email"])
-        .remove_by_path(vec!["after", "message"])
-        .remove_by_path(vec!["after", "label"])
-        .remove_by_path(vec!["after", "visitor"])
-        .remove_by_path(vec!["admission", "email"]);
+    let data = without_personal_data(events::data);
     let scrubbed =
         (events::email.eq(None::<Email>), events::user_id.eq(None::<Uuid>), events::data.eq(data));
     let which: Box<dyn BoxableExpression<_, _, SqlType = _>> = Box::new(which);

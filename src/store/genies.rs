@@ -1,12 +1,14 @@
 use diesel::prelude::CombineDsl;
 use diesel::query_builder::QueryFragment;
 
+use super::former_genies::Parting;
 use super::ownership::OnGenie;
 use super::prelude::*;
 use crate::db::batch::Batched;
 use crate::domain::budget::Unit;
 use crate::domain::names::UrlName;
 use crate::domain::paging::More;
+use crate::rules::changes::Changes;
 
 /// Identifies a Genie by id, URL slug or share link token. All that are set must match one Genie.
 #[derive(Clone, Copy, Default)]
@@ -143,11 +145,16 @@ pub fn add(tx: &mut Tx, genie: &Genie) -> Result<()> {
 /// Deletes the Genie's row, and queues the Genie's rows in other tables for background deletion.
 /// Those rows can wait, because no query returns them once the Genie's row is gone.
 pub fn remove(tx: &mut Tx, genie: &OwnedGenie) -> Result<()> {
-    // Taking this lock waits for any transaction that is storing the Genie's usage counts, so that
-    // the background deletion finds all of those rows.
+    // These three statements wait for any transaction that is storing the Genie's usage counts,
+    // admitting a visitor or writing owed events. The background deletion then finds all of those
+    // rows, and `genie.deleted` is the Genie's last event.
     tx.write(select(pg_advisory_xact_lock(tally_lock(genie.id))))?;
-    tx.write(delete(agents::table.find(genie.id)))?;
+    tx.write(agents::table.find(genie.id).select(agents::id).for_update())?;
     let owing = sweeps::table.filter(sweeps::agent_id.eq(genie.id).and(sweeps::owes_events));
     tx.write(update(owing).set(sweeps::owes_events.eq(false)))?;
+    // The event is stored while the Genie's row still says whose webhooks are to be called.
+    tx.store(Changes::of_deleted_genie(genie))?;
+    super::former_genies::add(tx, genie, Parting::Deleted)?;
+    tx.write(delete(agents::table.find(genie.id)))?;
     super::sweeps::start_for_genie(tx, genie.id)
 }

@@ -45,10 +45,17 @@ pub async fn list_matching(
     genie: GenieId,
     personal: Option<bool>,
     search: Option<&str>,
+    external_id: Option<&str>,
 ) -> Result<Page<ListedGrant>> {
     let mut rows = grants::table.filter(grants::agent_id.eq(genie)).into_boxed();
     if let Some(personal) = personal {
         rows = rows.filter(is_personal(grants::email, grants::user_id).eq(personal));
+    }
+    if let Some(external_id) = external_id {
+        // The subquery has no order, so that Postgres looks the id up and doesn't walk the Genie's links.
+        let has_it = grants::external_id.eq(external_id).and(grants::agent_id.eq(genie));
+        let link = grants::table.filter(has_it).select(grants::id).into_boxed();
+        rows = rows.filter(grants::id.nullable().eq(link.single_value()));
     }
     if let Some(search) = search {
         rows = rows.filter(mentions(array((grants::label.nullable(), grants::email)), search));

@@ -17,6 +17,7 @@ pub mod edits;
 pub mod email_codes;
 pub mod erasure;
 pub mod events;
+pub mod former_genies;
 pub mod genies;
 pub mod grants;
 pub mod guarded_apps;

@@ -2,6 +2,7 @@
 
 use super::changes::{Batch, ending};
 use super::prelude::*;
+use super::webhooks::NO_GENIE;
 use crate::db::{Writes, deadline};
 use crate::rules::changes::AdmissionRange;
 
@@ -38,6 +39,17 @@ pub(super) fn start_for_webhook(tx: &mut Tx, genie: GenieId, webhook: Uuid) -> R
     let sweep = any_left.select((genie.into_sql::<sql_types::Uuid>(), deliveries::webhook_id));
     let columns = (sweeps::agent_id, sweeps::webhook_id);
     tx.write(insert_into(sweeps::table).values(sweep).into_columns(columns))
+}
+
+/// Queues the deletion of the calls of a deleted webhook for many Genies. Writes queue such calls
+/// without locking the webhook, so a second deletion follows when any write under way has ended.
+pub(super) fn start_for_subscriber(tx: &mut Tx, webhook: Uuid) -> Result<()> {
+    start_for_webhook(tx, NO_GENIE, webhook)?;
+    tx.write(insert_into(sweeps::table).values((
+        sweeps::agent_id.eq(NO_GENIE),
+        sweeps::webhook_id.eq(webhook),
+        sweeps::due_at.eq(from_now(deadline::FOR_SLOW_WORK.as_secs_f64())),
+    )))
 }
 
 /// Returns the longest-waiting background deletion's id, and moves it to the back of the queue.
@@ -103,7 +115,10 @@ impl Sweep {
                 let in_range = admissions::id.gt(after).and(admissions::id.le(through));
                 delete_first!(writes, BATCH, admissions where admissions::grant_id.eq(grant).and(in_range), by id)?;
             }
-            _ => delete_of_genie(&mut writes, genie, BATCH)?,
+            _ => {
+                super::former_genies::scrub_next(&mut writes, genie, BATCH)?;
+                delete_of_genie(&mut writes, genie, BATCH)?;
+            }
         }
         conn.execute_all(writes).await
     }
@@ -141,7 +156,10 @@ fn delete_of_genie(writes: &mut Writes, genie: GenieId, count: i32) -> Result<()
         .select(passes::digest);
     let are_last = its_grants.single_value().is_null().and(its_passes.single_value().is_null());
     delete_first!(writes, count, agent_users where agent_users::agent_id.eq(genie).and(are_last), by seq)?;
-    delete_from!(requests by seq, deliveries by id, events by id, last_visits by visitor_key);
+    delete_from!(requests by seq, deliveries by id, last_visits by visitor_key);
+    // Events are kept for the former owner, except those of a Genie that an older release deleted.
+    let is_not_kept = events::id.nullable().gt(select(last_deleted_event(genie)).single_value());
+    delete_first!(writes, count, events where events::agent_id.eq(genie).and(is_not_kept), by id)?;
     delete_from!(daily_admissions by day, daily_totals by day, daily_visitors by day);
     delete_from!(holds by id, limits_reached by visitor_key, blocks by id);
     Ok(())

@@ -60,7 +60,11 @@ impl<'a> Caller<'a> {
         let mut failures = Vec::new();
         let (start, end, reply) = loop {
             let (start, began) = (self.recorder.tick(), Instant::now());
-            let reply = self.attempt(plan, key.as_deref(), (first_instance + attempts) % 2);
+            let reply = self.attempt(
+                (plan.who, &plan.body),
+                key.as_deref(),
+                (first_instance + attempts) % 2,
+            );
             let end = self.recorder.tick();
             attempts += 1;
             slowest_attempt = slowest_attempt.max(began.elapsed());
@@ -102,15 +106,15 @@ impl<'a> Caller<'a> {
 
     /// Sends a call once. An `Err` means that the call may be retried, and holds the HTTP status
     /// (429 or 500), or `None` if the connection broke.
-    fn attempt(
+    pub fn attempt(
         &self,
-        plan: &Plan,
+        (who, body): (Who, &Value),
         key: Option<&str>,
         instance: usize,
     ) -> Result<(u16, Value), Option<u16>> {
         let url = format!("{}/genie-access", self.addresses.lock().unwrap()[instance]);
-        let mut request = self.http.post(url).json(&plan.body);
-        request = match plan.who {
+        let mut request = self.http.post(url).json(body);
+        request = match who {
             Who::Visitor => request,
             Who::Service => request.bearer_auth(SERVICE_KEY),
             Who::Profile(id) => request.bearer_auth(SERVICE_KEY).header("x-user-id", id),

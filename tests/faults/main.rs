@@ -12,6 +12,7 @@ mod caller;
 mod checker;
 mod deployment;
 mod fault;
+mod feed;
 mod history;
 mod large;
 mod metered;
@@ -36,6 +37,7 @@ use budgeted::Budgeted;
 use calendar::Calendar;
 use caller::Caller;
 use deployment::Deployment;
+use feed::Poller;
 use history::{Call, Reach, Recorder, Spell};
 use large::Large;
 use metered::Metered;
@@ -64,7 +66,7 @@ fn the_promises_hold_under_faults() {
     let count = setting("FAULT_COUNT").unwrap_or(FAULTS);
     println!("seed {seed}, {count} faults");
     let started = Instant::now();
-    let (history, spells, outcome) = run(&mut StdRng::seed_from_u64(seed), count);
+    let (history, spells, outcome, feed_faults) = run(&mut StdRng::seed_from_u64(seed), count);
     println!("{}took {:.0?}", history::summary(&history), started.elapsed());
     for (case, count, _) in checker::cases(&history) {
         println!("{count:9} times {case}");
@@ -75,11 +77,12 @@ fn the_promises_hold_under_faults() {
     found.extend(checker::unreached(&history, count));
     found.extend(checker::untested(&history, &spells));
     found.extend(checker::unserved(&history, &spells));
+    found.extend(feed_faults);
     let first = found[..found.len().min(20)].join("\n");
     assert!(found.is_empty(), "seed {seed}: {} violations, among them:\n{first}", found.len());
 }
 
-fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
+fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome, Vec<String>) {
     let mut deployment = Deployment::start();
     let calendar = Calendar::install(&deployment.app.db);
     let (recorder, done) = (Recorder::new(calendar), &AtomicBool::new(false));
@@ -92,6 +95,8 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
     let account = Account::open(&deployment.app, Owner::Large);
     let admissions = setting("FAULT_ADMISSIONS").unwrap_or(ADMISSIONS);
     let large = Large::new(&account, admissions, &deployment, &recorder, &mut fork(dice));
+    let owners = accounts.iter().chain([&account]).map(Some).chain([None]);
+    let pollers: Vec<_> = owners.map(|owner| Poller::new(owner, caller(&account))).collect();
 
     let spells = thread::scope(|scope| {
         let (_even_on_panic, large) = (RaiseOnDrop(done), &large);
@@ -104,6 +109,9 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
             let budgeted = Budgeted { metered, calendar };
             scope.spawn(until(done, fork(dice), move |dice| budgeted.round(done, dice)));
         }
+        for poller in &pollers {
+            scope.spawn(until(done, fork(dice), |dice| poller.poll(dice)));
+        }
         scope.spawn(until(done, fork(dice), |dice| large.visit(dice)));
         // One round of the large owner's heavy work runs before any fault is injected, so that any
         // harm to other owners can't be blamed on a fault.
@@ -113,9 +121,11 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome) {
         inflict_all(&mut deployment, large, &recorder, count, dice)
     });
     drop(large);
+    let check = |poller: Poller| poller.violations(&deployment.app.db, dice);
+    let feed_faults = pollers.into_iter().flat_map(check).collect();
     let history = recorder.into_history();
     let outcome = Outcome::read(&deployment.app, &history);
-    (history, spells, outcome)
+    (history, spells, outcome, feed_faults)
 }
 
 fn inflict_all(

@@ -1,6 +1,8 @@
 use crate::actions::prelude::*;
+use crate::domain::caller::Subscriber;
 use crate::rules::addresses::Erasure;
 use crate::rules::roster::Roster;
+use crate::store::webhooks::{self, Scope};
 use crate::store::{admissions, erasure, genies};
 use std::slice;
 
@@ -27,10 +29,12 @@ pub async fn delete_profile(
 }
 
 async fn erase_profile(tx: &mut Tx<'_>, id: Uuid) -> Result<()> {
-    let (profile, owns_genie, former) = try_join!(
+    let as_subscriber = Scope::Subscriber(Subscriber::profile(id));
+    let (profile, owns_genie, former, their_webhooks) = try_join!(
         profiles::lock(tx.conn, id),
         genies::any_owned_by(tx.conn, id),
         profiles::former_addresses(tx.conn, id),
+        webhooks::ids(tx.conn, &as_subscriber),
     )?;
     let profile = profile.ok_or_else(|| Error::no_profile("userId"))?;
     if owns_genie {
@@ -53,6 +57,7 @@ async fn erase_profile(tx: &mut Tx<'_>, id: Uuid) -> Result<()> {
     let taken: Vec<Email> = taken.into_iter().filter_map(|profile| profile.email).collect();
     let erasures = rules::addresses::to_erase(&profile, former, &taken, &rosters);
     erase(tx, rosters, &erasures, &proofs)?;
+    their_webhooks.into_iter().try_for_each(|id| webhooks::remove(tx, &as_subscriber, id))?;
     erasure::profile(tx, id)
 }
 

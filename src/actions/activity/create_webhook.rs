@@ -2,19 +2,40 @@ use crate::actions::prelude::*;
 use crate::domain::names::WebUrl;
 use crate::domain::secret::Secret;
 use crate::outbox::webhook;
-use crate::store::webhooks;
+use crate::store::webhooks::{self, Scope};
 
 const MOST_WEBHOOKS: usize = 20;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CreateWebhook {
-    /// The Genie's id.
-    id: GenieId,
-    /// The URL to post the Genie's events to.
+    /// The Genie's id. Without it, the webhook is for all of the caller's Genies, present and
+    /// future. For the service key alone, that is every Genie.
+    id: Option<GenieId>,
+    /// The URL to post the events to.
     url: WebUrl,
     /// The types of event to send. By default, all.
     #[schemars(length(min = 1, max = 100))]
     types: Option<Vec<EventType>>,
+}
+
+impl CreateWebhook {
+    /// Refuses a webhook that would silently get fewer events than its maker asks for.
+    fn require_deliverable(&self, caller: &Caller) -> Result<()> {
+        let wants_deletion = self.types.iter().flatten().any(|it| *it == EventType::GenieDeleted);
+        match self.id {
+            Some(_) if wants_deletion => Err(Error::invalid(
+                "`types` can't hold `genie.deleted`, as a Genie's webhooks are deleted with it. \
+                 Leave out `id` to make a webhook for all of your Genies.",
+            )),
+            None if caller.actor().is_ok_and(|actor| actor.manager().is_none()) => {
+                Err(Error::invalid(
+                    "`adminMode` can't make a webhook for everyone's Genies. Use the service key \
+                     for that, or leave out `adminMode` for your own Genies.",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -35,19 +56,25 @@ pub async fn create_webhook(
     tx: &mut Tx<'_>,
     params: &CreateWebhook,
 ) -> Result<Created<NewWebhook>> {
-    let (genie, held) = try_join!(
-        ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.id)),
-        webhooks::ids(tx.conn, params.id),
-    )?;
+    params.require_deliverable(cx.caller)?;
+    let scope = Scope::named(cx.caller, params.id)?;
+    // The subscriber's profile is held, so that erasing it can't overlook the new webhook.
+    let hold_subscriber = async {
+        let (None, Some(id)) = (params.id, cx.caller.id()) else { return Ok(()) };
+        profiles::hold(tx.conn, id).await?.map(drop).ok_or_else(Error::unauthorized)
+    };
+    let ((), (), held) =
+        try_join!(hold_subscriber, scope.lock(tx.conn, cx.caller), webhooks::ids(tx.conn, &scope))?;
     if held.len() >= MOST_WEBHOOKS {
+        let whose = if params.id.is_some() { "A Genie" } else { "For all Genies, a caller" };
         return Err(Error::invalid(format!(
-            "A Genie may have {MOST_WEBHOOKS} webhooks. Remove one with `delete-webhook` first."
+            "{whose} may have {MOST_WEBHOOKS} webhooks. Remove one with `delete-webhook` first."
         )));
     }
 
     let types = serde_json::from_value(serde_json::to_value(&params.types)?)?;
     let webhook = Webhook { id: Uuid::new_v4(), url: params.url.to_string(), types };
     let secret = webhook::new_secret();
-    webhooks::add(tx, &genie, &webhook, &secret)?;
+    webhooks::add(tx, &scope, &webhook, &secret)?;
     Ok(Created(NewWebhook { webhook: WebhookWithSecret { webhook, secret } }))
 }

@@ -1,10 +1,11 @@
 use crate::actions::prelude::*;
 use crate::store::mail_pause::{self, MailPause};
+use crate::store::webhooks::Scope;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListDeliveries {
-    /// The Genie's id.
-    id: GenieId,
+    /// The Genie's id. Without it, this is about the calls to the caller's webhooks for all Genies.
+    id: Option<GenieId>,
     /// Lists only the deliveries (outgoing mails and webhook requests) in this state.
     state: Option<DeliveryState>,
     /// True lists only the deliveries that failed for good, or whose last attempt failed.
@@ -35,10 +36,10 @@ pub async fn list_deliveries(
     conn: &Conn,
     params: &ListDeliveries,
 ) -> Result<Listed<Deliveries>> {
-    let listing = cx.listing(conn, params.paging.limited_by_default())?;
+    let (scope, paging) = (Scope::named(cx.caller, params.id)?, params.paging.limited_by_default());
     let (state, only_failing) = (params.state.map(Into::into), params.failing == Some(true));
-    let (Page { rows, more, .. }, mail_paused) = try_join!(
-        store::deliveries::list(listing, params.id, state, only_failing),
+    let ((rows, more), mail_paused) = try_join!(
+        store::deliveries::list(conn, cx.caller, &scope, paging, state, only_failing),
         mail_pause::find(conn)
     )?;
     Ok(Listed(Deliveries { deliveries: rows, mail_paused }, more))

@@ -1,4 +1,13 @@
 use crate::actions::prelude::*;
+use crate::store::webhooks::Scope;
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct ListWebhooks {
+    /// The Genie's id. Without it, the caller's webhooks for all Genies are listed.
+    id: Option<GenieId>,
+    #[serde(flatten)]
+    paging: Paging,
+}
 
 #[derive(Serialize, JsonSchema)]
 pub struct Webhooks {
@@ -8,9 +17,9 @@ pub struct Webhooks {
 pub async fn list_webhooks(
     cx: &Context<'_>,
     conn: &Conn,
-    params: &ListByGenie,
+    params: &ListWebhooks,
 ) -> Result<Listed<Webhooks>> {
-    let Page { rows, more, .. } =
-        store::webhooks::list(cx.listing(conn, params.paging)?, params.id).await?;
-    Ok(Listed(Webhooks { webhooks: rows }, more))
+    let scope = Scope::named(cx.caller, params.id)?;
+    let (webhooks, more) = store::webhooks::list(conn, cx.caller, &scope, params.paging).await?;
+    Ok(Listed(Webhooks { webhooks }, more))
 }

@@ -1,9 +1,10 @@
 use crate::actions::prelude::*;
+use crate::store::webhooks::Scope;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct RetryDeliveries {
-    /// The Genie's id.
-    id: GenieId,
+    /// The Genie's id. Without it, this is about the calls to the caller's webhooks for all Genies.
+    id: Option<GenieId>,
     /// True also retries the pending mails and webhook requests whose last attempt failed.
     failing: Option<bool>,
 }
@@ -19,7 +20,8 @@ pub async fn retry_deliveries(
     tx: &mut Tx<'_>,
     params: &RetryDeliveries,
 ) -> Result<RetriedDeliveries> {
-    let genie = ownership::lock(tx.conn, cx.actor()?, Target::Genie(params.id)).await?;
-    let retried = store::deliveries::retry_failed(tx.conn, &genie, params.failing == Some(true));
+    let scope = Scope::named(cx.caller, params.id)?;
+    scope.lock(tx.conn, cx.caller).await?;
+    let retried = store::deliveries::retry_failed(tx.conn, &scope, params.failing == Some(true));
     Ok(RetriedDeliveries { retried: retried.await? })
 }

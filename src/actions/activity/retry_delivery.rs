@@ -1,5 +1,6 @@
 use crate::actions::prelude::*;
 use crate::store::deliveries::Retried;
+use crate::store::webhooks::Scope;
 
 #[derive(Serialize, JsonSchema)]
 pub struct QueuedDelivery {
@@ -11,7 +12,7 @@ pub async fn retry_delivery(
     tx: &mut Tx<'_>,
     params: &ByRowId,
 ) -> Result<QueuedDelivery> {
-    ownership::lock_existing(tx.conn, cx.actor()?, Target::Delivery(params.id)).await?;
+    Scope::lock_of(tx.conn, cx.caller, Target::Delivery(params.id)).await?;
     match store::deliveries::retry(tx.conn, params.id).await? {
         Retried::Queued(delivery) => Ok(QueuedDelivery { delivery }),
         Retried::AlreadyDelivered => Err(Error::invalid(

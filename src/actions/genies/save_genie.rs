@@ -5,7 +5,9 @@ use crate::domain::numbers::{Amount, Between};
 use crate::domain::patch::Patch;
 use crate::domain::secret::Secret;
 use crate::domain::text::{ShortText, Text};
+use crate::store::former_genies::{self, Parting};
 use crate::store::genies::{self, Named};
+use crate::store::webhooks::Scope;
 use crate::store::{passes, sweeps, webhooks};
 
 /// The most characters of a Genie's name that are used when its `url_name` is generated.
@@ -164,14 +166,16 @@ async fn change(tx: &mut Tx<'_>, before: Genie, params: &SaveGenie) -> Result<Ge
         let people = People { profiles: &[heir], ..People::default() };
         rosters::load_one(tx, before.id, people).await.map(Some)
     };
+    let scope = Scope::Genie(before.id);
     let (url_name, webhooks, heirs_access) =
-        try_join!(url_name, webhooks::ids(tx.conn, before.id), heirs_access)?;
+        try_join!(url_name, webhooks::ids(tx.conn, &scope), heirs_access)?;
 
     let after = params.applied_to(Genie { url_name, ..before.clone() });
-    if after.owner_id != before.owner_id {
+    let is_transfer = after.owner_id != before.owner_id;
+    if is_transfer {
         passes::end_of_owner(tx, before.id)?;
         // The webhooks are deleted, or the Genie's previous owner would keep receiving its events.
-        webhooks.into_iter().try_for_each(|id| webhooks::remove(tx, before.id, id))?;
+        webhooks.into_iter().try_for_each(|id| webhooks::remove(tx, &scope, id))?;
     }
     let mut changes = Changes::of_genie(&before, &after);
     // A Genie's owner can't be blocked from it, so a transfer lifts any block on its new owner.
@@ -180,6 +184,9 @@ async fn change(tx: &mut Tx<'_>, before: Genie, params: &SaveGenie) -> Result<Ge
         changes.extend(roster.changes);
     }
     tx.store(changes)?;
+    if is_transfer {
+        former_genies::add(tx, &before, Parting::Transferred)?;
+    }
     Ok(after)
 }
 

@@ -12,7 +12,7 @@ pub async fn create(cx: &Context<'_>, params: &Create) -> Result<Written<Created
         let grant = params.applied_to(roster.new_grant(cx.actor()?.id)?)?;
         roster.save_grant(grant.clone());
         let links = genie.links(&cx.services.links);
-        Ok(Created(NewGrant { grant: GrantWithLink::new(grant, &links, roster.keyring)? }))
+        Ok(Created(NewGrant { grant: GrantWithLink::new(grant, &links, roster.keyring) }))
     })
     .await
 }

@@ -13,5 +13,5 @@ pub async fn get_grant(cx: &Context<'_>, conn: &Conn, params: &ByRowId) -> Resul
         store::grants::find_listed(conn, params.id)
     )?;
     let (row, links) = (row.ok_or_else(|| target.missing())?, genie.links(&cx.services.links));
-    Ok(FoundGrant { grant: GrantWithLink::listed(row, &links, &cx.services.keyring)? })
+    Ok(FoundGrant { grant: GrantWithLink::listed(row, &links, &cx.services.keyring) })
 }

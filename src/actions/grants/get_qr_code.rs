@@ -21,7 +21,11 @@ pub async fn get_qr_code(cx: &Context<'_>, conn: &Conn, params: &ByRowId) -> Res
         return Err(Error::invalid("This link has expired. Give it a later `expires_at` first."));
     }
 
-    let token = tokens::token_of(&grant, &cx.services.keyring)?;
+    let token = tokens::token_of(&grant, &cx.services.keyring).ok_or_else(|| {
+        Error::invalid(
+            "This link's stored token is damaged, so it can't be shown. Make a new link.",
+        )
+    })?;
     let link = genie.links(&cx.services.links).with(&token);
     let code = QrCode::new(link.expose()).ok().context("the link doesn't fit a QR code")?;
     Ok(Picture { svg: code.render::<svg::Color>().min_dimensions(512, 512).build() })

@@ -10,6 +10,10 @@ pub struct List {
     personal: Option<bool>,
     /// Lists only the share links whose details contain this text, ignoring case.
     search: Option<ShortText>,
+    /// Lists only the share link that has exactly this `external_id`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "ShortText", extend("x-needs-value" = true))]
+    external_id: Option<ShortText>,
     #[serde(flatten)]
     paging: Paging,
 }
@@ -29,15 +33,17 @@ impl List {
 pub async fn list(cx: &Context<'_>, params: &List) -> Result<Listed<Grants>> {
     let List { id, personal, paging, .. } = *params;
     let search = params.search.as_ref().map(ShortText::as_str);
+    let external_id = params.external_id.as_ref().map(ShortText::as_str);
     let read_matching = async |conn: &Conn| {
-        store::grants::list_matching(cx.listing(conn, paging)?, id, personal, search).await
+        let listing = cx.listing(conn, paging)?;
+        store::grants::list_matching(listing, id, personal, search, external_id).await
     };
-    let Page { url_name, url, rows, more } = match (personal, search) {
-        (None, None) => cx.read_page(&cx.services.reads.grants, id, paging).await?,
+    let Page { url_name, url, rows, more } = match (personal, search, external_id) {
+        (None, None, None) => cx.read_page(&cx.services.reads.grants, id, paging).await?,
         _ => cx.read(read_matching).await?,
     };
 
     let links = cx.services.links.to(id, &url_name, url.as_deref());
     let reveal = |row| GrantWithLink::listed(row, &links, &cx.services.keyring);
-    Ok(Listed(Grants { grants: rows.into_iter().map(reveal).collect::<Result<_>>()? }, more))
+    Ok(Listed(Grants { grants: rows.into_iter().map(reveal).collect() }, more))
 }

@@ -28,7 +28,8 @@ use crate::store::pages::ListedGrant;
 pub struct GrantWithLink {
     #[serde(flatten)]
     grant: Grant,
-    /// The share link's secret token. The `list` API action omits it once the link has expired.
+    /// The share link's secret token. The `list` API action omits it once the link has expired,
+    /// or if it is stored damaged.
     #[serde(skip_serializing_if = "Option::is_none")]
     token: Option<Secret>,
     /// The share link's URL. It is present whenever `token` is.
@@ -40,17 +41,17 @@ pub struct GrantWithLink {
 }
 
 impl GrantWithLink {
-    fn new(grant: Grant, links: &GenieLinks, keyring: &Keyring) -> Result<Self> {
-        let token = tokens::token_of(&grant, keyring)?;
-        Ok(Self { grant, url: Some(links.with(&token)), token: Some(token), last_seen_at: None })
+    fn new(grant: Grant, links: &GenieLinks, keyring: &Keyring) -> Self {
+        let token = tokens::token_of(&grant, keyring);
+        Self { grant, url: token.as_ref().map(|it| links.with(it)), token, last_seen_at: None }
     }
 
     /// Shows a stored share link to its owner, without its token and URL if it has expired.
-    fn listed(row: ListedGrant, links: &GenieLinks, keyring: &Keyring) -> Result<Self> {
+    fn listed(row: ListedGrant, links: &GenieLinks, keyring: &Keyring) -> Self {
         let ListedGrant { grant, is_live, last_seen_at } = row;
         match is_live {
-            true => Ok(Self { last_seen_at, ..Self::new(grant, links, keyring)? }),
-            false => Ok(Self { grant, token: None, url: None, last_seen_at }),
+            true => Self { last_seen_at, ..Self::new(grant, links, keyring) },
+            false => Self { grant, token: None, url: None, last_seen_at },
         }
     }
 }

@@ -24,6 +24,9 @@ pub struct Create {
     /// The exact email domains that the share link admits. Listing any implies `require_email`.
     #[schemars(length(max = 100))]
     domains: Option<Vec<Domain>>,
+    /// Your own id for the share link, such as an order's. It must be unique within the Genie.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    external_id: Option<ShortText>,
     #[serde(flatten)]
     allowance: GivenAllowance,
 }
@@ -34,6 +37,7 @@ impl Create {
             max_uses: self.max_uses.map_or(0, MaxUses::get),
             expires_at: self.expires_at,
             label: self.label.as_ref().map_or(new.label, ShortText::to_string),
+            external_id: self.external_id.as_ref().map(ShortText::to_string),
             ..new
         };
         let grant = grant.with_allowance(self.allowance.applied_to(None)?);
@@ -63,6 +67,9 @@ pub struct Update {
     #[serde(default, skip_serializing_if = "Patch::is_keep")]
     #[schemars(length(max = 100))]
     domains: Patch<Vec<Domain>>,
+    /// Your own id for the share link, which must be unique within the Genie. Null removes it.
+    #[serde(default, skip_serializing_if = "Patch::is_keep")]
+    external_id: Patch<ShortText>,
     #[serde(flatten)]
     allowance: UpdatedAllowance,
 }
@@ -78,7 +85,10 @@ impl Update {
         let grant = Grant {
             max_uses: self.max_uses.limit_after(before.max_uses),
             expires_at: self.expires_at.applied_to(before.expires_at, Clone::clone),
-            label: label.map_or_else(|| tokens::default_label(before, keyring), Ok)?,
+            label: label.unwrap_or_else(|| tokens::default_label(before, keyring)),
+            external_id: self
+                .external_id
+                .applied_to(before.external_id.clone(), ShortText::to_string),
             ..before.clone().with_allowance(self.allowance.applied_to(before.allowance())?)
         };
         let require_email = self.require_email.given().map(|given| given == Some(&true));

@@ -33,5 +33,5 @@ pub async fn get_person(cx: &Context<'_>, conn: &Conn, params: &GetPerson) -> Re
         }
     };
     let (genie, person) = people::find(conn, cx.actor()?, params.id, who).await?;
-    Ok(FoundPerson { person: person.map(|row| ListedPerson::new(cx, &genie, row)).transpose()? })
+    Ok(FoundPerson { person: person.map(|row| ListedPerson::new(cx, &genie, row)) })
 }

@@ -47,5 +47,5 @@ pub async fn list_people(cx: &Context<'_>, conn: &Conn, params: &ListPeople) -> 
     let (genie, people, next_cursor) = people::list(conn, cx.actor()?, filter, page).await?;
 
     let people = people.into_iter().map(|person| ListedPerson::new(cx, &genie, person));
-    Ok(PeoplePage { people: people.collect::<Result<_>>()?, next_cursor })
+    Ok(PeoplePage { people: people.collect(), next_cursor })
 }

@@ -33,10 +33,10 @@ struct ListedPerson {
 }
 
 impl ListedPerson {
-    fn new(cx: &Context<'_>, genie: &Genie, person: PersonWithWays) -> Result<Self> {
-        let token =
-            person.token_sealed.as_ref().map(|token| cx.services.keyring.open_secret(token));
-        let url = token.transpose()?.map(|token| genie.links(&cx.services.links).with(&token));
-        Ok(Self { spending: person.spending(genie), url, person })
+    fn new(cx: &Context<'_>, genie: &Genie, person: PersonWithWays) -> Self {
+        let open = |sealed| rules::tokens::open(genie.id, None, sealed, &cx.services.keyring);
+        let token = person.token_sealed.as_ref().and_then(open);
+        let url = token.map(|token| genie.links(&cx.services.links).with(&token));
+        Self { spending: person.spending(genie), url, person }
     }
 }

@@ -35,6 +35,7 @@ pub async fn resend_link(
     let genie = genie.ok_or_else(Error::no_genie)?;
     let is_theirs = |link: &Link| link.state != LinkState::Expired && !link.was_left;
     let Some(Link { grant, .. }) = link.filter(is_theirs) else { return Ok(REQUESTED) };
+    let Some(token) = tokens::token_of(&grant, tx.keyring) else { return Ok(REQUESTED) };
 
     let caps = [(LINKS_TO_AN_ADDRESS, quota::address_on(id, email)), (RESENT_LINKS, id.0)];
     match quotas::spend_both(tx.conn, caps).await? {
@@ -46,7 +47,7 @@ pub async fn resend_link(
         None => {}
     }
     let links = genie.links(&cx.services.links);
-    let link = links.with(&tokens::token_of(&grant, tx.keyring)?);
+    let link = links.with(&token);
     let draft = mail_templates::link_again(&genie.name, &grant, link);
     tx.store(vec![Mail::of(id, MailKind::ResentLink, email.clone(), draft)].into())?;
     Ok(REQUESTED)

@@ -44,6 +44,9 @@ pub fn object(members: Members, fields: &[Field]) -> Result<Map<String, Value>, 
 /// Converts a request parameter to canonical JSON, or `None` if a null or blank means "omitted".
 fn member(raw: Raw, field: &Field) -> Result<Option<Value>, FieldError> {
     match raw {
+        _ if field.needs_value && (matches!(raw, Raw::Null) || raw.is_blank()) => {
+            Err(FieldError::new("is empty. Give it a value, or leave it out"))
+        }
         Raw::Null => Ok(field.null_clears.then_some(Value::Null)),
         _ if !raw.is_blank() => value(raw, &field.kind).map(Some),
         _ => match field.kind {

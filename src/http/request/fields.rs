@@ -19,6 +19,9 @@ pub struct Field {
     pub null_clears: bool,
     /// Whether an empty value is refused, because it could mean either keeping or clearing a limit.
     pub refuses_blank: bool,
+    /// Whether null and an empty value are refused, because omitting the parameter asks for
+    /// something else, which a caller whose variable happens to be empty doesn't want.
+    pub needs_value: bool,
 }
 
 pub enum Kind {
@@ -52,6 +55,7 @@ fn of_object(schema: &Value, user_ids: UserIds) -> Vec<Field> {
         header: words(schema, "x-header").pop(),
         kind: kind(schema, user_ids),
         required: required.contains(name),
+        needs_value: schema.get("x-needs-value").is_some(),
         null_clears: schema.get("x-null-clears").is_some(),
         refuses_blank: schema.get("x-null-clears").is_some()
             && schema.get("x-blank-is-absent").is_none(),

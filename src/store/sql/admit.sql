@@ -9,7 +9,7 @@ WITH newcomer AS (
     -- Locking a share link's row reads its latest `use_count`, so concurrent visitors can't take it past `max_uses`.
     SELECT grants.id, grants.agent_id, grants.token_digest, grants.label, grants.use_count,
            grants.max_uses, grants.expires_at, grants.email, grants.user_id AS bound_to,
-           grants.require_email, genie.name, genie.url_name, genie.url, genie.is_public
+           grants.require_email, grants.external_id, genie.name, genie.url_name, genie.url, genie.is_public
     FROM agent_access_grants AS grants, LATERAL (
         SELECT agents.name, agents.url_name, agents.url, agents.is_public
         FROM agents WHERE agents.id = grants.agent_id FOR KEY SHARE SKIP LOCKED) AS genie
@@ -81,18 +81,23 @@ WITH newcomer AS (
     SELECT admitted.agent_id, 'grant.redeemed', admitted.actor_id, admitted.address,
            coalesce(admitted.bound_to, CASE WHEN admitted.proved IS NOT NULL THEN admitted.user_id END),
            jsonb_build_object(
-        'before', jsonb_build_object('id', admitted.id, 'label', admitted.label, 'use_count', admitted.use - 1),
+        'before', jsonb_strip_nulls(jsonb_build_object(
+            'id', admitted.id, 'label', admitted.label, 'use_count', admitted.use - 1, 'external_id', admitted.external_id)),
         'after', jsonb_strip_nulls(jsonb_build_object(
-            'id', admitted.id, 'label', admitted.label, 'use_count', admitted.use, 'email', admitted.email)),
+            'id', admitted.id, 'label', admitted.label, 'use_count', admitted.use, 'external_id', admitted.external_id,
+            'email', admitted.email)),
         'admission', jsonb_build_object(
             'id', admitted.admission_id, 'user_id', admitted.user_id, 'email', admitted.address))
     FROM admitted
     RETURNING events.id, events.agent_id, events.type
 ), announced AS (
-    INSERT INTO deliveries (agent_id, kind, webhook_id, event_id)
-    SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id FROM recorded,
+    INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, subscriber)
+    SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id, NULL FROM recorded,
     LATERAL (SELECT id FROM webhooks WHERE agent_id = recorded.agent_id AND subscribes(disabled, types, recorded.type)
              FOR KEY SHARE) AS webhook
+    UNION ALL
+    SELECT NULL, recorded.type, webhook.id, recorded.id, webhook.subscriber
+    FROM recorded, subscribers_to(recorded.agent_id, recorded.type) AS webhook
 )
 -- The `seen` subquery, which records visit times, is read here because Postgres skips a WITH SELECT that nothing reads.
 SELECT admitted.position, admitted.agent_id, admitted.name, admitted.url_name, admitted.url,

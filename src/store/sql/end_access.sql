@@ -30,13 +30,17 @@ WITH range AS (
     SELECT agent_id, 'admission.deleted', $8::uuid, email, CASE WHEN email IS NOT NULL THEN user_id END,
            jsonb_build_object('after', NULL, 'before', jsonb_build_object(
                'id', id, 'user_id', user_id, 'email', email, 'created_at', rfc3339(created_at),
-               'grant_id', grant_id, 'agent_id', agent_id))
+               'grant_id', grant_id, 'agent_id', agent_id) || jsonb_strip_nulls(jsonb_build_object(
+               'external_id', (SELECT link.external_id FROM agent_access_grants AS link WHERE link.id = ended.grant_id))))
     FROM ended
     RETURNING id, agent_id, type
 ), announced AS (
-    INSERT INTO deliveries (agent_id, kind, webhook_id, event_id)
-    SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id FROM recorded,
+    INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, subscriber)
+    SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id, NULL FROM recorded,
     LATERAL (SELECT id FROM webhooks WHERE agent_id = recorded.agent_id AND subscribes(disabled, types, recorded.type)
              FOR KEY SHARE) AS webhook
+    UNION ALL
+    SELECT NULL, recorded.type, webhook.id, recorded.id, webhook.subscriber
+    FROM recorded, subscribers_to(recorded.agent_id, recorded.type) AS webhook
 )
 SELECT FROM ended

@@ -18,7 +18,10 @@ WITH reached AS (
     SELECT genie, 'limit.reached', user_id, email, data FROM reached
     RETURNING id, agent_id, type
 )
-INSERT INTO deliveries (agent_id, kind, webhook_id, event_id)
-SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id FROM recorded,
+INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, subscriber)
+SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id, NULL FROM recorded,
 LATERAL (SELECT id FROM webhooks WHERE agent_id = recorded.agent_id AND subscribes(disabled, types, recorded.type)
          FOR KEY SHARE) AS webhook
+UNION ALL
+SELECT NULL, recorded.type, webhook.id, recorded.id, webhook.subscriber
+FROM recorded, subscribers_to(recorded.agent_id, recorded.type) AS webhook

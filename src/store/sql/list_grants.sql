@@ -4,7 +4,7 @@ FROM unnest($1::uuid[], $2::uuid[], $3::bigint[], $4::bigint[]) WITH ORDINALITY 
 LATERAL (
     SELECT id AS seq, id, agent_id, token_digest, token_sealed, label, max_uses, use_count, expires_at, last_used_at,
            granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned, allowance, allowance_period,
-           unexpired(expires_at), CASE WHEN email IS NOT NULL THEN greatest(
+           external_id, unexpired(expires_at), CASE WHEN email IS NOT NULL THEN greatest(
                (SELECT seen_at FROM last_visits WHERE agent_id = asked.genie AND visitor_key = link.email),
                last_visit_of_addressee(asked.genie, link.email, link.user_id)) END
     FROM agent_access_grants AS link

@@ -12,9 +12,11 @@ WITH saved_agent_users AS (
 ), saved_grants AS (
     INSERT INTO agent_access_grants (
         id, agent_id, token_digest, token_sealed, label, max_uses, use_count, expires_at, last_used_at,
-        granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned, allowance, allowance_period)
+        granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned, allowance, allowance_period,
+        external_id)
     SELECT id, agent_id, token_digest, token_sealed, label, max_uses, use_count, expires_at, last_used_at,
-           granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned, allowance, allowance_period
+           granted_by, email, user_id, created_at, admissions_after, require_email, domains, warned, allowance, allowance_period,
+           external_id
     FROM jsonb_populate_recordset(NULL::agent_access_grants, $2::text::jsonb)
     ON CONFLICT (id) DO UPDATE SET
         token_digest = excluded.token_digest, token_sealed = excluded.token_sealed, label = excluded.label,
@@ -22,7 +24,7 @@ WITH saved_agent_users AS (
         last_used_at = excluded.last_used_at, email = excluded.email, user_id = excluded.user_id,
         admissions_after = excluded.admissions_after, require_email = excluded.require_email,
         domains = excluded.domains, warned = excluded.warned, allowance = excluded.allowance,
-        allowance_period = excluded.allowance_period
+        allowance_period = excluded.allowance_period, external_id = excluded.external_id
 ), marked_genies AS (
     UPDATE agents SET has_allowances = true WHERE id = ANY ($11::uuid[]) AND has_allowances IS NOT TRUE
 ), saved_requests AS (
@@ -45,15 +47,18 @@ WITH saved_agent_users AS (
     SELECT agent_id, type, actor_id, data, email, user_id FROM jsonb_populate_recordset(NULL::events, $4::text::jsonb)
     RETURNING id, agent_id, type
 )
-INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, recipient, about, content_sealed, turn)
+INSERT INTO deliveries (agent_id, kind, webhook_id, event_id, subscriber, recipient, about, content_sealed, turn)
 -- The lock keeps a webhook from being deleted before the call queued for it here is committed, which would orphan it.
-SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id, NULL, NULL, NULL::bytea, 0 FROM recorded,
+SELECT recorded.agent_id, recorded.type, webhook.id, recorded.id, NULL, NULL, NULL, NULL::bytea, 0 FROM recorded,
 LATERAL (SELECT id FROM webhooks WHERE agent_id = recorded.agent_id AND subscribes(disabled, types, recorded.type)
          FOR KEY SHARE) AS webhook
 UNION ALL
+SELECT NULL, recorded.type, webhook.id, recorded.id, webhook.subscriber, NULL, NULL, NULL, 0
+FROM recorded, subscribers_to(recorded.agent_id, recorded.type) AS webhook
+UNION ALL
 -- Email is sent in order of the `turn` column. Bulk email is numbered after its Genie's pending email. Any other email
 -- gets turn 0, so that it doesn't wait behind bulk email.
-SELECT genie, kind, NULL, NULL, recipient, about, content, CASE WHEN NOT is_bulk THEN 0 ELSE position + (
+SELECT genie, kind, NULL, NULL, NULL, recipient, about, content, CASE WHEN NOT is_bulk THEN 0 ELSE position + (
            SELECT coalesce(max(turn), 0) FROM deliveries
            WHERE agent_id = mail.genie AND state = 'pending' AND webhook_id IS NULL) END
 FROM (SELECT unnest($5::uuid[]) AS genie, unnest($6::text[]) AS kind, unnest($7::boolean[]) AS is_bulk,

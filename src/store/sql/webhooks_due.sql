@@ -1,4 +1,4 @@
--- Finds the webhooks that have a queued HTTP call due, longest waiting first, each with its Genie's owner. The query
+-- Finds the webhooks that have a queued HTTP call due, longest waiting first, each with its owner. The query
 -- hops along the index from one webhook to the next, so the number of queued calls doesn't affect its cost.
 WITH RECURSIVE head AS (
     (SELECT webhook_id, next_attempt_at FROM deliveries
@@ -8,7 +8,7 @@ WITH RECURSIVE head AS (
         SELECT webhook_id, next_attempt_at FROM deliveries
         WHERE state = 'pending' AND webhook_id > head.webhook_id ORDER BY 1, 2 LIMIT 1) AS next
 )
-SELECT head.webhook_id, genie.owner_id FROM head, LATERAL (
-    SELECT agents.owner_id FROM webhooks JOIN agents ON agents.id = webhooks.agent_id
-    WHERE webhooks.id = head.webhook_id AND (webhooks.paused_until > now()) IS NOT TRUE OFFSET 0) AS genie
+SELECT head.webhook_id, webhook.owner FROM head, LATERAL (
+    SELECT coalesce(webhooks.subscriber, (SELECT agents.owner_id::text FROM agents WHERE agents.id = webhooks.agent_id)) AS owner
+    FROM webhooks WHERE webhooks.id = head.webhook_id AND (webhooks.paused_until > now()) IS NOT TRUE OFFSET 0) AS webhook
 WHERE head.next_attempt_at <= now() ORDER BY head.next_attempt_at

@@ -28,8 +28,9 @@ const DEPTH: usize = 300;
 
 /// The groups of calls, in the order in which they are measured. Listings go first, because the
 /// other calls add rows that would change what a page holds.
-pub const STAGES: [Stage; 4] = [
+pub const STAGES: [Stage; 5] = [
     Stage { cases: listings, can_be_repeated: true },
+    Stage { cases: feeds, can_be_repeated: true },
     Stage { cases: points, can_be_repeated: true },
     Stage { cases: crowded, can_be_repeated: false },
     Stage { cases: endings, can_be_repeated: false },
@@ -69,6 +70,7 @@ fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
     }
     let filters = [
         ("list", "personal", json!([true, false])),
+        ("list", "external_id", json!(["order-1"])),
         ("requests", "status", json!(["pending", "approved", "denied"])),
         ("list-deliveries", "state", json!(["pending", "delivered", "failed"])),
         ("list-deliveries", "failing", json!([true])),
@@ -96,6 +98,31 @@ fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
         if !cursor.is_null() {
             params["cursor"] = cursor;
             add("by cursor", params);
+        }
+    }
+    cases
+}
+
+/// Builds the calls that read the feed of events, at its start and with all events behind it.
+fn feeds<'a>(scene: &'a Scene, _: &'a Filled) -> Vec<Case<'a>> {
+    let (owner, service) = (&*scene.genie.owner, &scene.app.service());
+    let end = owner.call("events", json!({"after": "now"})).ok()["nextAfter"].take();
+    scene.genie.grant(json!({}));
+    let scopes = [
+        ("one Genie", owner, json!(scene.genie.id)),
+        ("an owner's", owner, json!(null)),
+        ("all", service, json!(null)),
+    ];
+    let mut cases = Vec::new();
+    for (scope, caller, id) in scopes {
+        for (place, after) in [("start", json!("start")), ("end", end.clone())] {
+            let params = json!({"id": id, "after": after, "limit": PAGE});
+            cases.push(Case::fixed(
+                &format!("events: {scope}, from the {place}"),
+                caller,
+                params,
+                PAGE_BUDGET,
+            ));
         }
     }
     cases

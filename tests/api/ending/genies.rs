@@ -105,7 +105,8 @@ fn a_deleted_genie_is_gone_at_once_and_its_rows_follow() {
 
     sweep(&app);
     assert_empty(&app, &["agents", "agent_users", "agent_access_grants", "agent_access_requests"]);
-    assert_empty(&app, &["admissions", "passes", "events", "webhooks", "deliveries"]);
+    assert_empty(&app, &["admissions", "passes", "webhooks", "deliveries"]);
+    assert_empty(&app, &["events WHERE data::text LIKE '%@%' OR email IS NOT NULL"]);
 }
 
 #[test]

@@ -62,7 +62,7 @@ pub const ACTIONS: &[Row] = &[
     ("delete-admission", Audience::Owner, Scene::new_admission),
     ("save-profile", Audience::Service, |_| json!({"userId": new_id(), "email": new_address()})),
     ("delete-profile", Audience::Service, |s| json!({"userId": s.new_person().id})),
-    ("events", Audience::Owner, Scene::genie),
+    ("events", Audience::OwnerOrService, Scene::genie),
     ("create-webhook", Audience::Owner, Scene::webhook),
     ("list-webhooks", Audience::Owner, Scene::genie),
     ("delete-webhook", Audience::Owner, Scene::new_webhook),

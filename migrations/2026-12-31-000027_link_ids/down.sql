@@ -1,0 +1,1 @@
+ALTER TABLE agent_access_grants DROP external_id;
