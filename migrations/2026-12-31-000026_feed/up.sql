@@ -50,6 +50,10 @@ ALTER TABLE webhooks ALTER agent_id DROP NOT NULL, ADD subscriber text,
 CREATE INDEX webhooks_of_subscribers ON webhooks (subscriber, seq) WHERE subscriber IS NOT NULL;
 ALTER TABLE deliveries ADD subscriber text;
 
+-- Without statistics on these columns, one plan suits an owner of any size.
+ALTER TABLE deliveries ALTER subscriber SET STATISTICS 0;
+ALTER TABLE former_genies ALTER agent_id SET STATISTICS 0, ALTER owner_id SET STATISTICS 0;
+
 CREATE OR REPLACE VIEW deliveries_in_force AS
 SELECT id, agent_id, webhook_id, CASE WHEN webhook_id IS NULL THEN 'mail' ELSE 'webhook' END AS channel, kind,
        coalesce(recipient, (SELECT url FROM webhooks WHERE webhooks.id = webhook_id)) AS recipient,

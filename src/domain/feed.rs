@@ -51,12 +51,11 @@ impl TryFrom<String> for FeedPosition {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+        #![proptest_config(crate::domain::seeded())]
 
         #[test]
         fn a_position_is_read_back_whole_or_not_at_all(id in 0..i64::MAX) {

@@ -63,6 +63,10 @@ impl Keyring {
         self.find(fingerprint).is_some()
     }
 
+    pub fn has_key_of(&self, sealed: &Sealed) -> bool {
+        sealed.0.get(..HEADER_LEN).is_some_and(|header| self.has(header))
+    }
+
     pub fn seal(&self, plain: impl AsRef<[u8]>) -> Result<Sealed> {
         let SealingKey { header, cipher } = &self.current;
         let mut body = plain.as_ref().to_vec();

@@ -76,7 +76,7 @@ fn grant_to_address(roster: &mut Roster, email: &Email, invitation: &Invitation)
         None => Grant { email: Some(email.clone()), expires_at, ..roster.new_grant(giver.id)? },
     };
     // A stored token that is damaged can't be mailed, so the invitation gets a new one.
-    let grant = match tokens::token_of(&grant, roster.keyring) {
+    let grant = match tokens::token_to_mail(&grant, roster.keyring)? {
         Some(_) => grant,
         None => tokens::with_new_token(grant, roster.keyring)?,
     };

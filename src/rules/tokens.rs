@@ -38,6 +38,15 @@ pub fn token_of(grant: &Grant, keyring: &Keyring) -> Option<Secret> {
     open(grant.agent_id, Some(grant.id), &grant.token_sealed, keyring)
 }
 
+/// Decrypts the token for a mail, or gives `None` if it is damaged. A token whose key this instance
+/// lacks is an error instead, as that token is sound and must be neither replaced nor left unsent.
+pub fn token_to_mail(grant: &Grant, keyring: &Keyring) -> Result<Option<Secret>> {
+    match keyring.has_key_of(&grant.token_sealed) {
+        true => Ok(token_of(grant, keyring)),
+        false => Ok(Some(keyring.open_secret(&grant.token_sealed)?)),
+    }
+}
+
 pub fn default_label(grant: &Grant, keyring: &Keyring) -> String {
     token_of(grant, keyring).map(|token| token.start(Grant::LABEL_LENGTH)).unwrap_or_default()
 }

@@ -85,6 +85,11 @@ impl Scan<'_> {
         Ok(Scanned { events, stopped_at: reached.filter(|_| has_more || reached != last_id) })
     }
 
+    pub async fn has_later_events(self, conn: &Conn) -> Result<bool> {
+        let later = Self { after: self.through, through: i64::MAX, ..self };
+        Ok(!later.ids(conn, 1).await?.is_empty())
+    }
+
     async fn ids(self, conn: &Conn, most: i64) -> Result<Vec<i64>> {
         let Self { manager, genie, after, through, newest_first, .. } = self;
         if manager.is_none() && genie.is_none() {

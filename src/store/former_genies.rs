@@ -4,7 +4,8 @@
 use super::prelude::*;
 use crate::db::Writes;
 
-/// A failed webhook call can be retried for as long, and needs its event.
+/// How long a former owner can read a Genie's events, which is 30 days. Webhook calls that are
+/// pending or have failed need their events too, and are kept about as long.
 pub(super) const KEPT_SECONDS: f64 = 30.0 * 86_400.0;
 
 #[derive(Clone, Copy, PartialEq)]

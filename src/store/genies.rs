@@ -142,14 +142,18 @@ pub fn add(tx: &mut Tx, genie: &Genie) -> Result<()> {
     tx.write(insert_into(agents::table).values(genie))
 }
 
+/// Waits for any transaction that is storing the Genie's usage counts or admitting a visitor, and
+/// keeps out new ones. Such transactions don't take the lock that owners' changes take. A deletion
+/// or transfer needs this one, so that none of their rows and events come after its own.
+pub fn await_visitors(tx: &mut Tx, genie: GenieId) -> Result<()> {
+    tx.write(select(pg_advisory_xact_lock(tally_lock(genie))))?;
+    tx.write(agents::table.find(genie).select(agents::id).for_update())
+}
+
 /// Deletes the Genie's row, and queues the Genie's rows in other tables for background deletion.
 /// Those rows can wait, because no query returns them once the Genie's row is gone.
 pub fn remove(tx: &mut Tx, genie: &OwnedGenie) -> Result<()> {
-    // These three statements wait for any transaction that is storing the Genie's usage counts,
-    // admitting a visitor or writing owed events. The background deletion then finds all of those
-    // rows, and `genie.deleted` is the Genie's last event.
-    tx.write(select(pg_advisory_xact_lock(tally_lock(genie.id))))?;
-    tx.write(agents::table.find(genie.id).select(agents::id).for_update())?;
+    await_visitors(tx, genie.id)?;
     let owing = sweeps::table.filter(sweeps::agent_id.eq(genie.id).and(sweeps::owes_events));
     tx.write(update(owing).set(sweeps::owes_events.eq(false)))?;
     // The event is stored while the Genie's row still says whose webhooks are to be called.

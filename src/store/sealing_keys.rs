@@ -73,7 +73,8 @@ async fn reseal_everything(db: &Pool, keyring: &Keyring) -> Result<usize> {
                         try_join!(conn.begin(), conn.rows(values))?;
                     let mut writes = Writes::default();
                     for (id, value) in values {
-                        let place = concat!("cannot read ", stringify!($table.$sealed));
+                        let column = stringify!($table.$sealed);
+                        let place = format!("cannot read {column} in the row with the key {id:?}");
                         let fresh = keyring
                             .seal(keyring.open(&value).map_err(|cause| cause.context(place))?)?;
                         writes.push(update(table.find(id)).set($table::$sealed.eq(fresh)))?;

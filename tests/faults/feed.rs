@@ -26,25 +26,35 @@ impl<'a> Poller<'a> {
         Self { account, caller, progress: Mutex::new(("start".into(), Vec::new())) }
     }
 
-    /// Reads one page, and returns `Some` if that reached the end of the feed.
-    pub fn poll(&self, dice: &mut StdRng) -> Option<()> {
-        sleep(Duration::from_millis(dice.random_range(0..100)));
-        let (after, seen) = &mut *self.progress.lock().unwrap();
+    pub fn step(&self, dice: &mut StdRng) {
+        if self.poll(dice) != Some(true) {
+            sleep(Duration::from_millis(dice.random_range(0..200)));
+        }
+    }
+
+    /// Reads one page, and returns whether more may follow, or `None` if the call failed.
+    fn poll(&self, dice: &mut StdRng) -> Option<bool> {
+        let after = self.progress.lock().unwrap().0.clone();
         let body =
             json!({"action": "events", "after": after, "limit": dice.random_range(1..=1000)});
         let who = self.account.map_or(Who::Service, Account::who);
         let (status, answer) =
             self.caller.attempt((who, &body), None, dice.random_range(0..2)).ok()?;
         assert_eq!(status, 200, "{answer}");
+        let (after, seen) = &mut *self.progress.lock().unwrap();
         seen.extend(rows(&answer["events"]).iter().map(|event| event["id"].as_i64().unwrap()));
         *after = text(&answer["nextAfter"]);
-        (answer["hasMore"] == false).then_some(())
+        answer["hasMore"].as_bool()
+    }
+
+    pub fn last_seen(&self) -> i64 {
+        self.progress.lock().unwrap().1.last().copied().unwrap_or(0)
     }
 
     pub fn violations(self, db: &Database, dice: &mut StdRng) -> Vec<String> {
         // Background jobs may still write events, so the table is read before and after the feed.
         let due = self.stored(db);
-        eventually("the end of the feed", || self.poll(dice));
+        while eventually("a page of the feed", || self.poll(dice)) {}
         let (stored, whose) = (self.stored(db), self.account.map(|account| account.owner));
         let (_, seen) = self.progress.into_inner().unwrap();
         println!("{:9} events in the feed of {whose:?}", seen.len());
@@ -67,7 +77,7 @@ impl<'a> Poller<'a> {
                               UNION SELECT agent_id FROM former_genies WHERE owner_id = '{profile}')"
             )
         });
-        let ids = db.sql(&format!("SELECT id FROM events WHERE {is_theirs}"));
+        let ids = db.sql(&format!("SELECT id FROM (SELECT id, agent_id FROM events UNION ALL TABLE public.pruned_events) AS ever WHERE {is_theirs}"));
         ids.iter().map(|id| id.parse().unwrap()).collect()
     }
 }

@@ -27,7 +27,7 @@ mod terms;
 mod workload;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use std::{env, thread};
 
 use rand::SeedableRng;
@@ -95,6 +95,7 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome, Vec<
     let account = Account::open(&deployment.app, Owner::Large);
     let admissions = setting("FAULT_ADMISSIONS").unwrap_or(ADMISSIONS);
     let large = Large::new(&account, admissions, &deployment, &recorder, &mut fork(dice));
+    deployment.app.db.sql("CREATE TABLE public.pruned_events (id bigint, agent_id uuid)");
     let owners = accounts.iter().chain([&account]).map(Some).chain([None]);
     let pollers: Vec<_> = owners.map(|owner| Poller::new(owner, caller(&account))).collect();
 
@@ -110,8 +111,12 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome, Vec<
             scope.spawn(until(done, fork(dice), move |dice| budgeted.round(done, dice)));
         }
         for poller in &pollers {
-            scope.spawn(until(done, fork(dice), |dice| poller.poll(dice)));
+            scope.spawn(until(done, fork(dice), |dice| poller.step(dice)));
         }
+        scope.spawn(until(done, fork(dice), |_| {
+            thread::sleep(Duration::from_secs(2));
+            large.seeder.prune_events(pollers.iter().map(Poller::last_seen).min().unwrap());
+        }));
         scope.spawn(until(done, fork(dice), |dice| large.visit(dice)));
         // One round of the large owner's heavy work runs before any fault is injected, so that any
         // harm to other owners can't be blamed on a fault.

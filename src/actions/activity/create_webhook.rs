@@ -10,6 +10,7 @@ const MOST_WEBHOOKS: usize = 20;
 pub struct CreateWebhook {
     /// The Genie's id. Without it, the webhook is for all of the caller's Genies, present and
     /// future. For the service key alone, that is every Genie.
+    #[schemars(extend("x-needs-value" = true))]
     id: Option<GenieId>,
     /// The URL to post the events to.
     url: WebUrl,
@@ -58,13 +59,11 @@ pub async fn create_webhook(
 ) -> Result<Created<NewWebhook>> {
     params.require_deliverable(cx.caller)?;
     let scope = Scope::named(cx.caller, params.id)?;
-    // The subscriber's profile is held, so that erasing it can't overlook the new webhook.
-    let hold_subscriber = async {
-        let (None, Some(id)) = (params.id, cx.caller.id()) else { return Ok(()) };
-        profiles::hold(tx.conn, id).await?.map(drop).ok_or_else(Error::unauthorized)
-    };
-    let ((), (), held) =
-        try_join!(hold_subscriber, scope.lock(tx.conn, cx.caller), webhooks::ids(tx.conn, &scope))?;
+    let ((), (), held) = try_join!(
+        hold_subscriber(cx, tx.conn, &scope),
+        scope.lock(tx.conn, cx.caller),
+        webhooks::ids(tx.conn, &scope)
+    )?;
     if held.len() >= MOST_WEBHOOKS {
         let whose = if params.id.is_some() { "A Genie" } else { "For all Genies, a caller" };
         return Err(Error::invalid(format!(
@@ -77,4 +76,19 @@ pub async fn create_webhook(
     let secret = webhook::new_secret();
     webhooks::add(tx, &scope, &webhook, &secret)?;
     Ok(Created(NewWebhook { webhook: WebhookWithSecret { webhook, secret } }))
+}
+
+/// Holds the profile that makes a webhook for all of its Genies, so that erasing the profile can't
+/// overlook the webhook. A profile that can have no Genie is refused, as any visitor could
+/// otherwise have the service call URLs.
+async fn hold_subscriber(cx: &Context<'_>, conn: &Conn, scope: &Scope) -> Result<()> {
+    let (Scope::Subscriber(_), Ok(actor)) = (scope, cx.actor()) else { return Ok(()) };
+    let (profile, is_owner) =
+        try_join!(profiles::hold(conn, actor.id), store::genies::any_owned_by(conn, actor.id))?;
+    match profile.is_some() && (is_owner || actor.role.may_make_genies()) {
+        true => Ok(()),
+        false => {
+            Err(Error::forbidden("Only someone who owns or may make Genies can have a webhook."))
+        }
+    }
 }

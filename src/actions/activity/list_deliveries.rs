@@ -5,6 +5,7 @@ use crate::store::webhooks::Scope;
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListDeliveries {
     /// The Genie's id. Without it, this is about the calls to the caller's webhooks for all Genies.
+    #[schemars(extend("x-needs-value" = true))]
     id: Option<GenieId>,
     /// Lists only the deliveries (outgoing mails and webhook requests) in this state.
     state: Option<DeliveryState>,

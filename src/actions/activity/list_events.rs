@@ -17,6 +17,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(2);
 pub struct ListEvents {
     /// The Genie's id. Without it, the events of all the caller's Genies are listed. For the
     /// service key alone, that is every Genie.
+    #[schemars(extend("x-needs-value" = true))]
     id: Option<GenieId>,
     /// Reads the events as a feed, oldest first and each exactly once. It is `start`, `now`, or the
     /// `nextAfter` of an earlier answer.
@@ -135,13 +136,19 @@ async fn read(cx: &Context<'_>, scan: Scan<'_>) -> Result<Scanned> {
         let named = Named { id: scan.genie, ..Named::default() };
         let (genie, scanned) = try_join!(genies::find(conn, named), scan.read(conn))?;
         let is_exhausted = scanned.events.is_empty() && scanned.stopped_at.is_none();
-        if scan.genie.is_some() && is_exhausted {
-            let owner = genie.ok_or_else(Error::no_genie)?.owner_id;
-            if scan.manager.is_some_and(|manager| manager != owner) {
-                return Err(ownership::not_yours());
+        let refusal = match genie {
+            _ if scan.genie.is_none() || !is_exhausted => return Ok(scanned),
+            None => Error::no_genie(),
+            Some(genie) if scan.manager.is_some_and(|manager| manager != genie.owner_id) => {
+                ownership::not_yours()
             }
+            Some(_) => return Ok(scanned),
+        };
+        // The deletion or transfer may have been committed after the scan's range was fixed.
+        match !scan.newest_first && scan.has_later_events(conn).await? {
+            true => Ok(Scanned { stopped_at: Some(scan.through), ..scanned }),
+            false => Err(refusal),
         }
-        Ok(scanned)
     };
     cx.read(read).await
 }

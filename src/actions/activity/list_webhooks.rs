@@ -4,6 +4,7 @@ use crate::store::webhooks::Scope;
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ListWebhooks {
     /// The Genie's id. Without it, the caller's webhooks for all Genies are listed.
+    #[schemars(extend("x-needs-value" = true))]
     id: Option<GenieId>,
     #[serde(flatten)]
     paging: Paging,

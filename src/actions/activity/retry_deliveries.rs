@@ -4,6 +4,7 @@ use crate::store::webhooks::Scope;
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct RetryDeliveries {
     /// The Genie's id. Without it, this is about the calls to the caller's webhooks for all Genies.
+    #[schemars(extend("x-needs-value" = true))]
     id: Option<GenieId>,
     /// True also retries the pending mails and webhook requests whose last attempt failed.
     failing: Option<bool>,

@@ -173,6 +173,7 @@ async fn change(tx: &mut Tx<'_>, before: Genie, params: &SaveGenie) -> Result<Ge
     let after = params.applied_to(Genie { url_name, ..before.clone() });
     let is_transfer = after.owner_id != before.owner_id;
     if is_transfer {
+        genies::await_visitors(tx, before.id)?;
         passes::end_of_owner(tx, before.id)?;
         // The webhooks are deleted, or the Genie's previous owner would keep receiving its events.
         webhooks.into_iter().try_for_each(|id| webhooks::remove(tx, &scope, id))?;

@@ -35,7 +35,7 @@ pub async fn resend_link(
     let genie = genie.ok_or_else(Error::no_genie)?;
     let is_theirs = |link: &Link| link.state != LinkState::Expired && !link.was_left;
     let Some(Link { grant, .. }) = link.filter(is_theirs) else { return Ok(REQUESTED) };
-    let Some(token) = tokens::token_of(&grant, tx.keyring) else { return Ok(REQUESTED) };
+    let Some(token) = tokens::token_to_mail(&grant, tx.keyring)? else { return Ok(REQUESTED) };
 
     let caps = [(LINKS_TO_AN_ADDRESS, quota::address_on(id, email)), (RESENT_LINKS, id.0)];
     match quotas::spend_both(tx.conn, caps).await? {

@@ -43,8 +43,9 @@ pub fn object(members: Members, fields: &[Field]) -> Result<Map<String, Value>, 
 
 /// Converts a request parameter to canonical JSON, or `None` if a null or blank means "omitted".
 fn member(raw: Raw, field: &Field) -> Result<Option<Value>, FieldError> {
+    let is_empty = if let Raw::Null = raw { !field.is_nullable } else { raw.is_blank() };
     match raw {
-        _ if field.needs_value && (matches!(raw, Raw::Null) || raw.is_blank()) => {
+        _ if field.needs_value && is_empty => {
             Err(FieldError::new("is empty. Give it a value, or leave it out"))
         }
         Raw::Null => Ok(field.null_clears.then_some(Value::Null)),

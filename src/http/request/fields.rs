@@ -19,9 +19,10 @@ pub struct Field {
     pub null_clears: bool,
     /// Whether an empty value is refused, because it could mean either keeping or clearing a limit.
     pub refuses_blank: bool,
-    /// Whether null and an empty value are refused, because omitting the parameter asks for
-    /// something else, which a caller whose variable happens to be empty doesn't want.
+    /// Whether an empty value is refused, because omitting the parameter asks for something else,
+    /// which a caller whose variable happens to be empty doesn't want.
     pub needs_value: bool,
+    pub is_nullable: bool,
 }
 
 pub enum Kind {
@@ -56,6 +57,7 @@ fn of_object(schema: &Value, user_ids: UserIds) -> Vec<Field> {
         kind: kind(schema, user_ids),
         required: required.contains(name),
         needs_value: schema.get("x-needs-value").is_some(),
+        is_nullable: words(schema, "type").iter().any(|name| name == "null"),
         null_clears: schema.get("x-null-clears").is_some(),
         refuses_blank: schema.get("x-null-clears").is_some()
             && schema.get("x-blank-is-absent").is_none(),

@@ -10,8 +10,17 @@ WITH range AS (
     GROUP BY readable.agent_id, readable.after_id
 ), nearest AS (
     -- Only the $5 Genies whose next event comes first can be on the page, so the others cost one look-up each.
-    SELECT range.* FROM range, event_ids(range.agent_id, range.after_id, range.through_id, 1, $6::boolean) AS next
-    ORDER BY CASE WHEN $6 THEN -next.id ELSE next.id END LIMIT $5::bigint
+    SELECT range.*, row_number() OVER (ORDER BY CASE WHEN $6 THEN -next.id ELSE next.id END) AS rank
+    FROM range, event_ids(range.agent_id, range.after_id, range.through_id, 1, $6::boolean) AS next
+    ORDER BY rank LIMIT $5::bigint
+), bound AS (
+    -- Reading $5 ids of each of those Genies would take quadratic time. The page can't end later than the $5th id of
+    -- any sample, and this small one, which takes fewer ids from each later Genie, ends close to where the page does.
+    SELECT sample.id FROM nearest, event_ids(nearest.agent_id, nearest.after_id, nearest.through_id, $5 / nearest.rank, $6) AS sample
+    WHERE (SELECT count(*) FROM nearest) > 1
+    ORDER BY CASE WHEN $6 THEN -sample.id ELSE sample.id END OFFSET $5 - 1 LIMIT 1
 )
-SELECT page.id FROM nearest, event_ids(nearest.agent_id, nearest.after_id, nearest.through_id, $5, $6) AS page
+SELECT page.id FROM nearest LEFT JOIN bound ON true, event_ids(
+    nearest.agent_id, greatest(nearest.after_id, CASE WHEN $6 THEN bound.id - 1 END),
+    least(nearest.through_id, CASE WHEN NOT $6 THEN bound.id END), $5, $6) AS page
 ORDER BY CASE WHEN $6 THEN -page.id ELSE page.id END LIMIT $5

@@ -100,3 +100,23 @@ fn a_former_owner_reads_up_to_the_transfer_and_no_further() {
     let whole = Poller::new(&genie.owner, "start", json!({"limit": 1})).types();
     assert_eq!(whole, json!(["grant.created", "genie.updated", "grant.created", "genie.updated"]));
 }
+
+#[test]
+fn a_deletion_that_commits_during_a_poll_is_still_given() {
+    let app = App::start();
+    let (genie, other) = (app.genie(), app.genie());
+    let mut poller = Poller::from_now(&genie.owner, json!({"id": genie.id}));
+    let slow_write = app.db.hold("SELECT nextval('events_id_seq')");
+    other.grant(json!({}));
+
+    let types = std::thread::scope(|scope| {
+        let polling = scope.spawn(|| poller.types());
+        // The pause only makes it likely that the poll is waiting. The result must hold either way.
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        genie.call("delete-genie", json!({})).ok();
+        drop(slow_write);
+        polling.join().unwrap()
+    });
+
+    assert_eq!(types, json!(["genie.deleted"]));
+}

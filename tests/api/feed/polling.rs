@@ -168,3 +168,32 @@ fn a_position_that_would_lose_events_is_refused() {
     let restored = genie.call("events", json!({"after": after})).fails("VALIDATION_ERROR");
     assert!(restored.contains("backup"), "{restored}");
 }
+
+#[test]
+fn pages_are_whole_however_many_genies_events_are_mixed() {
+    let app = App::start();
+    let first = app.genie();
+    (0..12).for_each(|_| drop(sibling(&app, &first)));
+    // The events are shuffled in runs of random length, and Genies have very different numbers.
+    app.db.sql(
+        "SELECT setseed(0.5);
+         INSERT INTO events (agent_id, type, data)
+         SELECT id, 'user.added', '{}' FROM (
+             SELECT id, random() AS place, generate_series(1, 1 + (random() ^ 4 * 20)::int)
+             FROM agents, generate_series(1, seq::int)) AS runs ORDER BY place",
+    );
+    let stored = app.db.sql("SELECT id FROM events ORDER BY id");
+
+    for limit in [3, 10, 40] {
+        let mut poller = Poller::new(&first.owner, "start", json!({"limit": limit}));
+        for page in stored.chunks(limit) {
+            assert_eq!(ids(&rows(&poller.poll()["events"])), page);
+        }
+        let mut params = json!({"limit": limit});
+        for page in stored.rchunks(limit) {
+            let listed = first.owner.call("events", params.clone()).ok();
+            assert!(ids(&rows(&listed["events"])).iter().eq(page.iter().rev()));
+            params["cursor"] = listed["nextCursor"].clone();
+        }
+    }
+}

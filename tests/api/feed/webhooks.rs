@@ -123,13 +123,17 @@ fn it_follows_ownership_and_goes_with_its_profile() {
 }
 
 #[test]
-fn a_webhook_that_would_hear_less_than_it_asks_for_is_refused() {
+fn a_webhook_that_is_likely_a_mistake_or_an_abuse_is_refused() {
     let app = start();
     let (genie, staff) = (app.genie(), app.person_with_role("staff", "internal_admin"));
     let url = "http://127.0.0.1:1";
 
     genie.call("create-webhook", json!({"url": url, "types": ["genie.deleted"]})).rejects("types");
     staff.call("create-webhook", json!({"url": url, "adminMode": true})).rejects("adminMode");
+    genie.owner.call("create-webhook", json!({"id": "", "url": url})).rejects("id");
+    app.person_with_role("guest", "consumer")
+        .call("create-webhook", json!({"url": url}))
+        .fails("FORBIDDEN");
     let statuses = race(24, |_| app.service().call("create-webhook", json!({"url": url})).status);
     assert_eq!(statuses.iter().filter(|status| **status == 201).count(), 20);
 }

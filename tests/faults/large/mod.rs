@@ -28,7 +28,7 @@ pub struct Large<'a> {
     account: &'a Account,
     recorder: &'a Recorder,
     caller: Caller<'a>,
-    seeder: Seeder,
+    pub seeder: Seeder,
     /// The share link that the contending callers redeem while a row is locked. It has no rows
     /// seeded by SQL, so the checker can verify all of its uses.
     door: Value,

@@ -50,6 +50,19 @@ impl Seeder {
         self.run("VACUUM (TRUNCATE false) admissions, passes, events, deliveries");
     }
 
+    /// Deletes the events of deleted Genies up to the id `through`, so that a long run doesn't fill
+    /// the disk. Their ids stay in `pruned_events`, against which the feed is checked at the end.
+    pub fn prune_events(&self, through: i64) {
+        self.run(&format!(
+            "WITH pruned AS (
+                 DELETE FROM events WHERE id IN (
+                     SELECT old.id FROM former_genies, event_ids(agent_id, 0, {through}, 100000, false) AS old
+                     WHERE scrubbed_through = through_id)
+                 RETURNING id, agent_id)
+             INSERT INTO public.pruned_events TABLE pruned"
+        ));
+    }
+
     /// Runs a statement, and retries it if an injected fault makes it fail.
     fn run(&self, statement: &str) {
         let attempt = async || {

@@ -9,7 +9,7 @@ import { copyLink } from "../ui/copy.js";
 import { List } from "../ui/list.js";
 import { followGenie } from "../ui/live.js";
 import { row } from "../ui/row.js";
-import { count, expiryInWords, timeAgo } from "../words.js";
+import { count, expiryInWords, hasPassed, timeAgo } from "../words.js";
 import { showAdmissions } from "./admissions.js";
 import { costLine, costProviso } from "./link-cost.js";
 import { createLink, deleteLink, editLink } from "./link-dialogs.js";
@@ -81,8 +81,10 @@ function audience({ require_email, domains }) {
 }
 
 /** @param {Grant} link */
-function statusBadge({ url, max_uses, use_count }) {
-  if (!url) return badge("Expired", "danger");
+function statusBadge({ url, expires_at, max_uses, use_count }) {
+  // The API gives no URL for an expired link, nor for a working one whose stored token is damaged.
+  if (!url && hasPassed(expires_at)) return badge("Expired", "danger");
+  if (!url) return badge("Works, but can't be shown", "warning");
   return max_uses > 0 && use_count >= max_uses && badge("Used up", "warning");
 }
 

@@ -73,7 +73,7 @@ function offerLink(genie, person, verb, done) {
     query: queryOf(genie, person),
     state: person,
     describe: (current) => ({
-      lead: `${nameOf(person)} was added without a link. The new one is mailed to ${current?.email}, and their access stays as it is, ${expiryPhrase(liveAccess(current, person).expires_at)}.`,
+      lead: `${nameOf(person)} has no link that can be shown. A new one is mailed to ${current?.email}, and their access stays as it is, ${expiryPhrase(liveAccess(current, person).expires_at)}.`,
     }),
     title: "Create a personal link?",
     fields: [mailNotice()],
