@@ -20,9 +20,14 @@ pub fn text<'a>(http: &'a HttpRequest, name: &str) -> Result<Option<&'a str>> {
 }
 
 pub fn presented(http: &HttpRequest, admin_mode: bool) -> Result<Presented<'_>> {
-    let api_key = text(http, "x-api-key")?;
+    let (api_key, bearer) = match (text(http, "x-api-key")?, bearer(http)) {
+        // Generated clients put their one credential in both headers, whatever its kind.
+        (Some(key), Ok(Some(token))) if key == token => (None, Some(token)),
+        (Some(key), _) => (Some(key), None),
+        (None, bearer) => (None, bearer?),
+    };
     Ok(Presented {
-        bearer: if api_key.is_some() { None } else { bearer(http)? },
+        bearer,
         api_key,
         // A blank `x-user-id` is kept so that it is refused later. Without that header, a request
         // using the all-powerful `GENIE_SERVICE_KEY` isn't limited to one user's permissions.

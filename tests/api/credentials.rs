@@ -14,6 +14,27 @@ fn a_key_is_its_maker_in_either_header() {
 }
 
 #[test]
+fn a_credential_of_any_kind_may_be_sent_in_both_headers_at_once() {
+    let app = App::start();
+    let ada = app.person("ada");
+    let in_both = |secret: &str| app.visitor().bearer(secret).header("x-api-key", secret);
+    let signed_in = app.visitor().call("sign-in", json!({"code": app.sign_in_code(&ada.email)}));
+
+    for caller in [
+        in_both(SERVICE_KEY).header("x-user-id", &ada.id),
+        in_both(&ada.new_key()),
+        in_both(&text(&signed_in.ok()["token"])),
+    ] {
+        assert_eq!(caller.call("me", json!({})).ok()["profile"]["id"], ada.id);
+    }
+    in_both(SERVICE_KEY)
+        .call("save-profile", json!({"userId": new_id(), "email": new_address()}))
+        .created();
+    in_both("nonsense").call("me", json!({})).fails("INVALID_TOKEN");
+    app.service().header("x-api-key", "nonsense").call("me", json!({})).fails("INVALID_KEY_PREFIX");
+}
+
+#[test]
 fn each_kind_of_bad_credential_has_its_own_code_even_where_none_is_needed() {
     let app = App::start();
     let (genie, visitor) = (app.genie(), app.visitor());
