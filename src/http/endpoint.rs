@@ -1,4 +1,5 @@
-//! The API's single endpoint, which runs the operation named in a request's `action` field.
+//! The API's single endpoint, which runs the operation named in a request's `action` field. It
+//! also serves the aliases, such as `/genie-access/create`, whose path names the operation.
 
 use actix_web::body::{BodySize, MessageBody};
 use actix_web::http::{ConnectionType, Version};
@@ -25,6 +26,9 @@ pub const PATHS: [(&str, Framing); 4] = [
     ("/v1/genie-access", Framing::Enveloped),
 ];
 
+/// The name of the last segment in an alias's route pattern, which holds the name of the action.
+pub const ACTION_SEGMENT: &str = "action";
+
 pub async fn call(
     http: HttpRequest,
     mut payload: Payload,
@@ -32,16 +36,24 @@ pub async fn call(
     services: Data<Services>,
 ) -> HttpResponse {
     let framing = http.app_data().copied().unwrap_or(Framing::Bare);
+    let alias = http.match_info().get(ACTION_SEGMENT);
     let (mut call, mut share) = (Call::default(), shared.capacity.share());
     let answered = async {
         let (request, sender) = match body::read(&http, &mut payload, &mut share).await? {
             Received::Whole(body) => {
                 share.hold_call()?;
-                (read(&http, body, &shared, &services).await?, None)
+                (read(&http, alias, body, &shared, &services).await?, None)
             }
             Received::Start(start) => {
-                let upload =
-                    upload::receive(&http, &mut payload, start, &mut share, &shared, &services);
+                let upload = upload::receive(
+                    &http,
+                    alias,
+                    &mut payload,
+                    start,
+                    &mut share,
+                    &shared,
+                    &services,
+                );
                 // The upload's future is boxed, or it would enlarge every request's future.
                 Box::pin(upload).await.map(|(request, sender)| (request, Some(sender)))?
             }
@@ -96,14 +108,16 @@ fn respond(answered: Result<HttpResponse>, payload: Payload, call: Call) -> Http
     response
 }
 
+/// Parses a request's body. `alias` is the name of the action, if the request's path gives one.
 pub async fn read(
     http: &HttpRequest,
+    alias: Option<&str>,
     body: Vec<u8>,
     shared: &Shared,
     services: &Services,
 ) -> Result<Request> {
     let body = multipart::as_plain_form(http, body).await;
-    body.and_then(|(body, is_form)| Request::read(&body, is_form, services.user_ids))
+    body.and_then(|(body, is_form)| Request::read_at(alias, &body, is_form, services.user_ids))
         .or_else(|error| shared.rate_limits.count_visitor(http).and(Err(error)))
 }
 

@@ -57,6 +57,11 @@ fn routes(config: &mut ServiceConfig) {
     for (path, framing) in endpoint::PATHS {
         config.service(only("POST", path).app_data(framing).post(endpoint::call));
     }
+    // The aliases come second, or `/v1/{action}` would take `/v1/genie-access` for an action.
+    for (path, framing) in endpoint::PATHS {
+        let alias = format!("{path}/{{{}}}", endpoint::ACTION_SEGMENT);
+        config.service(only("POST", &alias).app_data(framing).post(endpoint::call));
+    }
     config.service(get("/healthz", health::alive));
     config.service(get("/readyz", health::ready));
     config.service(get("/metrics", metrics::serve));

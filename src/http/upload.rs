@@ -24,6 +24,7 @@ const LIMIT: BodyLimit = BodyLimit { bytes: 8 << 20, timeout: Duration::from_sec
 /// already received. Only a signed-in account's upload of a file of email addresses is accepted.
 pub async fn receive(
     http: &HttpRequest,
+    alias: Option<&str>,
     payload: &mut Payload,
     mut start: Vec<u8>,
     share: &mut Share<'_>,
@@ -42,8 +43,10 @@ pub async fn receive(
 
     let (body, is_form) =
         multipart::as_plain_form(http, start).await.map_err(|_| body::too_large())?;
-    let user_ids = services.user_ids;
-    let request = tokio::task::spawn_blocking(move || Request::read(&body, is_form, user_ids));
+    let (alias, user_ids) = (alias.map(str::to_owned), services.user_ids);
+    let request = tokio::task::spawn_blocking(move || {
+        Request::read_at(alias.as_deref(), &body, is_form, user_ids)
+    });
     match request.await.map_err(anyhow::Error::from)? {
         Ok(request) if request.entry().name == ACTION => Ok((request, identified)),
         _ => Err(body::too_large()),

@@ -33,7 +33,7 @@ fn a_wrong_path_or_method_gets_the_error_envelope() {
     let app = App::start();
 
     app.visitor().get("/nowhere").fails("NOT_FOUND");
-    app.visitor().post("/v1/nowhere", &json!({"action": "me"})).fails("NOT_FOUND");
+    app.visitor().post("/v2/nowhere", &json!({"action": "me"})).fails("NOT_FOUND");
     for (method, path) in
         [("GET", "/genie-access"), ("PUT", "/v1"), ("DELETE", "/v1"), ("POST", "/healthz")]
     {

@@ -7,6 +7,7 @@
 mod accounts;
 mod admissions;
 mod agent_users;
+mod aliases;
 mod blocking;
 mod budgets;
 mod bulk;

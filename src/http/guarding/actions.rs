@@ -33,7 +33,7 @@ pub async fn call(
     services: Data<Services>,
 ) -> HttpResponse {
     let answer = async |body, call: &mut Call| {
-        let request = endpoint::read(&http, body, &shared, &services).await?;
+        let request = endpoint::read(&http, None, body, &shared, &services).await?;
         let reply = perform(&http, request, &shared, &services, call).await?;
         Ok(envelope::success(reply, Framing::Bare))
     };

@@ -125,9 +125,19 @@ fn list(raw: Raw, item: &Kind, length: &RangeInclusive<usize>) -> Result<Value, 
     items.into_iter().enumerate().map(clean).collect()
 }
 
-pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let word: String = word.chars().take(QUOTED_LENGTH).collect();
-    candidates.min_by_key(|candidate| strsim::damerau_levenshtein(&word, candidate))
+/// Returns a sentence and a space that suggest the one of `names` which `word` misspells, or
+/// nothing if none is close. A close name is one edit away, or two if `word` has at least six
+/// letters. Letter case and separators don't count as edits.
+pub fn typo_hint(word: &str, names: &[&str]) -> String {
+    let letters = |name: &str| -> String {
+        let letters = name.chars().take(QUOTED_LENGTH).filter(|letter| letter.is_alphanumeric());
+        letters.flat_map(char::to_lowercase).collect()
+    };
+    let word = letters(word);
+    let most_edits = if word.chars().count() < 6 { 1 } else { 2 };
+    let edits = names.iter().map(|name| (strsim::damerau_levenshtein(&word, &letters(name)), name));
+    let nearest = edits.filter(|(edits, _)| *edits <= most_edits).min_by_key(|(edits, _)| *edits);
+    nearest.map(|(_, name)| format!("Did you mean `{name}`? ")).unwrap_or_default()
 }
 
 impl FieldError {
@@ -150,9 +160,9 @@ impl FieldError {
 
     fn unknown(key: &str, fields: &[Field]) -> Self {
         let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
-        let remedy = match nearest(key, names.iter().copied()) {
-            Some(nearest) => format!("Did you mean `{nearest}`? It takes: {}", names.join(", ")),
-            None => "It takes none".into(),
+        let remedy = match names.as_slice() {
+            [] => "It takes none".into(),
+            names => format!("{}It takes: {}", typo_hint(key, names), names.join(", ")),
         };
         let key: String = key.chars().take(QUOTED_LENGTH).collect();
         Self::new(format!("is not a field of this action. {remedy}")).within(&key)

@@ -50,17 +50,42 @@ pub struct Request {
 
 impl Request {
     pub fn read(body: &[u8], is_form: bool, user_ids: UserIds) -> Result<Self> {
-        let mut params = flatten(syntax::parse(body, is_form)?)?;
+        Self::read_at(None, body, is_form, user_ids)
+    }
+
+    /// Parses a request whose path may name the action, as `/genie-access/create` does. With such
+    /// an `alias`, the body needs no `action`, and may be empty.
+    pub fn read_at(
+        alias: Option<&str>,
+        body: &[u8],
+        is_form: bool,
+        user_ids: UserIds,
+    ) -> Result<Self> {
+        let in_path = alias.map(|name| find(&name.to_ascii_lowercase(), user_ids)).transpose()?;
+        let mut params = match in_path {
+            Some(_) if body.trim_ascii().is_empty() => Members::new(),
+            _ => flatten(syntax::parse(body, is_form)?)?,
+        };
         let resource = take(&mut params, &["resource"], &Kind::Word)?;
         if resource.is_some_and(|resource| resource != RESOURCE) {
             return Err(Code::InvalidAction
                 .because(format!("Unknown `resource`. This service has only `{RESOURCE}`.")));
         }
-        let Some(Value::String(name)) = take(&mut params, &["action"], &Kind::Word)? else {
-            return Err(Error::invalid(r#"`action` is required, as in {"action":"list-genies"}."#));
+        let in_body = take(&mut params, &["action"], &Kind::Word)?;
+        let spec = match (in_path, in_body.as_ref().and_then(Value::as_str)) {
+            (Some(spec), Some(name)) if name != spec.entry.name => {
+                return Err(Error::invalid(format!(
+                    "`action` differs from the path, which names `{}`. Leave `action` out.",
+                    spec.entry.name
+                )));
+            }
+            (Some(spec), _) => spec,
+            (None, Some(name)) => find(name, user_ids)?,
+            (None, None) => {
+                let message = r#"`action` is required, as in {"action":"list-genies"}."#;
+                return Err(Error::invalid(message));
+            }
         };
-        let spec = specs(user_ids).iter().find(|spec| spec.entry.name == name);
-        let spec = spec.ok_or_else(|| unknown_action(&name))?;
         let admin_mode = take(&mut params, &["adminMode", "admin_mode"], &Kind::Boolean)?
             == Some(Value::Bool(true));
         Ok(Self { spec, params, admin_mode })
@@ -139,10 +164,10 @@ fn take(members: &mut Members, names: &[&str], kind: &Kind) -> Result<Option<Val
     Ok(found)
 }
 
-fn unknown_action(name: &str) -> Error {
-    let names: Vec<&str> = CATALOGUE.iter().map(|entry| entry.name.as_str()).collect();
-    let nearest = coerce::nearest(name, names.iter().copied()).unwrap_or_default();
-    let all = names.join(", ");
-    Code::InvalidAction
-        .because(format!("Unknown `action`. Did you mean `{nearest}`? Actions: {all}."))
+fn find(name: &str, user_ids: UserIds) -> Result<&'static ActionSpec> {
+    specs(user_ids).iter().find(|spec| spec.entry.name == name).ok_or_else(|| {
+        let names: Vec<&str> = CATALOGUE.iter().map(|entry| entry.name.as_str()).collect();
+        let (hint, all) = (coerce::typo_hint(name, &names), names.join(", "));
+        Code::InvalidAction.because(format!("Unknown `action`. {hint}Actions: {all}."))
+    })
 }

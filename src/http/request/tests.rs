@@ -9,7 +9,11 @@ use crate::domain::user_id::UserIds;
 const GENIE: &str = "3f2b8c1e-5d47-4a9b-8e60-1c2d3e4f5a6b";
 
 fn meaning(body: &[u8], is_form: bool) -> Result<Value, String> {
-    match Request::read(body, is_form, UserIds::Uuid)
+    meaning_at(None, body, is_form)
+}
+
+fn meaning_at(alias: Option<&str>, body: &[u8], is_form: bool) -> Result<Value, String> {
+    match Request::read_at(alias, body, is_form, UserIds::Uuid)
         .and_then(|request| request.into_action(|_| Ok(None)))
     {
         Ok(action) => Ok(serde_json::to_value(action).unwrap()),
@@ -42,6 +46,34 @@ fn a_refusal_names_the_field() {
         body["id"] = GENIE.into();
         let message = read(body).unwrap_err();
         assert!(message.starts_with(expected), "{message}");
+    }
+}
+
+#[test]
+fn a_name_is_suggested_only_for_a_word_that_is_close_to_it() {
+    let hint = |body| {
+        let message = read(body).unwrap_err();
+        Some(message.split_once("Did you mean `")?.1.split_once('`')?.0.to_owned())
+    };
+    for (field, expected) in [
+        ("lable", Some("label")),
+        ("MAX-USES", Some("max_uses")),
+        ("expires", Some("expires_at")),
+        ("domain", Some("domains")),
+        ("use_count", None),
+        ("credits", None),
+        ("url", None),
+        ("", None),
+    ] {
+        assert_eq!(hint(json!({"action": "create", field: 1})).as_deref(), expected, "{field}");
+    }
+    for (action, expected) in [
+        ("craete", Some("create")),
+        ("listGenies", Some("list-genies")),
+        ("list-users", None),
+        ("refund", None),
+    ] {
+        assert_eq!(hint(json!({"action": action})).as_deref(), expected, "{action}");
     }
 }
 
@@ -144,7 +176,8 @@ proptest! {
         let (body, is_form) = encode(fields.into(), nested, &wire);
 
         let clean = json!({"action": "create", "id": GENIE, "max_uses": uses, "expires_at": "2030-01-31T23:59:59Z", "label": label, "require_email": null, "domains": null, "allowance_period": null});
-        prop_assert_eq!(meaning(&body, is_form), Ok(clean));
+        prop_assert_eq!(meaning(&body, is_form), Ok(clean.clone()));
+        prop_assert_eq!(meaning_at(Some("create"), &body, is_form), Ok(clean));
     }
 
     #[test]

@@ -90,6 +90,9 @@ fn no_path_of_the_guard_leads_to_the_console_or_the_rest_of_the_service() {
         visitor.receives("visitor/at-guard.js");
     }
     assert_eq!(guarded.refusal("POST /.genie/../../../genie-access", &[]), 405);
+    for alias in ["genie-access/me", "genie-access/get-genie", "../../../genie-access/me"] {
+        assert_eq!(guarded.refusal(&format!("POST /.genie/{alias}"), &[]), 405);
+    }
 }
 
 #[test]
