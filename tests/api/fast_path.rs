@@ -21,7 +21,8 @@ fn check_many_answers_in_order_and_a_missing_genie_is_not_allowed() {
         json!({"agent_id": genie.id, "pass": pass}),
         json!({"id": genie.id}),
     ];
-    let expected = [allowed("user", Some(LATER)), refused(), allowed("grant", None), refused()];
+    let expected =
+        [allowed("user", Some(LATER)), refused(), allowed("grant", None), nobody_named()];
     let hundred = |four: &[Value]| four.iter().cycle().take(100).cloned().collect::<Vec<_>>();
 
     let answer = genie.owner.call("check-many", json!({"checks": hundred(&checks)})).ok();

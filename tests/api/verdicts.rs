@@ -33,9 +33,16 @@ fn the_owners_credential_says_nothing_about_the_visitor() {
     for caller in [&backend, &genie.owner] {
         for params in [json!({"id": genie.id}), json!({"id": genie.id, "pass": "", "userId": null})]
         {
-            assert_eq!(caller.call("check", params).ok(), refused());
+            assert_eq!(caller.call("check", params).ok(), nobody_named());
         }
     }
+    let checks = json!({"checks": [{"id": genie.id}, {"id": genie.id, "pass": "made up"}]});
+    assert_eq!(
+        backend.call("check-many", checks).ok()["results"],
+        json!([nobody_named(), refused()])
+    );
+    genie.call("save-genie", json!({"is_public": true})).ok();
+    assert_eq!(genie.call("check", json!({})).ok(), allowed("public", None));
 }
 
 #[test]

@@ -30,6 +30,23 @@ pub struct Verdict {
     expires_at: Option<Timestamp>,
 }
 
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "Verdict")]
+pub struct ExplainedVerdict {
+    #[serde(flatten)]
+    verdict: Verdict,
+    /// Present if a signed-in caller is refused after giving no `userId`, `pass` or `visitor`. The
+    /// check was then about an anonymous visitor. To ask about yourself, send your own `userId`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<CheckReason>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum CheckReason {
+    NoUserIdOrPass,
+}
+
 /// The parameters of an API call that looks up visitors' access to Genies. The lookup doesn't
 /// depend on who is calling, so it shares a database round trip with authenticating the caller.
 pub trait ReadsAccess {
@@ -46,11 +63,23 @@ impl ReadsAccess for Check {
     }
 }
 
-pub async fn check(cx: &Context<'_>, params: &Check, found: Option<Access>) -> Result<Verdict> {
-    params.verdict(cx.caller, found.as_ref())?.ok_or_else(Error::no_genie)
+pub async fn check(
+    cx: &Context<'_>,
+    params: &Check,
+    found: Option<Access>,
+) -> Result<ExplainedVerdict> {
+    let verdict = params.verdict(cx.caller, found.as_ref())?.ok_or_else(Error::no_genie)?;
+    Ok(params.explain(cx.caller, verdict))
 }
 
 impl Check {
+    /// Adds a reason to a refusal that a signed-in `caller` could take for a verdict on themselves.
+    pub(super) fn explain(&self, caller: &Caller, verdict: Verdict) -> ExplainedVerdict {
+        let names_nobody = self.user_id.is_none() && self.pass.is_none() && self.visitor.is_none();
+        let misleads = names_nobody && !verdict.allowed && matches!(caller, Caller::Profile(_));
+        ExplainedVerdict { verdict, reason: misleads.then_some(CheckReason::NoUserIdOrPass) }
+    }
+
     pub(super) fn profile_id(&self) -> Option<Uuid> {
         self.user_id.as_ref().map(|id| id.uuid)
     }

@@ -1,4 +1,4 @@
-use super::{Check, ReadsAccess, Verdict};
+use super::{Check, ExplainedVerdict, ReadsAccess};
 use crate::actions::prelude::*;
 use crate::rules::verdict::Access;
 use crate::services::Services;
@@ -14,7 +14,7 @@ pub struct CheckMany {
 #[derive(Serialize, JsonSchema)]
 pub struct Verdicts {
     /// The result of each access check, in the order requested. An unknown Genie allows nobody.
-    results: Vec<Verdict>,
+    results: Vec<ExplainedVerdict>,
 }
 
 impl ReadsAccess for CheckMany {
@@ -31,7 +31,8 @@ pub async fn check_many(
     found: Vec<Option<Access>>,
 ) -> Result<Verdicts> {
     let verdict = |(check, found): (&Check, Option<_>)| {
-        Ok(check.verdict(cx.caller, found.as_ref())?.unwrap_or_default())
+        let verdict = check.verdict(cx.caller, found.as_ref())?.unwrap_or_default();
+        Ok(check.explain(cx.caller, verdict))
     };
     Ok(Verdicts { results: params.checks.iter().zip(found).map(verdict).collect::<Result<_>>()? })
 }

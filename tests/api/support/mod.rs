@@ -135,3 +135,8 @@ pub fn allowed(via: &str, expires_at: Option<&str>) -> Value {
 pub fn refused() -> Value {
     json!({"allowed": false, "via": null, "expires_at": null})
 }
+
+/// The answer of `check` to a signed-in caller who names no visitor of a private Genie.
+pub fn nobody_named() -> Value {
+    json!({"allowed": false, "via": null, "expires_at": null, "reason": "no_user_id_or_pass"})
+}
