@@ -52,6 +52,8 @@ impl<A> Written<A> {
 pub trait Answer: Sized {
     type Body: JsonSchema;
     const STATUSES: &[u16] = &[200];
+    /// Whether this is the response to a write, which an `Idempotency-Key` makes safe to repeat.
+    const IS_WRITTEN: bool = false;
 
     fn into_reply(self) -> Result<Reply>;
 
@@ -106,6 +108,7 @@ impl<T: Serialize + JsonSchema> Answer for Listed<T> {
 impl<A: Answer> Answer for Written<A> {
     type Body = A::Body;
     const STATUSES: &[u16] = A::STATUSES;
+    const IS_WRITTEN: bool = true;
 
     fn into_reply(self) -> Result<Reply> {
         Ok(self.0)

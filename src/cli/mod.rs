@@ -55,7 +55,11 @@ enum Command {
     /// Encrypt all stored secrets again with GENIE_SECRET_KEY or, if it is unset, a new random key
     RotateKey,
     /// Print the OpenAPI description of this service's HTTP API
-    Openapi,
+    Openapi {
+        /// Describe each action as an operation of its own, to generate a typed client from
+        #[arg(long)]
+        per_action: bool,
+    },
     /// Test the settings for sending email
     #[command(subcommand)]
     Mail(MailCommand),
@@ -100,7 +104,11 @@ fn execute(command: Command) -> Result<()> {
         Command::Mail(MailCommand::Test { address }) => {
             configured(async |config| mail::test(config, address).await)
         }
-        Command::Openapi => Ok(writeln!(io::stdout(), "{:#}", openapi::document())?),
+        Command::Openapi { per_action } => {
+            let document =
+                if per_action { openapi::per_action() } else { openapi::single_endpoint() };
+            Ok(writeln!(io::stdout(), "{document:#}")?)
+        }
         Command::Owner(OwnerCommand::Add(owner)) => {
             configured(async |config| owner::add(config, owner).await)
         }

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::actions::Context;
 use crate::actions::admissions::ReadsAccess;
-use crate::actions::reply::Answer;
+use crate::actions::reply::{Answer, Written};
 use crate::db::Conn;
 use crate::domain::allowance_params::GivenAllowance;
 use crate::domain::caller::Audience;
@@ -31,6 +31,7 @@ pub struct Signature {
     params: fn(&mut SchemaGenerator) -> Schema,
     pub answer: fn(&mut SchemaGenerator) -> Schema,
     pub statuses: &'static [u16],
+    pub is_write: bool,
     /// Parses an API call's parameters again to find the invalid one, which serde's error omits.
     pub fault: fn(&Value) -> Option<serde_path_to_error::Error<serde_json::Error>>,
 }
@@ -67,7 +68,7 @@ impl Signature {
     pub(super) fn write<P: DeserializeOwned + JsonSchema, A: Answer>(
         _: impl AsyncFn(&Context<'_>, &mut Tx<'_>, &P) -> Result<A>,
     ) -> Self {
-        Self::of::<P, A>()
+        Self::of::<P, Written<A>>()
     }
 
     pub(super) fn check<P: ReadsAccess + DeserializeOwned + JsonSchema, A: Answer>(
@@ -81,6 +82,7 @@ impl Signature {
             params: P::json_schema,
             answer: A::Body::json_schema,
             statuses: A::STATUSES,
+            is_write: A::IS_WRITTEN,
             fault: |params| {
                 let fault = serde_path_to_error::deserialize::<_, P>(params).err()?;
                 // Serde's error doesn't name an invalid field inside a `#[serde(flatten)]` struct,

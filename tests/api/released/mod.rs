@@ -3,7 +3,9 @@
 
 mod answers;
 mod contents;
+mod events;
 mod left_running;
+mod names;
 mod outbox;
 mod recording;
 mod renewing;

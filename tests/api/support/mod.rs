@@ -27,7 +27,7 @@ pub use genie::{Genie, Grant};
 pub use guard::Guard;
 pub use guardian::Guardian;
 pub use mail::{Mail, read_folder as mail_in};
-pub use openapi::OpenApi;
+pub use openapi::{OpenApi, PerActionApi};
 pub use serde_json::{Value, json};
 pub use server::Server;
 pub use stand_in::{Canned, StandIn};

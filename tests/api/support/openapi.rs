@@ -1,10 +1,12 @@
-//! Validates requests and answers against the OpenAPI document that the service serves.
+//! Validates requests and answers against the OpenAPI document that the service serves, or
+//! against the one that `genie-access openapi --per-action` prints.
 
 use std::collections::BTreeMap;
 
 use jsonschema::Validator;
 use serde_json::{Value, json};
 
+use super::app::binary;
 use super::{App, rows};
 
 pub struct OpenApi {
@@ -22,10 +24,7 @@ impl OpenApi {
     #[track_caller]
     pub fn served_by(app: &App) -> Self {
         let document = app.visitor().get("/openapi.json").ok();
-        let compile = |reference: &Value| {
-            let schema = json!({"$ref": reference["$ref"], "components": document["components"]});
-            jsonschema::draft202012::options().should_validate_formats(true).build(&schema).unwrap()
-        };
+        let compile = |schema: &Value| validator(&document, schema);
         let schemas = |(name, action): (&String, &Value)| {
             let (request, answer) = (compile(&action["request"]), compile(&action["answer"]));
             (name.clone(), Schemas { request, answer })
@@ -37,6 +36,10 @@ impl OpenApi {
 
     pub fn action_names(&self) -> impl Iterator<Item = &str> {
         self.actions.keys().map(String::as_str)
+    }
+
+    pub fn validator(&self, schema: &Value) -> Validator {
+        validator(&self.document, schema)
     }
 
     pub fn request_breaches(&self, action: &str, body: &Value) -> Vec<String> {
@@ -57,6 +60,57 @@ impl OpenApi {
         }
         found
     }
+}
+
+pub struct PerActionApi {
+    pub document: Value,
+}
+
+impl PerActionApi {
+    pub fn printed() -> Self {
+        let printed = binary().args(["openapi", "--per-action"]).output().unwrap();
+        Self { document: serde_json::from_slice(&printed.stdout).unwrap() }
+    }
+
+    pub fn operation(&self, action: &str) -> &Value {
+        &self.document["paths"][format!("/genie-access/{action}")]["post"]
+    }
+
+    /// Lists the ways in which `value` breaks the schema of `body`, which is a request body or a
+    /// response in this document.
+    pub fn breaches(&self, action: &str, body: &Value, value: &Value) -> Vec<String> {
+        let schema = &body["content"]["application/json"]["schema"];
+        assert!(schema.is_object(), "{action} has no schema for {value}");
+        breaches(&validator(&self.document, schema), action, value)
+    }
+
+    /// Asserts that each of `events` fits the member of the schema `union` that its `type` selects,
+    /// and has no field that this member leaves out.
+    #[track_caller]
+    pub fn assert_typed(&self, union: &str, events: &[Value]) {
+        let mut closed = self.document.clone();
+        let schemas = closed["components"]["schemas"].as_object_mut().unwrap();
+        for schema in schemas.values_mut().filter(|schema| schema["properties"].is_object()) {
+            schema["additionalProperties"] = json!(false);
+        }
+        let members = schemas[union]["discriminator"]["mapping"].as_object().unwrap().clone();
+        let mut found = Vec::new();
+        for (kind, member) in &members {
+            let schema = validator(&closed, &json!({"$ref": member}));
+            let events = events.iter().filter(|event| event["type"] == *kind);
+            found.extend(events.flat_map(|event| breaches(&schema, kind, event)));
+        }
+        assert!(found.is_empty(), "src/http/openapi/events.rs is wrong:\n{}", found.join("\n"));
+        let whole = validator(&closed, &json!({"$ref": format!("#/components/schemas/{union}")}));
+        assert_eq!(events.iter().find(|event| !whole.is_valid(event)), None);
+    }
+}
+
+/// Compiles `schema`, whose references lead to the components of the OpenAPI `document`.
+fn validator(document: &Value, schema: &Value) -> Validator {
+    let mut schema = schema.clone();
+    schema["components"] = document["components"].clone();
+    jsonschema::draft202012::options().should_validate_formats(true).build(&schema).unwrap()
 }
 
 fn breaches(schema: &Validator, action: &str, value: &Value) -> Vec<String> {

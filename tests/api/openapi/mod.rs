@@ -1,5 +1,8 @@
 //! Tests that each API action's real requests and responses match the OpenAPI document.
 
+mod events;
+mod per_action;
+
 use std::collections::BTreeSet;
 
 use crate::support::actions::{ACTIONS, Scene};
@@ -73,4 +76,38 @@ fn no_answer_schema_is_so_loose_that_an_empty_object_fits() {
         let breaches = api.answer_breaches(action, 200, &json!({})).join("\n");
         assert!(breaches.contains("required"), "{action} requires no field");
     }
+}
+
+#[test]
+fn the_first_schema_that_fits_an_answer_requires_all_that_the_actions_own_does() {
+    let scene = busy_scene();
+    let api = OpenApi::served_by(&scene.app);
+    let responses = &api.document["paths"]["/genie-access"]["post"]["responses"];
+    let choices = ["200", "201"].map(|status| {
+        let schemas = rows(&responses[status]["content"]["application/json"]["schema"]["anyOf"]);
+        Vec::from_iter(schemas.into_iter().map(|schema| (api.validator(&schema), schema)))
+    });
+
+    for &(action, audience, params) in ACTIONS {
+        let reply = scene.caller(audience).call(action, params(&scene));
+        let choices = &choices[usize::from(reply.status == 201)];
+        let (_, first) = choices.iter().find(|(schema, _)| schema.is_valid(&reply.body)).unwrap();
+        let own = &api.document["x-actions"][action]["answer"];
+        let (read, sent) = (required(&api.document, first), required(&api.document, own));
+        assert!(read.is_superset(&sent), "a client reads the answer of {action} as {first}");
+    }
+}
+
+/// Lists the fields that `schema` requires at any depth outside lists, as paths such as `grant.id`.
+fn required(document: &Value, schema: &Value) -> BTreeSet<String> {
+    if let Some(location) = schema["$ref"].as_str() {
+        return required(document, document.pointer(&location[1..]).unwrap());
+    }
+    let mut paths = BTreeSet::new();
+    for field in schema["required"].as_array().into_iter().flatten().map(text) {
+        let nested = required(document, &schema["properties"][&field]);
+        paths.extend(nested.iter().map(|path| format!("{field}.{path}")));
+        paths.insert(field);
+    }
+    paths
 }
