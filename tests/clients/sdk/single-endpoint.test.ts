@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import createClient from "openapi-fetch";
-import type { components, paths } from "./generated/genie-access.js";
+import type { components, paths } from "./generated/typescript/single-endpoint.js";
 
 type Schemas = components["schemas"];
 
