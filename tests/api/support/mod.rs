@@ -27,7 +27,7 @@ pub use genie::{Genie, Grant};
 pub use guard::Guard;
 pub use guardian::Guardian;
 pub use mail::{Mail, read_folder as mail_in};
-pub use openapi::OpenApi;
+pub use openapi::{OpenApi, PerActionApi};
 pub use serde_json::{Value, json};
 pub use server::Server;
 pub use stand_in::{Canned, StandIn};
@@ -134,4 +134,9 @@ pub fn allowed(via: &str, expires_at: Option<&str>) -> Value {
 /// The answer of `check` that keeps someone out.
 pub fn refused() -> Value {
     json!({"allowed": false, "via": null, "expires_at": null})
+}
+
+/// The answer of `check` to a signed-in caller who names no visitor of a private Genie.
+pub fn nobody_named() -> Value {
+    json!({"allowed": false, "via": null, "expires_at": null, "reason": "no_user_id_or_pass"})
 }
