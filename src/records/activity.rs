@@ -41,6 +41,8 @@ pub enum EventType {
     AddressBlocked,
     #[serde(rename = "address.unblocked")]
     AddressUnblocked,
+    #[serde(rename = "access.imported")]
+    AccessImported,
 }
 
 /// An audit log event, which records a change to a Genie or to who may use it.

@@ -161,6 +161,11 @@ const EVENTS = {
     "settings",
     ({ actor, before, after }) => `${actor} changed this Genie${changes(before, after)}`,
   ],
+  "access.imported": [
+    "people",
+    ({ after }) =>
+      `Imported ${count(after.grants, "link")}, ${count(after.users, "user")} and ${count(after.requests, "request")}`,
+  ],
   "limit.reached": ["alert", ({ after }) => limitReached(after)],
   "webhook.tested": ["send", ({ actor }) => `${actor} sent a test to a webhook`],
 };
