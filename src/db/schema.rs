@@ -264,6 +264,13 @@ pub mod genie_access {
     }
 
     diesel::table! {
+        genie_access.imported_rows (agent_id, digest) {
+            agent_id -> Uuid,
+            digest -> Bytea,
+        }
+    }
+
+    diesel::table! {
         genie_access.last_visits (agent_id, visitor_key) {
             agent_id -> Uuid,
             visitor_key -> Text,
@@ -412,6 +419,7 @@ pub mod genie_access {
         guarded_apps,
         holds,
         idempotency_records,
+        imported_rows,
         last_visits,
         limits_reached,
         mail_pause,
