@@ -144,5 +144,6 @@ fn delete_of_genie(writes: &mut Writes, genie: GenieId, count: i32) -> Result<()
     delete_from!(requests by seq, deliveries by id, events by id, last_visits by visitor_key);
     delete_from!(daily_admissions by day, daily_totals by day, daily_visitors by day);
     delete_from!(holds by id, limits_reached by visitor_key, blocks by id);
+    delete_from!(imported_rows by digest);
     Ok(())
 }
