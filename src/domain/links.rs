@@ -1,5 +1,9 @@
 //! Builds the URLs that are given to people: share links, sign-in links and admin web UI pages.
 
+use std::borrow::Cow;
+
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+
 use super::ids::GenieId;
 use super::secret::Secret;
 
@@ -72,7 +76,10 @@ pub fn is_guard_page(url: &str) -> bool {
 pub struct GenieLinks(String);
 
 impl GenieLinks {
+    /// Returns the link for `token`. An imported token may have `+` or `/`, which are encoded, as a
+    /// query string would read the first as a space, and a path the second as a separator.
     pub fn with(&self, token: &Secret) -> Secret {
-        self.0.replace("{token}", token.expose()).into()
+        const RESERVED: &AsciiSet = &CONTROLS.add(b'+').add(b'/');
+        self.0.replace("{token}", &Cow::from(utf8_percent_encode(token.expose(), RESERVED))).into()
     }
 }

@@ -13,6 +13,7 @@ use super::newtype::{described_as, stored_as};
 
 pub const API_KEY_PREFIX: &str = "hg_live_";
 pub const SESSION_PREFIX: &str = "hg_session_";
+const TOKEN_LENGTH: usize = 64;
 
 #[allow(clippy::expect_used, reason = "without randomness nothing here is safe to continue")]
 pub fn random_bytes() -> [u8; 32] {
@@ -27,7 +28,8 @@ pub fn random_hex() -> String {
 
 /// Whether `text` looks like a secret that this service generated: 64 lower-case hex digits.
 pub fn is_generated(text: &str) -> bool {
-    text.len() == 64 && text.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f'))
+    text.len() == TOKEN_LENGTH
+        && text.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f'))
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -49,8 +51,42 @@ impl Secret {
         self.0.chars().take(length).collect()
     }
 
+    /// Hashes the secret. The case of 64 hex digits is ignored, because our pages lower-case such a
+    /// token to repair a link that mail software has altered, and an imported one may be upper case.
     pub fn digest(&self) -> Digest {
-        Digest::of(&self.0)
+        let Self(text) = self;
+        match text.len() == TOKEN_LENGTH && text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            true => Digest::of(text.to_ascii_lowercase()),
+            false => Digest::of(text),
+        }
+    }
+}
+
+/// A share link's token that another service made. It has the length of ours, so it is too long to
+/// guess, and only characters of hex or of either kind of Base64, so our pages can find it in a URL.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct ImportedToken(Secret);
+
+described_as!(ImportedToken, { "type": "string", "pattern": "^[A-Za-z0-9_+/-]{64}$" });
+
+impl ImportedToken {
+    pub fn secret(&self) -> &Secret {
+        &self.0
+    }
+}
+
+impl TryFrom<String> for ImportedToken {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_+/".contains(&byte);
+        match text.len() == TOKEN_LENGTH && text.bytes().all(is_allowed) {
+            true => Ok(Self(text.into())),
+            false => {
+                Err("must be 64 characters, each a letter (a to z), a digit or one of - _ + /")
+            }
+        }
     }
 }
 
@@ -86,5 +122,32 @@ impl Digest {
 impl fmt::Debug for Digest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Digest(…)")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::domain::seeded())]
+
+        #[test]
+        fn case_matters_in_an_imported_token_unless_it_is_hex(
+            token in "[0-9a-f]{63}[a-f]|[0-9a-z_+/-]{63}[g-z]"
+        ) {
+            let digest = |text: String| ImportedToken::try_from(text).unwrap().secret().digest();
+            prop_assert_eq!(digest(token.clone()), Digest::of(&token));
+            prop_assert_eq!(digest(token.to_uppercase()) == Digest::of(&token), is_generated(&token));
+        }
+
+        #[test]
+        fn a_token_of_another_length_or_alphabet_is_not_imported(
+            token in "[a-z]{0,63}|[a-z]{65,70}|[a-z]{63}[ %&#=.?é]|[a-z]{62}é"
+        ) {
+            prop_assert!(ImportedToken::try_from(token).is_err());
+        }
     }
 }

@@ -28,7 +28,7 @@ const REDIRECT_LOOP_MS = 10_000;
 function takeToken() {
   const token = secretIn("token", isOwnPage ? location.href : location.hash);
   if (isOwnPage) return keepToken(token, ROOT.pathname);
-  return keepToken(token?.match(/^[0-9a-f]{64}$/)?.[0], location.href.replace(/#.*/, ""));
+  return keepToken(token?.match(/^[\w+/-]{64}$/)?.[0], location.href.replace(/#.*/, ""));
 }
 
 /**
