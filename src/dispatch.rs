@@ -12,7 +12,8 @@ pub use crate::actions::Options;
 use crate::actions::reply::Reply;
 use crate::actions::shapes::{ByRowId, ByUuid, ListByGenie, NoParameters};
 use crate::actions::{
-    accounts, activity, admissions, agent_users, genies, grants, people, requests, signing_in,
+    accounts, activity, admissions, agent_users, genies, grants, moving_in, people, requests,
+    signing_in,
 };
 use crate::auth::Identified;
 use crate::domain::caller::Audience;
@@ -70,6 +71,9 @@ table::actions! {
     /// Says how much a visitor may still spend, and when that resets. It spends nothing.
     Balance(admissions::GetBalance) for Checkers
         => check admissions::balance, [AgentNotFound];
+    /// Lists the Genies that the caller may use now, and the caller's pending requests for access.
+    MyAccess(admissions::GetMyAccess) for Profiles
+        => read admissions::my_access, [];
     /// Emails a visitor a verification code, for a share link that needs a verified email address.
     RequestCode(admissions::RequestCode) for Anyone
         => write admissions::request_code [in admissions::RequestCode::queue], [GeniePrivate, AgentNotFound];
@@ -136,6 +140,9 @@ table::actions! {
     /// Deletes a Genie with all of its data, such as its share links and access requests.
     DeleteGenie(genies::DeleteGenie) for Profiles
         => write genies::delete_genie, [AgentNotFound];
+    /// Adds the share links, users and access requests that another service exported to a Genie.
+    Import(moving_in::Import) for Service
+        => write moving_in::import [in moving_in::Import::queue], [AgentNotFound];
 
     /// Lists a Genie's audit log: who changed what, with old and new values, 100 events by default.
     Events(activity::ListEvents) for Profiles

@@ -8,6 +8,7 @@ pub mod admissions;
 pub mod agent_users;
 pub mod genies;
 pub mod grants;
+pub mod moving_in;
 pub mod people;
 pub mod reply;
 pub mod requests;

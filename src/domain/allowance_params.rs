@@ -57,6 +57,6 @@ impl UpdatedAllowance {
     }
 }
 
-fn period_without_amount() -> Error {
+pub fn period_without_amount() -> Error {
     Error::invalid("`allowance_period` needs an `allowance`: the amount for each period.")
 }

@@ -4,7 +4,9 @@
 mod access;
 mod accounts;
 mod activity;
+mod moving_in;
 
 pub use access::*;
 pub use accounts::*;
 pub use activity::*;
+pub use moving_in::*;

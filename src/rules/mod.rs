@@ -10,6 +10,7 @@ pub mod changes;
 pub mod entering;
 pub mod events;
 pub mod granting;
+pub mod moving_in;
 pub mod proving;
 pub mod quota;
 pub mod revoking;

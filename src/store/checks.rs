@@ -134,7 +134,7 @@ pub async fn ask_alone(
 /// (owning it, being added as a user, or having redeemed a share link), if they have any.
 #[macro_rules_derive(SqlRow!)]
 #[derive(Queryable)]
-struct WayRow {
+pub(super) struct WayRow {
     position: i32,
     owner_id: Option<Uuid>,
     is_public: Option<bool>,
@@ -257,6 +257,13 @@ async fn check_visitors(conn: &Conn, questions: &[&Question]) -> Result<Accesses
         .bind(column(questions, |question| question.genie))
         .bind(column(questions, |question| question.visitor.as_ref().map(|id| &id.0)));
     Ok(verdicts(questions.len(), conn.rows(query).await?))
+}
+
+/// Combines the rows that describe one user's means of access to one Genie.
+pub(super) fn access_by(ways: impl Iterator<Item = WayRow>) -> Option<Access> {
+    let mut access = None;
+    ways.for_each(|way| way.add_to(&mut access, PassRow::default()));
+    access
 }
 
 fn verdicts(questions: usize, rows: impl IntoIterator<Item = (WayRow, PassRow)>) -> Accesses {

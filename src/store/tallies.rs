@@ -100,7 +100,7 @@ pub async fn find(conn: &Conn, genie: GenieId, person: Option<&Person>) -> Resul
 
 /// Loads the limits and the counts of usage of each visitor in `wanted`, and returns them at the
 /// same indexes. An entry that is `None` is skipped, and if all are, no query is sent.
-pub(super) async fn load(
+pub async fn load(
     conn: &Conn,
     wanted: &[Option<(GenieId, Option<&Person>)>],
 ) -> Result<Vec<Option<Account>>> {

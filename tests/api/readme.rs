@@ -1,48 +1,19 @@
 //! Runs the commands of the README's walk-through, exactly as a new user would paste them.
 
-use std::fs::{self, File};
-use std::process::Child;
+use std::fs;
 
 use crate::lifecycle::Folder;
-use crate::support::{Client, Server, eventually, json};
+use crate::support::{Client, Server, json};
+use crate::walkthrough::{blocks, run};
 
-/// Returns the concatenated code blocks in `language` from the README's section "Try it".
-fn blocks(language: &str) -> String {
+/// Runs the shell commands of the README's section "Try it", and asserts that they print what it
+/// shows. Returns the last pass (access token) that the commands obtained.
+fn walk_through(folder: &Folder, server: &Server) -> String {
     let (_, section) = include_str!("../../README.md").split_once("\n## Try it\n").unwrap();
     let section = section.split("\n## ").next().unwrap();
-    section
-        .split("```")
-        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
-        .collect()
-}
-
-/// Runs the README's shell commands, and asserts that they print what the README shows. Returns the
-/// last pass (access token) that the commands obtained.
-fn walk_through(folder: &Folder, server: &Server) -> String {
-    let script = blocks("sh").replace("http://127.0.0.1:8080", &server.url) + "echo $pass >pass";
-    let printed = folder.path.join("printed");
-    let mut shell = folder
-        .program("bash")
-        .args(["-euo", "pipefail", "-c", &script])
-        .stdout(File::create(&printed).unwrap())
-        .spawn()
-        .map(KilledOnDrop)
-        .unwrap();
-    let status = eventually("the README's commands", || shell.0.try_wait().unwrap());
-    assert_eq!(fs::read_to_string(printed).unwrap(), blocks("json"));
-    assert!(status.success());
+    let script = blocks(section, "sh").concat() + "echo $pass >pass";
+    assert_eq!(run(&script, folder, server, &[]), blocks(section, "json").concat());
     serde_json::from_slice(&fs::read(folder.path.join("pass")).unwrap()).unwrap()
-}
-
-/// Kills a child process when dropped. Without this, a failed test would leave the README's script
-/// waiting forever for a mail that never comes.
-struct KilledOnDrop(Child);
-
-impl Drop for KilledOnDrop {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
 }
 
 #[test]

@@ -4,6 +4,7 @@
 use super::credentials::{
     ALL, ANYONE, Credential, NOT_ANONYMOUS, PROFILE, SERVICE, SIGNED_IN, accepted_by,
 };
+use crate::moving_in::{many_rows, user_row};
 use crate::support::actions::{ACTIONS, READS, Scene};
 use crate::support::*;
 
@@ -52,10 +53,14 @@ const VARIANTS: &[Sample] = &[
     ("save-genie: another name", PROFILE, |s| json!({"id": s.genie.id, "name": new_id()})),
     ("save-genie: transfer", SERVICE, |s| json!({"id": s.app.genie().id, "ownerId": s.new_person().id})),
     ("request-sign-in: a profile", ANYONE, |s| json!({"email": s.new_person().email})),
+    ("import: an invited address", SERVICE, |s| json!({"id": s.app.genie().id, "users": [user_row(&new_id(), &s.new_invited_address())]})),
+    (BULK_IMPORT, SERVICE, bulk_import),
+    ("my-access: to another's Genie", PROFILE, with_an_allowance),
     (BULK_INVITE, PROFILE, |s| json!({"id": s.genie.id, "emails": (0..200).map(|_| new_address()).collect::<Value>()})),
 ];
 
 pub const BULK_CHECK: &str = "check-many: 100 passes";
+pub const BULK_IMPORT: &str = "import: 300 rows";
 pub const BULK_INVITE: &str = "invite: 200 addresses";
 
 pub fn samples() -> impl Iterator<Item = Sample> {
@@ -69,6 +74,18 @@ fn by_visitor(scene: &Scene) -> Value {
     scene.genie.call_about(&person, "add-user", json!({"allowance": 2})).created();
     let spent = scene.genie.call("spend", json!({"userId": person.id})).ok();
     json!({"id": scene.genie.id, "visitor": spent["visitor"]})
+}
+
+fn bulk_import(scene: &Scene) -> Value {
+    let mut params = many_rows(100);
+    params["id"] = json!(scene.genie.id);
+    params
+}
+
+/// Gives the owner an allowance on a new Genie, which is then the first that `my-access` lists.
+fn with_an_allowance(scene: &Scene) -> Value {
+    scene.app.genie().call_about(&scene.genie.owner, "add-user", json!({"allowance": 2})).created();
+    json!({"limit": 1})
 }
 
 pub fn action_of(name: &str) -> &str {

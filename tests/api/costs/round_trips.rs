@@ -91,6 +91,8 @@ fn budget(name: &str, credential: Credential, idempotency: Idempotency) -> usize
     match action_of(name) {
         "check" | "check-many" => 1,
         "spend" if idempotency == Idempotency::NoKey => 3,
+        // The usage on a page's Genies can be read only once those Genies are known.
+        "my-access" => 3,
         _ if is_anonymous_newcomer => 1,
         _ if is_read(name) => 2,
         _ => 4,

@@ -1,6 +1,6 @@
 //! Lists the API calls whose database reads are measured, and the most rows that each may read.
 
-use super::calls::{BULK_CHECK, BULK_INVITE, Sample, samples};
+use super::calls::{BULK_CHECK, BULK_IMPORT, BULK_INVITE, Sample, samples};
 use super::credentials::{Credential, SERVICE};
 use super::seed::Filled;
 use crate::support::actions::Scene;
@@ -114,6 +114,7 @@ fn points<'a>(scene: &'a Scene, _: &'a Filled) -> Vec<Case<'a>> {
         };
         let budget = match name {
             BULK_INVITE => 200 * ITEM_BUDGET,
+            BULK_IMPORT => 300 * ITEM_BUDGET,
             BULK_CHECK => 100 * ITEM_BUDGET,
             _ => POINT_BUDGET,
         };

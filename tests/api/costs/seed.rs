@@ -12,7 +12,7 @@ use crate::support::*;
 const IN_BULK: &str = "SET session_replication_role = replica";
 
 /// For each row of the table `people`, this SQL inserts a profile, direct access, an invitation
-/// link, an access request, an event, a mail, a block, a last visit and old usage. Rows with the same
+/// link, an access request, an event, a mail, a block, an import's record, a last visit and old usage. Rows with the same
 /// status are adjacent, so that a filter by status has many rows to skip. All links reuse one
 /// encrypted token, because the encryption isn't tied to a row.
 const FILL: &str = "
@@ -35,6 +35,7 @@ const FILL: &str = "
         FROM people;
     INSERT INTO blocks (agent_id, mailbox, email)
         SELECT agent_id, mailbox_of('blocked-' || email), 'blocked-' || email FROM people;
+    INSERT INTO imported_rows (agent_id, digest) SELECT agent_id, sha256(email::bytea) FROM people;
     INSERT INTO last_visits (agent_id, visitor_key, seen_at, day)
         SELECT agent_id, unnest(ARRAY[user_id::text, email]), now(), utc_today() FROM people;
     INSERT INTO daily_visitors (agent_id, day, visitor_key, visitor_id, spent)

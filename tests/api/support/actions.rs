@@ -38,6 +38,7 @@ pub const ACTIONS: &[Row] = &[
     ("spend", Audience::OwnerOrService, |s| json!({"id": s.genie.id, "userId": s.new_agent_user()["userId"]})),
     ("settle", Audience::OwnerOrService, |s| json!({"id": s.genie.id, "hold_id": s.new_hold(), "amount": 2})),
     ("balance", Audience::Anyone, Scene::genie),
+    ("my-access", Audience::AnyProfile, |_| json!({})),
     ("usage", Audience::Owner, Scene::genie),
     ("request-code", Audience::Anyone, |s| json!({"token": s.genie.grant(json!({"require_email": true})).token, "email": new_address()})),
     ("resend-link", Audience::Anyone, |s| json!({"id": s.genie.id, "email": s.new_invited_address()})),
@@ -58,6 +59,7 @@ pub const ACTIONS: &[Row] = &[
     ("save-genie", Audience::OwnerOrService, |s| json!({"id": s.genie.id, "name": "Renamed"})),
     ("list-genies", Audience::AnyProfile, |_| json!({})),
     ("delete-genie", Audience::Owner, Scene::new_genie),
+    ("import", Audience::Service, Scene::exported_rows),
     ("list-admissions", Audience::Owner, Scene::new_grant),
     ("delete-admission", Audience::Owner, Scene::new_admission),
     ("save-profile", Audience::Service, |_| json!({"userId": new_id(), "email": new_address()})),
@@ -100,6 +102,7 @@ pub const READS: &[&str] = &[
     "list-team-access",
     "list-webhooks",
     "me",
+    "my-access",
     "requests",
     "usage",
     "list-people",
@@ -135,6 +138,15 @@ impl Scene {
 
     fn new_genie(&self) -> Value {
         json!({"id": Genie::create(&self.app, self.genie.owner.clone(), "Spare").id})
+    }
+
+    fn exported_rows(&self) -> Value {
+        json!({
+            "id": self.genie.id,
+            "grants": [{"token": new_id().replace('-', "").repeat(2), "max_uses": 5, "use_count": 2}],
+            "users": [{"user_id": new_id(), "profile": {"email": new_address()}}],
+            "requests": [{"id": new_id(), "email": new_address()}],
+        })
     }
 
     fn new_grant(&self) -> Value {

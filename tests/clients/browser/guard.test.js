@@ -5,7 +5,7 @@ import { button, interceptOnce, newAppPage, press, see } from "./support/browser
 import { enter, guarded } from "./support/guarded.js";
 import { inspect } from "./support/inspect.js";
 import { askForCode, enterCode } from "./support/proving.js";
-import { call, mailedCode, mailedUrl } from "./support/service.js";
+import { AS_SERVICE, call, mailedCode, mailedUrl } from "./support/service.js";
 
 test("a link leads into the app, whose scripts can't get the pass", async (t) => {
   const { genie, url, page } = await guarded(t);
@@ -37,6 +37,17 @@ test("a link from before the guard still leads into the app", async (t) => {
   assert.ok(!earlier.url.startsWith(url));
   await enter(page, earlier.url);
   assert.equal(page.url(), `${url}/`);
+});
+
+test("an imported token leads into the app, from any of its addresses", async (t) => {
+  const { genie, url } = await guarded(t);
+  const token = "+Zz/0-Y_".repeat(8);
+  await call("import", { id: genie.id, grants: [{ token }] }, AS_SERVICE);
+
+  for (const page of [`${url}/.genie/`, `${url}/`, genie.page]) {
+    await enter(await newAppPage(t), `${page}#token=${token}`);
+  }
+  assert.equal((await genie.links())[0].use_count, 3);
 });
 
 test("someone without access asks, and arrives at the page that they wanted", async (t) => {

@@ -12,7 +12,7 @@ import {
 } from "./support/browser.js";
 import { inspect } from "./support/inspect.js";
 import { serve } from "./support/servers.js";
-import { call, GENIE_URL, newGenie, PAST } from "./support/service.js";
+import { AS_SERVICE, call, GENIE_URL, newGenie, PAST } from "./support/service.js";
 
 async function enter(page, url) {
   await page.goto(url);
@@ -144,6 +144,22 @@ test("a link opens after what mail filters, newsletters and sentences do to it",
     await page.close();
   }
   assert.equal((await genie.links())[0].use_count, damaged.length);
+});
+
+test("an imported link opens whatever its token's alphabet, and after damage", async (t) => {
+  const genie = await newGenie();
+  const tokens = ["AB12cd34", "3DzZ-_09", "+Zz/09Yy"].map((part) => part.repeat(8));
+  await call("import", { id: genie.id, grants: tokens.map((token) => ({ token })) }, AS_SERVICE);
+
+  for (const { url } of await genie.links()) {
+    for (const link of [url, `${url.replace("#token=", "%23token=3D")}).`]) {
+      const page = await newPage(t);
+      await enter(page, link);
+      await page.close();
+    }
+  }
+  const uses = (await genie.links()).map((link) => link.use_count);
+  assert.deepEqual(uses, [2, 2, 2]);
 });
 
 test("a page's address may have a slash or a full stop, and a wrong one gets a page", async (t) => {

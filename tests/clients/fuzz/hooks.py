@@ -50,6 +50,9 @@ def before_call(context, case, kwargs):
         # The sample's `userId` names the person, and the call would be rejected for a second name.
         names = ("email", "admission_id")
         case.body = {name: value for name, value in case.body.items() if name not in names}
+    if action == "import" and draw % 3 == 1:
+        # Only the sample's rows are sent, because generated rows rarely pass every check together.
+        case.body = {"action": action, **sample["params"]}
     if action == "read-addresses" and draw % 3 == 1:
         # Only `text` is sent, because a randomly generated `column` would never match a column of
         # the text, and the call would always be rejected.
