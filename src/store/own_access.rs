@@ -41,6 +41,9 @@ pub struct UsableGenie {
     pub unit: Unit,
 }
 
+/// A row of `own_genies.sql`: a Genie's position, its details, and the profile's means of access.
+type GenieRow = (i64, UsableGenie, Vec<Nested<WayRow>>);
+
 pub struct OwnAccess {
     pub requests: Vec<OwnRequest>,
     pub genies: Vec<(UsableGenie, Access)>,
@@ -58,10 +61,7 @@ pub async fn page(
     let Cursor([before_request, before_genie]) = cursor.unwrap_or(Cursor([i64::MAX; 2]));
     let query =
         |text, before: i64| Sql::new(text).bind(profile).bind(before).bind(i64::from(limit) + 1);
-    let (mut requests, mut genies): (
-        Vec<(i64, OwnRequest)>,
-        Vec<(i64, UsableGenie, Vec<Nested<WayRow>>)>,
-    ) = try_join!(
+    let (mut requests, mut genies): (Vec<(i64, OwnRequest)>, Vec<GenieRow>) = try_join!(
         conn.rows(query(include_str!("sql/own_requests.sql"), before_request)),
         conn.rows(query(include_str!("sql/own_genies.sql"), before_genie)),
     )?;
@@ -74,7 +74,7 @@ pub async fn page(
         Some(&(last, ..)) => Cursor([0, last]),
         None => Cursor([requests.last().map_or(0, |&(last, _)| last), before_genie]),
     });
-    let with_access = |(_, genie, ways): (_, _, Vec<Nested<WayRow>>)| {
+    let with_access = |(_, genie, ways): GenieRow| {
         Some((genie, checks::access_by(ways.into_iter().map(|Nested(way)| way))?))
     };
     Ok(OwnAccess {

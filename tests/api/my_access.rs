@@ -3,6 +3,9 @@
 use crate::jwts::{SECRET, session};
 use crate::support::*;
 
+/// Whether a Genie should be listed after the given changes to it.
+type History<'a> = (bool, &'a dyn Fn(&Genie));
+
 fn my_access(caller: &Client) -> Value {
     caller.call("my-access", json!({})).ok()
 }
@@ -57,7 +60,7 @@ fn it_agrees_with_check_and_balance_on_every_genie() {
         app.service().call("save-genie", json!({"id": genie.id, "ownerId": ada.id})).ok();
     };
     #[rustfmt::skip]
-    let histories: [(bool, &dyn Fn(&Genie)); 16] = [
+    let histories: [History; 16] = [
         (false, &|_| {}),
         (true, &|it| add(it, Some(SOONER))),
         (false, &|it| add(it, Some(PAST))),

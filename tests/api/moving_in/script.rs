@@ -14,13 +14,12 @@ pub struct HostedApi {
 }
 
 impl HostedApi {
-    /// Serves the rows that the guide's answers count, one of which is the guide's own sample link.
+    /// Serves the rows that the guide's answers count.
     pub fn of_the_guide() -> Self {
-        let sample = link_row(json!({"token": "ab12cd0123456789".repeat(4)}));
         let mut rows = many_rows(2);
-        rows["grants"] =
-            json!([with(expired_row(2), json!({"created_at": "2024-02-01T00:00:00Z"})), sample]);
-        rows["requests"] = json!([request_row(ADA)]);
+        rows["grants"][1] = expired_row(2);
+        let later = json!({"requested_at": "2024-02-01T00:00:00Z"});
+        rows["requests"] = json!([request_row(ADA), with(request_row(ADA), later)]);
         Self::serving(rows)
     }
 
