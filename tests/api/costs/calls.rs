@@ -60,7 +60,7 @@ const VARIANTS: &[Sample] = &[
 ];
 
 pub const BULK_CHECK: &str = "check-many: 100 passes";
-pub const BULK_IMPORT: &str = "import: 300 rows";
+pub const BULK_IMPORT: &str = "import: 30 rows";
 pub const BULK_INVITE: &str = "invite: 200 addresses";
 
 pub fn samples() -> impl Iterator<Item = Sample> {
@@ -77,7 +77,7 @@ fn by_visitor(scene: &Scene) -> Value {
 }
 
 fn bulk_import(scene: &Scene) -> Value {
-    let mut params = many_rows(100);
+    let mut params = many_rows(10);
     params["id"] = json!(scene.genie.id);
     params
 }

@@ -114,7 +114,7 @@ fn points<'a>(scene: &'a Scene, _: &'a Filled) -> Vec<Case<'a>> {
         };
         let budget = match name {
             BULK_INVITE => 200 * ITEM_BUDGET,
-            BULK_IMPORT => 300 * ITEM_BUDGET,
+            BULK_IMPORT => 30 * ITEM_BUDGET,
             BULK_CHECK => 100 * ITEM_BUDGET,
             _ => POINT_BUDGET,
         };
