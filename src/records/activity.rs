@@ -43,6 +43,8 @@ pub enum EventType {
     AddressBlocked,
     #[serde(rename = "address.unblocked")]
     AddressUnblocked,
+    #[serde(rename = "access.imported")]
+    AccessImported,
 }
 
 impl EventType {

@@ -72,3 +72,19 @@ fn every_event_about_the_link_carries_it() {
         assert_eq!(side["external_id"], "order-1", "{side}");
     }
 }
+
+#[test]
+fn it_moves_with_an_imported_link_and_a_clash_names_its_row() {
+    let app = App::start();
+    let genie = app.genie();
+    genie.grant(json!({"external_id": "taken"}));
+    let row = |digit: &str, id: &str| json!({"token": digit.repeat(64), "external_id": id});
+    let import =
+        |grants: Value| app.service().call("import", json!({"id": genie.id, "grants": grants}));
+
+    import(json!([row("1", "new"), row("2", "taken")])).rejects("grants[1].external_id");
+    import(json!([row("1", "new"), row("2", "new")])).rejects("grants[0].external_id");
+
+    (0..2).for_each(|_| drop(import(json!([row("1", "new")])).ok()));
+    assert_eq!(found(&genie, "new"), json!(["1".repeat(64)]));
+}

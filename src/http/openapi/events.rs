@@ -14,6 +14,7 @@ use crate::domain::ids::GenieId;
 use crate::domain::time::Timestamp;
 use crate::records::{AccessRequest, AgentUser, EventType, Genie, Grant, ListedEvent};
 use crate::rules::budgets::LimitName;
+use crate::rules::moving_in::ImportCounts;
 
 /// Returns the fields of the `data` that events of type `kind` have.
 fn data(kind: EventType, generator: &mut SchemaGenerator) -> Object {
@@ -38,6 +39,8 @@ fn data(kind: EventType, generator: &mut SchemaGenerator) -> Object {
         RequestCreated => created(row(REQUEST)),
         RequestApproved | RequestDenied => changed(row(REQUEST)),
         GenieUpdated => changed(row(GENIE)),
+        GenieDeleted => deleted(row(GENIE)),
+        AccessImported => created(row(IMPORT)),
         WebhookTested => created(row(WEBHOOK)),
         LimitReached => created(row(LIMIT)),
         AddressBlocked => created(row(BLOCK)),
@@ -103,6 +106,8 @@ const LIMIT: Snapshot = Snapshot::of::<rows::Limit>(
     "EventLimit",
     &["limit", "amount", "period", "unit", "resets_at", "user_id"],
 );
+const IMPORT: Snapshot =
+    Snapshot::of::<ImportCounts>("EventImport", &["grants", "users", "requests"]);
 const BLOCK: Snapshot = Snapshot::of::<rows::Block>("EventBlock", &[]);
 
 /// The records in events that no answer of the API has a type for. Most are built in SQL.

@@ -112,7 +112,9 @@ pub fn all() -> Vec<Example> {
         (Genies, "list-genies", none(), json!({"genies": [with(&genie, json!({"pending_requests": 1}))]})),
         (Genies, "delete-genie", of_genie(), deleted()),
 
-        (Activity, "events", of_genie(), json!({"events": [event], "nextCursor": null})),
+        (Genies, "import", json!({"id": GENIE, "grants": [{"id": 1, "max_uses": 10, "use_count": 3, "expires_at": EXPIRY, "token": "5e1d04ab".repeat(8)}]}), json!({"imported": {"grants": 1, "users": 0, "requests": 0}, "skipped": []})),
+        (Visitors, "my-access", none(), json!({"genies": [{"id": GENIE, "name": "Tutor", "url_name": "tutor", "url": null, "description": null, "via": "user", "expires_at": EXPIRY, "balance": {"remaining": 45, "resets_at": "2030-02-01T00:00:00Z", "reason": null, "unit": "messages"}}], "requests": [], "nextCursor": null})),
+        (Activity, "events", json!({"id": GENIE, "after": "start"}), json!({"events": [event], "nextAfter": "ZXZlbnQgNDIu", "hasMore": false})),
         (Activity, "usage", json!({"id": GENIE, "days": 1}), json!({"days": [{"day": "2030-01-31", "admissions": 1, "spent": 3, "visitors": 1}], "visitors": [{"visitor": VISITOR, "user_id": USER, "email": ADA, "admission_id": null, "spent": 3, "last_seen_at": NOW}], "links": [{"id": 7, "label": "Launch", "use_count": 1}], "unit": "messages", "month": "2030-01", "month_spent": 3})),
         (Activity, "create-webhook", json!({"id": GENIE, "url": HOOK_URL, "types": ["grant.redeemed"]}), json!({"webhook": with(&webhook, json!({"secret": "whsec_…"}))})),
         (Activity, "list-webhooks", of_genie(), json!({"webhooks": [with(&webhook, json!({"disabled": false, "last_attempt_at": NOW, "last_error": null}))]})),

@@ -7,7 +7,8 @@ use crate::support::*;
 /// Causes an event of every type, most of them about `ada`.
 fn cause_every_event(app: &App, genie: &Genie, ada: &Person) {
     genie.call("save-genie", json!({"visitor_daily_limit": 1, "daily_limit": 2})).ok();
-    let grant = genie.grant(json!({"allowance": 5, "allowance_period": "day"}));
+    let grant =
+        genie.grant(json!({"external_id": "order-1", "allowance": 5, "allowance_period": "day"}));
     genie.update(&grant, json!({"label": "Launch", "expires_at": LATER}));
     let passes = [ada.enter(&grant.token), app.visitor().enter(&grant.token)];
     for pass in passes.iter().chain(&passes) {
@@ -23,6 +24,9 @@ fn cause_every_event(app: &App, genie: &Genie, ada: &Person) {
     genie.update_user(ada, Some(LATER));
     genie.block(&ada.email);
     genie.add_user(ada, None);
+    let link = json!({"token": "1".repeat(64)});
+    app.service().call("import", json!({"id": genie.id, "grants": [link]})).ok();
+    Genie::create(app, genie.owner.clone(), "Spare").call("delete-genie", json!({})).ok();
 }
 
 fn types(events: &[Value]) -> BTreeSet<String> {
@@ -35,8 +39,11 @@ fn events_of_every_type_fit_their_schemas_before_and_after_an_erasure() {
     let (api, receiver) =
         (PerActionApi::printed(), StandIn::answering(Canned::json(200, json!({}))));
     let (genie, ada) = (app.genie(), app.person("ada"));
-    let webhook = genie.call("create-webhook", json!({"url": receiver.url})).created();
-    let listed = || rows(&genie.call("events", json!({"limit": 1000})).ok()["events"]);
+    genie.owner.call("create-webhook", json!({"url": receiver.url})).created();
+    let webhook = genie
+        .call("create-webhook", json!({"url": receiver.url, "types": ["webhook.tested"]}))
+        .created();
+    let listed = || rows(&genie.owner.call("events", json!({"limit": 1000})).ok()["events"]);
 
     genie.owner.call("test-webhook", json!({"id": webhook["webhook"]["id"]})).ok();
     cause_every_event(&app, &genie, &ada);
