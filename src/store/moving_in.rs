@@ -28,7 +28,10 @@ pub async fn lock(
     deadline::allow_for_writes(users.len() + grants.len() + requests.len());
     let of_users = users.iter().filter_map(|user| Some((user.email()?, Some(user.user_id.uuid))));
     let of_grants = grants.iter().filter_map(|grant| Some((grant.email.as_ref()?, None)));
-    let (addresses, their_users): (Vec<_>, Vec<_>) = of_users.chain(of_grants).unzip();
+    // Requests' addresses are locked so that two imports can't both find a request's id free.
+    let of_requests = requests.iter().map(|request| (&request.email, None));
+    let (addresses, their_users): (Vec<_>, Vec<_>) =
+        of_users.chain(of_grants).chain(of_requests).unzip();
     let (ids, emails) =
         (column(users, |user| user.user_id.uuid), column(users, |user| user.email()));
 
@@ -57,7 +60,8 @@ pub async fn lock(
     let taken = Sql::new(include_str!("sql/import_taken_external_ids.sql"))
         .bind(genie)
         .bind(external_ids.collect::<Vec<_>>());
-    let (_, _, genies, users, grants, requests, taken_external_ids) = try_join!(
+    let marks = Sql::new(include_str!("sql/import_marks.sql")).bind(genie).bind(export.marks());
+    let (_, _, genies, users, grants, requests, taken_external_ids, marks) = try_join!(
         conn.execute(select(lock_people(&ids, Vec::<Option<Email>>::new()))),
         conn.execute(addresses),
         conn.rows::<LockedGenie, _>(genies),
@@ -65,11 +69,12 @@ pub async fn lock(
         conn.rows(about_grants),
         conn.rows(about_requests),
         conn.rows(taken),
+        conn.rows(marks),
     )?;
     let LockedGenie { owner, warn_days, now, .. } =
         genies.into_iter().find(|locked| locked.id == genie).ok_or_else(Error::no_genie)?;
     let destination = LockedDestination { to: Destination { genie, owner, now }, warn_days };
-    Ok((destination, ExportFacts { users, grants, requests, taken_external_ids }))
+    Ok((destination, ExportFacts { users, grants, requests, taken_external_ids, marks }))
 }
 
 #[macro_rules_derive(SqlRow!)]

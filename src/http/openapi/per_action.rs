@@ -11,7 +11,7 @@ use super::examples::{self, Example, Tag};
 use super::schemas::{self, answer_name, reference, request_name};
 use super::{events, failure, idempotency_key_header, user_id_header};
 use crate::dispatch::catalogue::{CATALOGUE, Entry};
-use crate::domain::caller::Caller;
+use crate::domain::caller::{Audience, Caller};
 
 pub fn document() -> Value {
     let mut generator = schemas::generator();
@@ -60,7 +60,10 @@ fn operation(entry: &Entry, needs_body: bool, example: Option<&Example>) -> Valu
     });
     let needs_credential = Caller::Visitor.must_be_in(entry.audience).is_err();
     if let Some(operation) = operation.as_object_mut().filter(|_| needs_credential) {
-        operation.insert("security".into(), json!([{ "bearer": [] }, { "apiKey": [] }]));
+        // The header `X-API-Key` takes only a profile's key, never the service key.
+        let api_key = (entry.audience != Audience::Service).then(|| json!({ "apiKey": [] }));
+        let schemes = [json!({ "bearer": [] })].into_iter().chain(api_key);
+        operation.insert("security".into(), schemes.collect());
     }
     operation
 }

@@ -32,6 +32,22 @@ pub struct Export<'a> {
     pub requests: &'a [ExportedRequest],
 }
 
+impl Export<'_> {
+    /// Returns the marks that would keep one of these rows out. A mark is a hash that an earlier
+    /// import stored about a different row: the same link without its token, or an erased user.
+    pub fn marks(self) -> Vec<Digest> {
+        let of_links = self.grants.iter().filter_map(|grant| grant.email.as_ref());
+        let addresses = of_links.chain(self.requests.iter().map(|request| &request.email));
+        let tokenless = self.grants.iter().filter_map(ExportedGrant::tokenless_mark);
+        addresses.map(erasure_mark).chain(tokenless).collect()
+    }
+}
+
+/// The hash which says that the user who had `email` in an export has been erased here.
+fn erasure_mark(email: &Email) -> Digest {
+    Digest::of(format!("erased {}", email.as_str()))
+}
+
 /// The `RowFacts` of each row of an `Export`, in the same order.
 pub struct ExportFacts {
     pub users: Vec<RowFacts>,
@@ -39,6 +55,8 @@ pub struct ExportFacts {
     pub requests: Vec<RowFacts>,
     /// Those of the links' external ids that links of the Genie have already.
     pub taken_external_ids: Vec<Option<String>>,
+    /// Those of `Export::marks` that earlier imports have stored.
+    pub marks: Vec<Digest>,
 }
 
 /// How many rows of each kind an import added.
@@ -89,6 +107,7 @@ pub struct Plan<'a> {
     pub grants: Vec<(usize, &'a ExportedGrant)>,
     requests: Vec<AccessRequest>,
     taken_external_ids: HashSet<String>,
+    marks: HashSet<Digest>,
     /// The hashes to store, by which a later import recognises this call's rows.
     pub digests: Vec<Digest>,
     pub skipped: Vec<SkippedRow>,

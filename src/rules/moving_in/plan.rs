@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::SkipReason::{self, Blocked, Erased, Exists, Repeated};
 use super::{
     Destination, Export, ExportFacts, ExportedGrant, ExportedRequest, ExportedUser, Plan,
-    SkippedRow, place, within,
+    SkippedRow, erasure_mark, place, within,
 };
 use crate::domain::email::Email;
 use crate::domain::error::{Error, Result};
@@ -48,6 +48,7 @@ impl<'a> Plan<'a> {
             grants: Vec::new(),
             requests: Vec::new(),
             taken_external_ids: facts.taken_external_ids.iter().flatten().cloned().collect(),
+            marks: facts.marks.iter().cloned().collect(),
             digests: Vec::new(),
             skipped: Vec::new(),
         };
@@ -55,6 +56,15 @@ impl<'a> Plan<'a> {
         plan.add_list(export.grants, &facts.grants)?;
         plan.add_list(export.requests, &facts.requests)?;
         Ok(plan)
+    }
+
+    fn mark(&mut self, mark: Option<Digest>) {
+        self.marks.extend(mark.clone());
+        self.digests.extend(mark);
+    }
+
+    fn is_marked(&self, mark: Option<Digest>) -> bool {
+        mark.is_some_and(|mark| self.marks.contains(&mark))
     }
 
     fn add_list<R: Row<'a>>(&mut self, rows: &'a [R], facts: &[RowFacts]) -> Result<()> {
@@ -118,8 +128,13 @@ impl<'a> Row<'a> for ExportedUser {
     ) -> Result<Option<SkipReason>> {
         let Destination { genie, owner, now } = plan.to;
         let (profile, user) = (self.to_profile()?, self.to_agent_user(genie, owner, now)?);
-        if facts.is_erased || facts.is_blocked {
-            return Ok(Some(if facts.is_erased { Erased } else { Blocked }));
+        if facts.is_erased {
+            // Their requests and personal link, in this call or a later one, have only the address.
+            plan.mark(self.email().map(erasure_mark));
+            return Ok(Some(Erased));
+        }
+        if facts.is_blocked {
+            return Ok(Some(Blocked));
         }
         if !facts.has_profile {
             if facts.is_address_held || self.email().is_some_and(|email| !addresses.insert(email)) {
@@ -160,6 +175,9 @@ impl<'a> Row<'a> for ExportedGrant {
         if !has_token && self.expires_at.is_none_or(|expires_at| plan.to.now < expires_at) {
             return Err(Error::invalid("`token` is required, as this link hasn't expired."));
         }
+        if has_token && plan.is_marked(self.tokenless_mark()) {
+            return Ok(Some(Repeated));
+        }
         if facts.is_taken {
             return Err(Error::invalid(
                 "`token` belongs to a link of another Genie. Delete that link, or leave this row out.",
@@ -167,6 +185,10 @@ impl<'a> Row<'a> for ExportedGrant {
         }
         // A later export gives this link without its token if it has expired by then.
         plan.digests.extend(self.digest_of_id().filter(|_| has_token));
+        plan.mark(self.tokenless_mark().filter(|_| !has_token));
+        if plan.is_marked(self.email.as_ref().map(erasure_mark)) {
+            return Ok(Some(Erased));
+        }
         if facts.is_blocked {
             return Ok(Some(Blocked));
         }
@@ -208,6 +230,9 @@ impl<'a> Row<'a> for ExportedRequest {
     ) -> Result<Option<SkipReason>> {
         let id = self.uuid().filter(|_| !facts.is_taken).unwrap_or_else(Uuid::new_v4);
         let request = self.to_request(id, plan.to.genie, plan.to.now)?;
+        if plan.is_marked(Some(erasure_mark(&self.email))) {
+            return Ok(Some(Erased));
+        }
         let is_pending = request.solution.is_none();
         if is_pending && facts.is_blocked {
             return Ok(Some(Blocked));

@@ -147,6 +147,11 @@ impl ExportedGrant {
         self.id.map(|RowId(id)| Digest::of(format!("grant {id} {made} {genie}")))
     }
 
+    /// The hash which says that this link was first imported while expired, and so without a token.
+    pub fn tokenless_mark(&self) -> Option<Digest> {
+        self.digest_of_id().map(|id| Digest::of([b"tokenless ", id.as_bytes()].concat()))
+    }
+
     pub fn token_digest(&self) -> Option<Digest> {
         self.token.as_ref().map(|token| token.secret().digest())
     }

@@ -118,3 +118,44 @@ fn what_recognises_imported_rows_goes_with_the_genie() {
     assert_eq!(app.db.count("imported_rows"), 0);
     assert_eq!(import(&app, &genie, &rows).ok(), outcome([30; 3], &[]));
 }
+
+#[test]
+fn a_link_that_was_revived_between_two_exports_is_not_made_twice() {
+    let app = App::start();
+    let genie = app.genie();
+    import(&app, &genie, &json!({"grants": [expired_row(7)]})).ok();
+
+    let again = import(&app, &genie, &json!({"grants": [link_row(json!({"id": 7}))]})).ok();
+
+    assert_eq!(again, outcome([0; 3], &[("grants[0]", "repeated")]));
+}
+
+#[test]
+fn an_erased_users_request_and_personal_link_stay_out_whichever_call_brings_them() {
+    let app = App::start();
+    let (genie, ada) = (app.genie(), app.person("ada"));
+    app.service().call("delete-profile", json!({"userId": ada.id})).ok();
+
+    let first =
+        json!({"users": [user_row(&ada.id, &ada.email)], "requests": [request_row(&ada.email)]});
+    let second = json!({"grants": [link_row(json!({"email": ada.email}))]});
+    let answers = [first, second].map(|rows| import(&app, &genie, &rows).ok());
+
+    assert_eq!(answers[0], outcome([0; 3], &[("users[0]", "erased"), ("requests[0]", "erased")]));
+    assert_eq!(answers[1], outcome([0; 3], &[("grants[0]", "erased")]));
+    assert!(!app.db.dump().contains(&ada.email));
+}
+
+#[test]
+fn one_export_that_goes_to_several_genies_at_once_reaches_each() {
+    let app = App::start();
+    let (second, genies) = (app.second_instance(), [(); 4].map(|()| app.genie()));
+    let requests = many_rows(50)["requests"].take();
+
+    race(genies.len(), |number| {
+        let service = app.service().at([&app.server, &second][number % 2]);
+        service.call("import", json!({"id": genies[number].id, "requests": requests})).ok()
+    });
+
+    assert_eq!(genies.map(|genie| genie.requests().len()), [50; 4]);
+}

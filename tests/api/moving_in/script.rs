@@ -41,6 +41,7 @@ impl HostedApi {
             ("OLD_KEY", "old-key".to_owned()),
             ("GENIE_ID", GENIE_ID.to_owned()),
             ("OWNER_ID", new_id()),
+            ("OWNER_EMAIL", new_address()),
         ];
         Self { server, variables }
     }
@@ -56,7 +57,7 @@ fn the_script_moves_more_than_fits_in_one_body_and_can_be_run_again() {
     assert!(exported["users"].to_string().len() > 1 << 20);
     let (hosted, folder) = (HostedApi::serving(exported), Folder::new());
     let (server, blocks) = (folder.serve(), blocks(GUIDE, "sh"));
-    let script = [blocks[0], blocks[2]].concat();
+    let script = blocks[..3].concat();
     let owner = folder.caller("service.key", &server).header("x-user-id", &hosted.variables[3].1);
     let lists = || {
         [("all", "users"), ("list", "grants"), ("requests", "requests")]
