@@ -34,6 +34,8 @@ fn spent_rows_go_and_the_rest_stay() {
     app.restart();
 
     eventually("pruning", || (aging.map(|table| app.db.count(table)) == [1; 3]).then_some(()));
+    // The deliveries take three batches, so they outlast the other tables' rows.
+    eventually("the last batch", || (app.db.count("deliveries") <= 3).then_some(()));
     assert_eq!(app.db.sql("SELECT kind FROM deliveries"), ["stays"; 3]);
     assert_eq!(app.db.count("events"), 4);
 }

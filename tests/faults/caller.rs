@@ -10,7 +10,7 @@ use crate::calendar::Day;
 use crate::deployment::Addresses;
 use crate::history::{Answer, BULK, Call, Failure, Operation, Pass, Recorder};
 use crate::owner::Owner;
-use crate::support::{LONGEST_WAIT, SERVICE_KEY, Value, block_on, new_id};
+use crate::support::{LONGEST_WAIT, SERVICE_KEY, Value, block_on, json, new_id};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(40);
 /// The large owner's clients wait this long before a retry. With the usual shorter pause, its many
@@ -88,7 +88,11 @@ impl<'a> Caller<'a> {
             owner: self.owner,
             operation: plan.operation,
             subject: plan.subject.to_owned(),
-            limit: plan.body["max_uses"].as_u64().unwrap_or(0).try_into().unwrap(),
+            limit: plan.body.pointer("/grants/0").unwrap_or(&plan.body)["max_uses"]
+                .as_u64()
+                .unwrap_or(0)
+                .try_into()
+                .unwrap(),
             amount: plan.body["amount"].as_i64().unwrap_or(0),
             hold,
             reason,
@@ -148,7 +152,7 @@ fn judge(plan: &Plan, status: u16, body: &Value) -> Answer {
             Answer::Unexpected(body.to_string())
         }
         400 if is_settle && body["error"]["code"] == "VALIDATION_ERROR" => Answer::No,
-        200 if body["allowed"] == false => Answer::No,
+        200 if body["allowed"] == false || body["genies"] == json!([]) => Answer::No,
         200 | 201 => Answer::Yes,
         403 if body["error"]["code"] == "GENIE_PRIVATE" => Answer::No,
         404 if may_find_no_genie && body["error"]["code"] == "AGENT_NOT_FOUND" => Answer::No,

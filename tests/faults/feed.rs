@@ -1,5 +1,5 @@
 //! Polls the feed of events throughout the run, on either instance, and then checks that it gave
-//! every stored event exactly once and in order.
+//! every stored event exactly once and in order. One owner also has a webhook for all their Genies.
 
 use std::collections::HashSet;
 use std::sync::Mutex;
@@ -11,7 +11,7 @@ use rand::rngs::StdRng;
 
 use crate::caller::{Caller, Who};
 use crate::owner::Account;
-use crate::support::{Database, eventually, json, rows, text};
+use crate::support::{App, Canned, Database, StandIn, eventually, json, rows, text};
 
 pub struct Poller<'a> {
     /// The owner whose Genies are followed, or `None` for the service key, which follows them all.
@@ -80,4 +80,21 @@ impl<'a> Poller<'a> {
         let ids = db.sql(&format!("SELECT id FROM (SELECT id, agent_id FROM events UNION ALL TABLE public.pruned_events) AS ever WHERE {is_theirs}"));
         ids.iter().map(|id| id.parse().unwrap()).collect()
     }
+}
+
+pub fn subscribe(app: &App, account: &Account) -> StandIn {
+    let receiver = StandIn::answering(Canned::json(200, json!({})));
+    let owner = app.service().header("x-user-id", &account.profile);
+    owner.call("create-webhook", json!({"url": receiver.url})).created();
+    receiver
+}
+
+/// Describes each of the subscribed owner's events for which not exactly one call was queued.
+pub fn unannounced(db: &Database, Account { profile, .. }: &Account) -> Vec<String> {
+    db.sql(&format!(
+        "SELECT format('event %s has %s webhook calls', events.id, count(deliveries.id))
+         FROM events JOIN agents ON agents.id = events.agent_id
+         LEFT JOIN deliveries ON event_id = events.id AND subscriber = '{profile}'
+         WHERE owner_id = '{profile}' GROUP BY events.id HAVING count(deliveries.id) <> 1"
+    ))
 }

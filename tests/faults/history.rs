@@ -28,6 +28,8 @@ pub fn genie_of(metered_subject: &str) -> &str {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Operation {
     Create,
+    /// The first `import` of a link. Its repeats, which must have no effect, count as `Prepare`.
+    Import,
     Redeem,
     /// A redeem without an `Idempotency-Key`, which the service batches with others.
     KeylessRedeem,
@@ -89,7 +91,7 @@ pub struct Call {
     /// address. Neither is ever granted access twice. For a Genie with daily limits, this is the
     /// Genie's name, followed by the visitor's address if there is a visitor.
     pub subject: String,
-    /// The link's `max_uses`, if the operation is `Create`.
+    /// The link's `max_uses`, if the operation is `Create` or `Import`.
     pub limit: usize,
     /// The `amount` that was asked for, if the operation is a spend, a hold or a settle.
     pub amount: i64,

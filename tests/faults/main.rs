@@ -87,6 +87,7 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome, Vec<
     let calendar = Calendar::install(&deployment.app.db);
     let (recorder, done) = (Recorder::new(calendar), &AtomicBool::new(false));
     let accounts = Owner::ORDINARY.map(|owner| Account::open(&deployment.app, owner));
+    let webhook = feed::subscribe(&deployment.app, &accounts[0]);
     let caller =
         |account: &Account| Caller::new(account.owner, deployment.addresses.clone(), &recorder);
     let workloads = accounts.each_ref().map(|account| Workload::new(account, caller(account)));
@@ -127,7 +128,9 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome, Vec<
     });
     drop(large);
     let check = |poller: Poller| poller.violations(&deployment.app.db, dice);
-    let feed_faults = pollers.into_iter().flat_map(check).collect();
+    let mut feed_faults: Vec<_> = pollers.into_iter().flat_map(check).collect();
+    feed_faults.extend(feed::unannounced(&deployment.app.db, &accounts[0]));
+    drop(webhook);
     let history = recorder.into_history();
     let outcome = Outcome::read(&deployment.app, &history);
     (history, spells, outcome, feed_faults)

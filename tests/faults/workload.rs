@@ -19,19 +19,22 @@ pub struct Workload<'a> {
     redeemable: Targets,
     checkable: Targets,
     revocable: Targets,
+    imported: Targets,
 }
 
 impl<'a> Workload<'a> {
     pub fn new(account: &'a Account, caller: Caller<'a>) -> Self {
-        let [redeemable, checkable, revocable] = Default::default();
-        Self { account, caller, redeemable, checkable, revocable }
+        let [redeemable, checkable, revocable, imported] = Default::default();
+        Self { account, caller, redeemable, checkable, revocable, imported }
     }
 
     pub fn step(&self, dice: &mut StdRng) {
         // The pause keeps the recorded history from growing too large on a fast machine.
         sleep(Duration::from_millis(8));
         match dice.random_range(0..100) {
-            0..12 => self.create(dice),
+            0..8 => self.create(dice),
+            8..11 => self.import(dice),
+            11..12 => self.import_again(dice),
             12..42 => self.redeem(Redeem, dice),
             42..60 => self.redeem(KeylessRedeem, dice),
             60..68 => self.ask_and_approve(dice),
@@ -46,11 +49,42 @@ impl<'a> Workload<'a> {
 
     fn create(&self, dice: &mut StdRng) -> Option<()> {
         let (label, limit) = (format!("link-{}", new_id()), dice.random_range(0..5));
-        let body = json!({"action": "create", "id": self.account.genie, "label": label, "max_uses": limit});
-        let grant = &self.caller.call(&self.as_owner(Create, &label, body), dice)?["grant"];
-        self.redeemable.add(&label, json!({"action": "redeem", "token": grant["token"]}));
-        self.revocable.add(&label, json!({"action": "delete", "id": grant["id"]}));
+        let body = json!({
+            "action": "create", "id": self.account.genie, "label": label, "external_id": label, "max_uses": limit,
+        });
+        self.offer(&label, &self.caller.call(&self.as_owner(Create, &label, body), dice)?["grant"]);
         Some(())
+    }
+
+    fn import(&self, dice: &mut StdRng) -> Option<()> {
+        let (label, genie) = (format!("link-{}", new_id()), &self.account.genie);
+        let token = [new_id(), new_id()].concat().replace('-', "");
+        let row = json!({"token": token, "label": label, "external_id": label, "max_uses": dice.random_range(0..5)});
+        let body = json!({"action": "import", "id": genie, "grants": [row]});
+        self.caller.call(
+            &Plan { who: Who::Service, ..self.as_owner(Import, &label, body.clone()) },
+            dice,
+        )?;
+        self.imported.add(&label, body);
+        let find = json!({"action": "list", "id": genie, "external_id": label});
+        self.offer(
+            &label,
+            &self.caller.call(&self.as_owner(Prepare, &label, find), dice)?["grants"][0],
+        );
+        Some(())
+    }
+
+    fn import_again(&self, dice: &mut StdRng) -> Option<()> {
+        let (label, body) = self.imported.pick(dice)?;
+        self.caller
+            .call(&Plan { who: Who::Service, ..self.as_owner(Prepare, &label, body) }, dice)
+            .map(drop)
+    }
+
+    /// Lets later steps redeem and delete a new link.
+    fn offer(&self, label: &str, grant: &Value) {
+        self.redeemable.add(label, json!({"action": "redeem", "token": grant["token"]}));
+        self.revocable.add(label, json!({"action": "delete", "id": grant["id"]}));
     }
 
     fn redeem(&self, operation: Operation, dice: &mut StdRng) -> Option<()> {
@@ -84,7 +118,13 @@ impl<'a> Workload<'a> {
         let persists = dice.random_bool(0.6);
         self.caller.call(&Plan { persists, ..self.as_owner(Approve, &email, approve) }, dice)?;
         self.checkable.add(&email, json!({"action": "check", "id": genie, "userId": user}));
-        let revoke = json!({"action": "delete-user", "agentId": genie, "userId": user});
+        self.checkable.add(&email, json!({"action": "my-access"}));
+        let revoke = match dice.random_bool(0.5) {
+            true => json!({"action": "delete-user", "agentId": genie, "userId": user}),
+            false => {
+                json!({"action": "revoke-address", "id": genie, "email": email, "block": true})
+            }
+        };
         self.revocable.add(&email, revoke);
         Some(())
     }
@@ -96,6 +136,10 @@ impl<'a> Workload<'a> {
 
     fn check(&self, dice: &mut StdRng) -> Option<()> {
         let (subject, body) = self.checkable.pick(dice)?;
-        self.caller.call(&self.as_owner(Check, &subject, body), dice).map(drop)
+        let mut plan = self.as_owner(Check, &subject, body);
+        if plan.body["action"] == "my-access" {
+            plan.who = Who::Profile(subject.split_once('@')?.0);
+        }
+        self.caller.call(&plan, dice).map(drop)
     }
 }

@@ -47,7 +47,7 @@ pub fn violations(history: &[Call], outcome: &Outcome) -> Vec<String> {
 
 /// Lists the kinds of call that the run made too seldom for a passing test to be meaningful.
 pub fn gaps(history: &[Call], faults: usize) -> Vec<String> {
-    let wanted = [Create, Redeem, KeylessRedeem, Request, Approve, Revoke, Check]
+    let wanted = [Create, Import, Redeem, KeylessRedeem, Request, Approve, Revoke, Check]
         .map(|operation| (operation, Yes))
         .into_iter()
         .chain([(Redeem, No), (Check, No)]);
@@ -115,8 +115,12 @@ impl<'a> Case<'a> {
         let [created, deleted, redeemed] =
             ["grant.created", "grant.deleted", "grant.redeemed"].map(|kind| traces.events(kind));
         self.effects(&[Create], created, 0);
+        // An imported link has no event of its own, so its row or its deletion shows that it was made.
+        let is_imported = self.calls.iter().any(|call| call.operation == Import);
+        let imported = if is_imported { traces.grants + deleted } else { 0 };
+        self.effects(&[Import], imported, 0);
         self.effects(&[Revoke], deleted, 0);
-        self.agree("grants", traces.grants, created.saturating_sub(deleted));
+        self.agree("grants", traces.grants, (created + imported).saturating_sub(deleted));
 
         // A retried redeem is refused once the link is deleted, even if its first try spent a use.
         let retried = self.answered(&[Redeem], &No).iter().filter(|call| call.attempts > 1).count();
