@@ -11,7 +11,8 @@ pub struct CreateKey {
     /// A name that says what the API key is for.
     name: Option<ShortText>,
     /// The API key's scope, `full` by default. A key with the scope `check`, meant for a Genie's
-    /// backend, may only call the API actions `check`, `check-many` and `spend`.
+    /// backend, may only call the API actions `check`, `check-many`, `spend`, `settle` and
+    /// `balance`.
     scope: Option<KeyScope>,
 }
 

@@ -1,4 +1,5 @@
-//! Sends mail through the HTTP API of Resend, an email provider.
+//! Sends mail through the HTTP API of Resend, an email provider. Resend remembers an idempotency
+//! key for 24 hours and only for the same sender, so a later retry may deliver a mail twice.
 
 use std::cell::Cell;
 use std::time::Duration;
