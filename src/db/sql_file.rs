@@ -1,4 +1,9 @@
 //! Runs an SQL statement that is kept in a `.sql` file, binding values to its `$1`, `$2`, ….
+//!
+//! A test prepares every such file. The statement's columns fill, in order, a struct that derives
+//! `SqlRow!`. Where several tables are in scope, qualify each column, so that a column added by a
+//! later migration can't make the statement ambiguous. An `OFFSET 0` in a subquery stops Postgres
+//! from merging the subquery into a join, so that it stays an index lookup by its own key.
 
 use diesel::QueryResult;
 use diesel::pg::Pg;

@@ -1,5 +1,6 @@
 //! Declares the database's SQL views to Diesel, with only the columns that our Diesel queries use.
-//! Migration 000012 defines and explains the views.
+//! Migration 000012 defines and explains the views. A migration can't change the type of a table's
+//! column while a view uses that column.
 
 use diesel::{allow_tables_to_appear_in_same_query, table};
 

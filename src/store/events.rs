@@ -110,6 +110,11 @@ impl Scan<'_> {
 
 /// The state of the audit log's newest end. Ids are drawn in one order and may be committed in
 /// another, so an event below `newest_id` can still appear until all of `writers` have ended.
+///
+/// A reader of the event feed waits for those writers, and then reads only up to `newest_id`. This
+/// design costs writes nothing, ignores a host application's own transactions, and keeps a feed
+/// position valid after a move to another Postgres server. In return, every feed waits for a write
+/// that goes on after storing its events, as `delete-profile` does.
 #[macro_rules_derive(SqlRow!)]
 #[derive(Queryable)]
 pub struct Horizon {

@@ -1,4 +1,8 @@
 //! Deletes, in small background batches, rows left by revoked access or a deleted Genie or webhook.
+//!
+//! Those rows give no access meanwhile, because every query reaches them only through the deleted
+//! parent row. Only two writes take time in proportion to what they delete: `delete-profile`, which
+//! erases before it answers, and a `save-genie` that reuses the id of a deleted Genie.
 
 use super::changes::{Batch, ending};
 use super::prelude::*;

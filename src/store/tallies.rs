@@ -1,4 +1,7 @@
 //! Loads what a Genie and its visitors have spent, together with the limits that apply to them.
+//!
+//! Usage is stored only by day. A month's or an all-time total is summed from the days when a limit
+//! needs it, so having such a limit adds no write to a `spend`.
 
 use std::collections::HashMap;
 

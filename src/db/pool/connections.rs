@@ -1,4 +1,8 @@
 //! Opens, reuses and closes the pool's Postgres connections, never exceeding the configured number.
+//!
+//! A query is fastest on a connection that was opened by the thread that sends it, so this pool
+//! prefers such a connection and borrows any other within one shared limit. The `deadpool` crate
+//! can't choose among its connections, and made the `list` and `all` actions 11% and 14% slower.
 
 use std::pin::pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
