@@ -1,4 +1,5 @@
-//! Tests that the code examples in docs/clients.md work against the real service.
+//! Tests that the code examples in docs/clients.md, and the JavaScript in docs/guides/saas.md, work
+//! against the real service.
 
 use std::process::Command;
 
@@ -82,4 +83,38 @@ fn the_automation_step_makes_one_link_for_each_order_however_often_it_runs() {
     assert_eq!(column(&grants, "url"), json!([link.trim()]));
     assert_eq!(column(&grants, "max_uses"), json!([1]));
     assert_ne!(step("1002"), link);
+}
+
+#[test]
+fn the_guides_verifier_accepts_only_a_recent_and_unchanged_webhook() {
+    let app = App::start_with(&[("GENIE_WEBHOOK_ALLOW_NETS", "127.0.0.1")]);
+    let receiver = StandIn::answering(Canned::json(200, json!({})));
+    let webhook = app.service().call("create-webhook", json!({"url": receiver.url})).created();
+    app.genie().grant(json!({"label": "Café"}));
+    let sent = receiver.wait_for(1).remove(0);
+    let (_, example) = include_str!("../../docs/guides/saas.md").split_once("```js\n").unwrap();
+    let (example, _) = example.split_once("```").unwrap();
+    let secret = &webhook["webhook"]["secret"];
+    let call = json!({"secret": secret, "headers": sent.headers, "body": sent.body});
+    let is_genuine = |change: &str| {
+        run(&mut module(&format!(
+            "{example}
+            let {{ secret, headers, body }} = {call};
+            {change};
+            console.log(isGenuine(secret, headers, body));"
+        )))
+    };
+
+    assert_eq!(is_genuine(""), "true\n");
+    assert_eq!(is_genuine("body = Buffer.from(body)"), "true\n");
+    for change in [
+        "body += ' '",
+        "secret = 'whsec_AAAA'",
+        "headers['webhook-id'] += '0'",
+        "delete headers['webhook-signature']",
+        "headers = {}",
+        "const later = Date.now() + 600_000; Date.now = () => later",
+    ] {
+        assert_eq!(is_genuine(change), "false\n", "{change}");
+    }
 }
