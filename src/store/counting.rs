@@ -29,7 +29,7 @@ pub(super) fn settle(
         // `false` leaves the day's number of visitors unchanged, because this visitor was already
         // included in it when the amount was reserved.
         ledger.add(key.0, hold, amount - hold.amount, false);
-        ledger.holds.push((key, hold.clone()));
+        ledger.settlements.push((key, amount));
     }
     Charged::Settled(hold.settled.unwrap_or(amount))
 }

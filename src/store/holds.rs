@@ -21,6 +21,7 @@ pub struct Hold {
     /// charged, as is always the case for the Genie's owner.
     pub unit: Option<Unit>,
     pub amount: i64,
+    #[serde(skip)]
     pub settled: Option<i64>,
 }
 
@@ -45,10 +46,7 @@ pub(super) async fn lock(
     if wanted.is_empty() {
         return Ok(Vec::new());
     }
-    let query = Sql::new(include_str!("sql/holds_lock.sql"))
-        .bind(column(wanted, |&((genie, _), _)| genie))
-        .bind(column(wanted, |&((_, id), _)| id))
-        .bind(column(wanted, |&(_, amount)| amount));
+    let query = with_amounts(include_str!("sql/holds_lock.sql"), wanted);
     let with_visitor = |(key, hold, (profile, email)): (HoldKey, Option<Hold>, _)| {
         let locked = hold.map(|hold| {
             let person =
@@ -78,4 +76,15 @@ pub(super) fn saving(holds: &[(HoldKey, Hold)]) -> Result<Sql<'static>> {
     }
     let rows = column(holds, |&((agent_id, id), ref hold)| Row { agent_id, id, hold });
     Ok(Sql::new(include_str!("sql/holds_store.sql")).bind(serde_json::to_string(&rows)?))
+}
+
+pub(super) fn settling(settlements: &[(HoldKey, i64)]) -> Sql<'static> {
+    with_amounts(include_str!("sql/holds_settle.sql"), settlements)
+}
+
+fn with_amounts(statement: &'static str, holds: &[(HoldKey, i64)]) -> Sql<'static> {
+    Sql::new(statement)
+        .bind(column(holds, |&((genie, _), _)| genie))
+        .bind(column(holds, |&((_, id), _)| id))
+        .bind(column(holds, |&(_, amount)| amount))
 }

@@ -19,6 +19,8 @@ use crate::rules::visitors::Visitor;
 pub(super) struct Ledger {
     entries: Vec<Entry>,
     pub holds: Vec<(HoldKey, Hold)>,
+    /// The holds that were settled, each with its final amount.
+    pub settlements: Vec<(HoldKey, i64)>,
     /// The visits to record, by Genie and visitor key (such as a user id or an email address). The
     /// value is the visitor id to store under that key, if the Genie's app is being given one.
     visits: BTreeMap<(GenieId, String), Option<String>>,
@@ -161,7 +163,7 @@ impl Ledger {
     }
 
     pub fn store(&self, writes: &mut Writes) -> Result<()> {
-        let Self { entries, holds, visits, ids, reached } = self;
+        let Self { entries, holds, settlements, visits, ids, reached } = self;
         if !entries.is_empty() || !visits.is_empty() {
             let amounts = |unit| column(entries, |it| if it.unit == unit { it.amount } else { 0 });
             let store = Sql::new(include_str!("sql/spend_store.sql"))
@@ -187,6 +189,9 @@ impl Ledger {
         }
         if !holds.is_empty() {
             writes.push(holds::saving(holds)?)?;
+        }
+        if !settlements.is_empty() {
+            writes.push(holds::settling(settlements))?;
         }
         if !reached.is_empty() {
             let reached = serde_json::to_string(reached)?;
