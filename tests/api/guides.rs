@@ -49,7 +49,8 @@ fn shorten(printed: &mut Value, shown: &Value) {
 #[test]
 fn every_guide_prints_what_it_shows() {
     let guides = glob::glob(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/guides/*.md")).unwrap();
-    let guides: Vec<_> = guides.flatten().collect();
+    // The class guide installs a whole server, so tests/clients/apps/deploy runs it.
+    let guides: Vec<_> = guides.flatten().filter(|path| !path.ends_with("class.md")).collect();
     assert!(!guides.is_empty());
 
     for path in guides {
