@@ -16,6 +16,7 @@ use crate::domain::keyring::Keyring;
 use crate::domain::secret::Secret;
 use crate::domain::user_id::UserId;
 use crate::http::request::Request;
+use crate::records::Profile;
 use crate::services::Services;
 use crate::store::{Tx, clock, profiles, sealing_keys, sessions};
 use crate::upgrade::respelling;
@@ -113,6 +114,11 @@ impl App {
 
     pub async fn has_profile(&self, id: Uuid) -> Result<bool> {
         Ok(self.query(async |conn| profiles::find(conn, id).await).await?.is_some())
+    }
+
+    /// Returns the oldest profile that may own Genies.
+    pub async fn first_owner(&self) -> Result<Option<Profile>> {
+        self.query(profiles::first_owner).await
     }
 
     /// Whether no user profile has ever been created in the database.

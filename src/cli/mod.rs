@@ -1,14 +1,17 @@
 mod backup;
 mod banner;
 mod database;
+mod first_owner;
 mod guard;
 mod logging;
 mod mail;
 mod migrate;
 mod owner;
 mod rotate_key;
+mod running;
 mod seed;
 mod serve;
+mod sign_in;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -39,6 +42,8 @@ enum Command {
     /// Run the HTTP service that decides who may use each Genie (the default command)
     Serve,
     /// Run the service, and a reverse proxy that lets only a Genie's permitted users reach an app
+    #[command(override_usage = "genie-access guard [OPTIONS] <UPSTREAM>\n       \
+                                genie-access guard --config <FILE>")]
     Guard(guard::GuardArgs),
     /// Bring the database's schema up to date, and exit
     Migrate,
@@ -82,6 +87,12 @@ enum MailCommand {
 enum OwnerCommand {
     /// Create an account that may own Genies, unless it exists, and print a new API key for it
     Add(owner::NewOwner),
+    /// Print a link that signs an owner in to the running service's console, once, within 15 minutes
+    SignIn {
+        /// The email address of the account to sign in as [default: the first owner's]
+        #[arg(long, value_name = "ADDRESS", value_parser = Email::parse)]
+        email: Option<Email>,
+    },
 }
 
 pub fn run() -> ExitCode {
@@ -111,6 +122,9 @@ fn execute(command: Command) -> Result<()> {
         }
         Command::Owner(OwnerCommand::Add(owner)) => {
             configured(async |config| owner::add(config, owner).await)
+        }
+        Command::Owner(OwnerCommand::SignIn { email }) => {
+            configured(async |config| sign_in::print_link(&config, email).await)
         }
     }
 }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use tracing::info;
 use uuid::Uuid;
 
+use super::first_owner::{PLACEHOLDER_EMAIL, PLACEHOLDER_NAME};
 use super::owner::{self, NewOwner};
 use crate::app::App;
 use crate::private_db::key_file;
@@ -25,12 +26,16 @@ pub async fn ensure(app: &App, data_dir: &Path) -> Result<Option<PathBuf>> {
 
 /// Creates a sample Genie, its owner and the owner's API key. It is safe to rerun if interrupted.
 async fn seed(app: &App, data_dir: &Path) -> Result<()> {
-    let first_owner = NewOwner {
-        email: "owner@example.com".to_owned(),
+    let placeholder = NewOwner {
+        email: PLACEHOLDER_EMAIL.to_owned(),
         id: None,
-        name: Some("Sample Owner".to_owned()),
+        name: Some(PLACEHOLDER_NAME.to_owned()),
     };
-    let owner = owner::ensure_profile(app, &first_owner).await?;
+    // After an interruption, the owner may already exist, and even have their real address.
+    let owner = match app.first_owner().await? {
+        Some(owner) => owner.id,
+        None => owner::ensure_profile(app, &placeholder).await?,
+    };
     if list(app, owner, "genies").await?.is_empty() {
         let genie = json!({
             "action": "save-genie", "name": "Sample Genie", "url_name": "sample", "is_public": false,

@@ -7,12 +7,13 @@ use anyhow::{Context, Result};
 use tokio::signal::unix::{SignalKind, signal};
 use tracing::info;
 
-use super::{banner, database, seed};
+use super::banner::{self, Console};
+use super::{database, first_owner, running, seed};
 use crate::app::App;
 use crate::config::{Config, local_url, reachable};
 use crate::domain::secret::Secret;
 use crate::guard::relay::Service;
-use crate::private_db::{Purpose, key_file};
+use crate::private_db::Purpose;
 
 pub struct Started {
     pub app: App,
@@ -20,8 +21,7 @@ pub struct Started {
     pub service: Service,
     listener: TcpListener,
     owner_key: Option<PathBuf>,
-    /// The URL of the web UI for managing Genies. It is secret, as it may hold a session token.
-    pub console: Secret,
+    pub console: Console,
 }
 
 pub async fn run(mut config: Config) -> Result<()> {
@@ -29,7 +29,7 @@ pub async fn run(mut config: Config) -> Result<()> {
     let started = start(config, private_database.is_some()).await?;
     let stop = stop_signal()?;
     let url = local_url(started.service.address);
-    banner::print(&url, started.console.expose(), started.owner_key.as_deref());
+    banner::print(&url, &started.console, started.owner_key.as_deref());
     started.serve(stop).await
 }
 
@@ -38,14 +38,17 @@ pub async fn start(mut config: Config, is_database_private: bool) -> Result<Star
         format!("cannot listen on {}; set GENIE_BIND to a free address", config.bind)
     })?;
     let address = reachable(listener.local_addr()?);
-    config.public_url.get_or_insert_with(|| local_url(address));
+    let public_url = config.public_url.get_or_insert_with(|| local_url(address)).clone();
 
     let app = App::open(&config).await?;
     let service = Service { address, key: app.services().guard_key.clone() };
     let mut owner_key = None;
     if is_database_private {
         owner_key = seed::ensure(&app, &config.data_dir).await?;
-        key_file::write(&config.data_dir, key_file::RUNNING, &service.to_string())?;
+    }
+    let owner_advice = first_owner::apply_setting(&app, &config).await?;
+    if is_database_private {
+        running::publish(&config.data_dir, &service, &public_url)?;
     }
     let signed_in = match &owner_key {
         // A URL that signs the owner in is made only for a terminal, to keep it out of log files.
@@ -54,7 +57,11 @@ pub async fn start(mut config: Config, is_database_private: bool) -> Result<Star
         }
         _ => None,
     };
-    let console = signed_in.unwrap_or_else(|| app.console_url().to_owned().into());
+    let console = Console {
+        needs_sign_in_link: signed_in.is_none() && config.email_sign_in,
+        url: signed_in.unwrap_or_else(|| app.console_url().to_owned().into()),
+        owner_advice,
+    };
     Ok(Started { app, service, listener, owner_key, console })
 }
 

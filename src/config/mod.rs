@@ -14,11 +14,13 @@ use anyhow::Result;
 use ipnet::IpNet;
 use lettre::message::Mailbox;
 
+use crate::domain::email::Email;
 use crate::domain::user_id::UserIds;
 pub use jwt::JwtConfig;
 pub use mail::{MailTransport, SmtpServer, SmtpTls};
-use variables::Variables;
+pub use variables::Variables;
 
+pub const UPSTREAM_KEY: &str = "GENIE_UPSTREAM_KEY";
 const DEFAULT_SENDER: &str = "Genie Access <genie@localhost>";
 
 /// The service's settings. The type doesn't implement `Debug`, because it holds secrets.
@@ -37,6 +39,8 @@ pub struct Config {
     /// The Genie owner's key to a paid API, such as a model provider's. The `guard` command's
     /// reverse proxy adds this key to the requests that it forwards to that API.
     pub upstream_key: Option<String>,
+    /// The email address that the first Genie owner is to have.
+    pub owner_email: Option<Email>,
     pub jwt: JwtConfig,
     pub user_ids: UserIds,
     pub email_sign_in: bool,
@@ -72,7 +76,8 @@ impl Config {
             secret_key: vars.optional("GENIE_SECRET_KEY", parse::secret_key)?,
             old_secret_keys: vars.list("GENIE_OLD_SECRET_KEYS", parse::secret_key)?,
             service_key: vars.optional("GENIE_SERVICE_KEY", parse::service_key)?,
-            upstream_key: vars.optional("GENIE_UPSTREAM_KEY", parse::upstream_key)?,
+            upstream_key: vars.optional(UPSTREAM_KEY, parse::upstream_key)?,
+            owner_email: vars.optional("GENIE_OWNER_EMAIL", parse::email)?,
             jwt: JwtConfig::load(&vars)?,
             user_ids: vars.or("GENIE_USER_IDS", "uuid", parse::user_ids)?,
             cors_origins: Some(vars.list("GENIE_CORS_ORIGINS", parse::origin)?).filter(|origins| {

@@ -3,13 +3,14 @@
 use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
 use std::path::{self, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use hex::FromHex;
 use ipnet::IpNet;
 use lettre::message::Mailbox;
 use tracing_subscriber::EnvFilter;
 use url::{Host, Position, Url};
 
+use crate::domain::email::Email;
 use crate::domain::user_id::UserIds;
 
 pub fn text(text: &str) -> Result<String> {
@@ -133,6 +134,10 @@ pub fn upstream_key(text: &str) -> Result<String> {
         "it must be the key alone: 8 or more ASCII characters, with no spaces"
     );
     Ok(text.to_owned())
+}
+
+pub fn email(text: &str) -> Result<Email> {
+    Email::parse(text).map_err(|rule| anyhow!("it {rule}"))
 }
 
 /// Parses an email sender such as `Name <address>`. A name with punctuation needs no quotes.

@@ -28,6 +28,8 @@ pub struct Wanted<'a> {
     pub coverage: &'a Coverage,
     /// The URL slug of an existing Genie. If `None`, one is created when the app is first proxied.
     pub url_name: Option<&'a str>,
+    /// The name that the Genie gets if one is created.
+    pub new_name: &'a str,
 }
 
 pub struct Prepared {
@@ -44,16 +46,46 @@ impl Wanted<'_> {
     pub fn page(&self) -> String {
         format!("{}{GUARD_PATH}", self.origin)
     }
+
+    /// Identifies the wanted Genie: the named one, or else the one that was created for this app.
+    fn genie_among(&self, known: &[GuardedApp]) -> Named<'_> {
+        let made = known.iter().find(|app| app.grant_id.is_some()).map(|app| app.agent_id);
+        Named { id: made.filter(|_| self.url_name.is_none()), url_name: self.url_name, token: None }
+    }
+}
+
+/// Returns the usual name for a Genie that is created for the app at `upstream`.
+pub fn usual_name(upstream: &Upstream) -> String {
+    match upstream {
+        Upstream { is_https: true, host, .. } => host.to_string(),
+        Upstream { port, .. } => format!("App on port {port}"),
+    }
+}
+
+/// Returns the Genie that `prepare` would use, or `None` if it would have to create one. It changes
+/// nothing, and fails if `wanted` names a Genie that doesn't exist.
+pub async fn find(services: &Services, wanted: &Wanted<'_>) -> Result<Option<Genie>> {
+    let find = async |conn: &Conn| {
+        let known = guarded_apps::at(conn, &wanted.upstream.identity()).await?;
+        genies::find(conn, wanted.genie_among(&known)).await
+    };
+    match (services.db.run(Queue::None, find).await?, wanted.url_name) {
+        (None, Some(url_name)) => Err(unknown(url_name)),
+        (found, _) => Ok(found),
+    }
+}
+
+fn unknown(url_name: &str) -> Error {
+    Error::invalid(format!(
+        "no Genie has the URL name {url_name}; a Genie's settings in the console show it"
+    ))
 }
 
 pub async fn prepare(services: &Services, wanted: &Wanted<'_>) -> Result<Prepared> {
     let work = async |tx: &mut Tx<'_>| {
         let (conn, upstream) = (tx.conn, wanted.upstream.identity());
         let known = guarded_apps::at(conn, &upstream).await?;
-        let made = known.iter().find(|app| app.grant_id.is_some()).map(|app| app.agent_id);
-        let id = made.filter(|_| wanted.url_name.is_none());
-        let found =
-            genies::lock(conn, Named { id, url_name: wanted.url_name, token: None }).await?;
+        let found = genies::lock(conn, wanted.genie_among(&known)).await?;
 
         let (genie, grant) = match (found, wanted.url_name) {
             (Some(genie), _) => {
@@ -62,11 +94,7 @@ pub async fn prepare(services: &Services, wanted: &Wanted<'_>) -> Result<Prepare
                 adopt(tx, wanted, genie, app.unwrap_or(new)).await?
             }
             (None, None) => make(tx, wanted).await?,
-            (None, Some(url_name)) => {
-                return Err(Error::invalid(format!(
-                    "no Genie has the URL name {url_name}; a Genie's settings in the console show it"
-                )));
-            }
+            (None, Some(url_name)) => return Err(unknown(url_name)),
         };
         let gaps = [Unit::Messages, Unit::Tokens].map(|unit| wanted.coverage.gap(unit));
         guarded_apps::note_start(tx, genie.id, &wanted.upstream.identity(), gaps)?;
@@ -119,10 +147,7 @@ async fn make(tx: &mut Tx<'_>, wanted: &Wanted<'_>) -> Result<(Genie, Option<Gra
         url_name = format!("{url_name}-{}", Secret::generate().start(6));
     }
 
-    let name = match wanted.upstream {
-        Upstream { is_https: true, host, .. } => host.to_string().chars().take(200).collect(),
-        _ => format!("App on port {port}"),
-    };
+    let name = wanted.new_name.chars().take(200).collect();
     let id = GenieId(Uuid::new_v4());
     let genie = Genie { url: Some(wanted.page()), ..Genie::new(id, owner.id, name, url_name, now) };
     let grant = Grant::new(grant_id, genie.id, owner.id, now, tx.keyring)?;

@@ -40,20 +40,22 @@ const ENCODED_IN_URLS: &AsciiSet =
 
 pub struct UpstreamKey {
     key: Secret,
+    /// The name of the variable that holds the key, for error messages.
+    pub variable: String,
     /// The forms in which the API key may appear in a response: plain, JSON-escaped and
     /// URL-encoded.
     spellings: Rc<[String]>,
 }
 
 impl UpstreamKey {
-    pub fn new(key: Secret) -> Self {
+    pub fn new(key: Secret, variable: String) -> Self {
         let plain = key.expose();
         let in_json = plain.replace('\\', "\\\\").replace('"', "\\\"");
         let in_urls = utf8_percent_encode(plain, ENCODED_IN_URLS).to_string();
         let mut spellings = vec![plain.to_owned(), in_json.replace('/', "\\/"), in_json, in_urls];
         spellings.sort();
         spellings.dedup();
-        Self { spellings: spellings.into(), key }
+        Self { spellings: spellings.into(), key, variable }
     }
 
     /// Replaces a request's headers with those that the provider may see, and adds the key.
@@ -133,7 +135,7 @@ mod tests {
         fn the_key_is_masked_however_the_body_is_split_and_nothing_else_is(
             body in "(sk-ab/sk-cd|sk-ab\\\\/sk-cd|sk-ab|sk-| |x){0,9}", size in 1..20_usize
         ) {
-            let mut mask = UpstreamKey::new("sk-ab/sk-cd".to_owned().into()).mask();
+            let mut mask = UpstreamKey::new("sk-ab/sk-cd".to_owned().into(), String::new()).mask();
             let mut sent: Vec<u8> = body.as_bytes().chunks(size).flat_map(|chunk| mask.apply(chunk)).collect();
             sent.extend(mask.finish());
 

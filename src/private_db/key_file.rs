@@ -17,6 +17,9 @@ pub const OWNER: &str = "owner.key";
 /// The running service writes its network address and a secret key to this file. Our reverse proxy
 /// (the `guard` command) reads them in order to call the service.
 pub const RUNNING: &str = "running";
+/// The running service writes its public URL to this file, for commands that lack its settings. The
+/// URL isn't in `RUNNING`, because a guard of an earlier release reads all of that file as before.
+pub const PUBLIC_URL: &str = "public-url";
 pub const BACKED_UP: [&str; 4] = [SECRET, OLD_SECRET, SERVICE, OWNER];
 
 pub fn read(folder: &Path, name: &str) -> Result<Option<String>> {

@@ -46,7 +46,9 @@ impl PrivateDatabase {
             Some(lock) => {
                 // The file in which the previous run stored its network address is removed, so that
                 // our reverse proxy (the `guard` command) doesn't call an outdated address.
-                fs::remove_file(data_dir.join(key_file::RUNNING)).ok();
+                for outdated in [key_file::RUNNING, key_file::PUBLIC_URL] {
+                    fs::remove_file(data_dir.join(outdated)).ok();
+                }
                 let supervisor = Supervisor::start(Cluster::open(data_dir)?)?;
                 lock.publish_pid(purpose)?;
                 Some((supervisor, lock))
@@ -54,6 +56,16 @@ impl PrivateDatabase {
             None => None,
         };
         Ok(Self { socket: SocketPath::inside(&data_dir.join(cluster::FOLDER))?, own_server })
+    }
+
+    /// Returns the database if another process is running it now. Unlike `open`, this never starts
+    /// Postgres, and writes nothing in `data_dir`.
+    pub fn join(data_dir: &Path) -> Result<Option<Self>> {
+        let socket = SocketPath::inside(&data_dir.join(cluster::FOLDER))?;
+        let is_up = socket.is_listening().with_context(|| {
+            format!("cannot reach the database in {}; run as its owner", data_dir.display())
+        })?;
+        Ok(is_up.then_some(Self { socket, own_server: None }))
     }
 
     pub fn is_borrowed(&self) -> bool {

@@ -1,13 +1,16 @@
+use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::symlink;
+use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use tempfile::TempDir;
 
+const SOCKET: &str = ".s.PGSQL.5432";
 /// A Unix socket's whole path may be at most 103 bytes long on macOS, and 107 on Linux.
-const MAX_FOLDER_BYTES: usize = 103 - "/.s.PGSQL.5432".len();
+const MAX_FOLDER_BYTES: usize = 103 - "/".len() - SOCKET.len();
 
 pub struct SocketPath {
     folder: PathBuf,
@@ -28,6 +31,14 @@ impl SocketPath {
         let link = shortcut.path().join("socket");
         symlink(folder, &link)?;
         Ok(Self { folder: link, _shortcut: Some(shortcut) })
+    }
+
+    pub fn is_listening(&self) -> io::Result<bool> {
+        match UnixStream::connect(self.folder.join(SOCKET)) {
+            Ok(_) => Ok(true),
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => Err(error),
+            Err(_) => Ok(false),
+        }
     }
 
     pub fn url(&self) -> String {

@@ -6,6 +6,7 @@ use super::prelude::*;
 use super::webhooks::{Scope, enabled, page_in_scope};
 use crate::domain::caller::Caller;
 use crate::domain::paging::{More, Paging};
+use crate::mail_templates::MailKind;
 
 fn in_scope(scope: &Scope) -> in_force::BoxedQuery<'_, Pg> {
     let all = in_force::table.into_boxed();
@@ -60,6 +61,16 @@ macro_rules! is_retriable {
         use deliveries::{agent_id, kind, recipient, state};
         state.ne("delivered").and(not(holds_expired_link(kind, agent_id, recipient)))
     }};
+}
+
+/// Sends the undelivered notices about an owner's Genies to the owner's new address, and deletes the
+/// undelivered sign-in links to the old one, which no longer work.
+pub fn readdress_to_owner(tx: &mut Tx, old: &Email, new: &Email) -> Result<()> {
+    use deliveries::{kind, recipient, state};
+    let undelivered = deliveries::table.filter(recipient.eq(old)).filter(state.ne("delivered"));
+    let notices = [MailKind::RequestNotice, MailKind::LimitNotice].map(MailKind::name);
+    tx.write(update(undelivered.filter(kind.eq_any(notices))).set(recipient.eq(new)))?;
+    tx.write(delete(undelivered.filter(kind.eq(MailKind::SignIn.name()))))
 }
 
 pub enum Retried {

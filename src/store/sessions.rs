@@ -41,6 +41,13 @@ pub async fn spend_code(conn: &Conn, code: &Secret) -> Result<Option<Uuid>> {
     })
 }
 
+/// Deletes a sign-in code, and returns whether a `sign-in` call had tried it, even without success.
+pub async fn discard_code(conn: &Conn, code: &Secret) -> Result<bool> {
+    let was_tried = Sql::new(include_str!("sql/code_was_tried.sql")).bind(code.digest());
+    let discard = delete(sign_in_codes::table.find(code.digest()));
+    Ok(try_join!(conn.one(was_tried), conn.execute(discard))?.0)
+}
+
 pub fn open(tx: &mut Tx, user: Uuid, opened_at: Timestamp) -> Result<Session> {
     let token = Secret::from(format!("{SESSION_PREFIX}{}", random_hex()));
     let expires_at = opened_at.plus(SESSION_LASTS);

@@ -45,7 +45,7 @@ impl Enforcement {
         if self.warning.replace(warning.clone()) != warning
             && let Some(warning) = warning
         {
-            warn!("{warning}");
+            warn!(upstream = %proxy.upstream, "{warning}");
         }
         Ok(())
     }

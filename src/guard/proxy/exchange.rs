@@ -57,7 +57,8 @@ pub async fn answer(connection: &Connection, request: Request<Incoming>) -> Answ
         cors::allow_any_origin(answer.headers_mut());
     }
     let micros = u64::try_from(started.elapsed().as_micros()).unwrap_or(u64::MAX);
-    info!(visitor, status = answer.status().as_u16(), micros, "guarded request");
+    let genie = connection.proxy.genie.0;
+    info!(%genie, visitor, status = answer.status().as_u16(), micros, "guarded request");
     answer
 }
 

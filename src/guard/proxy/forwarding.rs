@@ -21,6 +21,7 @@ use crate::guard::decision::Admitted;
 use crate::guard::headers::{self, SHOULD_RETRY};
 use crate::guard::origin::Origin;
 use crate::guard::over_limit::OverLimit;
+use crate::guard::upstream::Upstream;
 use crate::guard::upstream_key::{Mask, UpstreamKey};
 use crate::guard::{answers, gateway, rewriting};
 
@@ -69,7 +70,7 @@ impl Forwarding<'_> {
         let sent = to_app.send(&address, tls, request, bill.map(|bill| &bill.sent_at)).await;
         let mut response = sent.map_err(|cause| app_is_down(proxy, &cause))?.map(ProxiedBody::from);
         if let Some(key) = &proxy.key {
-            response = conceal(key, response);
+            response = conceal(key, &proxy.upstream, response);
         }
         rewriting::prepare_response(response.headers_mut(), self.origin, &proxy.upstream)?;
         if response.status() == StatusCode::SWITCHING_PROTOCOLS {
@@ -133,15 +134,17 @@ fn app_is_down(proxy: &Proxy, cause: &anyhow::Error) -> Error {
 }
 
 /// Keeps the owner's key and account out of a provider's response.
-fn conceal(key: &UpstreamKey, mut response: Answer) -> Answer {
+fn conceal(key: &UpstreamKey, upstream: &Upstream, mut response: Answer) -> Answer {
     let status = response.status();
     let is_encoded =
         headers::items(response.headers(), header::CONTENT_ENCODING).any(|it| it != "identity");
     // The responses that match a fault below are replaced with our own error. A provider's 401
     // often quotes a part of the owner's key, and `key.mask()` hides only the whole key, and only
     // in uncompressed text.
-    let fault = match status {
-        StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => "refused the key in GENIE_UPSTREAM_KEY",
+    let fault: &str = match status {
+        StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => {
+            &format!("refused the key in {}", key.variable)
+        }
         _ if status.is_redirection() => "redirected the call, which the guard doesn't follow",
         _ if is_encoded => "compressed its answer unasked",
         _ => {
@@ -150,7 +153,7 @@ fn conceal(key: &UpstreamKey, mut response: Answer) -> Answer {
             return response.map(|body| body.filtered(key.mask()));
         }
     };
-    error!(status = status.as_u16(), "the upstream {fault}");
+    error!(%upstream, status = status.as_u16(), "the upstream {fault}");
     let message = format!("Your access is fine, but the provider {fault}. Tell the app's owner.");
     let mut replacement = answers::refusal(bad_gateway(&message).into_parts().0, false);
     replacement.headers_mut().insert(SHOULD_RETRY, HeaderValue::from_static("false"));

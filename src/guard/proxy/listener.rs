@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use actix_web::rt::System;
 use anyhow::Result;
+use futures_util::future::join_all;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use tokio::net::TcpListener;
 use tokio::sync::oneshot;
@@ -19,6 +20,7 @@ use tracing::warn;
 use super::watch::Watchdog;
 use super::{Proxy, RETRY_DELAY, connection};
 
+/// The limit on visitors' connections, for all the proxies of one process together.
 const MAX_CONNECTIONS: u64 = 8192;
 /// A visitor's connection takes up to this many sockets: its own, one to the app, and one to our
 /// API server.
@@ -33,17 +35,22 @@ type Connections = RefCell<HashMap<u64, (Rc<Watchdog>, JoinHandle<()>)>>;
 pub struct Running {
     stop: oneshot::Sender<()>,
     stopped: oneshot::Receiver<()>,
+    /// The proxy's thread ends when this is dropped.
+    thread_keeper: oneshot::Sender<()>,
 }
 
 impl Running {
     /// Starts the proxy that `make` builds on the new thread, and returns once it accepts
-    /// connections.
+    /// connections. `proxies` is how many this process runs, as they share its connection limit.
     pub async fn start(
         make: impl AsyncFnOnce() -> Result<Proxy> + Send + 'static,
         socket: std::net::TcpListener,
+        proxies: usize,
     ) -> Result<Self> {
         let (report_start, started) = oneshot::channel();
         let ((stop, stopping), (report_stop, stopped)) = (oneshot::channel(), oneshot::channel());
+        let (thread_keeper, released) = oneshot::channel();
+        let capacity = capacity(raise_open_file_limit(), proxies);
         socket.set_nonblocking(true)?;
         let run = async move || {
             let made = make().await.and_then(|proxy| Ok((proxy, TcpListener::from_std(socket)?)));
@@ -53,17 +60,24 @@ impl Running {
             };
             let listener = Listener { proxy: Rc::new(proxy), open: Rc::default() };
             report_start.send(Ok(())).ok();
-            tokio::select! { () = listener.run(socket) => {}, _ = stopping => {} }
+            tokio::select! { () = listener.run(socket, capacity) => {}, _ = stopping => {} }
             listener.stop().await;
             report_stop.send(()).ok();
+            released.await.ok();
         };
         thread::Builder::new().name("guard".into()).spawn(|| System::new().block_on(run()))?;
-        started.await?.and(Ok(Self { stop, stopped }))
+        started.await?.and(Ok(Self { stop, stopped, thread_keeper }))
     }
 
-    pub async fn stop(self) {
-        self.stop.send(()).ok();
-        self.stopped.await.ok();
+    /// Stops the proxies in parallel. Their threads last until all have stopped, because one proxy
+    /// may store its last charges through a database connection that another's thread opened.
+    pub async fn stop_all(proxies: Vec<Self>) {
+        let stopping = proxies.into_iter().map(async |Self { stop, stopped, thread_keeper }| {
+            stop.send(()).ok();
+            stopped.await.ok();
+            thread_keeper
+        });
+        join_all(stopping).await;
     }
 }
 
@@ -73,15 +87,13 @@ struct Listener {
 }
 
 impl Listener {
-    async fn run(&self, socket: TcpListener) {
-        let capacity =
-            (raise_open_file_limit() / FILES_OF_A_CONNECTION).min(MAX_CONNECTIONS) as usize;
+    async fn run(&self, socket: TcpListener, capacity: usize) {
         let mut number = 0;
         loop {
             let (stream, peer) = match socket.accept().await {
                 Ok(accepted) => accepted,
                 Err(cause) => {
-                    warn!(%cause, "the guard can't accept a connection");
+                    warn!(upstream = %self.proxy.upstream, %cause, "the guard can't accept a connection");
                     self.close_an_idle_connection();
                     sleep(RETRY_DELAY).await;
                     continue;
@@ -121,6 +133,15 @@ impl Listener {
         let least = idle.min().and_then(|(_, number)| open.remove(&number));
         least.map(|(_, task)| task.abort()).is_some()
     }
+}
+
+/// Returns how many connections each of a process's `proxies` may hold. Several proxies get equal
+/// shares and leave one more share unused, so that a flood at one app can take neither the files of
+/// the other apps nor all the connections of the API server, which serves the pages of them all.
+fn capacity(open_file_limit: u64, proxies: usize) -> usize {
+    let whole = (open_file_limit / FILES_OF_A_CONNECTION).min(MAX_CONNECTIONS) as usize;
+    let shares = if proxies > 1 { proxies + 1 } else { 1 };
+    (whole / shares).max(1)
 }
 
 /// Raises the limit on open files, as a shell's default is too low, and returns what it then is.

@@ -45,10 +45,17 @@ use crate::services::Services;
 
 const RETRY_DELAY: Duration = Duration::from_millis(250);
 
+/// The owner's key to an upstream's API, and the name of the variable that holds the key.
+#[derive(Clone)]
+pub struct NamedKey {
+    pub variable: String,
+    pub secret: Secret,
+}
+
 /// What the `guard` command's flags and settings say about one app.
 pub struct Settings {
     pub upstream: Upstream,
-    pub key: Option<Secret>,
+    pub key: Option<NamedKey>,
     pub paths: GuestPaths,
     pub messages: MessagePaths,
     pub bounds: Bounds,
@@ -105,7 +112,7 @@ impl Proxy {
         } = settings;
         let proxy = Self {
             tls: upstream.is_https.then(|| Tls::of(&upstream)).transpose()?,
-            key: key.map(UpstreamKey::new),
+            key: key.map(|key| UpstreamKey::new(key.secret, key.variable)),
             models: Models::new(bounds),
             enforcement: Enforcement::new(Coverage::of(&paths, &messages)),
             gradio_config: GradioConfig::default(),

@@ -17,6 +17,7 @@ use crate::dispatch::catalogue::{CATALOGUE, Entry};
 use crate::domain::error::{Code, Error, Result};
 use crate::domain::ids::GenieId;
 use crate::domain::user_id::UserIds;
+pub use coerce::typo_hint;
 use fields::{Field, Kind};
 use syntax::{Members, Raw};
 

@@ -11,6 +11,7 @@ mod headers;
 mod models;
 mod paths;
 mod proxying;
+mod several;
 mod streams;
 
 use crate::support::*;

@@ -2,6 +2,7 @@
 
 mod backup;
 mod commands;
+mod first_owner;
 mod folder;
 mod keepsakes;
 mod other_version;
@@ -9,6 +10,7 @@ mod private_database;
 mod rotation;
 mod seeding;
 mod settings;
+mod sign_in;
 mod unread_logs;
 
-pub use folder::{Folder, fails};
+pub use folder::{BINARY, Folder, fails};

@@ -15,6 +15,7 @@ fn a_bad_setting_is_named_but_not_shown() {
         ("GENIE_SECRET_KEY", "hunter2"),
         ("GENIE_OLD_SECRET_KEYS", "hunter2"),
         ("GENIE_SERVICE_KEY", "hunter2"),
+        ("GENIE_OWNER_EMAIL", "hunter2"),
         ("GENIE_MAIL", "hunter2"),
         ("GENIE_MAIL_FROM", "hunter2"),
         ("RUST_LOG", "genie_access=hunter2"),

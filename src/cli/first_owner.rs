@@ -1,0 +1,128 @@
+//! Applies `GENIE_OWNER_EMAIL`, the address of the first Genie owner.
+//!
+//! The setting governs only a profile that this program made: one whose address is, or once was,
+//! the placeholder. It never renames anyone else, as that would hand their Genies to another person.
+
+use anyhow::{Context, Result};
+use futures_util::try_join;
+use tracing::{info, warn};
+use uuid::Uuid;
+
+use crate::app::App;
+use crate::config::{Config, parse};
+use crate::db::Queue;
+use crate::domain::email::Email;
+use crate::domain::error::{self, Error};
+use crate::records::Profile;
+use crate::store::{Tx, clock, deliveries, profiles, sessions};
+
+pub const PLACEHOLDER_EMAIL: &str = "owner@example.com";
+pub const PLACEHOLDER_NAME: &str = "Sample Owner";
+
+enum Outcome {
+    Unchanged,
+    Changed,
+    /// The first owner is this profile, which has another address and was made in some other way.
+    SomeoneElse(Box<Profile>),
+}
+
+/// Gives the first owner the configured address. Returns advice for the operator if the first owner
+/// is left with the placeholder, or with an address other than the configured one.
+pub async fn apply_setting(app: &App, config: &Config) -> Result<Option<String>> {
+    let placeholder = parse::email(PLACEHOLDER_EMAIL)?;
+    if let Some(email) = &config.owner_email {
+        let work = async |tx: &mut Tx<'_>| apply(tx, config, email, &placeholder).await;
+        let outcome = app.services().transaction(Queue::None, work).await;
+        match outcome.map_err(Error::into_cause).context("cannot apply GENIE_OWNER_EMAIL")? {
+            Outcome::Unchanged => {}
+            Outcome::Changed => info!("gave the first owner the address in GENIE_OWNER_EMAIL"),
+            Outcome::SomeoneElse(owner) => {
+                warn!(owner = %owner.id, "GENIE_OWNER_EMAIL isn't the first owner's address");
+                return Ok(Some(format!(
+                    "GENIE_OWNER_EMAIL has no effect: the first owner is {}, whose account it didn't \
+                     make.\nTo add another owner, run: genie-access owner add --email {}",
+                    owner.email.map_or(owner.id.to_string(), |email| email.as_str().to_owned()),
+                    email.as_str()
+                )));
+            }
+        }
+    }
+    let is_placeholder = app.profile_with_email(PLACEHOLDER_EMAIL).await?.is_some()
+        && app.first_owner().await?.is_some_and(|owner| owner.email == Some(placeholder));
+    Ok(is_placeholder.then(|| {
+        format!(
+            "The first owner is {PLACEHOLDER_EMAIL}, so no mail reaches you. Set GENIE_OWNER_EMAIL \
+             to your\naddress and start again. Your Genies, keys and links stay."
+        )
+    }))
+}
+
+async fn apply(
+    tx: &mut Tx<'_>,
+    config: &Config,
+    email: &Email,
+    placeholder: &Email,
+) -> error::Result<Outcome> {
+    // The lock makes processes that start together take turns, so only one creates the owner.
+    let (_, first, now) = try_join!(
+        profiles::lock_addresses(tx.conn, std::slice::from_ref(placeholder)),
+        profiles::first_owner(tx.conn),
+        clock(tx.conn)
+    )?;
+    let before = match first {
+        Some(first) => {
+            let (locked, former) = try_join!(
+                profiles::lock(tx.conn, first.id),
+                profiles::former_addresses(tx.conn, first.id)
+            )?;
+            let first = locked.context("the first owner has just been deleted")?;
+            let mut addresses = first.email.iter().chain(former.iter().map(|it| &it.email));
+            if addresses.any(|address| address == placeholder) {
+                first
+            } else if first.email.as_ref() == Some(email) {
+                return Ok(Outcome::Unchanged);
+            } else {
+                return Ok(Outcome::SomeoneElse(first.into()));
+            }
+        }
+        None if config.jwt.is_on() => {
+            return Err(Error::invalid(
+                "JWTs are set up, so the owner needs the `sub` of their tokens as their id. Run \
+                 `genie-access owner add --email ADDRESS --id SUB` first",
+            ));
+        }
+        // A new owner starts with the placeholder too, so that a typo in the setting can be mended.
+        None => {
+            let (made, _) =
+                profiles::lock_or_make(tx.conn, Uuid::new_v4(), "standard_user").await?;
+            let made = Profile { email: Some(placeholder.clone()), ..made };
+            profiles::save(tx, &made)?;
+            made
+        }
+    };
+
+    let mut owner = before.clone();
+    owner.full_name.take_if(|name| name == PLACEHOLDER_NAME && email != placeholder);
+    if let Some(old) = before.email.as_ref().filter(|old| *old != email) {
+        if !profiles::take_address(tx, &mut owner, email).await? {
+            let (old, new) = (old.as_str(), email.as_str());
+            return Err(Error::invalid(format!(
+                "{new} belongs to another profile, so the first owner can't change to it from {old}. \
+                 Give another address, or unset the variable. To free the address, start without \
+                 the variable, and change or delete that profile"
+            )));
+        }
+        // Claims in JWTs issued before now are ignored, or they'd restore the old address.
+        owner.claims_issued_at = Some(now.unix_seconds());
+        deliveries::readdress_to_owner(tx, old, email)?;
+        // Whoever receives the old address's mail, such as a stranger after a typo, is signed out.
+        if old != placeholder {
+            sessions::end_all(tx, owner.id)?;
+        }
+    }
+    if owner == before {
+        return Ok(Outcome::Unchanged);
+    }
+    profiles::save(tx, &owner)?;
+    Ok(Outcome::Changed)
+}
