@@ -130,6 +130,17 @@ for file in files:
   echo "$revision" >"$folder/small/.installed"
 }
 
+# Installs what the tests of deploy/ need, which run only on Linux. Docker Compose and a Dockerfile
+# linter go in the folder $1, and the SMTP server is among the Python packages of tests/clients.
+need_deployment_tools() {
+  [ "$(uname)" = Linux ] || return 0
+  need_walkthrough_tools
+  has systemd-analyze || install_package systemd
+  need_python_packages tests/clients
+  need_python_packages "$1"
+  need_conda_package "$PWD/$1/.compose" docker-compose=5.5.1
+}
+
 # Installs Chromium, unless it is in a place that tests/clients/browser/support/browser.js searches.
 need_chromium() {
   [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||

@@ -13,6 +13,7 @@ mod run;
 #[path = "../../api/support/mod.rs"]
 mod support;
 
+use programs::run_node_tests;
 use run::against_a_service;
 
 #[test]
@@ -43,4 +44,19 @@ fn llama_cpp_and_ollama_keep_to_a_budget_of_tokens() {
 #[test]
 fn nginx_and_caddy_work_with_the_documented_snippets() {
     against_a_service("apps/forward-auth.test.js", &[]);
+}
+
+const BINARY: (&str, &str) = ("GENIE_BINARY", env!("CARGO_BIN_EXE_genie-access"));
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "deploy/ is for Linux")]
+fn the_deployment_files_pass_their_programs_checks() {
+    run_node_tests("apps/deploy/files.test.js", &[BINARY]);
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "deploy/ is for Linux")]
+fn the_class_guide_deploys_two_apps_with_tls_and_real_mail() {
+    let chromium = std::env::var("CHROMIUM").unwrap_or_default();
+    run_node_tests("apps/deploy/class.test.js", &[BINARY, ("CHROMIUM", &chromium)]);
 }

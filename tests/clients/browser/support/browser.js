@@ -21,7 +21,8 @@ function findChromium() {
 
 // Chromium may resolve only loopback hosts, because the real apps under test would otherwise fetch
 // fonts and analytics from the internet.
-const LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost";
+const LOOPBACK_ONLY =
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost, EXCLUDE *.localhost";
 
 const browser = await chromium.launch({
   executablePath: findChromium(),
