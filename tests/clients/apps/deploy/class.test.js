@@ -115,7 +115,6 @@ test("the installed service", { timeout: 300_000 }, async (t) => {
   });
   const machine = await newMachine(t, { chat, quiz: await serve(t, (_, reply) => reply.end()) });
   await machine.run(readGuide("## Sign in").script);
-  await machine.run("curl -s --retry 8 --retry-all-errors https://chat.school.example");
   const { id } = await genieOf(machine, chat);
   /** Redeems a link, and returns the headers that show its pass. */
   const enter = async ({ token }) => {

@@ -11,6 +11,7 @@ import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { promisify } from "node:util";
 import { serve } from "../../browser/support/servers.js";
+import { eventually } from "../../browser/support/service.js";
 import { freePort, installed, launch } from "../programs.js";
 import { DEPLOY, readUnit, repository } from "./files.js";
 import { Systemd } from "./systemd.js";
@@ -106,7 +107,11 @@ export async function newMachine(t, apps) {
       const Caddyfile = shipped.replace(/^\{$/m, `{\n${options}`);
       assert.notEqual(Caddyfile, shipped);
       const env = { XDG_DATA_HOME: root };
-      return launch(t, [installed("caddy"), "run"], { env, files: { Caddyfile } });
+      const caddy = launch(t, [installed("caddy"), "run"], { env, files: { Caddyfile } });
+      const sites = shipped.match(/reverse_proxy/g).length;
+      const certificates = () => caddy.complaints.match(/certificate obtained/g)?.length;
+      await eventually("Caddy's certificates", () => certificates() === sites);
+      return caddy;
     },
   });
   t.after(async () => {

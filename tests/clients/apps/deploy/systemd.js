@@ -40,8 +40,8 @@ export class Systemd {
 
   /** Signals only the main process, as `KillMode=mixed` does, and asserts that it exits cleanly. */
   async stop() {
-    if (!this.#main || this.#main.exitCode !== null) return;
-    this.#main.kill("SIGTERM");
+    // `kill` returns false if the process has already ended.
+    if (!this.#main?.kill("SIGTERM")) return;
     assert.deepEqual(await once(this.#main, "close"), [0, null], this.journal);
   }
 
