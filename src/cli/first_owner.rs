@@ -109,7 +109,7 @@ async fn apply(
             return Err(Error::invalid(format!(
                 "{new} belongs to another profile, so the first owner can't change to it from {old}. \
                  Give another address, or unset the variable. To free the address, start without \
-                 the variable, and change or delete that profile"
+                 the variable, and call `save-profile` or `delete-profile` for that profile"
             )));
         }
         // Claims in JWTs issued before now are ignored, or they'd restore the old address.

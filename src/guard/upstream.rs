@@ -27,6 +27,8 @@ impl Upstream {
             _ if has_login || !url[Position::AfterPath..].is_empty() => {
                 Err("it can have no login and no query; a key goes in GENIE_UPSTREAM_KEY")
             }
+            // A URL parser would read a port on its own, such as `7860`, as the address 0.0.30.180.
+            _ if text.parse::<u16>().is_ok() => Err(FORM),
             "http" | "https" => Self::of(&url).ok_or(FORM),
             _ => Err(FORM),
         }

@@ -98,6 +98,12 @@ impl File<'_> {
     fn arguments(&self, arg: &Arg, written: &str, value: &Value) -> Result<Vec<Argument>> {
         let is_repeatable = matches!(arg.get_action(), ArgAction::Append);
         let items = match value.get_ref().as_array().filter(|_| is_repeatable) {
+            // An empty `allow` or `model` looks as if it permits nothing, but would permit everything.
+            Some(items) if items.is_empty() => {
+                let message =
+                    format!("`{written}` is an empty list; fill it, or leave the line out");
+                bail!(self.mistake(value.span(), message))
+            }
             Some(items) => items.iter().collect(),
             None => vec![value],
         };
@@ -152,6 +158,9 @@ impl File<'_> {
         let advice = match error.message() {
             _ if line.contains(['“', '”', '‘', '’', '„']) => {
                 "; use straight quotes, not curly ones"
+            }
+            _ if line.contains(|c: char| !c.is_ascii() && text::is_invisible(c)) => {
+                "; the line has a no-break space or an invisible character, so type it again"
             }
             "duplicate key" => {
                 "; give a key once in each [[guard]], with a list for several values"
