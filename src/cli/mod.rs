@@ -44,7 +44,7 @@ enum Command {
     /// Run the service, and a reverse proxy that lets only a Genie's permitted users reach an app
     #[command(override_usage = "genie-access guard [OPTIONS] <UPSTREAM>\n       \
                                 genie-access guard --config <FILE>")]
-    Guard(guard::GuardArgs),
+    Guard(Box<guard::GuardArgs>),
     /// Bring the database's schema up to date, and exit
     Migrate,
     /// Save the built-in Postgres database (used without DATABASE_URL) and its secrets to one file
@@ -107,7 +107,7 @@ pub fn run() -> ExitCode {
 fn execute(command: Command) -> Result<()> {
     match command {
         Command::Serve => configured(serve::run),
-        Command::Guard(options) => configured(async |config| guard::run(config, options).await),
+        Command::Guard(options) => configured(async |config| guard::run(config, *options).await),
         Command::Migrate => configured(migrate::run),
         Command::Backup { file } => configured(async |config| backup::save(&config, &file).await),
         Command::Restore { file } => configured(async |config| backup::restore(&config, &file)),

@@ -1,5 +1,5 @@
 //! The flags that describe one guarded app, and their rules. The `--config` file's keys are derived
-//! from these definitions, so a new flag works there too.
+//! from these definitions, so a new flag works there too. A value named `N` is an integer there.
 
 use std::net::SocketAddr;
 use std::num::NonZeroUsize;
