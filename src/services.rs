@@ -53,7 +53,8 @@ impl Services {
         Self {
             reads: ReadBatchers::start(&db, Queue::None, Queue::None),
             newcomers: Batcher::start(&db, Queue::None, db.threads()),
-            charges: Batcher::start(&db, Queue::None, db.threads()),
+            // Most of a small batch of charges is fixed cost, so fewer and larger batches are faster.
+            charges: Batcher::start(&db, Queue::None, db.threads().div_ceil(2)),
             edits: Batcher::start(&db, Queue::None, db.threads()),
             db,
             polling: Arc::new(Polling::new()),

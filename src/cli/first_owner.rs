@@ -19,23 +19,62 @@ use crate::store::{Tx, clock, deliveries, profiles, sessions};
 pub const PLACEHOLDER_EMAIL: &str = "owner@example.com";
 pub const PLACEHOLDER_NAME: &str = "Sample Owner";
 
+/// Which of the first owner's addresses the setting may replace.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Replacing {
+    AnyAddress,
+    /// A command that joins a running service may have other settings, and must not undo its own.
+    OnlyThePlaceholder,
+}
+
 enum Outcome {
     Unchanged,
-    Changed,
+    /// The first owner had this address until now.
+    Changed(Option<Email>),
+    /// The first owner has given up the configured address, so the setting is out of date.
+    Outdated,
     /// The first owner is this profile, which has another address and was made in some other way.
     SomeoneElse(Box<Profile>),
 }
 
 /// Gives the first owner the configured address. Returns advice for the operator if the first owner
 /// is left with the placeholder, or with an address other than the configured one.
-pub async fn apply_setting(app: &App, config: &Config) -> Result<Option<String>> {
+pub async fn apply_setting(
+    app: &App,
+    config: &Config,
+    replacing: Replacing,
+) -> Result<Option<String>> {
     let placeholder = parse::email(PLACEHOLDER_EMAIL)?;
-    if let Some(email) = &config.owner_email {
-        let work = async |tx: &mut Tx<'_>| apply(tx, config, email, &placeholder).await;
+    if let Some(email) = config.owner_email.as_ref().filter(|email| **email != placeholder) {
+        let work = async |tx: &mut Tx<'_>| apply(tx, config, replacing, email, &placeholder).await;
         let outcome = app.services().transaction(Queue::None, work).await;
         match outcome.map_err(Error::into_cause).context("cannot apply GENIE_OWNER_EMAIL")? {
             Outcome::Unchanged => {}
-            Outcome::Changed => info!("gave the first owner the address in GENIE_OWNER_EMAIL"),
+            Outcome::Changed(old) => {
+                info!("gave the first owner the address in GENIE_OWNER_EMAIL");
+                if let Some(old) = old.filter(|old| *old != placeholder && old != email) {
+                    return Ok(Some(format!(
+                        "The first owner is no longer {}, and has been signed out. If someone else \
+                         reads that\nmail, look in the console for keys, links and webhooks that you didn't make.",
+                        old.as_str()
+                    )));
+                }
+                if config.jwt.is_on() {
+                    return Ok(Some(
+                        "The first owner isn't the user of any JWT, and that user can't have the same \
+                         address. To own\nGenies as that user, run `genie-access owner add --id SUB` with another address."
+                            .into(),
+                    ));
+                }
+            }
+            Outcome::Outdated => {
+                warn!("GENIE_OWNER_EMAIL is an earlier address of the first owner");
+                return Ok(Some(
+                    "GENIE_OWNER_EMAIL has no effect: the first owner has since changed to another \
+                     address.\nTo change back, call `save-profile`."
+                        .into(),
+                ));
+            }
             Outcome::SomeoneElse(owner) => {
                 warn!(owner = %owner.id, "GENIE_OWNER_EMAIL isn't the first owner's address");
                 return Ok(Some(format!(
@@ -60,6 +99,7 @@ pub async fn apply_setting(app: &App, config: &Config) -> Result<Option<String>>
 async fn apply(
     tx: &mut Tx<'_>,
     config: &Config,
+    replacing: Replacing,
     email: &Email,
     placeholder: &Email,
 ) -> error::Result<Outcome> {
@@ -76,13 +116,15 @@ async fn apply(
                 profiles::former_addresses(tx.conn, first.id)
             )?;
             let first = locked.context("the first owner has just been deleted")?;
-            let mut addresses = first.email.iter().chain(former.iter().map(|it| &it.email));
-            if addresses.any(|address| address == placeholder) {
-                first
-            } else if first.email.as_ref() == Some(email) {
-                return Ok(Outcome::Unchanged);
-            } else {
-                return Ok(Outcome::SomeoneElse(first.into()));
+            let once_had = |address: &Email| former.iter().any(|it| it.email == *address);
+            match &first.email {
+                Some(own) if own == placeholder => first,
+                Some(own) if own == email && once_had(placeholder) => first,
+                Some(own) if own == email => return Ok(Outcome::Unchanged),
+                _ if !once_had(placeholder) => return Ok(Outcome::SomeoneElse(first.into())),
+                _ if once_had(email) => return Ok(Outcome::Outdated),
+                _ if replacing == Replacing::OnlyThePlaceholder => return Ok(Outcome::Unchanged),
+                _ => first,
             }
         }
         None if config.jwt.is_on() => {
@@ -102,14 +144,14 @@ async fn apply(
     };
 
     let mut owner = before.clone();
-    owner.full_name.take_if(|name| name == PLACEHOLDER_NAME && email != placeholder);
+    owner.full_name.take_if(|name| name == PLACEHOLDER_NAME);
     if let Some(old) = before.email.as_ref().filter(|old| *old != email) {
         if !profiles::take_address(tx, &mut owner, email).await? {
             let (old, new) = (old.as_str(), email.as_str());
             return Err(Error::invalid(format!(
                 "{new} belongs to another profile, so the first owner can't change to it from {old}. \
-                 Give another address, or unset the variable. To free the address, start without \
-                 the variable, and call `save-profile` or `delete-profile` for that profile"
+                 If that profile is yours, unset the variable, start again, and run \
+                 `genie-access owner sign-in --email {new}`. Otherwise give another address"
             )));
         }
         // Claims in JWTs issued before now are ignored, or they'd restore the old address.
@@ -124,5 +166,5 @@ async fn apply(
         return Ok(Outcome::Unchanged);
     }
     profiles::save(tx, &owner)?;
-    Ok(Outcome::Changed)
+    Ok(Outcome::Changed(before.email))
 }

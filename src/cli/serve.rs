@@ -46,7 +46,8 @@ pub async fn start(mut config: Config, is_database_private: bool) -> Result<Star
     if is_database_private {
         owner_key = seed::ensure(&app, &config.data_dir).await?;
     }
-    let owner_advice = first_owner::apply_setting(&app, &config).await?;
+    let owner_advice =
+        first_owner::apply_setting(&app, &config, first_owner::Replacing::AnyAddress).await?;
     if is_database_private {
         running::publish(&config.data_dir, &service, &public_url)?;
     }

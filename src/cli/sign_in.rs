@@ -64,8 +64,11 @@ fn locate(config: &Config) -> Result<Location> {
         });
     }
     let folder = &config.data_dir;
-    private_db::require_database(folder)
-        .map_err(|error| anyhow!("{error:#}, or DATABASE_URL if the service has one"))?;
+    private_db::require_database(folder).map_err(|error| {
+        anyhow!(
+            "{error:#}, or DATABASE_URL if the service has one. If it has never run, start it first"
+        )
+    })?;
     let (Some(database), Ok(service)) = (PrivateDatabase::join(folder)?, running::service(folder))
     else {
         bail!(

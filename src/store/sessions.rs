@@ -41,11 +41,9 @@ pub async fn spend_code(conn: &Conn, code: &Secret) -> Result<Option<Uuid>> {
     })
 }
 
-/// Deletes a sign-in code, and returns whether a `sign-in` call had tried it, even without success.
+/// Deletes a sign-in code, and returns whether a `sign-in` call had used it up already.
 pub async fn discard_code(conn: &Conn, code: &Secret) -> Result<bool> {
-    let was_tried = Sql::new(include_str!("sql/code_was_tried.sql")).bind(code.digest());
-    let discard = delete(sign_in_codes::table.find(code.digest()));
-    Ok(try_join!(conn.one(was_tried), conn.execute(discard))?.0)
+    Ok(conn.execute(delete(sign_in_codes::table.find(code.digest()))).await? == 0)
 }
 
 pub fn open(tx: &mut Tx, user: Uuid, opened_at: Timestamp) -> Result<Session> {

@@ -49,7 +49,12 @@ pub async fn run(mut config: Config, options: GuardArgs) -> Result<()> {
         let console = Console {
             url: app.console_url().to_owned().into(),
             needs_sign_in_link: config.email_sign_in,
-            owner_advice: first_owner::apply_setting(&app, &config).await?,
+            owner_advice: first_owner::apply_setting(
+                &app,
+                &config,
+                first_owner::Replacing::OnlyThePlaceholder,
+            )
+            .await?,
         };
         let proxies = start(&app, &console, guards, move || running::service(&folder)).await?;
         stop.await;

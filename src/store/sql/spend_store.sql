@@ -17,4 +17,4 @@ WITH entry AS (
     SET spent = capped(daily.spent + excluded.spent), tokens = capped(daily.tokens + excluded.tokens),
         visitors = daily.visitors + excluded.visitors, ran_out = daily.ran_out OR excluded.ran_out
 )
-SELECT note_visits($9::uuid[], $10::text[], $11::text[])
+SELECT note_visits($9::uuid[], $10::text[], $11::text[]) WHERE cardinality($9) > 0

@@ -125,3 +125,19 @@ fn an_owner_who_was_made_in_another_way_is_never_renamed() {
     let server = Server::spawn(with_owner(app.command(), "bob@example.com"));
     assert!(!server.logs().contains("GENIE_OWNER_EMAIL"));
 }
+
+#[test]
+fn an_outdated_value_never_takes_the_owners_address_back() {
+    let folder = Folder::new();
+    let server = Server::spawn(with_owner(folder.command(&[]), "old@example.org"));
+    let id = profile(&folder.caller("owner.key", &server))["id"].take();
+    let handover = json!({"userId": id, "email": "new@example.org"});
+    folder.caller("service.key", &server).call("save-profile", handover).ok();
+    drop(Guard::spawn(with_owner(folder.command(&[]), "other@example.org"), "127.0.0.1:1", &[]));
+    drop(server);
+
+    for outdated in ["old@example.org", "owner@example.com"] {
+        let server = Server::spawn(with_owner(folder.command(&[]), outdated));
+        assert_eq!(profile(&folder.caller("owner.key", &server))["email"], "new@example.org");
+    }
+}
