@@ -137,7 +137,7 @@ table::actions! {
     /// Lists the Genies that the caller owns, or all Genies for an administrator using `adminMode`.
     ListGenies(Paging) for Profiles
         => read genies::list_genies, [];
-    /// Deletes a Genie with all of its data, such as its share links and access requests.
+    /// Deletes a Genie and its data. Its events stay for 30 days, without their personal data.
     DeleteGenie(genies::DeleteGenie) for Profiles
         => write genies::delete_genie, [AgentNotFound];
     /// Adds the share links, users and access requests that another service exported to a Genie.

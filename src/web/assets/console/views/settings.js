@@ -93,7 +93,7 @@ function visibilityField() {
 function deleteGenie(genie) {
   formDialog({
     title: followGenie(genie, ({ name }) => `Delete “${name}”?`, "span"),
-    lead: "Everyone who uses it is locked out at once. Its links, people, requests and activity are deleted. This can’t be undone.",
+    lead: "Everyone who uses it is locked out at once. Its links, people and requests are deleted. Its activity loses all addresses and messages, and goes after 30 days. This can’t be undone.",
     verb: "Delete Genie",
     tone: "danger",
     submit: () => remove("delete-genie", { id: genie.id }, `“${latest(genie).name}”`),
