@@ -50,6 +50,9 @@ def before_call(context, case, kwargs):
         # The sample's `userId` names the person, and the call would be rejected for a second name.
         names = ("email", "admission_id")
         case.body = {name: value for name, value in case.body.items() if name not in names}
+    if action in ("create", "update") and isinstance(case.body.get("external_id"), str):
+        # The fuzzer repeats its values, and a link can't take an `external_id` that another has.
+        case.body = {**case.body, "external_id": f"{draw}{case.body['external_id']}"}
     if action == "import" and draw % 3 == 1:
         # Only the sample's rows are sent, because generated rows rarely pass every check together.
         case.body = {"action": action, **sample["params"]}
