@@ -78,7 +78,7 @@ pub async fn find(services: &Services, wanted: &Wanted<'_>) -> Result<Option<Gen
 fn unknown(url_name: &str) -> Error {
     Error::invalid(format!(
         "no Genie has the URL name {url_name}; a Genie's settings in the console show it, \
-                     and `genie-access serve` starts the console with no guard"
+         and `genie-access serve` starts the console with no guard"
     ))
 }
 

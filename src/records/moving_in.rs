@@ -8,7 +8,8 @@ use crate::domain::ids::GenieId;
 #[derive(Queryable)]
 pub struct RowFacts {
     pub was_imported: bool,
-    /// Whether the Genie has this very link, user or request, as when the export came from it.
+    /// Whether the Genie already has the exported link, user or request. That happens when a Genie's
+    /// own export is imported to it.
     pub is_present: bool,
     /// Whether the link's token, or the request's id, is in use on another Genie.
     pub is_taken: bool,

@@ -71,14 +71,14 @@ fn grant_to_address(roster: &mut Roster, email: &Email, invitation: &Invitation)
     let grant = match roster.grant_for(email) {
         Some(grant) => {
             let expires_at = later(grant.expires_at, expires_at);
-            Grant { max_uses: 0, expires_at, ..renewed(roster, grant)? }
+            let grant = Grant { max_uses: 0, expires_at, ..renewed(roster, grant)? };
+            // A stored token that is damaged can't be mailed, so the invitation gets a new one.
+            match tokens::token_to_mail(&grant, roster.keyring)? {
+                Some(_) => grant,
+                None => tokens::with_new_token(grant, roster.keyring)?,
+            }
         }
         None => Grant { email: Some(email.clone()), expires_at, ..roster.new_grant(giver.id)? },
-    };
-    // A stored token that is damaged can't be mailed, so the invitation gets a new one.
-    let grant = match tokens::token_to_mail(&grant, roster.keyring)? {
-        Some(_) => grant,
-        None => tokens::with_new_token(grant, roster.keyring)?,
     };
     let grant = Grant { require_email: require_email.unwrap_or(grant.require_email), ..grant };
     let user = roster.profile_with(email);

@@ -38,6 +38,14 @@ impl Filter<'_> {
     }
 }
 
+/// Builds the SQL condition that an event is the test of a webhook for many Genies.
+#[diesel::dsl::auto_type(no_type_alias)]
+pub(super) fn is_of_no_genie() -> _ {
+    let no_genie: GenieId = NO_GENIE;
+    let tested: String = EventType::WebhookTested.name();
+    events::agent_id.eq(no_genie).and(events::type_.eq(tested))
+}
+
 /// Reads a full page of one Genie's events, newest first.
 pub async fn list(
     listing: Listing<'_>,
@@ -73,7 +81,8 @@ impl Scan<'_> {
     pub async fn read(self, conn: &Conn) -> Result<Scanned> {
         let most = self.limit + if self.filter.is_set() { MOST_SKIPPED } else { 0 };
         let mut ids = self.ids(conn, most + 1).await?;
-        let has_more = ids.drain(ids.len().min(most as usize)..).count() > 0;
+        let has_more = ids.len() > most as usize;
+        ids.truncate(most as usize);
         if ids.is_empty() {
             return Ok(Scanned { events: Vec::new(), stopped_at: None });
         }
@@ -94,9 +103,7 @@ impl Scan<'_> {
         let Self { manager, genie, after, through, newest_first, .. } = self;
         if manager.is_none() && genie.is_none() {
             let in_range = events::id.gt(after).and(events::id.le(through));
-            let is_of_a_genie =
-                events::agent_id.ne(NO_GENIE).or(events::type_.ne(EventType::WebhookTested.name()));
-            let all = events::table.filter(in_range.and(is_of_a_genie)).into_boxed();
+            let all = events::table.filter(in_range.and(not(is_of_no_genie()))).into_boxed();
             return conn.rows(self.ordered(all).limit(most).select(events::id)).await;
         }
         let ids = Sql::new(include_str!("sql/event_ids.sql")).bind(manager).bind(genie);

@@ -3,9 +3,9 @@
 
 use time::Date;
 
+use super::events::is_of_no_genie;
 use super::former_genies::KEPT_SECONDS;
 use super::prelude::*;
-use super::webhooks::NO_GENIE;
 use crate::db::Writes;
 
 /// Each cleanup DELETE removes at most this many old rows, so that it holds no lock for long.
@@ -33,10 +33,8 @@ pub async fn delete_batches(conn: &Conn) -> Result<usize> {
         writes.push(deliveries.bind(state).bind(days).bind(BATCH))?;
     }
     let is_a_year_old = || last_visits::day.le(days_before(utc_today(), 365).nullable());
-    let is_test_of_no_genie =
-        events::agent_id.eq(NO_GENIE).and(events::type_.eq(EventType::WebhookTested.name()));
     prune! {
-        events where is_test_of_no_genie.and(events::created_at.lt(from_now(-KEPT_SECONDS)));
+        events where is_of_no_genie().and(events::created_at.lt(from_now(-KEPT_SECONDS)));
         idempotency_records where idempotency_records::expires_at.lt(NOW);
         passes where passes::expires_at.lt(NOW);
         sessions where sessions::expires_at.lt(NOW);

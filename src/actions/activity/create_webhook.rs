@@ -71,7 +71,7 @@ pub async fn create_webhook(
         )));
     }
 
-    let types = serde_json::from_value(serde_json::to_value(&params.types)?)?;
+    let types = params.types.as_ref().map(|types| types.iter().map(|it| Some(it.name())).collect());
     let webhook = Webhook { id: Uuid::new_v4(), url: params.url.to_string(), types };
     let secret = webhook::new_secret();
     webhooks::add(tx, &scope, &webhook, &secret)?;

@@ -53,9 +53,10 @@ pub struct ExportFacts {
     pub users: Vec<RowFacts>,
     pub grants: Vec<RowFacts>,
     pub requests: Vec<RowFacts>,
-    /// Those of the links' external ids that links of the Genie have already.
+    /// The exported links' external ids that other links of the Genie have already.
     pub taken_external_ids: Vec<Option<String>>,
-    /// Those of `Export::marks` that earlier imports have stored.
+    /// The hashes, stored by earlier imports, which say that a row here belongs to an erased user
+    /// or is a link that was imported without its token.
     pub marks: Vec<Digest>,
 }
 
