@@ -38,10 +38,10 @@ pub struct Plan<'a> {
 }
 
 pub struct Caller<'a> {
-    owner: Owner,
-    http: reqwest::Client,
+    pub owner: Owner,
+    pub http: reqwest::Client,
     addresses: Addresses,
-    recorder: &'a Recorder,
+    pub recorder: &'a Recorder,
 }
 
 impl<'a> Caller<'a> {
@@ -98,6 +98,7 @@ impl<'a> Caller<'a> {
             reason,
             days: first_day..=last_day,
             pass: body.as_ref().and_then(|body| pass_in(plan, body)),
+            is_at_killed_guard: false,
             answer,
             start,
             end,

@@ -18,6 +18,7 @@ const FEWEST_LOST_ANSWERS: usize = 4;
 #[derive(Clone, Copy, Debug)]
 pub enum Fault {
     KillInstance,
+    KillGuard,
     RestartPostgres,
     CrashPostgres,
     CutConnections,
@@ -33,7 +34,8 @@ pub enum Fault {
 }
 
 /// Each kind of fault, with its weight in the random draw. The slow ones are drawn rarely.
-pub const KINDS: [(Fault, usize); 10] = [
+pub const KINDS: [(Fault, usize); 11] = [
+    (Fault::KillGuard, 2),
     (Fault::LockGenie, 1),
     (Fault::LockLink, 1),
     (Fault::KillInstance, 5),
@@ -73,6 +75,7 @@ impl Fault {
         };
         match self {
             Self::KillInstance => deployment.replace_instance(dice.random_range(0..2)),
+            Self::KillGuard => deployment.replace_guard(),
             Self::RestartPostgres => assert!(deployment.primary.control("restart")),
             Self::CrashPostgres => {
                 deployment.primary.crash();

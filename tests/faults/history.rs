@@ -16,6 +16,8 @@ use crate::owner::Owner;
 pub const BULK: &str = "bulk-";
 /// The prefix of the names of Genies that have daily limits, and of their visitors' addresses.
 pub const METERED: &str = "metered-";
+/// The name of the metered Genie that the guards serve.
+pub const GUARDED: &str = "metered-guarded";
 
 pub fn metered_subject(genie: &str, address: &str) -> String {
     format!("{genie}/{address}")
@@ -52,6 +54,11 @@ pub enum Operation {
     Renew,
     InviteMany,
     DeleteGenie,
+    /// A call to the model through a guard, which holds and settles its tokens.
+    Chat,
+    StreamedChat,
+    /// A request through a guard that costs nothing, so that only the verdict can stop it.
+    GetModel,
     /// A call that only sets up the data for another call.
     Prepare,
 }
@@ -97,12 +104,14 @@ pub struct Call {
     pub amount: i64,
     /// The id of the hold that the call made or tried to settle.
     pub hold: Option<String>,
-    /// The `reason` for which a spend or a hold was refused.
+    /// The `reason` for which a spend, a hold or a request to a guard was refused.
     pub reason: Option<String>,
     /// The days on which the call may have had its effect. They have no end if it got no answer.
     pub days: RangeInclusive<Day>,
     /// The pass (access token) that a `redeem` call returned, or that a `check` call allowed.
     pub pass: Option<Pass>,
+    /// Whether the call went to the one of the two guards that the faults kill.
+    pub is_at_killed_guard: bool,
     pub answer: Answer,
     /// The logical time at which the call's final attempt began. The answer must reflect every
     /// write that finished before then, even if an earlier attempt began sooner.

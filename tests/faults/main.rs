@@ -1,5 +1,5 @@
-//! Calls two instances on a replicated Postgres without pause, while injecting faults. One of the
-//! four owners is large and slow, and must not affect the other three. `FAULT_SEED` fixes the
+//! Calls two instances and two guards on a replicated Postgres without pause, while injecting
+//! faults. One owner is large and slow, and must not affect the others. `FAULT_SEED` fixes the
 //! faults and each client's random choices, though not how threads interleave. `scripts/faults`
 //! runs the long form of this test.
 
@@ -13,9 +13,11 @@ mod checker;
 mod deployment;
 mod fault;
 mod feed;
+mod guarded;
 mod history;
 mod large;
 mod metered;
+mod model;
 mod outcome;
 mod owner;
 mod proxy;
@@ -38,16 +40,20 @@ use calendar::Calendar;
 use caller::Caller;
 use deployment::Deployment;
 use feed::Poller;
+use guarded::Guarded;
 use history::{Call, Reach, Recorder, Spell};
 use large::Large;
 use metered::Metered;
 use outcome::Outcome;
 use owner::{Account, Owner};
-use support::eventually;
+use support::{LONGEST_WAIT, eventually};
 use workload::Workload;
 
 /// Each ordinary owner has this many concurrent clients.
 const CLIENTS: usize = 3;
+/// This many visitors use the guards at a time. With more than 8 calls open, a guard would end
+/// answers before it stores their cost, which the checker doesn't allow for.
+const GUESTS: usize = 2;
 const FAULTS: usize = 16;
 /// Each link that the large owner fills is seeded with this many admissions.
 const ADMISSIONS: usize = 5_000;
@@ -93,6 +99,10 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome, Vec<
     let workloads = accounts.each_ref().map(|account| Workload::new(account, caller(account)));
     let metered =
         accounts.each_ref().map(|account| Metered::new(&deployment.app, account, caller(account)));
+    let guarded = Guarded::new(
+        &deployment,
+        Caller::new(Owner::UserId, deployment.addresses.clone(), &recorder),
+    );
     let account = Account::open(&deployment.app, Owner::Large);
     let admissions = setting("FAULT_ADMISSIONS").unwrap_or(ADMISSIONS);
     let large = Large::new(&account, admissions, &deployment, &recorder, &mut fork(dice));
@@ -110,6 +120,9 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome, Vec<
             scope.spawn(until(done, fork(dice), |dice| metered.round(dice)));
             let budgeted = Budgeted { metered, calendar };
             scope.spawn(until(done, fork(dice), move |dice| budgeted.round(done, dice)));
+        }
+        for _ in 0..GUESTS {
+            scope.spawn(until(done, fork(dice), |dice| guarded.round(dice)));
         }
         for poller in &pollers {
             scope.spawn(until(done, fork(dice), |dice| poller.step(dice)));
@@ -132,8 +145,22 @@ fn run(dice: &mut StdRng, count: usize) -> (Vec<Call>, Vec<Spell>, Outcome, Vec<
     feed_faults.extend(feed::unannounced(&deployment.app.db, &accounts[0]));
     drop(webhook);
     let history = recorder.into_history();
-    let outcome = Outcome::read(&deployment.app, &history);
+    let outcome = settled_outcome(&deployment, &history);
     (history, spells, outcome, feed_faults)
+}
+
+/// Reads the outcome, and reads it again for a while if the guards' charges are wrong, because a
+/// guard may still be waiting to retry a settlement that a fault made fail.
+fn settled_outcome(deployment: &Deployment, history: &[Call]) -> Outcome {
+    let give_up = Instant::now() + LONGEST_WAIT;
+    loop {
+        let is_last_try = Instant::now() > give_up;
+        let outcome = Outcome::read(&deployment.app, &deployment.model, history);
+        if is_last_try || checker::guarded::violations(history, &outcome).is_empty() {
+            return outcome;
+        }
+        thread::sleep(Duration::from_secs(1));
+    }
 }
 
 fn inflict_all(

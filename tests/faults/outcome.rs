@@ -1,9 +1,10 @@
-//! Reads what the database and the mail folder hold once the faults are over.
+//! Reads what the database, the mail folder and the model hold once the faults are over.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::calendar::{Day, day_of};
 use crate::history::{BULK, Call, METERED, Pass};
+use crate::model::{Arrival, Model};
 use crate::support::{App, eventually, json, mail_in, rows};
 
 /// The counts of what is stored about one subject, such as a link or a person.
@@ -35,10 +36,19 @@ pub struct StoredHold {
     pub settled: Option<i64>,
 }
 
+impl StoredHold {
+    /// Returns the amount that the hold adds to its day's count.
+    pub fn kept(&self) -> i64 {
+        self.settled.unwrap_or(self.amount)
+    }
+}
+
 #[derive(Default)]
 pub struct Outcome {
     pub subjects: HashMap<String, Traces>,
     pub working_passes: HashSet<Pass>,
+    /// The requests that reached the model, by the `start` of their call.
+    pub arrivals: HashMap<u64, Vec<Arrival>>,
 }
 
 /// This query counts what is stored about each link or person, as rows of subject, kind and amount.
@@ -85,8 +95,8 @@ const HOLDS: &str = "
     LEFT JOIN profiles ON profiles.id::text = visitor_key";
 
 impl Outcome {
-    pub fn read(app: &App, history: &[Call]) -> Self {
-        let mut outcome = Self::default();
+    pub fn read(app: &App, model: &Model, history: &[Call]) -> Self {
+        let mut outcome = Self { arrivals: model.arrivals(), ..Self::default() };
         // The large owner's deliveries aren't awaited, because its webhook receivers never respond,
         // and its deleted Genies' mail stays pending until a background job deletes it.
         let awaited = format!("state = 'pending' AND recipient NOT LIKE '{BULK}%'");

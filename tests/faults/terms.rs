@@ -29,6 +29,12 @@ pub const ALLOWANCES: [Limit; 3] = [
     Limit { reason: "allowance", period: Period::Month, amount: 14 },
     Limit { reason: "allowance", period: Period::Total, amount: 18 },
 ];
+/// The allowance of each visitor whom the guards serve, which lasts for about four chats.
+pub const TOKENS: Limit = Limit { reason: "tokens", period: Period::Total, amount: 700 };
+/// A guard refuses a chat unless its prompt and this many tokens fit the allowance.
+pub const LEAST_OUTPUT: i64 = 16;
+/// The `reason` that is recorded when a guard refuses a pass.
+pub const NO_ACCESS: &str = "no_access";
 
 impl Limit {
     /// Returns whether two limits differ at most in their amount.

@@ -50,7 +50,7 @@ pub fn charges(calls: &[&Call], holds: &[StoredHold]) -> Vec<Charge> {
             is_certain: true,
             days: hold.day..=hold.day,
             asked: hold.amount,
-            kept: hold.settled.unwrap_or(hold.amount),
+            kept: hold.kept(),
             counted: made.map_or(0..=NEVER, |call| span(call)),
             settled: first(|span| *span.start())..=first(|span| *span.end()),
         }

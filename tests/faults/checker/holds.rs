@@ -56,6 +56,6 @@ fn missettled(hold: &StoredHold, settles: &[&Call]) -> Option<String> {
     (!is_explained).then(|| format!("second effect: no call settled {hold:?}"))
 }
 
-fn take<T>(items: &mut Vec<T>, is_wanted: impl Fn(&T) -> bool) -> Option<T> {
+pub fn take<T>(items: &mut Vec<T>, is_wanted: impl Fn(&T) -> bool) -> Option<T> {
     Some(items.swap_remove(items.iter().position(is_wanted)?))
 }

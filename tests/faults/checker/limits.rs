@@ -6,7 +6,7 @@ use super::charges::{Charge, NEVER, charges, span};
 use super::{HOLDS, REDEEMS, SPENDS, holds};
 use crate::calendar::{Day, Period};
 use crate::history::Answer::{No, Yes};
-use crate::history::{Call, METERED, genie_of};
+use crate::history::{Call, GUARDED, METERED, genie_of};
 use crate::outcome::{Outcome, Traces};
 use crate::terms::{Limit, limits_of};
 
@@ -58,6 +58,8 @@ fn genies<'a>(history: &'a [Call], outcome: &'a Outcome) -> BTreeMap<&'a str, Ca
     for (subject, call) in called.chain(stored).filter(|(it, _)| it.starts_with(METERED)) {
         genies.entry(genie_of(subject)).or_default().entry(subject).or_default().extend(call);
     }
+    // The guards make that Genie's holds themselves, so `guarded` checks it against the model.
+    genies.remove(GUARDED);
     genies
 }
 

@@ -1,6 +1,7 @@
 //! Checks that the answers that clients got agree with what the database holds after the run.
 
 mod charges;
+pub mod guarded;
 mod holds;
 mod limits;
 mod reached;
@@ -21,6 +22,8 @@ const REDEEMS: &[Operation] = &[Redeem, KeylessRedeem];
 const SPENDS: &[Operation] = &[Spend, KeylessSpend];
 const HOLDS: &[Operation] = &[Hold, KeylessHold];
 const SETTLES: &[Operation] = &[Settle, KeylessSettle];
+const CHATS: &[Operation] = &[Chat, StreamedChat];
+const THROUGH_GUARD: &[Operation] = &[Chat, StreamedChat, GetModel];
 const REVOCATIONS: &[Operation] = &[Revoke, DeleteGenie];
 
 /// Describes every inconsistency in the clients' `history`, or between it and the stored `outcome`.
@@ -31,6 +34,7 @@ pub fn violations(history: &[Call], outcome: &Outcome) -> Vec<String> {
         subjects.entry(&call.subject).or_default().push(call);
     }
     let mut found = limits::violations(history, outcome);
+    found.extend(guarded::violations(history, outcome));
     for (subject, calls) in subjects {
         let traces = outcome.subjects.get(subject).cloned().unwrap_or_default();
         let mut case = Case { calls, traces, found: Vec::new() };

@@ -1,13 +1,16 @@
-//! Checks that a run exercised the limits, the holds and the ends of periods enough to test them.
+//! Checks that a run exercised the limits, the holds, the ends of periods and the guards enough to
+//! test them.
 
 use std::collections::HashMap;
 
-use super::{HOLDS, SETTLES, SPENDS};
+use super::{CHATS, HOLDS, SETTLES, SPENDS, THROUGH_GUARD};
 use crate::calendar::Period;
-use crate::history::Answer::{No, Yes};
-use crate::history::Operation::*;
+use crate::history::Answer::{No, Unknown, Yes};
+use crate::history::Operation::{self, *};
 use crate::history::{Call, genie_of};
-use crate::terms::{ALLOWANCES, DAILY, Limit, MONTHLY, VISITOR_DAILY, limits_of};
+use crate::terms::{
+    ALLOWANCES, DAILY, Limit, MONTHLY, NO_ACCESS, TOKENS, VISITOR_DAILY, limits_of,
+};
 
 /// Lists the cases that the run covered too seldom, for its number of faults.
 pub fn unreached(history: &[Call], faults: usize) -> Vec<String> {
@@ -43,7 +46,30 @@ pub fn cases(history: &[Call]) -> Vec<(String, usize, usize)> {
         let case = format!("a hold was settled after its {} ended", period.name());
         cases.push((case, late_settles(&calls, period), 16));
     }
+    for operation in THROUGH_GUARD {
+        let served = count(&|call| call.operation == *operation && call.answer == Yes);
+        cases.push((format!("a guard served a {operation:?}"), served, 2));
+    }
+    let used_up = count(&|call| call.reason.as_deref() == Some(TOKENS.reason));
+    cases.push(("a guard refused a chat for its allowance".to_owned(), used_up, 4));
+    for (name, operations) in [("chat", CHATS), ("free request", &[GetModel])] {
+        let case = format!("a guard refused a {name} after a revocation");
+        cases.push((case, refusals_after_revocation(&calls, operations), 4));
+    }
+    let failed = count(&|call| CHATS.contains(&call.operation) && call.answer == Unknown);
+    cases.push(("a fault made a chat fail".to_owned(), failed, 8));
     cases
+}
+
+fn refusals_after_revocation(calls: &[&Call], operations: &[Operation]) -> usize {
+    let revocations = calls.iter().filter(|call| call.operation == Revoke && call.answer == Yes);
+    let revoked_at: HashMap<_, _> = revocations.map(|call| (&call.subject, call.end)).collect();
+    let counts = |call: &&&Call| {
+        operations.contains(&call.operation)
+            && call.reason.as_deref() == Some(NO_ACCESS)
+            && revoked_at.get(&call.subject).is_some_and(|&time| time < call.start)
+    };
+    calls.iter().filter(counts).count()
 }
 
 fn was_refused_by(call: &Call, limit: Limit) -> bool {

@@ -1,6 +1,7 @@
 //! Tests the checker itself. Each test breaks a valid history in one way, which must be reported.
 
 mod budgets;
+mod guarded;
 mod limits;
 
 use std::ops::Range;
@@ -57,6 +58,7 @@ impl Run {
             reason: None,
             days: 0..=0,
             pass: None,
+            is_at_killed_guard: false,
             answer,
             start,
             end: start + 5,
