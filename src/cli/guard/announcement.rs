@@ -9,7 +9,13 @@ use crate::guard::setup::{Prepared, Wanted};
 /// A banner for several apps names at most this many counted requests for each app.
 const MOST_LISTED: usize = 3;
 
-type Ready = (Planned, Prepared);
+/// A guard that is about to start.
+pub struct Ready {
+    pub guard: Planned,
+    pub prepared: Prepared,
+    /// Whether the guard's app was found not to be listening.
+    pub is_down: bool,
+}
 
 pub fn of(guards: &[Ready], console: &Console) -> String {
     match guards {
@@ -18,7 +24,8 @@ pub fn of(guards: &[Ready], console: &Console) -> String {
     }
 }
 
-fn of_one(ready @ (guard, Prepared { genie, link, .. }): &Ready, console: &Console) -> String {
+fn of_one(ready: &Ready, console: &Console) -> String {
+    let Ready { guard, prepared: Prepared { genie, link, .. }, .. } = ready;
     let wanted @ Wanted { upstream, origin, coverage, .. } = guard.wanted();
     let mut banner = format!("genie-access guards {upstream} at {origin}, as {:?}\n", genie.name);
     banner += &match link {
@@ -48,7 +55,7 @@ fn of_one(ready @ (guard, Prepared { genie, link, .. }): &Ready, console: &Conso
 
 fn of_several(guards: &[Ready], console: &Console) -> String {
     let mut banner = format!("genie-access guards {} apps\n", guards.len());
-    for ready @ (guard, Prepared { genie, link, .. }) in guards {
+    for ready @ Ready { guard, prepared: Prepared { genie, link, .. }, .. } in guards {
         let wanted @ Wanted { upstream, origin, coverage, .. } = guard.wanted();
         banner += &format!("\n{:?} ({}): {upstream} at {origin}\n", genie.name, genie.url_name);
         let way_in = match link {
@@ -69,7 +76,7 @@ fn of_several(guards: &[Ready], console: &Console) -> String {
         }
     }
     banner += &console_section(console);
-    if guards.iter().any(|(guard, _)| guard.settings.key.is_none()) {
+    if guards.iter().any(|ready| ready.guard.settings.key.is_none()) {
         banner += "\nKeep the apps' own ports private: whoever reaches one gets past its guard.\n";
     }
     banner + "\n"
@@ -85,10 +92,16 @@ fn nothing_is_counted(Planned { source, .. }: &Planned) -> String {
 }
 
 /// Returns a paragraph for each thing that the owner should know about one of the `guards`.
-fn warnings((guard, prepared): &Ready, guards: &[Ready]) -> Vec<String> {
+fn warnings(Ready { guard, prepared, is_down }: &Ready, guards: &[Ready]) -> Vec<String> {
     let (Planned { settings, source, .. }, wanted) = (guard, guard.wanted());
     let (Prepared { genie, displaced, .. }, page) = (prepared, wanted.page());
     let mut warnings = Vec::new();
+    if *is_down {
+        warnings.push(format!(
+            "The app isn't answering at {} yet. Start it, or check that address.",
+            wanted.upstream
+        ));
+    }
     if genie.url.as_ref() != Some(&page) {
         warnings.push(format!(
             "This Genie already has an address, which stays as it is. For its links to lead to this \
@@ -96,7 +109,7 @@ fn warnings((guard, prepared): &Ready, guards: &[Ready]) -> Vec<String> {
         ));
     }
     // A Genie that another of these guards serves has been given that guard's address by now.
-    let is_served = |id| guards.iter().any(|(_, prepared)| prepared.genie.id == id);
+    let is_served = |id| guards.iter().any(|ready| ready.prepared.genie.id == id);
     if let Some(other) = displaced.as_ref().filter(|other| !is_served(other.id)) {
         warnings.push(format!(
             "The links of {:?} lead to this address too, and no longer work. If that is the same \

@@ -4,14 +4,17 @@ mod announcement;
 mod file;
 mod flags;
 mod plan;
+mod probe;
 mod source;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use futures_util::future::join_all;
 use tracing::{info, warn};
 
+use self::announcement::Ready;
 use self::flags::{Entry, Flags};
 use self::plan::Planned;
 use self::source::{KEY_VARIABLE, Source};
@@ -104,7 +107,7 @@ fn check_beside_service(guards: &[Planned], config: &Config) -> Result<()> {
     plan::require_room_for_service(guards, service.address, running::public_url(folder)?.as_deref())
 }
 
-/// Starts a proxy for each guard. None of the apps is contacted, so one that is down delays nothing.
+/// Starts a proxy for each guard. The apps are probed together, so their timeouts don't add up.
 async fn start(
     app: &App,
     console: &Console,
@@ -114,15 +117,16 @@ async fn start(
     let services = app.services();
     plan::require_room_for_service(&guards, find_service()?.address, Some(app.console_url()))?;
     plan::require_genies(&guards, services).await?;
+    let are_down = join_all(guards.iter().map(|it| probe::is_down(&it.settings.upstream))).await;
     let mut ready = Vec::new();
-    for guard in guards {
+    for (guard, is_down) in guards.into_iter().zip(are_down) {
         let prepared = setup::prepare(services, &guard.wanted()).await;
-        ready.push((guard, prepared.map_err(Error::into_cause)?));
+        ready.push(Ready { guard, prepared: prepared.map_err(Error::into_cause)?, is_down });
     }
     banner::show(announcement::of(&ready, console));
 
     let (count, mut proxies) = (ready.len(), Vec::new());
-    for (Planned { settings, listener, url, .. }, prepared) in ready {
+    for Ready { guard: Planned { settings, listener, url, .. }, prepared, .. } in ready {
         let (services, genie) = (services.clone(), prepared.genie.id);
         let (upstream, find_service) = (settings.upstream.clone(), Box::new(find_service.clone()));
         let make = async move || {

@@ -33,6 +33,7 @@ fn it_makes_a_genie_and_a_link_once_and_follows_its_own_address() {
     let (id, link) = (first.genie_id(), first.link().unwrap());
     assert!(link.starts_with(&first.url));
     assert!(first.process.logs().contains("private: whoever reaches it gets past the guard"));
+    assert!(!first.process.logs().contains("isn't answering"));
     assert_eq!(follow_link(&first), 200);
     drop(first);
 
@@ -49,6 +50,16 @@ fn it_makes_a_genie_and_a_link_once_and_follows_its_own_address() {
     owner(&folder, &second).call("delete", json!({"id": grants[0]["id"]})).ok();
     drop(second);
     assert_eq!(Guard::spawn(folder.command(&[]), &app.url, &[]).link(), None);
+}
+
+#[test]
+fn it_says_that_the_app_is_not_listening_and_starts_anyway() {
+    let (folder, (address, _socket)) = (Folder::new(), closed_address());
+
+    let guard = Guard::spawn(folder.command(&[]), &address, &[]);
+
+    assert!(guard.process.logs().contains(&format!("isn't answering at http://{address} yet")));
+    assert_eq!(follow_link(&guard), 502);
 }
 
 #[test]

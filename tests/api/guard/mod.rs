@@ -14,6 +14,8 @@ mod proxying;
 mod several;
 mod streams;
 
+use tokio::net::TcpSocket;
+
 use crate::support::*;
 
 pub const WEBSOCKET: [&str; 3] =
@@ -46,6 +48,7 @@ impl Guarded {
         let flags = [&["--genie", &genie.url_name], flags].concat();
         command.envs(settings.iter().copied());
         let guard = Guard::spawn(command, &format!("{}{base_path}", upstream.url), &flags);
+        accept_probe(&upstream);
         let grant = genie.grant(json!({}));
         let pass = app.visitor().enter(&grant.token);
         Self { guard, upstream, genie, grant, pass, app }
@@ -107,6 +110,20 @@ impl Guarded {
         assert!(self.upstream.is_untouched(), "{line} reached the app");
         answer.status()
     }
+}
+
+/// Accepts the connection by which a starting guard finds out whether `app` is listening, and
+/// asserts that the guard sends nothing on it.
+#[track_caller]
+fn accept_probe(app: &WiredApp) {
+    assert_eq!(app.accept().rest(), b"");
+}
+
+/// Returns an address that refuses connections, and the socket that keeps other tests from taking it.
+fn closed_address() -> (String, TcpSocket) {
+    let socket = TcpSocket::new_v4().unwrap();
+    socket.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    (socket.local_addr().unwrap().to_string(), socket)
 }
 
 pub fn cookie(genie: &Genie, pass: &str) -> String {

@@ -36,6 +36,7 @@ fn strangers_who_keep_every_connection_open_keep_no_guest_out() {
     limited.envs(binary.get_envs().filter_map(|(name, value)| Some((name, value?))));
     guarded.guard =
         Guard::spawn(limited, &guarded.upstream.url, &["--genie", &guarded.genie.url_name]);
+    accept_probe(&guarded.upstream);
     let mut streaming = guarded.ask("GET /", &[&guarded.by_header()]);
     let mut app = guarded.upstream.accept();
     app.head();

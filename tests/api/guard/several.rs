@@ -152,6 +152,23 @@ fn an_upstream_gets_only_the_key_that_its_guard_names() {
 }
 
 #[test]
+fn the_banner_names_each_app_that_is_not_listening_and_no_https_app_is_contacted() {
+    let (folder, sound, provider) = (Folder::new(), answering(200), WiredApp::listen());
+    let [(first, _first), (second, _second)] = [closed_address(), closed_address()];
+    let https = provider.url.replace("http:", "https:");
+    let tables = [&first, &sound.url, &https, &second].map(|upstream| table(upstream, ""));
+
+    let (process, guards) = start(folder.command(&[]), &tables);
+
+    let printed = process.logs();
+    let warnings = printed.split("isn't answering at http://").skip(1);
+    let named: Vec<_> = warnings.filter_map(|rest| rest.split(' ').next()).collect();
+    assert_eq!(named, [first, second]);
+    assert!(!printed.contains("isn't answering at https:") && provider.is_untouched());
+    assert_eq!(guards[1].status_with(&guards[1].enter()), 200);
+}
+
+#[test]
 fn an_app_that_is_down_hanging_or_flooded_harms_no_other() {
     let (folder, hanging, sound) = (Folder::new(), WiredApp::listen(), answering(200));
     let mut command = folder.program("sh");
@@ -159,6 +176,7 @@ fn an_app_that_is_down_hanging_or_flooded_harms_no_other() {
     command.env("GENIE_DATABASE_CONNECTIONS", "2");
     let tables = [&free_address(), &hanging.url, &sound.url].map(|upstream| table(upstream, ""));
     let (mut process, guards) = start(command, &tables);
+    accept_probe(&hanging);
     let [down, flooded, other] = guards.as_slice() else { panic!("three guards") };
     let pass = format!("X-Genie-Pass: {}", flooded.enter());
 
