@@ -50,15 +50,21 @@ pub async fn no_such_path(http: HttpRequest) -> HttpResponse {
     if let Some(redirect) = repair_link(&http).filter(|_| is_read) {
         return redirect;
     }
+    // The path may hold a secret, so only its sender is told it, and it is never logged.
+    let path = http.uri().path();
     let accepted = http.headers().get(header::ACCEPT).and_then(|types| types.to_str().ok());
     if is_read && accepted.is_some_and(|types| types.contains("text/html")) {
-        let root = web::link_repair::relative_root(http.uri().path());
-        let advice = "The link may have been copied only in part. Ask its sender for a new one.";
+        let root = web::link_repair::relative_root(path);
+        let advice = format!(
+            "Nothing is at {path}. The link may have been copied only in part. Ask its sender for \
+             a new one."
+        );
         let File { content_type, content } =
-            web::notice(&root, "There’s no page here", advice, None);
+            web::notice(&root, "There’s no page here", &advice, None);
         return page_response(StatusCode::NOT_FOUND).content_type(content_type).body(content);
     }
-    envelope::failure(Code::NotFound.because("No such path. Send actions to `POST /genie-access`."))
+    let message = format!("No such path: `{path}`. Send actions to `POST /genie-access`.");
+    envelope::failure(Code::NotFound.because(message))
 }
 
 fn repair_link(http: &HttpRequest) -> Option<HttpResponse> {

@@ -69,6 +69,23 @@ fn a_browser_gets_a_page_where_a_program_gets_the_envelope() {
 }
 
 #[test]
+fn an_unknown_path_is_named_as_text_to_its_sender_and_reaches_no_log() {
+    let app = App::start_with(&[("RUST_LOG", "trace")]);
+    let target = "/hunter2/&lt;b'%3Ci%3E?key=in-the-query";
+
+    let message = app.visitor().get(target).fails("NOT_FOUND");
+    let page = text(&app.visitor().header("accept", "text/html").get(target).with_status(404));
+
+    assert!(message.contains("`/hunter2/&lt;b'%3Ci%3E`"), "{message}");
+    assert!(page.contains("at /hunter2/&#38;lt;b&#39;%3Ci%3E. "), "{page}");
+    let is_refusal = |line: &&Value| line["status"] == 404;
+    eventually("both requests in the log", || {
+        (app.server.log_lines().iter().filter(is_refusal).count() == 2).then_some(())
+    });
+    assert!(!app.server.logs().contains("hunter2"));
+}
+
+#[test]
 fn a_token_that_strayed_into_the_path_reaches_no_log() {
     let app = App::start_with(&[("RUST_LOG", "trace")]);
     let token = app.genie().grant(json!({})).token;
