@@ -188,10 +188,13 @@ fn bearer(authorization: &str) -> Option<&str> {
     scheme.eq_ignore_ascii_case("bearer").then_some(token)
 }
 
+/// Builds the 401 error. Its wording is the same whatever was sent, so that it doesn't reveal
+/// whether a share link's token is valid.
 pub fn no_access() -> Error {
     Code::Unauthorized.because(format!(
         "This app is private, and no live pass was sent as `Authorization: Bearer` or \
-         `X-Genie-Pass`. Open {GUARD_PATH} in a browser to get one, or to request access."
+         `X-Genie-Pass`. A share link's token is not a pass: open the link in a browser to get \
+         your pass, which is also your API key. Without a link, open {GUARD_PATH} to request access."
     ))
 }
 

@@ -234,7 +234,13 @@ fn in_place_of_a_page(
 /// Fails unless a guest may use `path`, and any model or stored response that it names.
 fn require_open_path(proxy: &Proxy, method: &Method, path: &str, guest: &Admitted) -> Result<()> {
     if !proxy.paths.admit(method, path) {
-        return Err(Error::forbidden("Guests may not use this path of the app."));
+        let mut message = "Guests may not use this path of the app.".to_owned();
+        let base = proxy.paths.kind.base_path();
+        // The hint is given only where it would help, as some clients need no base path.
+        if proxy.paths.admit(method, &format!("{base}{path}")) {
+            message += &format!(" Your client's base URL must end in `{base}`.");
+        }
+        return Err(Error::forbidden(message));
     }
     if !proxy.paths.kind.is_model_api() {
         return Ok(());

@@ -70,6 +70,23 @@ fn an_mcp_guest_only_uses_the_protocol() {
 }
 
 #[test]
+fn a_client_whose_base_url_lacks_the_base_path_is_told_what_to_add() {
+    for (kind, path, base, closed) in [
+        ("openai", "/chat/completions", "/v1", "/v1/files"),
+        ("ollama", "/chat/completions", "/v1", "/api/pull"),
+        ("mcp", "/", "/mcp", "/admin"),
+    ] {
+        let guarded = Guarded::start(&["--app", kind]);
+        let guest = guarded.guard.visitor().bearer(&guarded.pass);
+        let refusal = |path| guest.post(path, &json!({})).fails("FORBIDDEN");
+
+        assert!(refusal(path).contains(&format!("base URL must end in `{base}`")), "{kind}");
+        assert!(!refusal(closed).contains("base URL"), "{kind}");
+        assert!(guarded.upstream.is_untouched());
+    }
+}
+
+#[test]
 fn a_denied_path_is_denied_in_every_spelling() {
     judge(
         &["--deny", "/admin/"],

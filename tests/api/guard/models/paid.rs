@@ -21,6 +21,19 @@ fn paid(base_path: &str) -> Guarded {
 }
 
 #[test]
+fn a_links_token_as_the_key_is_told_to_open_the_link_in_the_same_words_as_an_unknown_token() {
+    let guarded = paid("/v1");
+    let refusal =
+        |key| guarded.guard.visitor().bearer(key).post(CHAT, &hello()).fails("UNAUTHORIZED");
+    let unknown = "0".repeat(guarded.grant.token.len());
+
+    let message = refusal(&guarded.grant.token);
+
+    assert!(message.contains("open the link") && message.contains("API key"), "{message}");
+    assert_eq!(refusal(&unknown), message);
+}
+
+#[test]
 fn the_provider_gets_the_key_at_its_base_path_and_nothing_about_the_guest() {
     let guarded = paid("/api/paas/v4/");
     assert!(guarded.guard.process.logs().contains("nothing bounds their total cost"));
