@@ -72,6 +72,8 @@ fn the_placeholder_is_mended_with_its_genies_keys_links_and_waiting_mail() {
     recipients.sort_unstable();
     assert_eq!(recipients, ["ada@example.org", "ada@example.org", "bob@example.org"]);
     assert!(mail.iter().any(|mail| mail.text.contains("ada@example.org invited you")));
+    let parts = mail.iter().flat_map(|mail| [&mail.subject, &mail.text, &mail.html]);
+    parts.for_each(|part| assert!(!part.contains("Sample Owner"), "{part}"));
     let code = mail.iter().find_map(|mail| Some(mail.urls()[0].split_once("#code=")?.1.to_owned()));
     let session = text(&visitor.call("sign-in", json!({"code": code})).ok()["token"]);
     assert_eq!(profile(&visitor.bearer(&session)), profile(&owner));
