@@ -37,6 +37,11 @@ fn the_openai_and_mcp_clients_work_through_the_guard() {
 }
 
 #[test]
+fn the_paid_model_guides_python_works_through_the_guard() {
+    against_a_service("apps/paid-model.test.js", &[]);
+}
+
+#[test]
 fn llama_cpp_and_ollama_keep_to_a_budget_of_tokens() {
     against_a_service("apps/models.test.js", &[]);
 }
@@ -52,6 +57,12 @@ const BINARY: (&str, &str) = ("GENIE_BINARY", env!("CARGO_BIN_EXE_genie-access")
 #[cfg_attr(not(target_os = "linux"), ignore = "deploy/ is for Linux")]
 fn the_deployment_files_pass_their_programs_checks() {
     run_node_tests("apps/deploy/files.test.js", &[BINARY]);
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "deploy/ is for Linux")]
+fn the_installer_refuses_to_overwrite_an_installation_made_by_hand() {
+    run_node_tests("apps/deploy/install.test.js", &[BINARY]);
 }
 
 #[test]
