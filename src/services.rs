@@ -38,7 +38,6 @@ pub struct Services {
     pub user_ids: UserIds,
 }
 
-/// The batchers of read queries. Each HTTP worker has its own, to avoid hand-offs between threads.
 #[derive(Clone)]
 pub struct ReadBatchers {
     pub checks: Batcher<Lookup>,
@@ -55,7 +54,7 @@ impl Services {
             newcomers: Batcher::start(&db, Queue::None, db.threads()),
             // Most of a small batch of charges is fixed cost, so fewer and larger batches are faster.
             charges: Batcher::start(&db, Queue::None, db.threads().div_ceil(2)),
-            edits: Batcher::start(&db, Queue::None, db.threads()),
+            edits: Batcher::start(&db, Queue::None, 1),
             db,
             polling: Arc::new(Polling::new()),
             keyring: Arc::new(keyring),
@@ -67,8 +66,14 @@ impl Services {
         }
     }
 
+    /// Gives an HTTP worker its own batchers for reads and edits, to avoid hand-offs between
+    /// threads. An edit would need four, as its caller decides in the middle of the batch.
     pub fn for_this_thread(&self) -> Self {
-        Self { reads: ReadBatchers::start(&self.db, Queue::Checks, Queue::Pages), ..self.clone() }
+        Self {
+            reads: ReadBatchers::start(&self.db, Queue::Checks, Queue::Pages),
+            edits: Batcher::start(&self.db, Queue::None, 1),
+            ..self.clone()
+        }
     }
 
     /// Runs `work` in a transaction outside any API call. `work` may run more than once, so it must

@@ -4,7 +4,6 @@
 //! transaction fails, as on a locked row, nothing is stored, and each API call retries by itself.
 
 use std::collections::HashSet;
-use std::hash::Hash;
 use std::pin::pin;
 use std::sync::Arc;
 
@@ -54,10 +53,6 @@ impl Batcher<Edit> {
 impl Batched for Edit {
     /// Whether this edit of a Genie's access was stored, or `None` if it must await a later batch.
     type Answer = Option<bool>;
-
-    fn subject(&self) -> impl Hash {
-        self.actor_id
-    }
 
     async fn answer_all(conn: &Conn, edits: &[&Self]) -> Result<Vec<Self::Answer>> {
         match commit_together(conn, edits).await {
