@@ -14,6 +14,7 @@ use super::{Conn, Pool, Queue};
 use crate::domain::error::{Error, Result};
 
 const MOST_CALLS_IN_A_BATCH: usize = 128;
+const MOST_YIELDS: usize = 4;
 /// The first pause before retrying a query that a lock blocked. Each further pause is twice as
 /// long, up to `LONGEST_PAUSE`.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(1);
@@ -98,16 +99,27 @@ async fn run_lane<Q: Batched>(
 ) {
     let mut is_busy = false;
     while let Some(first) = calls.recv().await {
-        // Yielding lets HTTP requests that have already arrived add their database lookups to this
-        // batch. We don't yield if the previous batch had only one or two lookups: a single API
-        // call can make that many, so probably no other request is waiting.
+        // We don't gather if the previous batch had only one or two lookups: a single API call can
+        // make that many, so probably no other request is waiting.
         if is_busy {
-            tokio::task::yield_now().await;
+            gather(&calls).await;
         }
         let others = std::iter::from_fn(|| calls.try_recv().ok());
         let batch: Vec<_> = [first].into_iter().chain(others).take(MOST_CALLS_IN_A_BATCH).collect();
         is_busy = batch.len() > 2;
         answer(&db, queue, batch).await;
+    }
+}
+
+/// Lets HTTP requests that have already arrived add their lookups to the next batch. More requests
+/// may arrive while those are read, so it yields again for as long as the batch keeps growing.
+async fn gather<T>(calls: &mpsc::UnboundedReceiver<T>) {
+    for _ in 0..MOST_YIELDS {
+        let before = calls.len();
+        tokio::task::yield_now().await;
+        if calls.len() == before {
+            return;
+        }
     }
 }
 
