@@ -72,12 +72,14 @@ impl Running {
     /// Stops the proxies in parallel. Their threads last until all have stopped, because one proxy
     /// may store its last charges through a database connection that another's thread opened.
     pub async fn stop_all(proxies: Vec<Self>) {
-        let stopping = proxies.into_iter().map(async |Self { stop, stopped, thread_keeper }| {
-            stop.send(()).ok();
-            stopped.await.ok();
-            thread_keeper
-        });
-        join_all(stopping).await;
+        join_all(proxies.into_iter().map(Self::stop)).await;
+    }
+
+    /// Stops the proxy, and returns the value that keeps its thread alive.
+    async fn stop(self) -> oneshot::Sender<()> {
+        self.stop.send(()).ok();
+        self.stopped.await.ok();
+        self.thread_keeper
     }
 }
 
