@@ -67,7 +67,7 @@ impl Services {
     }
 
     /// Gives an HTTP worker its own batchers for reads and edits, to avoid hand-offs between
-    /// threads. An edit would need four, as its caller decides in the middle of the batch.
+    /// threads. An edit gains most, as it passes between its caller and its batch four times.
     pub fn for_this_thread(&self) -> Self {
         Self {
             reads: ReadBatchers::start(&self.db, Queue::Checks, Queue::Pages),

@@ -98,7 +98,10 @@ impl<'a> Context<'a> {
         let (Services { db, edits, keyring, .. }, actor) = (self.services, self.actor()?);
         if self.key_header.is_none() && people.emails.len() <= 1 && !people.with_admissions {
             let in_batch = edits.edit(keyring, (actor, target, people), &decide);
-            if let Some(answer) = db.in_queue(Queue::of(actor.id), in_batch).await? {
+            // An owner's edits join batches one at a time. Two of them in different threads' batches
+            // could need the same lock, and every edit of the batch that waited would start again.
+            let in_turn = db.in_queue(Queue::serial(actor.id), in_batch);
+            if let Some(answer) = db.in_queue(Queue::of(actor.id), in_turn).await? {
                 return answer.into_written();
             }
         }

@@ -9,8 +9,11 @@ use crate::support::*;
 /// Starts the service with four database connections, which gives it one thread, so that it runs
 /// only one batch of writes at a time.
 fn start() -> App {
-    let app = App::start_with(&[("GENIE_DATABASE_CONNECTIONS", "4")]);
-    // This trigger blocks the commit of a new share link for as long as the table `gate` has a row.
+    with_gate(App::start_with(&[("GENIE_DATABASE_CONNECTIONS", "4")]))
+}
+
+/// Adds a trigger that blocks the commit of a new share link while the table `gate` has a row.
+fn with_gate(app: App) -> App {
     app.db.sql(
         "CREATE TABLE gate ();
          CREATE FUNCTION wait_at_gate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
@@ -30,14 +33,18 @@ fn together(app: &App, count: usize, call: impl Fn(usize) -> Reply + Sync) -> Ve
     app.db.sql("INSERT INTO gate DEFAULT VALUES");
     thread::scope(|scope| {
         scope.spawn(|| first.grant(json!({})));
-        eventually("the first write to reach the gate", || {
-            (app.db.count(&format!("{CONNECTIONS} AND wait_event = 'PgSleep'")) > 0).then_some(())
-        });
+        wait_until_asleep(app);
         let calls = scope.spawn(|| race(count, &call));
         let_calls_arrive();
         app.db.sql("DELETE FROM gate");
         calls.join().unwrap()
     })
+}
+
+fn wait_until_asleep(app: &App) {
+    eventually("a write to reach the test's trigger", || {
+        (app.db.count(&format!("{CONNECTIONS} AND wait_event = 'PgSleep'")) > 0).then_some(())
+    });
 }
 
 fn invite(genie: &Genie, expires_at: &str) -> Reply {
@@ -107,9 +114,7 @@ fn a_slow_write_holds_up_its_batch_only_briefly_and_is_then_stored_once() {
 
     thread::scope(|scope| {
         let create = scope.spawn(|| slow.grant(json!({})));
-        eventually("the slow write to start", || {
-            (app.db.count(&format!("{CONNECTIONS} AND wait_event = 'PgSleep'")) > 0).then_some(())
-        });
+        wait_until_asleep(&app);
         race(others.len(), |n| others[n].grant(json!({})));
         assert!(!create.is_finished());
         drop(lock);
@@ -135,6 +140,31 @@ fn two_writes_to_one_genie_take_turns_though_they_arrive_together() {
     assert_eq!(winners.len(), 1);
     assert_eq!(genie.requests()[0]["solution"], winners[0].body["solution"]);
     assert_eq!(genie.grants().len(), usize::from(winners[0].body["solution"] == "approved"));
+}
+
+#[test]
+fn an_owners_second_write_waits_outside_the_batches_so_that_it_cannot_fail_one() {
+    let app = with_gate(App::start_with(&[("GENIE_DATABASE_CONNECTIONS", "20")]));
+    let genie = app.genie();
+    // This sequence counts the edits that begin to lock, as a rollback doesn't undo `nextval`.
+    app.db.sql(
+        "CREATE SEQUENCE attempts;
+         CREATE OR REPLACE FUNCTION lock_people(profile_ids uuid[], addresses text[])
+             RETURNS boolean LANGUAGE sql AS $$SELECT nextval('attempts') > 0$$;
+         INSERT INTO gate DEFAULT VALUES",
+    );
+
+    thread::scope(|scope| {
+        // Each call needs a connection of its own, so the calls are spread over the threads.
+        scope.spawn(|| race(4, |_| genie.grant(json!({}))));
+        wait_until_asleep(&app);
+        let_calls_arrive();
+        let attempts = app.db.sql("SELECT last_value::text FROM attempts");
+        app.db.sql("DELETE FROM gate");
+        assert_eq!(attempts, ["1"]);
+    });
+
+    assert_eq!(genie.grants().len(), 4);
 }
 
 #[test]

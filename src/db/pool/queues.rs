@@ -29,6 +29,8 @@ pub enum Queue {
     /// No queue, for short queries that won't pile up behind one lock or flood in from one client.
     None,
     Keyed(u64),
+    /// A queue that serves one operation at a time.
+    Serial(u64),
     /// A queue for the database queries of many people who open one Genie's share link at once.
     /// While the queue is advancing, time spent in it doesn't count towards an API call's timeout.
     Burst(u64),
@@ -42,6 +44,10 @@ impl Queue {
     /// The queue for all database operations with an equal `subject`, such as an API caller's id.
     pub fn of(subject: impl Hash) -> Self {
         Self::Keyed(hash(subject))
+    }
+
+    pub fn serial(subject: impl Hash) -> Self {
+        Self::Serial(hash(("serial", subject)))
     }
 
     pub fn burst(subject: impl Hash) -> Self {
@@ -87,12 +93,13 @@ impl Queues {
 
     /// Waits until the calling task is among the first few in `queue`, and may use the database.
     pub async fn enter(&self, queue: Queue) -> Result<Option<Place<'_>>> {
-        use Queue::{Burst, Keyed, RarelySlow, Slow};
-        let (Keyed(key) | Burst(key) | Slow(key) | RarelySlow(key)) = queue else {
+        use Queue::{Burst, Keyed, RarelySlow, Serial, Slow};
+        let (Keyed(key) | Serial(key) | Burst(key) | Slow(key) | RarelySlow(key)) = queue else {
             return Ok(None);
         };
         let new = || {
-            let permits = Arc::new(Semaphore::new(self.served_at_once));
+            let served_at_once = if queue == Serial(key) { 1 } else { self.served_at_once };
+            let permits = Arc::new(Semaphore::new(served_at_once));
             Arc::new(QueueState { permits, successes: AtomicU64::new(0) })
         };
         let state = self.occupied().entry(key).or_insert_with(new).clone();
