@@ -14,6 +14,7 @@ use super::{Conn, Pool, Queue};
 use crate::domain::error::{Error, Result};
 
 const MOST_CALLS_IN_A_BATCH: usize = 128;
+/// A batch waits for at most this many rounds of reading HTTP requests, however many keep arriving.
 const MOST_YIELDS: usize = 4;
 /// The first pause before retrying a query that a lock blocked. Each further pause is twice as
 /// long, up to `LONGEST_PAUSE`.
@@ -112,12 +113,12 @@ async fn run_lane<Q: Batched>(
 }
 
 /// Lets HTTP requests that have already arrived add their lookups to the next batch. More requests
-/// may arrive while those are read, so it yields again for as long as the batch keeps growing.
+/// may arrive while those are read, so it yields again if the batch has grown and isn't full.
 async fn gather<T>(calls: &mpsc::UnboundedReceiver<T>) {
     for _ in 0..MOST_YIELDS {
         let before = calls.len();
         tokio::task::yield_now().await;
-        if calls.len() == before {
+        if calls.len() == before || calls.len() >= MOST_CALLS_IN_A_BATCH {
             return;
         }
     }
