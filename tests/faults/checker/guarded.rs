@@ -17,6 +17,8 @@ use crate::terms::{LEAST_OUTPUT, NO_ACCESS, TOKENS};
 /// A guard delays the end of an answer this long while it stores the cost, so the cost of a call
 /// that was answered sooner has been stored.
 const WAIT_FOR_SETTLEMENT: Duration = Duration::from_secs(2);
+/// A guard cuts an open call when the database has given no verdict on it for this long.
+const VERDICT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What a chat may cost other than its real cost, from the least freedom to the most.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
@@ -71,6 +73,9 @@ fn wrong_verdicts(calls: &[&Call], holds: &[StoredHold], outcome: &Outcome) -> V
             Some(NO_ACCESS) if call.end < *revoking.start() => "refused, though it had access",
             Some(reason) if reason == TOKENS.reason && had_room => "refused, though it had room",
             Some(_) if has_arrived => "refused, but reached the model",
+            None if is_cut_without_cause(call) && call.end < *revoking.start() => {
+                "cut for no reason"
+            }
             None if call.answer == Yes && !has_arrived => "answered without the model",
             _ => return None,
         };
@@ -121,12 +126,20 @@ fn wrong_charges(calls: &[&Call], holds: &[StoredHold], outcome: &Outcome) -> Ve
     found
 }
 
+fn was_cut(call: &Call) -> bool {
+    call.failures.iter().any(|failure| failure.status.is_none())
+}
+
+/// Whether a call was cut short, though its guard wasn't killed and hadn't waited long for a verdict.
+fn is_cut_without_cause(call: &Call) -> bool {
+    was_cut(call) && !call.is_at_killed_guard && call.slowest_attempt < VERDICT_TIMEOUT
+}
+
 fn leeway(call: &Call) -> Leeway {
-    let was_cut = call.failures.iter().any(|failure| failure.status.is_none());
     let may_be_unsettled = call.answer == Unknown || call.slowest_attempt >= WAIT_FOR_SETTLEMENT;
     match call.operation {
-        StreamedChat if was_cut => Leeway::Estimate,
-        _ if was_cut || (may_be_unsettled && call.is_at_killed_guard) => Leeway::WholeHold,
+        StreamedChat if was_cut(call) => Leeway::Estimate,
+        _ if was_cut(call) || (may_be_unsettled && call.is_at_killed_guard) => Leeway::WholeHold,
         _ => Leeway::None,
     }
 }

@@ -56,8 +56,10 @@ pub fn cases(history: &[Call]) -> Vec<(String, usize, usize)> {
         let case = format!("a guard refused a {name} after a revocation");
         cases.push((case, refusals_after_revocation(&calls, operations), 4));
     }
-    let failed = count(&|call| CHATS.contains(&call.operation) && call.answer == Unknown);
-    cases.push(("a fault made a chat fail".to_owned(), failed, 8));
+    let failed = count(&|call| {
+        CHATS.contains(&call.operation) && call.answer == Unknown && !call.is_at_killed_guard
+    });
+    cases.push(("a fault of the database made a chat fail".to_owned(), failed, 8));
     cases
 }
 

@@ -122,10 +122,20 @@ fn a_slow_chat_may_cost_its_whole_hold_only_at_the_killed_guard() {
 }
 
 #[test]
+fn the_guard_that_is_never_killed_may_cut_a_chat_only_after_waiting_for_a_verdict() {
+    let mut run = Run::with_chat(Chat, None);
+    run.fail(None);
+    run.shows("cut for no reason");
+    run.last().slowest_attempt = Duration::from_secs(10);
+    run.is_clean();
+}
+
+#[test]
 fn a_cut_chat_costs_its_whole_hold_or_if_streamed_an_estimate() {
     let cut = |operation, settled| {
         let mut run = Run::with_chat(operation, settled);
         run.fail(None);
+        run.last().is_at_killed_guard = true;
         run
     };
     cut(Chat, None).is_clean();
