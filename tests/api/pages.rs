@@ -103,7 +103,7 @@ fn a_chat_app_gets_a_preview_in_which_the_owners_words_stay_text() {
     let app = App::start();
     let genie = app.genie();
     genie.call("save-genie", json!({"name": "Q&A {root}", "description": "\"><script>"})).ok();
-    let guard = Guard::spawn(app.command(), "127.0.0.1:1", &["--genie", &genie.url_name]);
+    let guard = Guard::spawn(app.command(), &closed_address(), &["--genie", &genie.url_name]);
 
     for page in
         [app.visitor().get(&format!("/g/{}", genie.url_name)), guard.visitor().get("/.genie/")]

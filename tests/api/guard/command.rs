@@ -54,7 +54,7 @@ fn it_makes_a_genie_and_a_link_once_and_follows_its_own_address() {
 
 #[test]
 fn it_says_that_the_app_is_not_listening_and_starts_anyway() {
-    let (folder, (address, _socket)) = (Folder::new(), closed_address());
+    let (folder, address) = (Folder::new(), closed_address());
 
     let guard = Guard::spawn(folder.command(&[]), &address, &[]);
 
@@ -87,7 +87,7 @@ fn links_and_mails_lead_to_the_guard_and_earlier_links_still_work() {
     let genie = app.genie();
     let earlier = genie.grant(json!({}));
 
-    let guard = Guard::spawn(app.command(), "127.0.0.1:1", &["--genie", &genie.url_name]);
+    let guard = Guard::spawn(app.command(), &closed_address(), &["--genie", &genie.url_name]);
 
     let page = format!("{}/.genie/", guard.url);
     let invited = genie.invite("ada@example.com", None);
@@ -102,7 +102,8 @@ fn links_and_mails_lead_to_the_guard_and_earlier_links_still_work() {
 fn an_owners_address_stays_and_the_guard_says_what_to_set() {
     let app = App::start();
     let genie = app.genie();
-    let start = || Guard::spawn(app.command(), "127.0.0.1:1", &["--genie", &genie.url_name]);
+    let upstream = closed_address();
+    let start = || Guard::spawn(app.command(), &upstream, &["--genie", &genie.url_name]);
     drop(start());
     genie.call("save-genie", json!({"url": "https://mine.example.com/.genie/"})).ok();
 
@@ -148,13 +149,18 @@ fn what_cannot_work_is_refused_with_its_cause() {
 #[test]
 fn an_app_that_has_changed_its_port_is_told_how_to_keep_its_visitors() {
     let folder = Folder::new();
-    let start = |upstream, flags: &[&str]| Guard::spawn(folder.command(&[]), upstream, flags);
+    let start = |port: u16, flags: &[&str]| {
+        Guard::spawn(folder.command(&[]), &format!("127.0.0.1:{port}"), flags)
+    };
+    let (old_port, new_port) = (closed_port(), closed_port());
+    let old_name = format!("app-{old_port}");
     let public = ["--public-url", "https://chat.example.com"];
-    let id = start("127.0.0.1:1", &public).genie_id();
+    let id = start(old_port, &public).genie_id();
 
-    assert!(start("127.0.0.1:2", &public).process.logs().contains("with --genie app-1\n"));
+    let advice = format!("with --genie {old_name}\n");
+    assert!(start(new_port, &public).process.logs().contains(&advice));
 
-    let moved = start("127.0.0.1:2", &["--genie", "app-1"]);
+    let moved = start(new_port, &["--genie", &old_name]);
     let genie = owner(&folder, &moved).call("save-genie", json!({"id": id})).ok();
     assert_eq!(genie["genie"]["url"], format!("{}/.genie/", moved.url));
 }

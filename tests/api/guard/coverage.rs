@@ -60,7 +60,7 @@ fn starting_the_guard_with_the_right_flags_ends_the_warning() {
     assert!(limit_warning(&guarded).is_string());
 
     let flags = ["--genie", &guarded.genie.url_name, "--count", "POST /ask"];
-    Guard::spawn(guarded.app.command(), "127.0.0.1:1", &flags);
+    Guard::spawn(guarded.app.command(), &closed_address(), &flags);
 
     assert_eq!(limit_warning(&guarded), Value::Null);
 }

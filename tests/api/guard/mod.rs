@@ -14,8 +14,6 @@ mod proxying;
 mod several;
 mod streams;
 
-use tokio::net::TcpSocket;
-
 use crate::support::*;
 
 pub const WEBSOCKET: [&str; 3] =
@@ -117,13 +115,6 @@ impl Guarded {
 #[track_caller]
 fn accept_probe(app: &WiredApp) {
     assert_eq!(app.accept().rest(), b"");
-}
-
-/// Returns an address that refuses connections, and the socket that keeps other tests from taking it.
-fn closed_address() -> (String, TcpSocket) {
-    let socket = TcpSocket::new_v4().unwrap();
-    socket.bind(([127, 0, 0, 1], 0).into()).unwrap();
-    (socket.local_addr().unwrap().to_string(), socket)
 }
 
 pub fn cookie(genie: &Genie, pass: &str) -> String {

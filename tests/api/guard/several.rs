@@ -99,13 +99,15 @@ fn beside_a_running_service_new_genies_get_names_that_differ_and_may_swap_addres
         command.env("GENIE_PUBLIC_URL", "https://access.example.com");
         command
     });
+    let ([one, two], shared, own) =
+        ([closed_address(), closed_address()], closed_port(), closed_port());
     let tables = |first: &str, second: &str| {
         [
-            table("127.0.0.1:1", &format!("public-url = 'https://{first}.example.com'")),
-            table("127.0.0.1:2", &format!("public_url = 'https://{second}.example.com'")),
-            table("127.0.0.2:3", ""),
-            table("127.0.0.3:3", ""),
-            table("127.0.0.1:4", ""),
+            table(&one, &format!("public-url = 'https://{first}.example.com'")),
+            table(&two, &format!("public_url = 'https://{second}.example.com'")),
+            table(&format!("127.0.0.2:{shared}"), ""),
+            table(&format!("127.0.0.3:{shared}"), ""),
+            table(&format!("127.0.0.1:{own}"), ""),
         ]
     };
     drop(start(folder.command(&[]), &tables("chat", "tutor")));
@@ -114,8 +116,12 @@ fn beside_a_running_service_new_genies_get_names_that_differ_and_may_swap_addres
 
     let mut names = folder.genies(&service);
     names.sort();
-    let by_upstream = ["App at 127.0.0.2:3", "App at 127.0.0.3:3", "App on port 4"];
-    let others = ["Sample Genie", "chat.example.com", "tutor.example.com"];
+    let by_upstream = [
+        format!("App at 127.0.0.2:{shared}"),
+        format!("App at 127.0.0.3:{shared}"),
+        format!("App on port {own}"),
+    ];
+    let others = ["Sample Genie", "chat.example.com", "tutor.example.com"].map(String::from);
     assert_eq!(names, [by_upstream, others].concat());
     assert!(!process.logs().contains("no longer work"));
     assert!(process.logs().contains("https://access.example.com/console"));
@@ -154,7 +160,7 @@ fn an_upstream_gets_only_the_key_that_its_guard_names() {
 #[test]
 fn the_banner_names_each_app_that_is_not_listening_and_no_https_app_is_contacted() {
     let (folder, sound, provider) = (Folder::new(), answering(200), WiredApp::listen());
-    let [(first, _first), (second, _second)] = [closed_address(), closed_address()];
+    let [first, second] = [closed_address(), closed_address()];
     let https = provider.url.replace("http:", "https:");
     let tables = [&first, &sound.url, &https, &second].map(|upstream| table(upstream, ""));
 
@@ -265,18 +271,20 @@ fn guards_that_cannot_work_together_are_refused_before_anything_is_written() {
 fn a_wrong_genie_is_refused_before_any_is_made() {
     let folder = Folder::new();
     let service = folder.serve();
-    drop(start(folder.command(&[]), &[table("127.0.0.1:1", "")]));
+    let port = closed_port();
+    let app = &format!("127.0.0.1:{port}");
+    drop(start(folder.command(&[]), &[table(app, "")]));
     let refusal = |genie: &str, cause| {
         let named = table("127.0.0.1:3", &format!("genie = '{genie}'"));
-        let tables = [table("127.0.0.1:2", ""), named, table("127.0.0.1:1", "")];
+        let tables = [table("127.0.0.1:2", ""), named, table(app, "")];
         fails(&mut configured(folder.command(&[]), &tables), cause);
     };
 
     refusal("nobody", "apps.toml, line 8: no Genie has the URL name nobody");
-    refusal("app-1", "apps.toml, line 8: the guard at line 9 has this Genie too");
+    refusal(&format!("app-{port}"), "apps.toml, line 8: the guard at line 9 has this Genie too");
 
     assert_eq!(folder.genies(&service).len(), 2);
-    let tables = [table("127.0.0.1:1", ""), table("127.0.0.1:1", "genie = 'sample'")];
+    let tables = [table(app, ""), table(app, "genie = 'sample'")];
     let (_process, guards) = start(folder.command(&[]), &tables);
     assert_ne!(guards[0].genie, guards[1].genie);
 }

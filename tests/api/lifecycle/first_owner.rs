@@ -91,7 +91,7 @@ fn a_guard_beside_the_service_applies_it_unless_another_profile_has_the_address(
     assert_eq!(address(), "owner@example.com");
 
     let _guard =
-        Guard::spawn(with_owner(folder.command(&[]), "ada@example.org"), "127.0.0.1:1", &[]);
+        Guard::spawn(with_owner(folder.command(&[]), "ada@example.org"), &closed_address(), &[]);
     assert_eq!(address(), "ada@example.org");
 }
 
@@ -135,7 +135,11 @@ fn an_outdated_value_never_takes_the_owners_address_back() {
     let id = profile(&folder.caller("owner.key", &server))["id"].take();
     let handover = json!({"userId": id, "email": "new@example.org"});
     folder.caller("service.key", &server).call("save-profile", handover).ok();
-    drop(Guard::spawn(with_owner(folder.command(&[]), "other@example.org"), "127.0.0.1:1", &[]));
+    drop(Guard::spawn(
+        with_owner(folder.command(&[]), "other@example.org"),
+        &closed_address(),
+        &[],
+    ));
     drop(server);
 
     for outdated in ["old@example.org", "owner@example.com"] {

@@ -33,6 +33,7 @@ pub use server::Server;
 pub use stand_in::{Canned, StandIn};
 use time::OffsetDateTime;
 use time::format_description::well_known::Rfc3339;
+use tokio::net::TcpSocket;
 use tokio::runtime::Runtime;
 pub use wire::{Head, Wire, WiredApp};
 
@@ -51,6 +52,17 @@ pub const LONGEST_WAIT: Duration = Duration::from_secs(30);
 pub fn block_on<T>(future: impl Future<Output = T>) -> T {
     static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
     RUNTIME.block_on(future)
+}
+
+/// Returns a port that refuses connections. Its socket is leaked, so that nothing else can take it.
+pub fn closed_port() -> u16 {
+    let socket = Box::leak(Box::new(TcpSocket::new_v4().unwrap()));
+    socket.bind(([0, 0, 0, 0], 0).into()).unwrap();
+    socket.local_addr().unwrap().port()
+}
+
+pub fn closed_address() -> String {
+    format!("127.0.0.1:{}", closed_port())
 }
 
 /// Polls `probe` until it returns a value, and panics if that takes too long.

@@ -226,7 +226,7 @@ fn a_call_that_is_refused_or_never_arrives_costs_nothing_in_either_unit() {
             assert_eq!(guarded.call(CHAT, hello()).answer(status, json!({})).0.status(), status);
         }
         let flags = ["--genie", &guarded.genie.url_name, "--app", "openai"];
-        guarded.guard = Guard::spawn(guarded.app.command(), "127.0.0.1:1", &flags);
+        guarded.guard = Guard::spawn(guarded.app.command(), &closed_address(), &flags);
         guarded.refused(CHAT, hello()).fails_with(502, "INTERNAL_ERROR");
 
         assert_eq!(guarded.spent(), 0);
