@@ -88,6 +88,7 @@ extern "SQL" {
     fn array_to_string(texts: Array<Nullable<Text>>, separator: Text) -> Text;
     fn clock_timestamp() -> Timestamptz;
     fn coalesce<T: SqlType + SingleValue>(first: T, second: T) -> T;
+    fn current_setting(name: Text) -> Text;
     fn currval(sequence: Text) -> BigInt;
     #[sql_name = "date_mii"]
     fn days_before(day: Date, days: Integer) -> Date;
@@ -101,6 +102,7 @@ extern "SQL" {
     fn pg_advisory_xact_lock(key: BigInt) -> Bool;
     fn set_config(name: Text, value: Text, is_local: Bool) -> Text;
     fn substr(bytes: Nullable<Binary>, from: Integer, count: Integer) -> Nullable<Binary>;
+    fn to_regclass(name: Text) -> Nullable<Oid>;
     fn unnest(texts: Array<Text>) -> Text;
 }
 

@@ -15,7 +15,7 @@ use tracing::info;
 
 use super::connect::{Opened, ServerFull, backend_exit, lock_timeout};
 use super::prelude::{Sql, set_config};
-use super::{Conn, Database};
+use super::{Conn, Database, encoding};
 use crate::domain::error::Error;
 
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!();
@@ -47,7 +47,8 @@ const PREPARE: &str = "
 
 /// Brings the schema up to date, and returns how many migrations that took.
 pub async fn run(database: &Database) -> Result<usize> {
-    let Opened { pg, socket, is_read_only } = connect(database).await?;
+    let Opened { mut pg, socket, is_read_only } = connect(database).await?;
+    socket.drive(encoding::check(&mut pg)).await?;
     let applied = match is_read_only {
         true => require_up_to_date(Conn::new(pg, socket)).await.and(Ok(0)),
         false => { socket }.drive(apply_pending(pg)).await,

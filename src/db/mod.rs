@@ -2,6 +2,7 @@
 
 pub mod batch;
 pub mod deadline;
+mod encoding;
 pub mod migrate;
 pub mod schema;
 

@@ -25,9 +25,12 @@ pub(super) fn pattern(search: &str) -> String {
             .iter()
             .filter(|forms| forms.contains(letter))
             .flat_map(|forms| forms.chars());
-        cases.extend(rare.map(String::from));
+        let mut unusual: Vec<_> = rare.map(String::from).collect();
         // Some keyboards and files spell an accented letter as two characters.
-        cases.extend(column(&cases, |case| case.nfd().collect::<String>()));
+        let decomposed: Vec<String> =
+            cases.iter().chain(&unusual).map(|case| case.nfd().collect()).collect();
+        unusual.extend(decomposed);
+        cases.extend(unusual.iter().map(|form| form.chars().map(escape).collect()));
         cases.sort();
         cases.dedup();
         match letter.is_ascii_punctuation() {
@@ -36,4 +39,9 @@ pub(super) fn pattern(search: &str) -> String {
         }
     };
     search.nfc().map(any_case).collect()
+}
+
+/// Writes a character in ASCII, as a database that isn't in UTF8 refuses text that it can't hold.
+fn escape(character: char) -> String {
+    format!(r"\U{:08x}", u32::from(character))
 }

@@ -14,7 +14,7 @@ pub use tls::verifying_client;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use diesel_async::AsyncPgConnection;
 use tokio::time::{sleep, timeout};
 use tokio_postgres::types::Type;
@@ -95,20 +95,12 @@ impl Database {
         Ok(Opened { pg, socket, is_read_only })
     }
 
-    /// Refuses an old Postgres, a non-Unicode encoding, or a connection pooler that shares sessions
-    /// between clients. Call this before `connect`, whose `SET`s would leak to those other clients.
+    /// Refuses an old Postgres, or a connection pooler that shares sessions between clients. Call
+    /// this before `connect`, whose `SET`s would leak to those other clients.
     pub(super) async fn require_suitable(&self) -> Result<()> {
         let session = self.hosts.open().await.context(UNREACHABLE)?;
         let version = session.connection.parameter("server_version").and_then(postgres::major);
         version.map_or(Ok(()), postgres::require_supported).context("the database is too old")?;
-        // SQL_ASCII stores the bytes that it is given, so it keeps UTF-8 text intact too.
-        let encoding = session.connection.parameter("server_encoding").unwrap_or("UTF8");
-        ensure!(
-            matches!(encoding, "UTF8" | "SQL_ASCII"),
-            "the database's encoding is {encoding}, which can't hold every name and address. Use \
-             one made by CREATE DATABASE ... ENCODING 'UTF8' TEMPLATE template0, and copy any \
-             data to it with pg_dump"
-        );
         let probe = pooler::refuse_shared_sessions(session, &self.hosts, self.most_connections > 1);
         timeout((self.hosts.connect_timeout + pooler::PROBE_TIMEOUT) * 2, probe)
             .await

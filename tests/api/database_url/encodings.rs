@@ -3,19 +3,10 @@
 use super::fails;
 use crate::support::*;
 
-fn encoded_as(encoding: &str) -> Database {
-    let db = Database::create();
-    let name = &db.name;
-    Cluster::shared().sql(&format!("DROP DATABASE {name}"));
-    Cluster::shared()
-        .sql(&format!("CREATE DATABASE {name} ENCODING '{encoding}' TEMPLATE template0"));
-    db
-}
-
 #[test]
 fn an_encoding_that_lacks_some_letters_is_named_before_anything_is_created() {
     for encoding in ["LATIN1", "WIN1251", "EUC_JP"] {
-        let db = encoded_as(encoding);
+        let db = Database::encoded_as(encoding);
         fails(&db.url, &format!("encoding is {encoding}"));
         assert_eq!(db.count("pg_namespace WHERE nspname = 'genie_access'"), 0);
     }
@@ -23,7 +14,7 @@ fn an_encoding_that_lacks_some_letters_is_named_before_anything_is_created() {
 
 #[test]
 fn sql_ascii_keeps_any_name() {
-    let app = App::start_on(encoded_as("SQL_ASCII"), &[]);
+    let app = App::start_on(Database::encoded_as("SQL_ASCII"), &[]);
     let genie = Genie::create(&app, app.person("ada"), "小助手 Élodie");
     assert_eq!(genie.call("get-genie", json!({})).ok()["genie"]["name"], "小助手 Élodie");
 }

@@ -3,6 +3,7 @@
 
 mod answers;
 mod contents;
+mod encoding;
 mod events;
 mod left_running;
 mod names;

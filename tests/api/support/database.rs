@@ -17,6 +17,15 @@ pub struct Database {
 }
 
 impl Database {
+    pub fn encoded_as(encoding: &str) -> Self {
+        let db = Self::create();
+        let name = &db.name;
+        Cluster::shared().sql(&format!("DROP DATABASE {name}"));
+        Cluster::shared()
+            .sql(&format!("CREATE DATABASE {name} ENCODING '{encoding}' TEMPLATE template0"));
+        db
+    }
+
     /// Creates an empty database in the shared cluster.
     pub fn create() -> Self {
         Self::create_in(Cluster::shared())
