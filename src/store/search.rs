@@ -43,5 +43,8 @@ pub(super) fn pattern(search: &str) -> String {
 
 /// Writes a character in ASCII, as a database that isn't in UTF8 refuses text that it can't hold.
 fn escape(character: char) -> String {
-    format!(r"\U{:08x}", u32::from(character))
+    match character.is_ascii() {
+        true => character.into(),
+        false => format!(r"\U{:08x}", u32::from(character)),
+    }
 }
