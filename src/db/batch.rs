@@ -100,8 +100,8 @@ async fn run_lane<Q: Batched>(
 ) {
     let mut is_busy = false;
     while let Some(first) = calls.recv().await {
-        // We don't gather if the previous batch had only one or two lookups: a single API call can
-        // make that many, so probably no other request is waiting.
+        // A batch starts at once if the previous one had only one or two lookups: a single API call
+        // can make that many, so probably no other HTTP request is waiting to join it.
         if is_busy {
             gather(&calls).await;
         }

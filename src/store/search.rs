@@ -41,7 +41,8 @@ pub(super) fn pattern(search: &str) -> String {
     search.nfc().map(any_case).collect()
 }
 
-/// Writes a character in ASCII, as a database that isn't in UTF8 refuses text that it can't hold.
+/// Writes a character that isn't ASCII as a regular expression's escape, because a database that
+/// isn't in UTF8 would refuse a pattern with a character that its encoding lacks.
 fn escape(character: char) -> String {
     match character.is_ascii() {
         true => character.into(),

@@ -236,7 +236,8 @@ fn require_open_path(proxy: &Proxy, method: &Method, path: &str, guest: &Admitte
     if !proxy.paths.admit(method, path) {
         let mut message = "Guests may not use this path of the app.".to_owned();
         let base = proxy.paths.kind.base_path();
-        // The hint is given only where it would help, as some clients need no base path.
+        // The client is told to add the base path (such as `/v1`) only if that would open this
+        // path, because some clients, such as Ollama's own, rightly send none.
         if proxy.paths.admit(method, &format!("{base}{path}")) {
             message += &format!(" Your client's base URL must end in `{base}`.");
         }
