@@ -30,8 +30,10 @@ pub enum Driver {
     /// The main thread. Database writes use connections opened on this thread, because it outlives
     /// the threads that serve HTTP.
     Main,
+    /// A serving thread, whose connection is one of those reserved for permission checks.
     Checks(ThreadId),
-    Pages(ThreadId),
+    /// A serving thread, whose connection counts as general work and gives way to a write.
+    Reads(ThreadId),
 }
 
 impl Driver {
@@ -69,7 +71,7 @@ struct Idle {
 
 enum NextStep {
     Reuse(Box<Idle>),
-    Open,
+    Open(Driver),
     /// Close this idle Postgres connection, to make room for a new one on another thread.
     Replace(Box<Idle>),
     Wait,
@@ -129,38 +131,52 @@ impl Connections {
                     let (pool, conn) = (self.clone(), Some(conn));
                     return Ok(PooledConnection { pool, conn, driver, opening, permit });
                 }
-                NextStep::Open => self.open(driver).await?,
+                NextStep::Open(driver) => self.open(driver).await?,
                 NextStep::Replace(idle) => self.close(*idle),
                 NextStep::Wait => drop(timeout(REFUSED_FOR, changed).await),
             }
         }
     }
 
-    fn choose(&self, driver: Driver) -> NextStep {
+    fn choose(&self, wanted: Driver) -> NextStep {
         let mut state = self.state();
         let was_refused = state.refused_at.is_some_and(|at| at.elapsed() < REFUSED_FOR);
-        if let Some(index) = state.idle.iter().rposition(|idle| idle.driver == driver) {
-            return NextStep::Reuse(Box::new(state.idle.remove(index)));
+        let open_for_checks = state.open.iter().filter(|open| open.is_for_checks()).count();
+        let open_for_work = state.open.len() - open_for_checks;
+        // Each guard has a thread too, so more threads may check than there are reserved
+        // connections. The others must not keep connections from general work.
+        let driver = match wanted {
+            Driver::Checks(thread) if open_for_checks >= self.reserved() => Driver::Reads(thread),
+            _ => wanted,
+        };
+        for own in [wanted, driver] {
+            if let Some(index) = state.idle.iter().rposition(|idle| idle.driver == own) {
+                return NextStep::Reuse(Box::new(state.idle.remove(index)));
+            }
         }
-        let open_for_work = state.open.iter().filter(|open| !open.is_for_checks()).count();
         let has_room = state.open.len() < self.database.most_connections
             && (driver.is_for_checks() || open_for_work < self.most_for_work);
         if has_room && !was_refused {
             state.open.push(driver);
-            return NextStep::Open;
+            return NextStep::Open(driver);
         }
         // A query that isn't a permission check may borrow a connection reserved for those checks
         // only if the pool has no other kind of connection open.
-        let may_take_any = driver.is_for_checks() || open_for_work == 0;
+        let may_take_any = wanted.is_for_checks() || open_for_work == 0;
         let spare =
             state.idle.iter().rposition(|idle| may_take_any || !idle.driver.is_for_checks());
         match spare.map(|index| state.idle.remove(index)) {
-            Some(idle @ Idle { driver: Driver::Pages(_), .. }) if driver == Driver::Main => {
+            Some(idle @ Idle { driver: Driver::Reads(_), .. }) if driver == Driver::Main => {
                 NextStep::Replace(Box::new(idle))
             }
             Some(idle) => NextStep::Reuse(Box::new(idle)),
             None => NextStep::Wait,
         }
+    }
+
+    /// How many connections are reserved for permission checks. A pool of one shares that one.
+    fn reserved(&self) -> usize {
+        (self.database.most_connections - self.most_for_work).max(1)
     }
 
     /// Opens a Postgres connection in its own task, so that it is pooled even if the caller leaves.

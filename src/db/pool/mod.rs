@@ -70,7 +70,7 @@ impl Pool {
         }))
     }
 
-    /// How many HTTP threads to run. Each has a Postgres connection reserved for permission checks.
+    /// How many HTTP threads to run. As many connections are reserved for permission checks.
     pub fn threads(&self) -> usize {
         self.0.threads
     }
@@ -139,7 +139,7 @@ impl Pool {
                 return connections.get(Driver::Checks(thread), None).await;
             }
             let permit = permits.clone().acquire_owned().await?;
-            let driver = if queue == Queue::Pages { Driver::Pages(thread) } else { Driver::Main };
+            let driver = if queue == Queue::Pages { Driver::Reads(thread) } else { Driver::Main };
             connections.get(driver, Some(permit)).await
         };
         let pooled = self.waiting(borrow).await?;

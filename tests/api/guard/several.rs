@@ -6,6 +6,7 @@ use std::process::Command;
 
 use super::*;
 use crate::lifecycle::{BINARY, Folder, fails};
+use crate::stalls::{CONNECTIONS, before_insert};
 
 /// One of the process's guards, as its log and banner describe it.
 #[derive(Debug, PartialEq)]
@@ -201,6 +202,40 @@ fn an_app_that_is_down_hanging_or_flooded_harms_no_other() {
     assert!(!process.logs().contains("can't accept"));
     process.terminate();
     assert!(process.wait().success());
+}
+
+#[test]
+fn the_checks_of_many_apps_leave_writes_their_share_of_the_database_connections() {
+    // At most four of the default ten connections are reserved for checks.
+    const WRITES: usize = 6;
+    let (app, upstream) = (App::start(), answering(200));
+    let genies = race(9, |_| app.genie());
+    let table_of = |genie: &Genie| table(&upstream.url, &format!("genie = '{}'", genie.url_name));
+    let (mut command, service) = (app.command(), free_address());
+    command.env("GENIE_BIND", &service);
+    let (_process, guards) = start(command, &genies.iter().map(table_of).collect::<Vec<_>>());
+    let keys: Vec<_> = genies.iter().map(|genie| genie.owner.new_key()).collect();
+    let passes: Vec<_> = genies.iter().map(|genie| genie.pass_for(&genie.owner)).collect();
+    // The connections that the start opened are ended, as they would be after an idle spell.
+    app.db.sql(&format!("SELECT pg_terminate_backend(pid) FROM {CONNECTIONS}"));
+    for (guard, pass) in guards.iter().zip(&passes) {
+        eventually("the guard to admit", || (guard.status_with(pass) == 200).then_some(()));
+    }
+    app.db.sql(&format!(
+        "CREATE SEQUENCE public.arrivals;
+         CREATE FUNCTION public.wait_for_the_others() RETURNS void LANGUAGE plpgsql AS $$ BEGIN
+             PERFORM nextval('public.arrivals');
+             WHILE (SELECT last_value FROM public.arrivals) < {WRITES} LOOP PERFORM pg_sleep(0.01); END LOOP;
+         END $$"
+    ));
+    before_insert(&app, "agents", "public.wait_for_the_others()");
+
+    let replies = race(WRITES, |lane| {
+        let owner = Client::new(&format!("http://{service}")).bearer(&keys[lane]);
+        owner.call("save-genie", json!({"name": format!("Another {lane}")}))
+    });
+
+    replies.iter().for_each(|reply| drop(reply.created()));
 }
 
 #[test]
