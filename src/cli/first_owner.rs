@@ -3,6 +3,8 @@
 //! The setting governs only a profile that this program made: one whose address is, or once was,
 //! the placeholder. It never renames anyone else, as that would hand their Genies to another person.
 
+use std::slice;
+
 use anyhow::{Context, Result};
 use futures_util::try_join;
 use tracing::{info, warn};
@@ -105,7 +107,7 @@ async fn apply(
 ) -> error::Result<Outcome> {
     // The lock makes processes that start together take turns, so only one creates the owner.
     let (_, first, now) = try_join!(
-        profiles::lock_addresses(tx.conn, std::slice::from_ref(placeholder)),
+        profiles::lock_addresses(tx.conn, slice::from_ref(placeholder)),
         profiles::first_owner(tx.conn),
         clock(tx.conn)
     )?;
@@ -147,11 +149,14 @@ async fn apply(
     owner.full_name.take_if(|name| name == PLACEHOLDER_NAME);
     if let Some(old) = before.email.as_ref().filter(|old| *old != email) {
         if !profiles::take_address(tx, &mut owner, email).await? {
+            let holders = profiles::with_addresses(tx.conn, slice::from_ref(email)).await?;
+            let holder = holders.first().context("the address has just been given up")?;
+            let user_id = holder.external_id.clone().unwrap_or_else(|| holder.id.to_string());
             let (old, new) = (old.as_str(), email.as_str());
             return Err(Error::invalid(format!(
                 "{new} belongs to another profile, so the first owner can't change to it from {old}. \
-                 If that profile is yours, unset the variable, start again, and run \
-                 `genie-access owner sign-in --email {new}`. Otherwise give another address"
+                 Give another address, or free this one: start without the variable, call \
+                 `save-profile` with the userId {user_id} and another address, and set it again"
             )));
         }
         // Claims in JWTs issued before now are ignored, or they'd restore the old address.

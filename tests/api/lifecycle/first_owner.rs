@@ -96,6 +96,27 @@ fn a_guard_beside_the_service_applies_it_unless_another_profile_has_the_address(
 }
 
 #[test]
+fn an_address_that_another_profile_has_can_be_freed_as_the_refusal_says() {
+    const OTHER: &str = "6f1d0c52-3b7e-4a41-9d58-2c0e7a9b4f13";
+    let folder = Folder::new();
+    let server = folder.serve();
+    succeeds(&mut folder.command(&["owner", "add", "--email", "ada@example.org", "--id", OTHER]));
+    let first = profile(&folder.caller("owner.key", &server));
+    drop(server);
+    let remedy = format!("call `save-profile` with the userId {OTHER} and another address");
+    fails(&mut with_owner(folder.command(&[]), "ada@example.org"), &remedy);
+
+    let server = folder.serve();
+    let moved = json!({"userId": OTHER, "email": "ada+old@example.org"});
+    folder.caller("service.key", &server).call("save-profile", moved).ok();
+    drop(server);
+    let server = Server::spawn(with_owner(folder.command(&[]), "ada@example.org"));
+
+    let owner = profile(&folder.caller("owner.key", &server));
+    assert_eq!((&owner["id"], &owner["email"]), (&first["id"], &json!("ada@example.org")));
+}
+
+#[test]
 fn instances_that_start_together_on_a_given_database_make_one_owner() {
     let app = App::start();
 
