@@ -29,7 +29,7 @@ services:
     security_opt: ["no-new-privileges:true"]
     # An init process reaps the processes that a crashed Postgres leaves behind.
     init: true
-    # The service waits up to 30 seconds for the calls in flight, and then stops its Postgres.
+    # The service waits up to 30 seconds for the API calls in flight, and then stops its Postgres.
     stop_grace_period: 90s
 
   caddy:
