@@ -72,7 +72,7 @@ struct Idle {
 enum NextStep {
     Reuse(Box<Idle>),
     Open(Driver),
-    /// Close this idle Postgres connection, to make room for a new one on another thread.
+    /// Close this idle Postgres connection, and open one on the main thread in its place.
     Replace(Box<Idle>),
     Wait,
 }
@@ -131,8 +131,8 @@ impl Connections {
                     let (pool, conn) = (self.clone(), Some(conn));
                     return Ok(PooledConnection { pool, conn, driver, opening, permit });
                 }
-                NextStep::Open(driver) => self.open(driver).await?,
-                NextStep::Replace(idle) => self.close(*idle),
+                NextStep::Open(driver) => self.open(driver, None).await?,
+                NextStep::Replace(idle) => self.open(Driver::Main, Some(idle.conn)).await?,
                 NextStep::Wait => drop(timeout(REFUSED_FOR, changed).await),
             }
         }
@@ -167,6 +167,10 @@ impl Connections {
             state.idle.iter().rposition(|idle| may_take_any || !idle.driver.is_for_checks());
         match spare.map(|index| state.idle.remove(index)) {
             Some(idle @ Idle { driver: Driver::Reads(_), .. }) if driver == Driver::Main => {
+                // The place changes hands now, or a busy thread could take it back once it is free.
+                if let Some(place) = state.open.iter_mut().find(|open| **open == idle.driver) {
+                    *place = Driver::Main;
+                }
                 NextStep::Replace(Box::new(idle))
             }
             Some(idle) => NextStep::Reuse(Box::new(idle)),
@@ -180,9 +184,13 @@ impl Connections {
     }
 
     /// Opens a Postgres connection in its own task, so that it is pooled even if the caller leaves.
-    async fn open(self: &Arc<Self>, driver: Driver) -> Result<()> {
+    async fn open(self: &Arc<Self>, driver: Driver, replaced: Option<Conn>) -> Result<()> {
         let pool = self.clone();
         let opening = async move {
+            if let Some(replaced) = replaced {
+                drop(replaced);
+                backend_exit().await;
+            }
             let opened = pool.database.connect().await;
             let failure = opened.map(|opened| pool.keep_new(opened, driver)).err();
             let Some(cause) = failure else { return Ok(()) };
