@@ -48,7 +48,7 @@ fn ensure_private(config: &Config) -> Result<()> {
     ensure!(
         config.database_url.is_none(),
         "backup and restore are for the private database, and DATABASE_URL is set; \
-         use pg_dump or your provider's backups, and keep GENIE_SECRET_KEY with them"
+         use pg_dump or your provider's backups, and keep a copy of GENIE_SECRET_KEY apart from them"
     );
     Ok(())
 }

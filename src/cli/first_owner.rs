@@ -156,7 +156,8 @@ async fn apply(
             return Err(Error::invalid(format!(
                 "{new} belongs to another profile, so the first owner can't change to it from {old}. \
                  Give another address, or free this one: start without the variable, call \
-                 `save-profile` with the userId {user_id} and another address, and set it again"
+                 `save-profile` with the service key, the userId {user_id} and another address, \
+                 and set the variable again"
             )));
         }
         // Claims in JWTs issued before now are ignored, or they'd restore the old address.

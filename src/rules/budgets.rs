@@ -159,8 +159,8 @@ pub struct Judgement {
     pub resets_at: Option<Timestamp>,
 }
 
-/// Judges `amount` by all the `budgets` that apply. Of several that refuse it, the one that resets
-/// last is named, because the amount won't fit before then.
+/// Judges `amount` by all the `budgets` that apply. Of several that refuse it, the one with the
+/// longest period is named, because the amount won't fit before then.
 pub fn judge(budgets: &[Budget], amount: i64) -> Judgement {
     let too_small = budgets.iter().filter(|budget| amount > budget.remaining);
     let refused_by = too_small.min_by_key(|budget| Reverse(budget.period)).copied();

@@ -36,7 +36,8 @@ pub struct Remaining {
     verdict: Verdict,
     /// The usage (such as messages or tokens) that the visitor has left. Null if unlimited.
     remaining: Option<i64>,
-    /// When the tightest usage limit resets. Null if that limit never resets, or if none applies.
+    /// When the usage limit that refused resets, or else the tightest one. Null if that limit never
+    /// resets, or if none applies.
     resets_at: Option<Timestamp>,
     /// Why the visitor's requested usage (such as messages or tokens) was refused, if it was.
     reason: Option<Denial>,

@@ -21,7 +21,7 @@ pub enum Tag {
     Activity,
     /// Profiles and API keys.
     Accounts,
-    /// These actions only serve the service's own pages. A program seldom needs them.
+    /// These actions mainly serve the service's own pages. A program seldom needs them.
     Pages,
 }
 

@@ -103,7 +103,8 @@ fn an_address_that_another_profile_has_can_be_freed_as_the_refusal_says() {
     succeeds(&mut folder.command(&["owner", "add", "--email", "ada@example.org", "--id", OTHER]));
     let first = profile(&folder.caller("owner.key", &server));
     drop(server);
-    let remedy = format!("call `save-profile` with the userId {OTHER} and another address");
+    let remedy =
+        format!("`save-profile` with the service key, the userId {OTHER} and another address");
     fails(&mut with_owner(folder.command(&[]), "ada@example.org"), &remedy);
 
     let server = folder.serve();
