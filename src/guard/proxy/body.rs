@@ -15,6 +15,9 @@ pub struct ProxiedBody {
     /// These values are kept alive until the body has been sent. One is the `ActiveRequest`, which
     /// makes the proxy recheck the visitor's access for as long as it exists.
     kept: Vec<Rc<dyn Any>>,
+    /// A read error waits here until the next poll, because hyper discards whatever it hasn't yet
+    /// flushed, such as the response's status, as soon as it sees an error.
+    failure: Option<hyper::Error>,
 }
 
 enum Source {
@@ -72,19 +75,23 @@ impl ProxiedBody {
     }
 
     fn of_stream(chunks: impl Stream<Item = hyper::Result<Bytes>> + 'static) -> Self {
-        Self { source: Source::Filtered(chunks.fuse().boxed_local()), kept: Vec::new() }
+        Self::new(Source::Filtered(chunks.fuse().boxed_local()))
+    }
+
+    fn new(source: Source) -> Self {
+        Self { source, kept: Vec::new(), failure: None }
     }
 }
 
 impl From<Incoming> for ProxiedBody {
     fn from(body: Incoming) -> Self {
-        Self { source: Source::Passed(body), kept: Vec::new() }
+        Self::new(Source::Passed(body))
     }
 }
 
 impl From<Bytes> for ProxiedBody {
     fn from(body: Bytes) -> Self {
-        Self { source: Source::Whole(Full::new(body)), kept: Vec::new() }
+        Self::new(Source::Whole(Full::new(body)))
     }
 }
 
@@ -96,11 +103,18 @@ impl Body for ProxiedBody {
         mut self: Pin<&mut Self>,
         cx: &mut Context,
     ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
-        match &mut self.source {
+        if let Some(cause) = self.failure.take() {
+            return Poll::Ready(Some(Err(cause)));
+        }
+        let polled = match &mut self.source {
             Source::Passed(body) => Pin::new(body).poll_frame(cx),
             Source::Whole(body) => Pin::new(body).poll_frame(cx).map_err(|never| match never {}),
             Source::Filtered(chunks) => chunks.poll_next_unpin(cx).map_ok(Frame::data),
-        }
+        };
+        let Poll::Ready(Some(Err(cause))) = polled else { return polled };
+        self.failure = Some(cause);
+        cx.waker().wake_by_ref();
+        Poll::Pending
     }
 
     fn is_end_stream(&self) -> bool {

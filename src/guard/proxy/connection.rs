@@ -12,7 +12,7 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper::upgrade::OnUpgrade;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{copy, split};
+use tokio::io::{AsyncWriteExt, copy, split};
 use tokio::net::TcpStream;
 
 use super::outbound::Outbound;
@@ -55,15 +55,23 @@ pub async fn serve(proxy: Rc<Proxy>, watch: Rc<Watchdog>, stream: TcpStream, pee
         Ok::<_, Infallible>(Box::pin(exchange::answer(connection, request)).await)
     };
     let serving = async {
-        let served = http1::Builder::new()
+        let mut served = http1::Builder::new()
             .timer(TokioTimer::new())
             .header_read_timeout(KEEP_ALIVE)
             .max_header_size(BUFFER_BYTES)
             .max_buf_size(BUFFER_BYTES)
             .serve_connection(TokioIo::new(connection.watch.socket(stream)), service_fn(answer))
             .with_upgrades();
-        if let (Ok(()), Some(tunnel)) = (served.await, connection.tunnel.take()) {
-            tunnel.run().await;
+        match ((&mut served).await, connection.tunnel.take()) {
+            (Ok(()), Some(tunnel)) => tunnel.run().await,
+            // hyper doesn't shut the socket down if the app's response breaks off, so a visitor who
+            // is still uploading would get a reset in place of the part that did arrive.
+            (Err(cause), _) if cause.is_user() => {
+                if let Some(mut socket) = served.into_parts().map(|parts| parts.io.into_inner()) {
+                    socket.shutdown().await.ok();
+                }
+            }
+            _ => {}
         }
     };
     tokio::select! {

@@ -73,6 +73,26 @@ fn an_answer_before_the_end_of_an_upload_arrives_whoever_gives_it() {
     }
 }
 
+/// An app that closes with an upload unread resets its connection, which can discard the end of its
+/// own answer.
+#[test]
+fn a_visitor_who_is_still_uploading_gets_all_that_arrived_of_an_answer_that_broke_off() {
+    let (guarded, upload) = (Guarded::start(&[]), " ".repeat(8 * MIB));
+
+    for start in ["", "Too"].repeat(5) {
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                let mut app = guarded.upstream.accept();
+                app.head();
+                app.send(format!("HTTP/1.1 413 No\r\nContent-Length: 9\r\n\r\n{start}"));
+            });
+            let mut guest = guarded.post("/upload", &guarded.by_header(), &upload);
+            assert_eq!(guest.head().status(), 413);
+            assert_eq!(guest.rest(), start.as_bytes());
+        });
+    }
+}
+
 #[test]
 fn a_get_is_sent_again_if_the_app_closes_the_connection_that_it_was_sent_on() {
     let guarded = Guarded::start(&[]);
