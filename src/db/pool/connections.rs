@@ -30,9 +30,11 @@ pub enum Driver {
     /// The main thread. Database writes use connections opened on this thread, because it outlives
     /// the threads that serve HTTP.
     Main,
-    /// A serving thread, whose connection is one of those reserved for permission checks.
+    /// The thread of an HTTP worker or a guard. Its Postgres connection is one of those that are
+    /// reserved for permission checks.
     Checks(ThreadId),
-    /// A serving thread, whose connection counts as general work and gives way to a write.
+    /// The thread of an HTTP worker or a guard. Its Postgres connection counts as general work, and
+    /// is replaced if it is idle when the main thread needs another.
     Reads(ThreadId),
 }
 
@@ -143,8 +145,8 @@ impl Connections {
         let was_refused = state.refused_at.is_some_and(|at| at.elapsed() < REFUSED_FOR);
         let open_for_checks = state.open.iter().filter(|open| open.is_for_checks()).count();
         let open_for_work = state.open.len() - open_for_checks;
-        // Each guard has a thread too, so more threads may check than there are reserved
-        // connections. The others must not keep connections from general work.
+        // Guards check permissions on threads of their own, so the reserved connections can run
+        // out. A further check then uses a connection that writes can reclaim.
         let driver = match wanted {
             Driver::Checks(thread) if open_for_checks >= self.reserved() => Driver::Reads(thread),
             _ => wanted,
@@ -167,7 +169,8 @@ impl Connections {
             state.idle.iter().rposition(|idle| may_take_any || !idle.driver.is_for_checks());
         match spare.map(|index| state.idle.remove(index)) {
             Some(idle @ Idle { driver: Driver::Reads(_), .. }) if driver == Driver::Main => {
-                // The place changes hands now, or a busy thread could take it back once it is free.
+                // The connection's slot in the pool passes to the main thread at once. If the slot
+                // were freed first, a busy thread could fill it, and the write would go on waiting.
                 if let Some(place) = state.open.iter_mut().find(|open| **open == idle.driver) {
                     *place = Driver::Main;
                 }
@@ -178,7 +181,8 @@ impl Connections {
         }
     }
 
-    /// How many connections are reserved for permission checks. A pool of one shares that one.
+    /// Returns how many Postgres connections are reserved for permission checks. A pool with only
+    /// one connection counts it here, although general work shares it.
     fn reserved(&self) -> usize {
         (self.database.most_connections - self.most_for_work).max(1)
     }

@@ -70,7 +70,8 @@ impl Pool {
         }))
     }
 
-    /// How many HTTP threads to run. As many connections are reserved for permission checks.
+    /// Returns how many HTTP threads to run. The pool reserves the same number of Postgres
+    /// connections for permission checks.
     pub fn threads(&self) -> usize {
         self.0.threads
     }
