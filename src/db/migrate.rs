@@ -3,6 +3,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use diesel::ExpressionMethods;
 use diesel::connection::InstrumentationEvent;
 use diesel::migration::{Migration, MigrationSource, MigrationVersion};
 use diesel::pg::Pg;
@@ -14,6 +15,7 @@ use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 use tracing::info;
 
 use super::connect::{Opened, ServerFull, backend_exit, lock_timeout};
+use super::functions::to_regclass;
 use super::prelude::{Sql, set_config};
 use super::{Conn, Database, encoding};
 use crate::domain::error::Error;
@@ -48,13 +50,19 @@ const PREPARE: &str = "
 /// Brings the schema up to date, and returns how many migrations that took.
 pub async fn run(database: &Database) -> Result<usize> {
     let Opened { mut pg, socket, is_read_only } = connect(database).await?;
-    socket.drive(encoding::check(&mut pg)).await?;
+    let is_in_use = socket.drive(has_migrations_table(&mut pg)).await?;
+    socket.drive(encoding::check(&mut pg, is_in_use)).await?;
     let applied = match is_read_only {
-        true => require_up_to_date(Conn::new(pg, socket)).await.and(Ok(0)),
+        true => require_up_to_date(Conn::new(pg, socket), is_in_use).await.and(Ok(0)),
         false => { socket }.drive(apply_pending(pg)).await,
     };
     backend_exit().await;
     applied
+}
+
+async fn has_migrations_table(pg: &mut AsyncPgConnection) -> Result<bool> {
+    let exists = diesel::select(to_regclass("__diesel_schema_migrations").is_not_null());
+    Ok(diesel_async::RunQueryDsl::get_result(exists, pg).await?)
 }
 
 async fn apply_pending(mut pg: AsyncPgConnection) -> Result<usize> {
@@ -92,17 +100,13 @@ async fn connect(database: &Database) -> Result<Opened> {
 
 /// Fails unless a read-only database has exactly this release's migrations. Diesel's migration
 /// runner can't check that, as it starts by creating its own table.
-async fn require_up_to_date(conn: Conn) -> Result<()> {
-    let read = async {
-        let exists = Sql::new("SELECT to_regclass('__diesel_schema_migrations') IS NOT NULL");
-        if !conn.one::<bool>(exists).await? {
-            return Ok(Vec::new());
-        }
-        let versions =
-            Sql::new("SELECT applied.version::text FROM __diesel_schema_migrations AS applied");
-        conn.rows::<String, _>(versions).await
+async fn require_up_to_date(conn: Conn, is_in_use: bool) -> Result<()> {
+    let versions =
+        Sql::new("SELECT applied.version::text FROM __diesel_schema_migrations AS applied");
+    let applied: Vec<String> = match is_in_use {
+        true => conn.socket.drive(conn.rows(versions)).await.map_err(Error::into_cause)?,
+        false => Vec::new(),
     };
-    let applied = conn.socket.drive(read).await.map_err(Error::into_cause)?;
     let applied: Vec<_> = applied.into_iter().map(MigrationVersion::from).collect();
     refuse_newer_schema(&applied)?;
     ensure!(

@@ -46,8 +46,10 @@ impl Driver {
 
 pub struct Connections {
     database: Database,
-    /// The most Postgres connections that may be open for general work. The rest of the pool is
-    /// reserved for checking who may use a Genie.
+    /// How many Postgres connections are reserved for checking who may use a Genie.
+    most_for_checks: usize,
+    /// The most Postgres connections that may be open for general work. That is the rest of the
+    /// pool, except that a pool of one connection shares it between checks and general work.
     most_for_work: usize,
     main: Handle,
     state: Mutex<State>,
@@ -89,11 +91,13 @@ pub struct PooledConnection {
 }
 
 impl Connections {
-    pub fn start(database: Database, most_for_work: usize, main: Handle) -> Arc<Self> {
+    /// Starts with no connection open. The calling thread becomes `Driver::Main`.
+    pub fn start(database: Database, most_for_checks: usize, most_for_work: usize) -> Arc<Self> {
         let pool = Arc::new(Self {
             database,
+            most_for_checks,
             most_for_work,
-            main,
+            main: Handle::current(),
             state: Mutex::default(),
             changed: Notify::new(),
         });
@@ -148,7 +152,9 @@ impl Connections {
         // Guards check permissions on threads of their own, so the reserved connections can run
         // out. A further check then uses a connection that writes can reclaim.
         let driver = match wanted {
-            Driver::Checks(thread) if open_for_checks >= self.reserved() => Driver::Reads(thread),
+            Driver::Checks(thread) if open_for_checks >= self.most_for_checks => {
+                Driver::Reads(thread)
+            }
             _ => wanted,
         };
         for own in [wanted, driver] {
@@ -179,12 +185,6 @@ impl Connections {
             Some(idle) => NextStep::Reuse(Box::new(idle)),
             None => NextStep::Wait,
         }
-    }
-
-    /// Returns how many Postgres connections are reserved for permission checks. A pool with only
-    /// one connection counts it here, although general work shares it.
-    fn reserved(&self) -> usize {
-        (self.database.most_connections - self.most_for_work).max(1)
     }
 
     /// Opens a Postgres connection in its own task, so that it is pooled even if the caller leaves.

@@ -11,7 +11,6 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use tokio::runtime::Handle;
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::{Instant, sleep};
 
@@ -60,7 +59,7 @@ impl Pool {
         let threads = (most * 2 / 5).clamp(1, cores.min(MOST_THREADS));
         let permits = (most - threads).max(1);
         Self(Arc::new(Inner {
-            connections: Connections::start(database.clone(), permits, Handle::current()),
+            connections: Connections::start(database.clone(), threads, permits),
             threads,
             permits: Arc::new(Semaphore::new(permits)),
             queues: Queues::new((permits / 3).max(1)),
