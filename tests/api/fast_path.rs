@@ -128,7 +128,7 @@ fn owners_who_share_a_query_each_get_their_own_page_and_a_stranger_gets_none() {
             let genie = Genie::create(&app, app.person(&format!("owner{number}")), "Listed");
             for _ in 0..number {
                 genie.grant(json!({}));
-                genie.add_user(&app.person(&new_id()), None);
+                genie.add_user(&app.person(&unique_name()), None);
             }
             genie
         })

@@ -25,7 +25,7 @@ fn newcomers(app: &App, count: usize) -> Vec<Client> {
     let newcomer = |n| match n % 3 {
         0 => app.visitor(),
         1 => app.visitor().header("idempotency-key", &new_id()),
-        _ => Client::clone(&app.person(&new_id())),
+        _ => Client::clone(&app.person(&unique_name())),
     };
     (0..count).map(newcomer).collect()
 }

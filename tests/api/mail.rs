@@ -124,7 +124,7 @@ fn the_words_of_a_name_stay_apart_in_the_headers_of_every_mailer() {
             ("RESEND_BASE_URL", &provider.url),
         ]);
         for name in &names {
-            Genie::create(&app, app.person(&new_id()), name).invite(ADA, None);
+            Genie::create(&app, app.person(&unique_name()), name).invite(ADA, None);
         }
         resend::wait_until_delivered(&app, names.len());
 

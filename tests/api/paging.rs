@@ -36,7 +36,7 @@ fn no_listing_skips_or_repeats_a_row_while_others_are_added() {
     let app = App::start();
     let genie = app.genie();
     let (owner, id, grant) = (&genie.owner, json!({"id": genie.id}), genie.grant(json!({})));
-    let add_user = || drop(genie.add_user(&app.person(&new_id()), None));
+    let add_user = || drop(genie.add_user(&app.person(&unique_name()), None));
     let ask = || drop(genie.ask(&new_address()));
 
     pages_cleanly(owner, "list", "grants", id.clone(), || drop(genie.grant(json!({}))));
@@ -66,7 +66,7 @@ fn rows_made_by_one_statement_page_cleanly_too() {
     let app = App::start();
     let genie = app.genie();
     let invite = || {
-        let emails = [(); 6].map(|()| app.person(&new_id()).email);
+        let emails = [(); 6].map(|()| app.person(&unique_name()).email);
         genie.call("invite", json!({"emails": emails})).ok();
     };
 

@@ -31,7 +31,7 @@ fn letters_outside_ascii_are_found_in_any_case_though_the_database_has_no_locale
     let app = App::start();
     let genie = app.genie();
     for name in ["Élodie", "Иван", "ΟΔΟΣ", "İpek", "STRAẞE", "Zoe\u{308}"] {
-        let person = app.person(&new_id());
+        let person = app.person(&unique_name());
         let profile = json!({"userId": person.id, "email": person.email, "full_name": name});
         app.service().call("save-profile", profile).ok();
         genie.add_user(&person, None);

@@ -47,7 +47,7 @@ fn every_revocation_withdraws_that_persons_queued_and_failed_mail_and_nobody_els
     for (number, (revoke, has_profile)) in
         with_profile.chain(of_anyone.iter().map(|revoke| (revoke, false))).enumerate()
     {
-        let person = has_profile.then(|| app.person(&new_id()));
+        let person = has_profile.then(|| app.person(&unique_name()));
         let email = person.as_ref().map_or_else(new_address, |person| person.email.clone());
         resend.now_answer(if number % 2 == 0 { bounce() } else { come_back_later() });
         other.invite(&email, None);

@@ -188,7 +188,7 @@ fn a_visit_or_a_change_of_address_that_races_the_block_on_another_instance_leave
     for round in 0..15 {
         let variant = |tag: &str| format!("n{round}+{tag}@example.com");
         let tagged = app.person(&format!("n{round}+own"));
-        let (prover, mover) = (app.person(&new_id()), app.person(&new_id()));
+        let (prover, mover) = (app.person(&unique_name()), app.person(&unique_name()));
         prove(&app, &prover, &asks, &variant("proved")).ok();
         mover.enter(&open.token);
         let personal = genie.invite(&variant("invited"), None);

@@ -72,7 +72,7 @@ fn an_id_is_only_for_its_genie_and_only_the_owner_and_the_service_may_ask_by_it(
         assert_eq!(app.service().call(action, params.clone()).ok()["allowed"], true);
         assert_eq!(app.genie().call(action, params.clone()).ok()["allowed"], false);
         app.visitor().call(action, params.clone()).fails("UNAUTHORIZED");
-        app.person(&new_id()).call(action, params.clone()).fails("FORBIDDEN");
+        app.person(&unique_name()).call(action, params.clone()).fails("FORBIDDEN");
         genie.call(action, json!({"visitor": id, "pass": pass})).rejects("visitor");
         genie.call(action, json!({"visitor": "ada"})).rejects("visitor");
     }

@@ -81,7 +81,7 @@ fn listings<'a>(scene: &'a Scene, filled: &'a Filled) -> Vec<Case<'a>> {
             lists.push((action, variant, owner, json!({"id": id, filter: value})));
         }
     }
-    let staff = scene.app.person_with_role(&new_id(), "internal_admin");
+    let staff = scene.app.person_with_role(&unique_name(), "internal_admin");
     lists.push(("list-genies", "adminMode, ".to_owned(), &staff, json!({"adminMode": true})));
 
     let mut cases = Vec::new();

@@ -25,7 +25,7 @@ struct Large {
 /// Adds `MANY / 2` filler rows to each of the Genie's users, links, access requests and events.
 fn pad(app: &App, genie: &Genie) {
     let half = times(MANY / 2);
-    genie.add_user(&app.person(&new_id()), None);
+    genie.add_user(&app.person(&unique_name()), None);
     app.db.sql(&format!("INSERT INTO profiles (id) SELECT gen_random_uuid() FROM {half}"));
     let unused = "(SELECT id FROM profiles WHERE email IS NULL
                    EXCEPT SELECT user_id FROM agent_users) AS unused";

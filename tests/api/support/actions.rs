@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use super::{App, Canned, Client, Genie, Person, StandIn, new_address, new_id};
+use super::{App, Canned, Client, Genie, Person, StandIn, new_address, new_id, unique_name};
 
 /// The callers that an action is meant for.
 #[derive(Clone, Copy)]
@@ -154,7 +154,7 @@ impl Scene {
     }
 
     pub fn new_person(&self) -> Person {
-        self.app.person(&new_id())
+        self.app.person(&unique_name())
     }
 
     /// Requests access for `email`, and returns the request's id. Only one request is listed to

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::mail::{self, Mail};
 use super::server::Server;
-use super::{Client, Database, Genie, eventually, new_id};
+use super::{Client, Database, Genie, eventually, new_id, unique_name};
 
 pub const SECRET_KEY: &str = "5ec2e75ec2e75ec2e75ec2e75ec2e75ec2e75ec2e75ec2e75ec2e75ec2e7abcd";
 pub const SERVICE_KEY: &str = "the-service-key-of-the-host-application";
@@ -103,7 +103,7 @@ impl App {
     /// Creates a private Genie named Helper, with a new owner.
     #[track_caller]
     pub fn genie(&self) -> Genie {
-        Genie::create(self, self.person(&format!("owner-{}", new_id())), "Helper")
+        Genie::create(self, self.person(&format!("owner-{}", unique_name())), "Helper")
     }
 
     pub fn mail_folder(&self) -> PathBuf {

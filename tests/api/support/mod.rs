@@ -98,7 +98,13 @@ pub fn new_id() -> String {
 }
 
 pub fn new_address() -> String {
-    format!("{}@example.com", new_id())
+    format!("{}@example.com", unique_name())
+}
+
+/// Returns a random name for an address. It has only digits, because hex can spell "ada", and a
+/// test that searches for Ada's address would then find this one.
+pub fn unique_name() -> String {
+    uuid::Uuid::new_v4().as_u128().to_string()
 }
 
 #[track_caller]

@@ -66,7 +66,7 @@ fn nothing_is_left_of_someone_who_is_erased_while_they_are_spending() {
     let link = asking(&genie);
 
     for _ in 0..10 {
-        let person = app.person(&new_id());
+        let person = app.person(&unique_name());
         let pass = person.enter(&link.token);
         let ways = [json!({"pass": pass}), json!({"userId": person.id})];
         race(5, |lane| match lane {

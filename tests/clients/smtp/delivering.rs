@@ -74,7 +74,7 @@ fn a_name_in_any_script_arrives_whole_in_the_text_and_shortened_in_the_subject()
     ];
 
     for (sent, (name, short_name)) in names.iter().enumerate() {
-        Genie::create(&app, app.person(&new_id()), name).invite(ADA, None);
+        Genie::create(&app, app.person(&unique_name()), name).invite(ADA, None);
 
         let mail = &server.wait_for(sent + 1)[sent];
         assert_eq!(mail["subject"], format!("You are invited to {short_name}"));
