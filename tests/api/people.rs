@@ -25,7 +25,9 @@ fn audience(app: &App) -> Genie {
     app.visitor().enter(&forwarded.token);
     genie.invite("waiting@example.com", None);
     app.visitor().enter(&open.token);
-    app.enter_as(&genie.grant(json!({"require_email": true})).token, "proved@example.com");
+    // This link has a label too, because the default one is random hex, which can spell "ada".
+    let other = genie.grant(json!({"label": "Other", "require_email": true}));
+    app.enter_as(&other.token, "proved@example.com");
     app.enter_as(&asks.token, "proved@example.com");
     genie.add_user(&cyd, Some(PAST));
     cyd.enter(&asks.token);
@@ -87,7 +89,7 @@ fn pages_of_any_size_add_up_to_the_whole_and_filters_agree_with_totals() {
     for (filter, places) in [
         (json!({"way": "personal"}), &[4, 5, 6, 7][..]),
         (json!({"way": "link"}), &[0, 1, 2, 3]),
-        (json!({"search": "ADA@"}), &[7]),
+        (json!({"search": "ADA"}), &[7]),
         (json!({"search": "poster", "way": "link"}), &[3]),
         (json!({"search": "poster"}), &[3, 7]),
         (json!({"search": "class"}), &[1, 2]),
@@ -159,9 +161,8 @@ fn revoking_an_address_ends_all_of_its_ways_in_with_or_without_a_profile_and_nob
     assert_eq!(people(&genie, json!({"search": "proved"}))[0]["status"], "active");
 
     for name in ["proved", "ada", "nobody"] {
-        let email = format!("{name}@example.com");
-        genie.call("revoke-address", json!({"email": email})).ok();
-        assert!(people(&genie, json!({"search": email})).is_empty());
+        genie.call("revoke-address", json!({"email": format!("{name}@example.com")})).ok();
+        assert!(people(&genie, json!({"search": name})).is_empty());
     }
 
     assert_eq!(genie.call("count-people", json!({})).ok()["all"], 6);

@@ -91,7 +91,8 @@ pub struct PooledConnection {
 }
 
 impl Connections {
-    /// Starts with no connection open. The calling thread becomes `Driver::Main`.
+    /// Makes a pool with no Postgres connection open yet. The calling thread must be the main one,
+    /// as the connections for database writes are opened on it.
     pub fn start(database: Database, most_for_checks: usize, most_for_work: usize) -> Arc<Self> {
         let pool = Arc::new(Self {
             database,
